@@ -1,0 +1,7 @@
+"""The interior point engine: numbers in, numbers out. Only the names in `__all__` are public."""
+
+import ipm.native  # noqa: F401  (says how to build the kernels, if they are missing)
+from ipm.errors import Error
+from ipm.result import Status
+
+__all__ = ["Error", "Status"]

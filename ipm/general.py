@@ -1,0 +1,64 @@
+"""The general form of a linear program, which presolve, the simplex method and branch and bound work on."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from ipm.arrays import Flags, Floats, Indices
+from ipm.errors import TooLargeError
+
+
+def compressed(values: Floats, rows: Indices, starts: Indices, shape: tuple[int, int]) -> csc_array:
+    """A CSC matrix over these arrays, with the int32 indices that the kernels take."""
+    if max(len(values), *shape) >= 2**31:
+        raise TooLargeError(f"A {shape[0]} by {shape[1]} matrix with {len(values)} nonzeros is past the limit of 2^31.")
+    return csc_array((values, rows.astype(np.int32, copy=False), starts.astype(np.int32, copy=False)), shape=shape)
+
+
+@dataclass(frozen=True, eq=False)
+class GeneralForm:
+    """min c'x + offset  subject to  row_lower <= Ax <= row_upper,  lower <= x <= upper.
+
+    `A` has int32 indices, sorted within each column, with no repeats and no stored zeros. A missing bound is
+    infinite. Nobody writes to these arrays.
+    """
+
+    c: Floats
+    A: csc_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    offset: float = 0.0
+
+
+class Place(IntEnum):
+    """Where a basis puts a variable, or the activity of a row."""
+
+    BASIC = 0
+    LOWER = 1
+    UPPER = 2
+    ZERO = 3  # nonbasic and free
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """A `Place` (int8) for each column and each row. As many are basic as there are rows."""
+
+    columns: Flags
+    rows: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A primal and dual point of a `GeneralForm`, with reduced costs z = c - A'y.
+
+    y[i] is positive where row i presses on its lower side and negative on its upper side; z likewise.
+    """
+
+    x: Floats
+    y: Floats
+    z: Floats
+    basis: Basis | None = None

@@ -1,0 +1,39 @@
+"""The outcome of solving a `Program`, as arrays. `Solution` reads it by name."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ipm.arrays import Floats
+from ipm.general import Basis
+from ipm.result import Status
+
+
+class Residuals(NamedTuple):
+    """Relative errors in the optimality conditions, measured on the user's own model."""
+
+    primal: float
+    dual: float
+    gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Values are in the user's sense: y is d(objective)/d(right side) and z = c - A'y, for min and max alike.
+
+    A stopped run holds its last point, if it had one. An infeasible program has `farkas` instead: row multipliers
+    (positive on a lower side, negative on an upper side) whose combination no x within its bounds satisfies; they are
+    all zero where two bounds cross. An unbounded one has `ray`, a feasible direction that improves the objective.
+    """
+
+    status: Status
+    message: str = ""
+    objective: float | None = None
+    x: Floats | None = None
+    y: Floats | None = None
+    z: Floats | None = None
+    basis: Basis | None = None
+    residuals: Residuals | None = None
+    farkas: Floats | None = None
+    ray: Floats | None = None
+    iterations: int = 0
+    seconds: float = 0.0

@@ -1,0 +1,48 @@
+"""Compile the kernels: every module of the two packages that imports `cython`."""
+
+import os
+import re
+from pathlib import Path
+
+import numpy
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True, "auto_pickle": False}
+# No fused multiply-add unless written, so that the kernels round alike on every processor.
+FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-fno-wrapv"]
+
+
+def kernels() -> list[Extension]:
+    sources = sorted(path for package in ("ipm", "lpmodel") for path in Path(package).rglob("*.py"))
+    return [
+        Extension(
+            ".".join(path.with_suffix("").parts),
+            [path.as_posix()],
+            include_dirs=[numpy.get_include()],
+            define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
+            extra_compile_args=FLAGS,
+        )
+        for path in sources
+        if re.search(r"^import cython$", path.read_text(encoding="utf-8"), re.MULTILINE)
+    ]
+
+
+class IncrementalBuild(build_ext):
+    """Build on every core, and keep the objects of an in-place build so that the next one redoes only what changed."""
+
+    def run(self) -> None:
+        self.parallel = os.cpu_count()
+        if self.inplace:
+            self.build_lib, self.build_temp = "build/inplace", "build/objects"
+        super().run()
+
+
+if __name__ == "__main__":
+    setup(
+        ext_modules=cythonize(
+            kernels(), build_dir="build/c", compiler_directives=DIRECTIVES, nthreads=os.cpu_count() or 1
+        ),
+        cmdclass={"build_ext": IncrementalBuild},
+    )
