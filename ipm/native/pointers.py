@@ -13,7 +13,6 @@ cnp.import_array()
 
 
 @cython.cfunc
-@cython.exceptval(cython.NULL)
 def _data(array: object, size: cython.Py_ssize_t, kinds: bytes, width: cython.int) -> cython.p_void:
     if not cnp.PyArray_Check(array):
         raise InvalidTypeError(f"A kernel needs a NumPy array, not {type(array).__name__}.")
@@ -29,35 +28,26 @@ def _data(array: object, size: cython.Py_ssize_t, kinds: bytes, width: cython.in
     return cnp.PyArray_DATA(checked)
 
 
-@cython.cfunc
-@cython.exceptval(cython.NULL)
 def doubles(array: object, size: cython.Py_ssize_t) -> cython.p_double:
     """The data of a float64 array of at least `size` entries."""
     return cython.cast(cython.p_double, _data(array, size, b"f", 8))
 
 
-@cython.cfunc
-@cython.exceptval(cython.NULL)
 def ints(array: object, size: cython.Py_ssize_t) -> cython.p_int:
     """The data of an int32 array of at least `size` entries."""
     return cython.cast(cython.p_int, _data(array, size, b"i", 4))
 
 
-@cython.cfunc
-@cython.exceptval(cython.NULL)
 def longs(array: object, size: cython.Py_ssize_t) -> cython.p_longlong:
     """The data of an int64 array of at least `size` entries."""
     return cython.cast(cython.p_longlong, _data(array, size, b"i", 8))
 
 
-@cython.cfunc
-@cython.exceptval(cython.NULL)
 def flags(array: object, size: cython.Py_ssize_t) -> cython.p_schar:
     """The data of an int8, uint8 or bool array of at least `size` entries."""
     return cython.cast(cython.p_schar, _data(array, size, b"ibu", 1))
 
 
-@cython.cfunc
 def writable(array: object) -> object:
     """The array itself, if a kernel may write to it: `doubles(writable(out), n)`."""
     if cnp.PyArray_Check(array) and not cnp.PyArray_ISWRITEABLE(cython.cast(cnp.ndarray, array)):
@@ -65,8 +55,6 @@ def writable(array: object) -> object:
     return array
 
 
-@cython.cfunc
-@cython.exceptval(-1)
 def check_indices(indices: cython.p_const_int, count: cython.Py_ssize_t, limit: cython.Py_ssize_t) -> cython.int:
     """Raise unless every index lies in [0, limit)."""
     k: cython.Py_ssize_t
@@ -76,8 +64,6 @@ def check_indices(indices: cython.p_const_int, count: cython.Py_ssize_t, limit: 
     return 0
 
 
-@cython.cfunc
-@cython.exceptval(-1)
 def check_compressed(starts: object, indices: object, major: cython.Py_ssize_t, minor: cython.Py_ssize_t) -> cython.int:
     """Raise unless the arrays are the pattern of a CSC (or CSR) matrix of `major` columns; return its nonzero count."""
     if major < 0:
