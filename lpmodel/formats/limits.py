@@ -1,0 +1,17 @@
+"""What a reader accepts. Each limit is far above real use; past it, a file is refused before it can fill the memory."""
+
+MIB = 2**20
+
+# Decompressed bytes of a model file: about 50 million nonzeros. Every count then fits the kernels' 32-bit indices.
+MODEL_BYTES = 2048 * MIB
+# One line: a row of two million terms.
+LINE_BYTES = 64 * MIB
+# Up to this size a file is simply read. A longer one is first measured, with nothing kept.
+TRUSTED_BYTES = 128 * MIB
+# How far a file beyond the trusted size may expand. Model files shrink by a factor of 5 to 100.
+EXPANSION = 500
+# A dimension or a count that a file declares ahead of its data.
+DECLARED_SIZE = 100_000_000
+# Decompressed bytes of a table, and its cells, empty ones included.
+TABLE_BYTES = 256 * MIB
+TABLE_CELLS = 10_000_000
