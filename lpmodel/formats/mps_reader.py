@@ -373,9 +373,10 @@ class MpsReader:
     def set_bounds(self, j: cython.int, first: cython.bint, lower: cython.double, upper: cython.double) -> cython.int:
         if lower == INFINITY or upper == -INFINITY:
             raise self.error(f"this infinite bound leaves no value for {quoted(self.columns.texts[j])}.")
-        if not first:
-            lower = lower if isnan(self.lower.data[j]) else NAN
-            upper = upper if isnan(self.upper.data[j]) else NAN
+        if not first and not (
+            (isnan(lower) or isnan(self.lower.data[j])) and (isnan(upper) or isnan(self.upper.data[j]))
+        ):
+            return 0
         if abs(self.lower.data[j] - lower) > 0 or abs(self.upper.data[j] - upper) > 0:
             cause = f"a bound of {quoted(self.columns.texts[j])} is given twice. The later one is used."
             self.warnings.setdefault("twice", (self.lines.number, cause))
