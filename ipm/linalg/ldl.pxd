@@ -1,0 +1,35 @@
+cimport cython
+from ipm.linalg.crew cimport Crew, Gates
+from ipm.linalg.layout cimport Layout
+from ipm.linalg.records cimport Panel, Pivots, Workspace
+from ipm.linalg.schedule cimport Schedule
+
+cdef struct Worker:
+    Workspace space
+    signed char* finished  # the tasks that this worker knows to be finished
+    int repaired
+    double unpolled
+
+@cython.final
+cdef class Factor:
+    cdef readonly int size
+    cdef readonly bint large
+    cdef object kept, deadline, failure, busy
+    cdef Layout layout
+    cdef Schedule schedule
+    cdef Crew crew
+    cdef Gates gates
+    cdef Worker* workers
+    cdef Pivots pivots
+    cdef double* matrix
+    cdef double* vector
+    cdef double* scratch
+    cdef int entries, next_task
+    cdef bint ready, stopped
+
+    cdef void solve_in_place(self, double* rhs) noexcept nogil
+    cdef int _equip_workers(self) except -1
+    cdef void _work(self, int worker) noexcept nogil
+    cdef void _assemble(self, int t, Worker* worker) noexcept nogil
+    cdef void _update(self, int t, Worker* worker) noexcept nogil
+    cdef void _poll(self) noexcept

@@ -1,0 +1,210 @@
+# cython: infer_types=True
+# mypy: disable-error-code="attr-defined"
+"""P M P' = L D L' for a sparse positive definite or quasi-definite M: left-looking, supernodal, without pivoting."""
+
+import threading
+import time
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.ipm.linalg.crew import Crew, Gates
+from cython.cimports.ipm.linalg.layout import Layout
+from cython.cimports.ipm.linalg.ldl import Worker
+from cython.cimports.ipm.linalg.panels import factor_panel, subtract_updates
+from cython.cimports.ipm.linalg.records import PRODUCT_SIZE
+from cython.cimports.ipm.linalg.schedule import Schedule
+from cython.cimports.ipm.linalg.substitution import backward, forward
+from cython.cimports.ipm.native.pointers import doubles, flags, ints, writable
+from cython.cimports.libc.string import memset
+
+from ipm.errors import InvalidValueError
+from ipm.linalg.memory import require_memory
+from ipm.linalg.symbolic import Symbolic
+from ipm.linalg.threads import blas_threads
+
+# With no panel larger than this, every call is too small for BLAS to wake its own threads.
+QUIET_PANEL = 4096
+# Ctrl-C and the deadline are looked for after this many multiplications: some tens of milliseconds.
+WORK_PER_POLL = cython.declare(cython.double, 5e8)
+
+
+@cython.final
+@cython.cclass
+class Factor:
+    """The numeric factor of an analysed pattern. `signs` (int8) has the sign that each pivot must have.
+
+    The bits of the result do not depend on `threads`. If the factor is `large`, BLAS must keep to one thread while it
+    is used: `factor` and `solve` see to that, and a caller of `solve_in_place` enters `blas_threads(1)` itself.
+    """
+
+    def __init__(self, symbolic: Symbolic, signs: np.ndarray, threads: int = 1) -> None:
+        n: cython.int = symbolic.size
+        flags(signs, n)
+        if signs.shape != (n,) or np.count_nonzero(np.abs(signs) != 1):
+            raise InvalidValueError(f"A factor of size {n} needs {n} signs, each +1 or -1.")
+        if threads < 1:
+            raise InvalidValueError(f"A factor needs at least one thread, not {threads}.")
+        require_memory(symbolic.bytes, f"The factor of {symbolic.nonzeros:,} nonzeros")
+        self.layout = Layout(symbolic)
+        self.schedule = Schedule(self.layout, min(threads, self.layout.count))
+        self.size, self.entries, self.large = n, symbolic.starts[n], self.layout.largest > QUIET_PANEL
+        self.kept = symbolic.permutation.copy(), signs.copy()
+        self.pivots.permutation, self.pivots.signs = ints(self.kept[0], n), flags(self.kept[1], n)
+        self.pivots.values = cython.cast(cython.p_double, self.layout.allocate(n, 8))
+        self.vector = cython.cast(cython.p_double, self.layout.allocate(n, 8))
+        self.scratch = cython.cast(cython.p_double, self.layout.allocate(self.layout.tallest, 8))
+        self.busy = threading.Lock()
+        self.failure: Any = None
+        self.gates = Gates(self.schedule.count + 1)  # one for each task, and the last for `next_task`
+        self.gates.give(self.schedule.count)
+        self.crew = Crew(self.schedule.threads)
+        self._equip_workers()
+
+    def _equip_workers(self) -> cython.int:
+        layout: Layout = self.layout
+        self.workers = cython.cast(cython.pointer[Worker], layout.allocate(self.crew.size, cython.sizeof(Worker)))
+        product: cython.longlong = min(layout.largest, PRODUCT_SIZE)
+        k: cython.int
+        for k in range(self.crew.size):
+            space = cython.address(self.workers[k].space)
+            space.position = cython.cast(cython.p_int, layout.allocate(self.size, 4))
+            space.relative = cython.cast(cython.p_int, layout.allocate(layout.tallest, 4))
+            space.scaled = cython.cast(cython.p_double, layout.allocate(layout.widest * layout.widest, 8))
+            space.product = cython.cast(cython.p_double, layout.allocate(product, 8))
+            self.workers[k].finished = cython.cast(cython.p_schar, layout.allocate(self.schedule.count, 1))
+        return 0
+
+    def factor(
+        self, values: np.ndarray, floor: np.ndarray, replacement: np.ndarray, deadline: float | None = None
+    ) -> int:
+        """Factor the matrix that has these values on the analysed pattern, and return how many pivots were repaired.
+
+        Pivot d of row k becomes sign * replacement[k] unless sign * d > floor[k]. A long factorization raises
+        TimeoutError once time.monotonic() passes the deadline, and KeyboardInterrupt on Ctrl-C.
+        """
+        k: cython.int
+        with self.busy, self._blas_scope():
+            self.matrix = doubles(values, self.entries)
+            self.pivots.floor, self.pivots.replacement = doubles(floor, self.size), doubles(replacement, self.size)
+            self.deadline, self.next_task, self.ready, self.stopped = deadline, 0, False, False
+            with cython.nogil:
+                self.crew.run(_work, cython.cast(cython.p_void, self))
+                for k in range(self.schedule.count):
+                    self.gates.take(k)
+            if self.stopped:
+                try:
+                    raise self.failure
+                finally:
+                    self.failure = None
+            self.ready = True
+            repaired: cython.int = 0
+            for k in range(self.crew.size):
+                repaired += self.workers[k].repaired
+            return repaired
+
+    def solve(self, rhs: np.ndarray) -> None:
+        """Overwrite rhs with M^-1 rhs."""
+        x = doubles(writable(rhs), self.size)
+        with self.busy, self._blas_scope():
+            if not self.ready:
+                raise InvalidValueError("There is no factorization to solve with. Call factor() first.")
+            with cython.nogil:
+                self.solve_in_place(x)
+
+    def solve_in_place(self, rhs: cython.p_double) -> cython.void:
+        x, permutation, d = self.vector, self.pivots.permutation, self.pivots.values
+        for k in range(self.size):
+            x[k] = rhs[permutation[k]]
+        forward(self.layout.panels, self.layout.count, x, self.scratch)
+        for k in range(self.size):
+            x[k] /= d[k]
+        backward(self.layout.panels, self.layout.count, x, self.scratch)
+        for k in range(self.size):
+            rhs[permutation[k]] = x[k]
+
+    def close(self) -> None:
+        """End the worker threads. The factor still works, on the caller's thread."""
+        with self.busy:
+            self.crew.close()
+
+    def __del__(self) -> None:
+        if self.crew is not None:
+            self.crew.close(wait=False)
+
+    def _blas_scope(self) -> AbstractContextManager:
+        return blas_threads(1) if self.large else nullcontext()
+
+    def _work(self, worker: cython.int) -> cython.void:
+        """Take tasks until none is left. A task's gate is given when the task is finished, or abandoned."""
+        own, tasks = self.workers + worker, self.schedule.count
+        own.repaired, own.unpolled = 0, 0.0
+        memset(own.finished, 0, tasks)
+        while True:
+            self.gates.take(tasks)
+            task = self.next_task
+            self.next_task += 1
+            self.gates.give(tasks)
+            if task >= tasks:
+                return
+            own.finished[task] = True
+            for k in range(self.schedule.starts[task], self.schedule.starts[task + 1]):
+                if self.stopped:
+                    break
+                t = self.schedule.sequence[k]
+                self._assemble(t, own)
+                self._update(t, own)
+                own.repaired += factor_panel(
+                    self.layout.panels + t, cython.address(self.pivots), cython.address(own.space)
+                )
+            self.gates.give(task)
+
+    def _assemble(self, t: cython.int, worker: cython.pointer[Worker]) -> cython.void:
+        """Load a panel with the matrix's entries, and note where its rows are."""
+        panel, entries, matrix = self.layout.panels + t, self.layout.entries, self.matrix
+        values, rows, position = panel.values, panel.rows, worker.space.position
+        memset(values, 0, cython.sizeof(cython.double) * panel.height * panel.width)
+        for p in range(self.layout.entry_starts[t], self.layout.entry_starts[t + 1]):
+            values[entries[p].offset] = matrix[entries[p].source]
+        for i in range(panel.height):
+            position[rows[i]] = i
+
+    def _update(self, t: cython.int, worker: cython.pointer[Worker]) -> cython.void:
+        """Subtract a panel's updates, in runs that end where a source may be unfinished or a poll is due."""
+        panels, updates = self.layout.panels, self.layout.updates
+        start, last = self.layout.update_starts[t], self.layout.update_starts[t + 1]
+        while start < last and not self.stopped:
+            task = panels[updates[start].source].task
+            if not worker.finished[task]:
+                self.gates.take(task)
+                self.gates.give(task)
+                worker.finished[task] = True
+            end, work = start, worker.unpolled
+            while end < last and work < WORK_PER_POLL and worker.finished[panels[updates[end].source].task]:
+                source = panels + updates[end].source
+                work += (source.width + 16.0) * (source.height - updates[end].start) * updates[end].count
+                end += 1
+            subtract_updates(
+                panels + t, panels, updates + start, end - start, self.pivots.values, cython.address(worker.space)
+            )
+            start, worker.unpolled = end, work if work < WORK_PER_POLL else 0.0
+            if work >= WORK_PER_POLL and worker == self.workers:
+                with cython.gil:
+                    self._poll()
+
+    def _poll(self) -> cython.void:
+        try:
+            PyErr_CheckSignals()
+            if self.deadline is not None and time.monotonic() > self.deadline:
+                raise TimeoutError("The time limit passed during a factorization.")
+        except BaseException as failure:
+            self.failure, self.stopped = failure, True
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _work(factor: cython.p_void, worker: cython.int) -> cython.void:
+    cython.cast(Factor, factor)._work(worker)

@@ -1,0 +1,43 @@
+# The records that the kernels of the factorization share.
+
+# A range of columns of one supernode, stored by columns as a dense `height` by `width` block of unit lower L.
+# Its first `width` rows are its own columns.
+cdef struct Panel:
+    double* values
+    int* rows
+    int first
+    int width
+    int height
+    int task
+
+# Rows `start` onwards of panel `source` update a later panel; the first `count` of them are columns of that panel.
+cdef struct Update:
+    int source
+    int start
+    int count
+
+# Value `source` of the matrix belongs at `offset` in its panel.
+cdef struct Entry:
+    int source
+    int offset
+
+# D in pivot order, and the rule that repairs it, in the caller's order.
+cdef struct Pivots:
+    double* values
+    int* permutation
+    signed char* signs
+    double* floor
+    double* replacement
+
+# What one thread writes while it works on a panel.
+cdef struct Workspace:
+    int* position
+    int* relative
+    double* scaled
+    double* product
+
+cdef enum:
+    # Wide enough for dgemm's full speed, and narrow enough to share a dense block among threads.
+    PANEL_WIDTH = 192
+    # The entries of an update that are formed at once: they stay in the second-level cache until they are scattered.
+    PRODUCT_SIZE = 49152

@@ -1,0 +1,10 @@
+cimport cython
+from ipm.linalg.layout cimport Layout
+
+@cython.final
+cdef class Schedule:
+    cdef object arrays
+    cdef int threads, count
+    cdef int* sequence
+    cdef int* starts
+    cdef void cut(self, Layout layout, double* cost, double* subtree, double grain) noexcept nogil
