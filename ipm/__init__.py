@@ -2,6 +2,8 @@
 
 import ipm.native  # noqa: F401  (says how to build the kernels, if they are missing)
 from ipm.errors import Error
-from ipm.result import Status
+from ipm.problem import Problem
+from ipm.result import Progress, Result, Status
+from ipm.solving import solve
 
-__all__ = ["Error", "Status"]
+__all__ = ["Error", "Problem", "Progress", "Result", "Status", "solve"]

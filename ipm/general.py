@@ -33,6 +33,11 @@ class GeneralForm:
     upper: Floats
     offset: float = 0.0
 
+    @property
+    def b(self) -> Floats:
+        """The right side of a form whose rows are all equations."""
+        return self.row_lower
+
 
 class Place(IntEnum):
     """Where a basis puts a variable, or the activity of a row."""

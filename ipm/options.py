@@ -1,1 +1,86 @@
-"""The options of a run."""
+"""The options of a run, and their checks."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+
+from ipm.errors import InvalidTypeError, InvalidValueError
+from ipm.result import Progress
+
+
+@dataclass(frozen=True)
+class Options:
+    """What every method understands. None leaves the choice to the engine, or sets no limit."""
+
+    method: str = "mehrotra"
+    tolerance: float = 1e-8
+    time_limit: float | None = None
+    max_iterations: int | None = None
+    threads: int | None = None
+    verbose: bool = False
+    callback: Callable[[Progress], object] | None = None
+    system: str = "auto"
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> Self:
+        """The options that a user passed, or an error that names the faulty one."""
+        if not given:
+            return cls()
+        types = {field.name: field.type for field in fields(cls)}
+        options = cls(**{name: _typed(name, value, types) for name, value in given.items()})
+        options._check_ranges()
+        return options
+
+    def _check_ranges(self) -> None:
+        require(0 < self.tolerance < 1, "tolerance", self.tolerance, "between 0 and 1, such as 1e-8")
+        require(self.time_limit is None or self.time_limit >= 0, "time_limit", self.time_limit, "0 seconds or more")
+        require((self.max_iterations or 0) >= 0, "max_iterations", self.max_iterations, "0 or more")
+        require(self.threads is None or self.threads >= 1, "threads", self.threads, "1 or more")
+
+    @property
+    def thread_count(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return min(self.threads or cores, 4 * cores)
+
+    def deadline(self, started: float) -> float:
+        return math.inf if self.time_limit is None else started + self.time_limit
+
+
+def require(holds: bool, name: str, value: object, expected: str) -> None:
+    if not holds:
+        raise InvalidValueError(f"{name}={value!r} cannot be used: it must be {expected}.")
+
+
+def require_one_of(name: str, value: str, choices: Any) -> None:
+    require(value in choices, name, value, "one of " + ", ".join(map(repr, choices)))
+
+
+def _typed(name: str, value: Any, types: Mapping[str, Any]) -> Any:
+    """The value as a plain Python object of the option's type."""
+    if name not in types:
+        close = get_close_matches(name, types, 1)
+        remedy = f"Did you mean {close[0]!r}?" if close else f"The options are {', '.join(types)}."
+        raise InvalidTypeError(f"There is no option {name!r}. {remedy}")
+    expected = types[name]
+    if isinstance(value, np.generic):
+        value = value.item()
+    elif isinstance(value, Real) and not isinstance(value, int):
+        value = float(value)
+    if type(value) in getattr(expected, "__args__", (expected,)):
+        return value  # the usual case, which need not wait for typeguard's import
+
+    from typeguard import TypeCheckError, check_type
+
+    try:
+        if isinstance(value, bool):
+            raise TypeCheckError("is a truth value")
+        return check_type(value, expected)
+    except TypeCheckError as error:
+        kind = "a function of one argument" if name == "callback" else getattr(expected, "__name__", expected)
+        raise InvalidTypeError(f"{name}={value!r} cannot be used: it must be {kind}.") from error

@@ -1,19 +1,12 @@
 """The outcome of solving a `Program`, as arrays. `Solution` reads it by name."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ipm.arrays import Floats
 from ipm.general import Basis
-from ipm.result import Status
+from ipm.result import Residuals, Status
 
-
-class Residuals(NamedTuple):
-    """Relative errors in the optimality conditions, measured on the user's own model."""
-
-    primal: float
-    dual: float
-    gap: float
+__all__ = ["Answer", "Residuals"]
 
 
 @dataclass(frozen=True, eq=False)

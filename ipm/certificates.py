@@ -1,0 +1,48 @@
+"""Checks of the certificates that a `GeneralForm` has no optimum.
+
+Every test compares a sum with the sizes of its own terms. A certificate that passes is exact for a matrix whose
+entries differ by a relative `SLACK` at most, however the rows and columns are scaled.
+"""
+
+import numpy as np
+
+from ipm.arrays import Floats
+from ipm.general import GeneralForm
+
+SLACK = 1e-9
+
+
+def bounds_cross(form: GeneralForm) -> bool:
+    """Whether one variable or row alone is impossible."""
+    return any(
+        np.count_nonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
+        for lower, upper in ((form.lower, form.upper), (form.row_lower, form.row_upper))
+    )
+
+
+def checked_farkas(form: GeneralForm, y: Floats) -> Floats | None:
+    """`y` without its entries of the wrong sign, if that proves infeasibility.
+
+    Every feasible x has y'Ax >= sum of y_i side_i. The proof is that the bounds keep y'Ax below this.
+    """
+    sides = np.where(y > 0, form.row_lower, form.row_upper)
+    y = np.where(np.isfinite(sides), y, 0.0)
+    combined, terms = form.A.T @ y, abs(form.A).T @ np.abs(y)
+    counts = np.abs(combined) > SLACK * terms
+    bounds = np.where(combined > 0, form.upper, form.lower)[counts]
+    if not (np.isfinite(bounds).all() and np.isfinite(terms).all()):
+        return None
+    asked = y[y != 0] * sides[y != 0]
+    margin = asked.sum() - (combined[counts] * bounds).sum()
+    return y if margin > SLACK * (np.abs(asked).sum() + (terms[counts] * np.abs(bounds)).sum()) else None
+
+
+def checked_ray(form: GeneralForm, ray: Floats) -> Floats | None:
+    """`ray` without its entries that head for a bound, if the cost falls along it and no row ever stops it."""
+    ray = np.where(np.isinf(np.where(ray > 0, form.upper, form.lower)), ray, 0.0)
+    change, terms = form.A @ ray, abs(form.A) @ np.abs(ray)
+    sides = np.where(change > 0, form.row_upper, form.row_lower)
+    if (np.isfinite(sides) & (np.abs(change) > SLACK * terms)).any() or not np.isfinite(terms).all():
+        return None
+    costs = form.c * ray
+    return ray if costs.sum() < -SLACK * np.abs(costs).sum() else None

@@ -1,0 +1,116 @@
+"""The optimality conditions of a `GeneralForm`, measured row by row and column by column.
+
+Each error is relative to the numbers of its own row or column, so that one large bound or cost excuses no other.
+"""
+
+import cython
+import numpy as np
+from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
+from cython.cimports.libc.math import INFINITY, fabs, isfinite
+
+from ipm.general import GeneralForm, Point
+from ipm.result import Residuals
+
+# The terms of a sum count towards its scale up to the largest number in the data. Beyond that they count only by this
+# share, which covers rounding: a point cannot pass by running off to infinity.
+ROUNDING_SHARE = cython.declare(cython.double, 1e-5)
+# A bound this many times further away than the value's own size is as good as absent.
+FAR = cython.declare(cython.double, 1e3)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _scale(
+    constant: cython.double, terms: cython.double, largest_entry: cython.double, data_size: cython.double
+) -> cython.double:
+    """What an error in `constant - sum` is measured against, where `terms` adds up the sizes of the sum's terms."""
+    unit: cython.double = min(1.0, largest_entry) if largest_entry > 0 else 1.0
+    return unit + fabs(constant) + min(terms, data_size) + ROUNDING_SHARE * terms
+
+
+def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[Point, float, Residuals]:
+    """The point, with x within its bounds, y of the right signs and z = c - A'y; its objective; and its residuals."""
+    A = form.A
+    m: cython.int = A.shape[0]
+    n: cython.int = A.shape[1]
+    count: cython.int = check_compressed(A.indptr, A.indices, n, m)
+    start: cython.p_int = ints(A.indptr, n + 1)
+    row: cython.p_int = ints(A.indices, count)
+    value: cython.p_double = doubles(A.data, count)
+    c: cython.p_double = doubles(form.c, n)
+    lower: cython.p_double = doubles(form.lower, n)
+    upper: cython.p_double = doubles(form.upper, n)
+    row_lower: cython.p_double = doubles(form.row_lower, m)
+    row_upper: cython.p_double = doubles(form.row_upper, m)
+    checked = Point(np.array(point.x, float), np.array(point.y, float), np.empty(n), point.basis)
+    x: cython.p_double = doubles(checked.x, n)
+    y: cython.p_double = doubles(checked.y, m)
+    z: cython.p_double = doubles(checked.z, n)
+    work = np.zeros((3, m))
+    activity: cython.p_double = doubles(work, m)
+    row_terms: cython.p_double = activity + m
+    row_entry: cython.p_double = row_terms + m
+    offset: cython.double = form.offset
+    i: cython.int
+    j: cython.int
+    k: cython.int
+    primal: cython.double = 0.0
+    dual: cython.double = 0.0
+    cost: cython.double = 0.0
+    cost_terms: cython.double = 0.0
+    bound: cython.double = 0.0  # the dual objective
+    largest_side: cython.double = 0.0
+    largest_cost: cython.double = 0.0
+    total: cython.double = 0.0  # not finite if any value is not
+    terms: cython.double
+    entry: cython.double
+    side: cython.double
+    error: cython.double
+    with cython.nogil:
+        for i in range(m):
+            total += fabs(y[i])
+            side = row_lower[i] if y[i] > 0 else row_upper[i]
+            if isfinite(side):
+                bound += y[i] * side
+            else:
+                y[i] = 0.0
+            for k in range(2):
+                side = fabs(row_upper[i] if k else row_lower[i])
+                if side < INFINITY:
+                    largest_side = max(largest_side, side)
+        for j in range(n):
+            total += fabs(x[j])
+            x[j] = min(max(x[j], lower[j]), upper[j])
+            if x[j] < lower[j]:
+                primal = INFINITY
+            largest_cost = max(largest_cost, fabs(c[j]))
+        for j in range(n):
+            z[j], terms, entry = c[j], 0.0, 0.0
+            for k in range(start[j], start[j + 1]):
+                i = row[k]
+                z[j] -= value[k] * y[i]
+                terms += fabs(value[k] * y[i])
+                entry = max(entry, fabs(value[k]))
+                activity[i] += value[k] * x[j]
+                row_terms[i] += fabs(value[k] * x[j])
+                row_entry[i] = max(row_entry[i], fabs(value[k]))
+            cost += c[j] * x[j]
+            cost_terms += fabs(c[j] * x[j])
+            side = lower[j] if z[j] > 0 else upper[j]
+            error = fabs(z[j]) / _scale(c[j], terms, entry, largest_cost)
+            if not isfinite(side) or (error <= tolerance and fabs(x[j] - side) > FAR * (1 + fabs(x[j]))):
+                dual = max(dual, error)
+            else:
+                bound += z[j] * side
+        for i in range(m):
+            total += row_terms[i]
+            side = row_lower[i] if activity[i] < row_lower[i] else min(activity[i], row_upper[i])
+            primal = max(primal, fabs(activity[i] - side) / _scale(side, row_terms[i], row_entry[i], largest_side))
+            if row_lower[i] > row_upper[i]:
+                primal = INFINITY
+    if not isfinite(total + cost + bound):
+        return checked, cost + offset, Residuals(INFINITY, INFINITY, INFINITY)
+    gap: cython.double = fabs(cost - bound) / (1 + min(fabs(cost), fabs(cost + offset)) + ROUNDING_SHARE * cost_terms)
+    return checked, cost + offset, Residuals(primal, dual, gap)

@@ -1,0 +1,1 @@
+"""Rewrites of one `GeneralForm` into another, each with its undo."""

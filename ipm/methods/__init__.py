@@ -1,0 +1,1 @@
+"""Interior point methods: one file for each, one table of them, and one driver."""

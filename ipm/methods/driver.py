@@ -1,0 +1,115 @@
+"""The one loop that runs every method."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+
+from ipm.certificates import bounds_cross
+from ipm.forms.step import Chain
+from ipm.general import Point
+from ipm.methods.judge import Judge
+from ipm.methods.state import Method, State, States
+from ipm.methods.table import METHODS
+from ipm.methods.watch import Watch
+from ipm.newton.cholesky import SparseCholesky
+from ipm.options import require_one_of
+from ipm.result import Result, Status
+
+SYSTEMS = ("auto", "normal", "augmented")
+# A method's own measure is on scaled data, so the judge is asked somewhat before it reaches the tolerance.
+EAGERNESS = 10.0
+# Iterates this accurate are kept, in case the method goes on to lose its way.
+NEARLY_OPTIMAL = 1e-4
+
+
+def check_choices(watch: Watch) -> None:
+    require_one_of("method", watch.options.method, METHODS)
+    require_one_of("system", watch.options.system, SYSTEMS)
+
+
+def solve_chain(chain: Chain, watch: Watch, fall_back: bool = True) -> Result:
+    """Solve the form at the end of the chain with the chosen method. The result is about the chain's origin."""
+    name = watch.options.method
+    result = run_method(name, chain, watch)
+    fallback = METHODS[name].fallback
+    if result.status is Status.NUMERICAL_TROUBLE and fallback and fall_back:
+        watch.note(f"The {name} method reached no verdict, so the {fallback} method took over.")
+        result = more_accurate(run_method(fallback, chain, watch), result)
+    return confirm_unbounded(result, chain, watch) if result.status is Status.UNBOUNDED else result
+
+
+def more_accurate(later: Result, earlier: Result) -> Result:
+    """The later result, unless it too is in trouble and has the worse point."""
+    if later.status is not Status.NUMERICAL_TROUBLE or earlier.residuals is None:
+        return later
+    return later if later.residuals is not None and max(later.residuals) < max(earlier.residuals) else earlier
+
+
+def confirm_unbounded(result: Result, chain: Chain, watch: Watch) -> Result:
+    """A ray shows only that the dual is infeasible. The problem may be infeasible as well."""
+    watch.log("Found an improving ray; looking for a feasible point to start it from.")
+    feasibility = solve_chain(Chain(replace(chain.origin, c=np.zeros_like(chain.origin.c), offset=0.0)), watch)
+    if feasibility.status is Status.OPTIMAL:
+        return result
+    return Result(feasibility.status, farkas=feasibility.farkas)
+
+
+def run_method(name: str, chain: Chain, watch: Watch) -> Result:
+    """One run of one method. An unbounded result still needs `confirm_unbounded`."""
+    if bounds_cross(chain.origin):
+        return Result(Status.INFEASIBLE, farkas=np.zeros(chain.origin.A.shape[0]))
+    method, options = METHODS[name], watch.options
+    with np.errstate(all="ignore"):  # a diverging iterate may overflow; the judge then rejects it
+        chain = method.lower(chain)
+        form, judge = chain.form, Judge(chain, options.tolerance)
+        if not form.A.shape[1]:
+            nothing = Point(np.empty(0), np.zeros(len(form.b)), np.empty(0))
+            return _first_violated(judge) or judge.point(nothing)
+        with closing(SparseCholesky(form.A, options.system, options.thread_count, watch.deadline)) as system:
+            if options.verbose:
+                watch.log(f"{name}: {form.A.shape[0]:,} rows, {form.A.shape[1]:,} columns; {system.description}")
+            with closing(method.iterate(form, system, options)) as states:
+                return _follow(method, states, judge, watch)
+
+
+def _first_violated(judge: Judge) -> Result | None:
+    """With no variable left each row reads 0 = b, and the largest b is the certificate if any is."""
+    b = judge.chain.form.b
+    return judge.farkas(np.where(np.abs(b) == np.abs(b).max(initial=0.0), b, 0.0))
+
+
+def _follow(method: Method, states: States, judge: Judge, watch: Watch) -> Result:
+    """Take iterates until one earns a status, a limit is reached or the method gives up."""
+    status, state, best, least_error = Status.NUMERICAL_TROUBLE, None, None, NEARLY_OPTIMAL
+    limit = method.most_iterations if watch.options.max_iterations is None else np.inf
+    try:
+        for count, state in enumerate(states):
+            stop = watch.observe(state, is_start=count == 0)
+            if verdict := _verdict(state, judge):
+                return verdict
+            if stop or count >= limit:
+                status = stop or Status.ITERATION_LIMIT
+                break
+            if max(state.residuals) < least_error:
+                point, least_error = state.point, max(state.residuals)
+                best = Point(point.x.copy(), point.y.copy(), point.z.copy())
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    except TimeoutError:
+        status = Status.TIME_LIMIT
+    if state is None:
+        return Result(status)
+    if status is not Status.NUMERICAL_TROUBLE:
+        return replace(judge.point(state.point), status=status)
+    return judge.point(best or state.point)
+
+
+def _verdict(state: State, judge: Judge) -> Result | None:
+    if max(state.residuals) <= EAGERNESS * judge.tolerance:
+        result = judge.point(state.point)
+        if result.status is Status.OPTIMAL:
+            return result
+    if state.farkas is not None and (proof := judge.farkas(state.farkas)):
+        return proof
+    return None if state.ray is None else judge.ray(state.ray)

@@ -1,0 +1,82 @@
+"""The homogeneous self-dual method (Ye, Todd and Mizuno, 1994; simplified by Xu, Hung and Ye, 1996).
+
+    Ax = b tau,   Gx - s = h tau,   A'y + G'w = c tau,   b'y + h'w - c'x = kappa,   s, w, tau, kappa >= 0
+
+always has a strictly complementary solution. If tau > 0 there, the point divided by tau is optimal. If kappa > 0, then
+y proves infeasibility or x is an improving ray.
+"""
+
+from ipm.general import GeneralForm
+from ipm.methods.gauge import Gauge
+from ipm.methods.start import mehrotra_start
+from ipm.methods.state import States
+from ipm.newton.iterate import Iterate
+from ipm.newton.linearization import Linearization
+from ipm.newton.system import NewtonSystem
+from ipm.options import Options
+
+STEP_FRACTION = 0.99
+
+
+def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> States:
+    """Take predictor-corrector steps on the embedding, with one step length so that the residuals fall with mu.
+
+    With short steps the embedding is solved in O(sqrt(n) log(1/tolerance)) iterations; these are long ones.
+    """
+    newton = Linearization(form, system)
+    mehrotra_start(form, newton)
+    gauge = Gauge(form, newton)
+    predictor, direction = newton.blank(), newton.blank()
+    yield gauge.measure(0.0, 0.0)
+    embedding = Embedding(newton, kappa=newton.mu or gauge.b_size * gauge.c_size)
+    while not gauge.is_stuck and embedding.tau > 1e-100:
+        gauge.factor()
+        newton.accuracy = gauge.accuracy
+        embedding.prepare()
+        newton.aim_at(0.0)
+        dtau, dkappa, room = embedding.solve(predictor, share=1.0, aim=0.0)
+        sigma = max((1 - min(room, 1.0)) ** 3, 1e-4)
+        target = sigma * embedding.mu
+        newton.aim_at(target, predictor)
+        dtau, dkappa, room = embedding.solve(direction, share=1 - sigma, aim=target - dtau * dkappa)
+        step = min(STEP_FRACTION * room, 1.0)
+        newton.point.advance(direction, step, step)
+        embedding.tau += step * dtau
+        embedding.kappa += step * dkappa
+        yield gauge.measure(step, step, embedding.tau)
+
+
+class Embedding:
+    """tau and kappa, and the Newton equations bordered by them."""
+
+    def __init__(self, newton: Linearization, kappa: float) -> None:
+        self.newton, self.tau, self.kappa = newton, 1.0, kappa
+        self.response = newton.blank()
+
+    @property
+    def mu(self) -> float:
+        count = len(self.newton.sides)
+        return (count * self.newton.mu + self.tau * self.kappa) / (count + 1)
+
+    def prepare(self) -> None:
+        """Find how the other variables respond to a doubling of tau.
+
+        That is the point itself plus a Newton direction, which loses fewer digits than a solve with b, h and c.
+        """
+        newton = self.newton
+        newton.aim_at(0.0, newton.point)  # -2 s w
+        newton.solve(self.response)
+        self.response.advance(newton.point, 1.0, 1.0)
+
+    def solve(self, direction: Iterate, share: float, aim: float) -> tuple[float, float, float]:
+        """Write the direction, with tau kappa heading for `aim`. Return dtau, dkappa and the longest step."""
+        newton, tau, kappa = self.newton, self.tau, self.kappa
+        newton.solve(direction, share)
+        shortfall = share * (kappa + newton.cost - newton.bound) + aim / tau - kappa
+        slope = max(newton.objectives_along(self.response), 0.0) + kappa
+        growth = (shortfall - newton.objectives_along(direction)) / slope
+        direction.advance(self.response, growth, growth)
+        newton.find_room(direction)
+        dtau, dkappa = growth * tau, aim / tau - kappa - growth * kappa
+        rooms = (-value / change for value, change in ((tau, dtau), (kappa, dkappa)) if change < 0)
+        return dtau, dkappa, min(direction.primal_room, direction.dual_room, *rooms)

@@ -1,0 +1,64 @@
+"""What `Model.compile` returns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ipm.arrays import Floats
+from ipm.forms.bounded import to_bounded
+from ipm.forms.standard import Standard
+from ipm.forms.step import Chain
+from ipm.general import Point
+from ipm.options import require_one_of
+from ipm.problem import finite_vector
+from lpmodel.errors import InvalidValueError
+from lpmodel.program import Program
+
+
+def _to_standard(chain: Chain) -> Chain:
+    bounded = to_bounded(chain)
+    return bounded.then(Standard(bounded.form))
+
+
+FORMS: dict[str, Callable[[Chain], Chain]] = {"bounded": to_bounded, "standard": _to_standard}
+
+
+class Compiled:
+    """A model as arrays: minimize c'x + offset subject to Ax = b and lower <= x <= upper.
+
+    The objective of a maximization is negated. A badly scaled model is scaled, and `recover` undoes that too.
+    """
+
+    def __init__(self, chain: Chain, form: str) -> None:
+        self._chain, self.form = chain, form
+        last = chain.form
+        # Without a step of its own an array is still the model's, which an edit here must not reach.
+        self.A = last.A.copy() if last.A is chain.origin.A else last.A
+        self.b, self.c, self.lower, self.upper = (np.array(part) for part in (last.b, last.c, last.lower, last.upper))
+        self.offset = last.offset
+
+    def __repr__(self) -> str:
+        return f"<{self.form} form: {self.A.shape[0]} rows, {self.A.shape[1]} columns, {self.A.nnz} nonzeros>"
+
+    def recover(self, x: Any) -> Floats:
+        """The model's flat `x` at a point of this form."""
+        x, (m, n) = finite_vector("x", x), self.A.shape
+        if len(x) != n:
+            raise InvalidValueError(f"x has {len(x)} entries. Pass one for each of the {n} columns of this form.")
+        return self._chain.undo(Point(x, np.zeros(m), np.zeros(n))).x
+
+
+def compile_program(program: Program, form: str = "bounded", relax: bool = False) -> Compiled:
+    require_one_of("form", form, FORMS)
+    if program.integer.any() and not relax:
+        name = program.variable_names[int(program.integer.argmax())]
+        raise InvalidValueError(
+            f"The variable {name!r} is an integer, which the {form} form cannot express. "
+            "Pass relax=True to compile the model without integrality."
+        )
+    for i in np.flatnonzero((program.row_lower == np.inf) | (program.row_upper == -np.inf))[:1]:
+        raise InvalidValueError(
+            f"The row {program.row_names[int(i)]!r} asks for an infinite value. Give it a finite side."
+        )
+    return Compiled(FORMS[form](Chain(program.minimization())), form)

@@ -1,0 +1,12 @@
+"""The options of `Model.solve`."""
+
+from dataclasses import dataclass
+
+from ipm.options import Options
+
+
+@dataclass(frozen=True)
+class SolveOptions(Options):
+    """The engine's options, and those about what happens before and after it."""
+
+    relax: bool = False
