@@ -1,0 +1,130 @@
+# cython: infer_types=True
+# mypy: disable-error-code="valid-type, attr-defined"
+"""The order of the rules. Those that read one line run as lines change; those that read all run in a few sweeps."""
+
+import cython
+from cython.cimports.lpmodel.compiler.presolve.layout import LOWER
+from cython.cimports.lpmodel.compiler.presolve.rules.dominated_columns import fix_dominated
+from cython.cimports.lpmodel.compiler.presolve.rules.doubleton_equations import eliminate_doubleton
+from cython.cimports.lpmodel.compiler.presolve.rules.dual_fixing import fix_unlocked
+from cython.cimports.lpmodel.compiler.presolve.rules.fixed_columns import fix_column
+from cython.cimports.lpmodel.compiler.presolve.rules.forcing_rows import force_columns
+from cython.cimports.lpmodel.compiler.presolve.rules.implied_free_columns import eliminate_if_free
+from cython.cimports.lpmodel.compiler.presolve.rules.parallel_columns import merge_parallel_columns
+from cython.cimports.lpmodel.compiler.presolve.rules.parallel_rows import merge_parallel_rows
+from cython.cimports.lpmodel.compiler.presolve.rules.redundant_rows import drop_redundant_sides
+from cython.cimports.lpmodel.compiler.presolve.rules.singleton_rows import turn_into_bounds
+from cython.cimports.lpmodel.compiler.presolve.rules.slack_columns import absorb_slack
+from cython.cimports.lpmodel.compiler.presolve.rules.tight_rows import tighten_sole_lock
+from cython.cimports.lpmodel.compiler.presolve.twins import Twins
+from cython.cimports.lpmodel.compiler.presolve.workspace import Workspace
+
+# Another sweep costs about as much as a part of one iteration, so it must promise to remove this share of the lines.
+WORTHWHILE_SHARE = cython.declare(cython.double, 0.02)
+MOST_SWEEPS = cython.declare(cython.int, 12)
+
+Rules = cython.struct(
+    singleton_rows=cython.bint,
+    redundant_rows=cython.bint,
+    forcing_rows=cython.bint,
+    doubleton_equations=cython.bint,
+    parallel_rows=cython.bint,
+    tight_rows=cython.bint,
+    fixed_columns=cython.bint,
+    dual_fixing=cython.bint,
+    slack_columns=cython.bint,
+    implied_free_columns=cython.bint,
+    dominated_columns=cython.bint,
+    parallel_columns=cython.bint,
+)
+_every_rule = cython.declare(Rules)
+EVERY_RULE = dict.fromkeys(cython.cast(dict, _every_rule), True)
+
+
+def apply_rules(work: Workspace, chosen: dict[str, bool]) -> None:
+    """Reduce the program in the workspace. `chosen` says of each name in EVERY_RULE whether to use it."""
+    rules: Rules = chosen
+    twins: Twins = Twins(max(work.m, work.n))
+    with cython.nogil:
+        _settle(work, rules)
+        for _ in range(MOST_SWEEPS):
+            before: cython.double = 1.0 * work.rows_left + work.columns_left
+            if work.halted() or before == 0:
+                break
+            _sweep(work, rules, twins)
+            if before - work.rows_left - work.columns_left < WORTHWHILE_SHARE * before:
+                break
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _sweep(work: Workspace, rules: Rules, twins: Twins) -> cython.void:
+    if rules.parallel_rows:
+        merge_parallel_rows(work, twins)
+    if rules.parallel_columns and not work.halted():
+        merge_parallel_columns(work, twins)
+    if rules.dominated_columns and not work.halted():
+        fix_dominated(work)
+    _settle(work, rules)
+    if rules.implied_free_columns:
+        _substitute(work, 1, 2)  # first those that add no entries
+        _substitute(work, 3, work.m)
+        _settle(work, rules)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _substitute(work: Workspace, shortest: cython.int, longest: cython.int) -> cython.void:
+    for j in range(work.n):
+        if shortest <= work.columns[j].size <= longest and not work.halted():
+            eliminate_if_free(work, j)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _settle(work: Workspace, rules: Rules) -> cython.void:
+    """Apply the rules for single lines until none is waiting."""
+    work.queue_all_changed()
+    while work.row_queue.size + work.column_queue.size > 0 and not work.halted():
+        while work.row_queue.size > 0 and not work.halted():
+            _visit_row(work, rules, work.next_row())
+        while work.column_queue.size > 0 and not work.halted():
+            _visit_column(work, rules, work.next_column())
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _visit_row(work: Workspace, rules: Rules, i: cython.int) -> cython.void:
+    row = work.rows + i
+    if rules.singleton_rows and row.size == 1:
+        turn_into_bounds(work, i)
+        return
+    if rules.redundant_rows and row.alive:
+        drop_redundant_sides(work, i)
+    if rules.forcing_rows and row.size > 0:
+        force_columns(work, i)
+    if rules.doubleton_equations and row.size == 2 and row.lower == row.upper and not work.suspect:
+        eliminate_doubleton(work, i)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _visit_column(work: Workspace, rules: Rules, j: cython.int) -> cython.void:
+    column = work.columns + j
+    column.changes = 0
+    if rules.fixed_columns and column.alive and column.lower == column.upper:
+        fix_column(work, j, LOWER)
+    if rules.dual_fixing and column.alive:
+        fix_unlocked(work, j)
+    work.announce_bounds(j)
+    if rules.slack_columns and column.size == 1 and column.cost == 0:
+        absorb_slack(work, j)
+    if rules.tight_rows and column.alive:
+        tighten_sole_lock(work, j)
+    if rules.implied_free_columns and column.size == 1 and not work.suspect:
+        eliminate_if_free(work, j)
