@@ -10,6 +10,7 @@ from cython.cimports.lpmodel.compiler.presolve.rules.dual_fixing import fix_unlo
 from cython.cimports.lpmodel.compiler.presolve.rules.fixed_columns import fix_column
 from cython.cimports.lpmodel.compiler.presolve.rules.forcing_rows import force_columns
 from cython.cimports.lpmodel.compiler.presolve.rules.implied_free_columns import eliminate_if_free
+from cython.cimports.lpmodel.compiler.presolve.rules.implied_rows import drop_implied_sides
 from cython.cimports.lpmodel.compiler.presolve.rules.parallel_columns import merge_parallel_columns
 from cython.cimports.lpmodel.compiler.presolve.rules.parallel_rows import merge_parallel_rows
 from cython.cimports.lpmodel.compiler.presolve.rules.redundant_rows import drop_redundant_sides
@@ -19,15 +20,18 @@ from cython.cimports.lpmodel.compiler.presolve.rules.tight_rows import tighten_s
 from cython.cimports.lpmodel.compiler.presolve.twins import Twins
 from cython.cimports.lpmodel.compiler.presolve.workspace import Workspace
 
-# Another sweep costs about as much as a part of one iteration, so it must promise to remove this share of the lines.
-WORTHWHILE_SHARE = cython.declare(cython.double, 0.02)
-MOST_SWEEPS = cython.declare(cython.int, 12)
+# A sweep costs about a fifth of an iteration, so it must promise to remove this share of the lines.
+WORTHWHILE_SHARE = cython.declare(cython.double, 0.04)
+# What the other rules have removed since counts this much towards that promise.
+OTHERS_WEIGHT = cython.declare(cython.double, 0.2)
+MOST_TURNS = cython.declare(cython.int, 12)
 
 Rules = cython.struct(
     singleton_rows=cython.bint,
     redundant_rows=cython.bint,
     forcing_rows=cython.bint,
     doubleton_equations=cython.bint,
+    implied_rows=cython.bint,
     parallel_rows=cython.bint,
     tight_rows=cython.bint,
     fixed_columns=cython.bint,
@@ -45,31 +49,50 @@ def apply_rules(work: Workspace, chosen: dict[str, bool]) -> None:
     """Reduce the program in the workspace. `chosen` says of each name in EVERY_RULE whether to use it."""
     rules: Rules = chosen
     twins: Twins = Twins(max(work.m, work.n))
+    removed = cython.declare(cython.double[5])  # by each of the five sweeps, when it last ran
+    left = cython.declare(cython.double[5])  # after it
     with cython.nogil:
         _settle(work, rules)
-        for _ in range(MOST_SWEEPS):
-            before: cython.double = 1.0 * work.rows_left + work.columns_left
-            if work.halted() or before == 0:
-                break
-            _sweep(work, rules, twins)
-            if before - work.rows_left - work.columns_left < WORTHWHILE_SHARE * before:
-                break
+        for turn in range(MOST_TURNS):
+            for sweep in range(5):
+                before = _lines_left(work)
+                if not work.halted() and (turn == 0 or _is_promising(removed[sweep], left[sweep], before)):
+                    _sweep(work, rules, twins, sweep)
+                    removed[sweep], left[sweep] = before - _lines_left(work), _lines_left(work)
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _sweep(work: Workspace, rules: Rules, twins: Twins) -> cython.void:
-    if rules.parallel_rows:
+def _lines_left(work: Workspace) -> cython.double:
+    return cython.cast(cython.double, work.rows_left) + work.columns_left
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_promising(removed: cython.double, left_then: cython.double, left_now: cython.double) -> cython.bint:
+    """Whether to repeat a sweep: it did well last time, or other rules have changed much since."""
+    return left_now > 0 and removed + OTHERS_WEIGHT * (left_then - left_now) >= WORTHWHILE_SHARE * left_now
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _sweep(work: Workspace, rules: Rules, twins: Twins, sweep: cython.int) -> cython.void:
+    before = _lines_left(work)
+    if sweep == 0 and rules.parallel_rows:
         merge_parallel_rows(work, twins)
-    if rules.parallel_columns and not work.halted():
+    elif sweep == 1 and rules.parallel_columns:
         merge_parallel_columns(work, twins)
-    if rules.dominated_columns and not work.halted():
+    elif sweep == 2 and rules.dominated_columns:
         fix_dominated(work)
-    _settle(work, rules)
-    if rules.implied_free_columns:
+    elif sweep == 3 and rules.implied_rows:
+        drop_implied_sides(work)
+    elif sweep == 4 and rules.implied_free_columns:
         _substitute(work, 1, 2)  # first those that add no entries
         _substitute(work, 3, work.m)
+    if _lines_left(work) < before:
         _settle(work, rules)
 
 

@@ -30,7 +30,7 @@ from ipm.general import GeneralForm
 
 # One change pays for reading this many entries of its line again.
 ENTRIES_PER_CHANGE = cython.declare(cython.longlong, 24)
-# Entries that presolve may read, per nonzero and line. The public test sets need under a fifth of it.
+# Entries that presolve may read, per nonzero and line.
 WORK_PER_ENTRY = cython.declare(cython.longlong, 200)
 # A bound this large would swamp the other terms of an activity, so it counts as none there.
 HUGE_BOUND = cython.declare(cython.double, 1e10)

@@ -18,19 +18,20 @@ PIVOT_SHARE = cython.declare(cython.double, 0.01)
 def eliminate_if_free(work: Workspace, j: cython.int) -> cython.void:
     column = work.columns + j
     work.announce_bounds(j)
+    if not _bounds_are_implied(work, j):
+        return
     rising, falling = sole_lock(work, j, 1.0), sole_lock(work, j, -1.0)
     best: cython.int = -1
     shortest: cython.int = work.n + 1
     for k in range(column.size):
-        i = column.cells[k].index
-        row = work.rows + i
+        row = work.rows + column.cells[k].index
         if (
             row.size < shortest
             and (row.lower == row.upper or k in (rising, falling))
             and _is_fit(work, j, column.cells[k])
         ):
             best, shortest = k, row.size
-    if best >= 0 and _bounds_are_implied(work, j):
+    if best >= 0:
         cell = column.cells[best]
         make_equation(work, cell.index, mirrored(UPPER if best == rising else LOWER, cell.value))
         substitute(work, cell.index, cell.twin)
@@ -59,6 +60,8 @@ def _bounds_are_implied(work: Workspace, j: cython.int) -> cython.bint:
             break
         if work.activity_is_cheap(cell.index):
             row, activity = work.rows + cell.index, work.activity(cell.index)
+            if activity.least.infinite > 1 and activity.most.infinite > 1:
+                continue
             if cell.value > 0:
                 has_upper = has_upper or _stops(activity.least, row.upper, 1.0, cell.value, column.lower, column.upper)
                 has_lower = has_lower or _stops(activity.most, row.lower, -1.0, cell.value, column.upper, column.lower)

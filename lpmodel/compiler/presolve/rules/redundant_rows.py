@@ -11,11 +11,11 @@ from cython.cimports.lpmodel.compiler.presolve.layout import (
     BASIC,
     ROUNDING,
     VIOLATION,
+    Interval,
     Recovery,
     Span,
     State,
     finite,
-    limits_of,
     value_along,
 )
 from cython.cimports.lpmodel.compiler.presolve.workspace import Workspace
@@ -32,15 +32,25 @@ def drop_redundant_sides(work: Workspace, i: cython.int) -> cython.void:
         else:
             drop_row(work, i)
         return
-    least, most, sides = activity.least, activity.most, limits_of(row)
-    if least.infinite == 0 and least.total >= row.lower - ROUNDING * (least.magnitude + row.magnitude):
-        sides.lower = -INFINITY
-    if most.infinite == 0 and most.total <= row.upper + ROUNDING * (most.magnitude + row.magnitude):
-        sides.upper = INFINITY
-    if not finite(sides.lower) and not finite(sides.upper):
+    least, most = activity.least, activity.most
+    drop_lower: cython.bint = least.infinite == 0 and least.total >= row.lower - ROUNDING * (
+        least.magnitude + row.magnitude
+    )
+    drop_upper: cython.bint = most.infinite == 0 and most.total <= row.upper + ROUNDING * (
+        most.magnitude + row.magnitude
+    )
+    relax_row(work, i, drop_lower, drop_upper)
+
+
+def relax_row(work: Workspace, i: cython.int, drop_lower: cython.bint, drop_upper: cython.bint) -> cython.void:
+    """Drop these sides. An equation keeps both unless it can lose both: with one implied, it is a forcing row."""
+    row = work.rows + i
+    lower: cython.double = -INFINITY if drop_lower else row.lower
+    upper: cython.double = INFINITY if drop_upper else row.upper
+    if not finite(lower) and not finite(upper):
         drop_row(work, i)
-    elif row.lower != row.upper and (sides.lower != row.lower or sides.upper != row.upper):
-        work.set_sides(i, sides)
+    elif row.lower != row.upper and (lower != row.lower or upper != row.upper):
+        work.set_sides(i, Interval(lower, upper))
 
 
 def drop_row(work: Workspace, i: cython.int) -> cython.void:

@@ -18,10 +18,8 @@ from cython.cimports.lpmodel.compiler.presolve.layout import (
 )
 from cython.cimports.lpmodel.compiler.presolve.workspace import Workspace
 
-# Entries that one substitution may add to A A'.
+# Entries that one substitution may add to A A'. Solve times differ little from 20 to 1000.
 MOST_NORMAL_FILL = cython.declare(cython.longlong, 100)
-# Entries that it may add to A, beyond those that it removes.
-MOST_FILL = cython.declare(cython.longlong, 2)
 
 Substituted = cython.struct(
     row=cython.int,
@@ -44,7 +42,7 @@ def keeps_sparse(work: Workspace, i: cython.int, j: cython.int) -> cython.bint:
     further: cython.longlong = work.columns[j].size - 2
     if further <= 0:
         return True
-    if further * (row.size - 2) - 2 > MOST_FILL:
+    if further * (row.size - 2) > 2:  # A would gain more entries than it loses
         return False
     neighbours: cython.longlong = 0
     for cell in row.cells[: row.size]:

@@ -14,6 +14,7 @@ INF = np.inf
 CASES = {
     "empty row": ("redundant_rows", form_of([1, 2], [[0, 0], [1, 1]], [-1, 2], [3, INF]), (1, 2)),
     "redundant row": ("redundant_rows", form_of([-1, -2], [[1, 1], [1, 3]], -INF, [9, 7], 0, 4), (1, 2)),
+    "implied row": ("implied_rows", form_of([-1, -2, 1], [[1, 1, 0], [1, -1, -1]], -INF, [4, 5]), (1, 3)),
     "singleton row": ("singleton_rows", form_of([-4, -3], [[1, 1], [-2, 0]], [-INF, -4], [7, INF]), (1, 2)),
     "forcing row": ("forcing_rows", form_of([-1, -5, 1], [[1, 2, 0], [1, 1, 1]], [-INF, 3], [0, INF]), (1, 1)),
     "parallel rows": ("parallel_rows", form_of([-1, -3], [[1, 2], [-2, -4]], [-INF, -6], [5, INF]), (1, 2)),
