@@ -17,4 +17,4 @@ cdef class Crew:
     cdef Gates begun, ended
     cdef Job job
     cdef void* subject
-    cdef void run(self, Job job, void* subject) noexcept nogil
+    cdef void run(self, Job job, void* subject, int workers) noexcept nogil

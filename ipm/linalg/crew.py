@@ -6,6 +6,7 @@ import threading
 
 import cython
 from cython.cimports.cpython.pythread import (
+    NOWAIT_LOCK,
     WAIT_LOCK,
     PyThread_acquire_lock,
     PyThread_allocate_lock,
@@ -15,6 +16,9 @@ from cython.cimports.cpython.pythread import (
 )
 from cython.cimports.ipm.linalg.crew import Job
 from cython.cimports.libc.stdlib import calloc, free
+
+# A thread keeps trying a lock for about as long as falling asleep and being woken would take.
+TRIES_BEFORE_SLEEP = cython.declare(cython.int, 1500)
 
 
 @cython.final
@@ -39,6 +43,9 @@ class Gates:
         free(self.locks)
 
     def take(self, k: cython.int) -> cython.void:
+        for _ in range(TRIES_BEFORE_SLEEP):
+            if PyThread_acquire_lock(self.locks[k], NOWAIT_LOCK):
+                return
         PyThread_acquire_lock(self.locks[k], WAIT_LOCK)
 
     def give(self, k: cython.int) -> cython.void:
@@ -71,13 +78,13 @@ class Crew:
                 self.ended.give(worker)
                 self.begun.take(worker)
 
-    def run(self, job: Job, subject: cython.p_void) -> cython.void:
-        """Call job(subject, worker) on every worker, and wait for them all."""
+    def run(self, job: Job, subject: cython.p_void, workers: cython.int) -> cython.void:
+        """Call job(subject, worker) on so many workers, at most `size`, and wait for them all."""
         self.job, self.subject = job, subject
-        for worker in range(1, self.size):
+        for worker in range(1, workers):
             self.begun.give(worker)
         job(subject, 0)
-        for worker in range(1, self.size):
+        for worker in range(1, workers):
             self.ended.take(worker)
 
     def close(self, wait: bool = True) -> None:

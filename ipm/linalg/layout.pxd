@@ -14,6 +14,7 @@ cdef class Layout:
     cdef Update* updates
 
     cdef void* allocate(self, Py_ssize_t count, Py_ssize_t size) except NULL
+    cdef int parent(self, int t) noexcept nogil
     cdef int cut_panels(self, object supernodes) except -1
     cdef void sort_by_row(self, int* start, int* row, int* position, int* ends, Entry* by_row) noexcept nogil
     cdef void find_rows(self, int* ends, Entry* by_row, int* start, int* parent, int* node_of, int* filled) noexcept nogil

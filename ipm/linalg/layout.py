@@ -104,6 +104,11 @@ class Layout:
         self.arrays.append(np.zeros(count * size, np.int8))
         return flags(self.arrays[len(self.arrays) - 1], 0)
 
+    def parent(self, t: cython.int) -> cython.int:
+        """The panel above this one in the elimination tree, or -1."""
+        panel = self.panels + t
+        return self.panel_of[panel.rows[panel.width]] if panel.height > panel.width else -1
+
     def cut_panels(self, supernodes: Any) -> cython.int:
         """Cut each supernode into panels, which share its list of rows."""
         self.count, value_count, row_count, _ = _totals(supernodes)

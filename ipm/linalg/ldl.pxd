@@ -3,6 +3,7 @@ from ipm.linalg.crew cimport Crew, Gates
 from ipm.linalg.layout cimport Layout
 from ipm.linalg.records cimport Panel, Pivots, Workspace
 from ipm.linalg.schedule cimport Schedule
+from ipm.linalg.sweeps cimport Sweeps
 
 cdef struct Worker:
     Workspace space
@@ -18,12 +19,11 @@ cdef class Factor:
     cdef Layout layout
     cdef Schedule schedule
     cdef Crew crew
+    cdef Sweeps sweeps
     cdef Gates gates
     cdef Worker* workers
     cdef Pivots pivots
     cdef double* matrix
-    cdef double* vector
-    cdef double* scratch
     cdef int entries, next_task
     cdef bint ready, stopped
 

@@ -16,7 +16,7 @@ from cython.cimports.ipm.linalg.ldl import Worker
 from cython.cimports.ipm.linalg.panels import factor_panel, subtract_updates
 from cython.cimports.ipm.linalg.records import PRODUCT_SIZE
 from cython.cimports.ipm.linalg.schedule import Schedule
-from cython.cimports.ipm.linalg.substitution import backward, forward
+from cython.cimports.ipm.linalg.sweeps import Sweeps
 from cython.cimports.ipm.native.pointers import doubles, flags, ints, writable
 from cython.cimports.libc.string import memset
 
@@ -36,7 +36,7 @@ WORK_PER_POLL = cython.declare(cython.double, 5e8)
 class Factor:
     """The numeric factor of an analysed pattern. `signs` (int8) has the sign that each pivot must have.
 
-    The bits of the result do not depend on `threads`. If the factor is `large`, BLAS must keep to one thread while it
+    The same input and `threads` give the same bits. If the factor is `large`, BLAS must keep to one thread while it
     is used: `factor` and `solve` see to that, and a caller of `solve_in_place` enters `blas_threads(1)` itself.
     """
 
@@ -54,13 +54,12 @@ class Factor:
         self.kept = symbolic.permutation.copy(), signs.copy()
         self.pivots.permutation, self.pivots.signs = ints(self.kept[0], n), flags(self.kept[1], n)
         self.pivots.values = cython.cast(cython.p_double, self.layout.allocate(n, 8))
-        self.vector = cython.cast(cython.p_double, self.layout.allocate(n, 8))
-        self.scratch = cython.cast(cython.p_double, self.layout.allocate(self.layout.tallest, 8))
         self.busy = threading.Lock()
         self.failure: Any = None
         self.gates = Gates(self.schedule.count + 1)  # one for each task, and the last for `next_task`
         self.gates.give(self.schedule.count)
         self.crew = Crew(self.schedule.threads)
+        self.sweeps = Sweeps(self.layout, self.crew)
         self._equip_workers()
 
     def _equip_workers(self) -> cython.int:
@@ -91,7 +90,7 @@ class Factor:
             self.pivots.floor, self.pivots.replacement = doubles(floor, self.size), doubles(replacement, self.size)
             self.deadline, self.next_task, self.ready, self.stopped = deadline, 0, False, False
             with cython.nogil:
-                self.crew.run(_work, cython.cast(cython.p_void, self))
+                self.crew.run(_work, cython.cast(cython.p_void, self), self.crew.size)
                 for k in range(self.schedule.count):
                     self.gates.take(k)
             if self.stopped:
@@ -115,13 +114,10 @@ class Factor:
                 self.solve_in_place(x)
 
     def solve_in_place(self, rhs: cython.p_double) -> cython.void:
-        x, permutation, d = self.vector, self.pivots.permutation, self.pivots.values
+        x, permutation = self.sweeps.x, self.pivots.permutation
         for k in range(self.size):
             x[k] = rhs[permutation[k]]
-        forward(self.layout.panels, self.layout.count, x, self.scratch)
-        for k in range(self.size):
-            x[k] /= d[k]
-        backward(self.layout.panels, self.layout.count, x, self.scratch)
+        self.sweeps.solve(self.pivots.values)
         for k in range(self.size):
             rhs[permutation[k]] = x[k]
 

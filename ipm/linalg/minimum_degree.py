@@ -1,5 +1,5 @@
 # cython: infer_types=True
-"""Greedy fill-reducing orders on the quotient graph (Amestoy, Davis and Duff, 1996).
+"""Approximate minimum degree (Amestoy, Davis and Duff, 1996), scored by fill (Rothberg and Eisenstat, 1998).
 
 An eliminated vertex becomes an *element*: it stands for the clique of its neighbours, so the graph never grows. The
 list of a remaining *variable* holds its elements first, then the variables that it still touches directly. Variables
@@ -9,7 +9,7 @@ with equal lists merge into one of greater weight.
 import cython
 import numpy as np
 from cython.cimports.cpython.exc import PyErr_CheckSignals
-from cython.cimports.ipm.native.pointers import check_compressed, ints, longs
+from cython.cimports.ipm.native.pointers import check_compressed, flags, ints, longs
 from cython.cimports.libc.math import sqrt
 
 NONE = cython.declare(cython.int, -1)
@@ -33,7 +33,6 @@ Vertex = cython.struct(
 class QuotientGraph:
     arrays: list
     size: cython.int
-    by_fill: cython.bint
     vertices: cython.pointer[Vertex]
     pool: cython.p_int
     pool_used: cython.int
@@ -43,12 +42,13 @@ class QuotientGraph:
     stamp: cython.longlong
     queue: cython.p_int
     least_key: cython.int
+    waiting: cython.p_schar  # such variables sit in the queue's last bucket until no other is left
     table: cython.p_int
     order: cython.p_int
     placed: cython.int
     remaining: cython.int
 
-    def __init__(self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray, by_fill: bool) -> None:
+    def __init__(self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray, waiting: np.ndarray) -> None:
         n: cython.int = len(starts) - 1
         edges: cython.int = check_compressed(starts, neighbours, n, n)
         # A new clique needs at most n free places; the rest of the slack makes compactions rare.
@@ -58,11 +58,12 @@ class QuotientGraph:
         vertices = np.empty(n * cython.sizeof(Vertex) // 4, np.int32)
         weight, outside = np.ones(n, np.int32), np.ones(n, np.int64)
         queue, table = np.full(n + 1, NONE, np.int32), np.full(2 * n, NONE, np.int32)
-        self.arrays = [pool, vertices, weight, outside, queue, table, order]
+        self.arrays = [pool, vertices, weight, outside, queue, table, order, waiting]
+        self.waiting = flags(waiting, n)
         self.vertices = cython.cast(cython.pointer[Vertex], ints(vertices, 0))
         self.pool, self.weight, self.outside = ints(pool, edges), ints(weight, n), longs(outside, n)
         self.queue, self.table, self.order = ints(queue, n), ints(table, n), ints(order, n)
-        self.size, self.remaining, self.pool_used, self.stamp, self.by_fill = n, n, edges, 2, by_fill
+        self.size, self.remaining, self.pool_used, self.stamp = n, n, edges, 2
 
     @cython.cfunc
     @cython.nogil
@@ -94,6 +95,9 @@ class QuotientGraph:
                 return
             while self.queue[self.least_key] == NONE:
                 self.least_key += 1
+            if self.least_key == self.size:
+                self.admit_waiting()
+                continue
             pivot = self.queue[self.least_key]
             self.dequeue(pivot)
             self.place(pivot)
@@ -105,16 +109,32 @@ class QuotientGraph:
             self.requeue(pivot)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def admit_waiting(self) -> cython.void:
+        i = self.queue[self.size]
+        self.queue[self.size] = NONE
+        while i != NONE:
+            vertex = self.vertices + i
+            following, self.waiting[i] = vertex.next, False
+            joined = self.vertices[self.pool[vertex.start]].degree - self.weight[i] if vertex.elements else 0
+            self.enqueue(i, joined)
+            i = following
+
+    @cython.cfunc
     @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def enqueue(self, i: cython.int, joined: cython.int) -> cython.void:
-        """Queue a variable, `joined` of whose neighbours are known to form a clique already."""
+        """Queue a variable by the fill that it would make, given that `joined` of its neighbours form a clique.
+
+        The fill is shared by the root of its weight, which on linear programs beats sharing it by all or by none.
+        """
         vertex = self.vertices + i
-        key = vertex.degree
-        if self.by_fill:  # the mean fill per variable (Rothberg and Eisenstat, 1998), under a root to stay below n
-            fill = cython.cast(cython.double, key - joined) * (key + joined - 1.0)
-            key = cython.cast(cython.int, sqrt(max(fill, 0.0) / self.weight[i]))
+        fill = max((vertex.degree - joined) * (vertex.degree + joined - 1.0), 0.0)
+        if self.weight[i] > 1:
+            fill /= sqrt(self.weight[i])
+        key = self.size if self.waiting[i] else cython.cast(cython.int, sqrt(fill))  # the root is below the degree
         vertex.key, vertex.next, vertex.previous = key, self.queue[key], NONE
         if vertex.next != NONE:
             self.vertices[vertex.next].previous = i
@@ -292,6 +312,7 @@ class QuotientGraph:
                 p += 1
             if equal:
                 self.weight[i] += self.weight[j]
+                self.waiting[i] &= self.waiting[j]
                 self.weight[j] = other.length = 0
                 vertex.twin, other.twin = other.twin, vertex.twin
                 before.next = other.next
@@ -348,10 +369,11 @@ class QuotientGraph:
         self.pool_used = write
 
 
-def greedy_order(starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, by_fill: bool) -> np.ndarray:
-    """The vertices of a graph from `tree.adjacency`, by approximate minimum degree or by minimum mean fill."""
+def greedy_order(starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, last: np.ndarray | None) -> np.ndarray:
+    """An order for a graph from `tree.adjacency`. Vertices flagged `last`, then those above `dense` degree, end it."""
     order = np.empty(len(starts) - 1, np.int32)
-    graph: QuotientGraph = QuotientGraph(starts, neighbours, order, by_fill)
+    waiting = np.zeros(len(order), bool) if last is None else last.astype(bool)
+    graph: QuotientGraph = QuotientGraph(starts, neighbours, order, waiting)
     graph.load(ints(starts, graph.size + 1), dense)
     while graph.remaining:
         with cython.nogil:

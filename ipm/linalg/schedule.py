@@ -47,7 +47,7 @@ class Schedule:
             if subtree[t] <= grain:
                 self.sequence[placed], layout.panels[t].task = t, self.count
                 placed, load = placed + 1, load + cost[t]
-                parent = _parent(layout, t)
+                parent = layout.parent(t)
                 if load >= grain / 2 and (parent < 0 or subtree[parent] > grain):
                     self.count, load = self.count + 1, 0.0
                     self.starts[self.count] = placed
@@ -66,14 +66,6 @@ class Schedule:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _parent(layout: Layout, t: cython.int) -> cython.int:
-    panel = layout.panels + t
-    return layout.panel_of[panel.rows[panel.width]] if panel.height > panel.width else -1
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
 def _estimate_costs(layout: Layout, cost: cython.p_double, subtree: cython.p_double) -> cython.double:
     """Find the time of each panel and of its subtree, and return the whole."""
     total = 0.0
@@ -87,6 +79,6 @@ def _estimate_costs(layout: Layout, cost: cython.p_double, subtree: cython.p_dou
             cost[t] += UPDATE_COST + (ENTRY_COST + PRODUCT_COST * source.width) * entries
         subtree[t] += cost[t]
         total += cost[t]
-        if _parent(layout, t) >= 0:
-            subtree[_parent(layout, t)] += subtree[t]
+        if layout.parent(t) >= 0:
+            subtree[layout.parent(t)] += subtree[t]
     return total

@@ -21,7 +21,8 @@ def forward(
         width: cython.Py_ssize_t = panel.width
         a, row, own = panel.values, panel.rows, x + panel.first
         if width >= BLAS_WIDTH and width * height >= BLAS_AREA:
-            _forward_block(panel, x, scratch)
+            forward_triangle(panel, x)
+            forward_rows(panel, width, height, x, scratch)
             continue
         j: cython.Py_ssize_t = 0
         while j + 1 < width:
@@ -47,7 +48,8 @@ def backward(
         width: cython.Py_ssize_t = panel.width
         row, own = panel.rows, x + panel.first
         if width >= BLAS_WIDTH and width * height >= BLAS_AREA:
-            _backward_block(panel, x, scratch)
+            backward_rows(panel, width, height, x, scratch)
+            backward_triangle(panel, x)
             continue
         j: cython.Py_ssize_t = width - 1
         while j > 0:
@@ -65,41 +67,50 @@ def backward(
             own[0] = x0
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _forward_block(panel: cython.pointer[Panel], x: cython.p_double, scratch: cython.p_double) -> cython.void:
-    own, row, below = x + panel.first, panel.rows + panel.width, panel.height - panel.width
+def forward_triangle(panel: cython.pointer[Panel], x: cython.p_double) -> cython.void:
+    """Solve for a panel's own unknowns."""
+    own = x + panel.first
     if panel.width >= TRIANGLE_WIDTH:
         _solve_triangle("N", panel, own)
-    else:
-        for j in range(panel.width):
-            a, value = panel.values + j * panel.height, own[j]
-            for i in range(j + 1, panel.width):
-                own[i] -= a[i] * value
-    if below:
-        _subtract_product("N", panel, own, 0.0, scratch)
-        for i in range(below):
+        return
+    for j in range(panel.width):
+        a, value = panel.values + j * panel.height, own[j]
+        for i in range(j + 1, panel.width):
+            own[i] -= a[i] * value
+
+
+def backward_triangle(panel: cython.pointer[Panel], x: cython.p_double) -> cython.void:
+    own = x + panel.first
+    if panel.width >= TRIANGLE_WIDTH:
+        _solve_triangle("T", panel, own)
+        return
+    for j in range(panel.width - 1, -1, -1):
+        a, value = panel.values + j * panel.height, own[j]
+        for i in range(panel.width - 1, j, -1):
+            value -= a[i] * own[i]
+        own[j] = value
+
+
+def forward_rows(
+    panel: cython.pointer[Panel], start: cython.int, end: cython.int, x: cython.p_double, scratch: cython.p_double
+) -> cython.void:
+    """Subtract a panel's own unknowns from a range of its rows."""
+    if start < end:
+        _subtract_product("N", panel, start, end - start, x + panel.first, 0.0, scratch)
+        row = panel.rows + start
+        for i in range(end - start):
             x[row[i]] += scratch[i]
 
 
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _backward_block(panel: cython.pointer[Panel], x: cython.p_double, scratch: cython.p_double) -> cython.void:
-    own, row, below = x + panel.first, panel.rows + panel.width, panel.height - panel.width
-    if below:
-        for i in range(below):
+def backward_rows(
+    panel: cython.pointer[Panel], start: cython.int, end: cython.int, x: cython.p_double, scratch: cython.p_double
+) -> cython.void:
+    """Subtract a range of a panel's rows from its own unknowns."""
+    if start < end:
+        row = panel.rows + start
+        for i in range(end - start):
             scratch[i] = x[row[i]]
-        _subtract_product("T", panel, scratch, 1.0, own)
-    if panel.width >= TRIANGLE_WIDTH:
-        _solve_triangle("T", panel, own)
-    else:
-        for j in range(panel.width - 1, -1, -1):
-            a, value = panel.values + j * panel.height, own[j]
-            for i in range(panel.width - 1, j, -1):
-                value -= a[i] * own[i]
-            own[j] = value
+        _subtract_product("T", panel, start, end - start, scratch, 1.0, x + panel.first)
 
 
 @cython.cfunc
@@ -119,12 +130,15 @@ def _solve_triangle(transposed: cython.p_char, panel: cython.pointer[Panel], x: 
 def _subtract_product(
     transposed: cython.p_char,
     panel: cython.pointer[Panel],
+    start: cython.int,
+    rows: cython.int,
     x: cython.p_double,
     keep: cython.double,
     y: cython.p_double,
 ) -> cython.void:
-    """y = keep y - B x, for the block B below the panel's triangle, or its transpose."""
-    below, step, minus = panel.height - panel.width, cython.cast(cython.int, 1), -1.0
-    m, n, stride = cython.address(below), cython.address(panel.width), cython.address(panel.height)
-    block, one = panel.values + panel.width, cython.address(step)
+    """y = keep y - B x, for a block B of the panel's rows, or its transpose."""
+    step: cython.int = 1
+    minus: cython.double = -1.0
+    m, n, stride = cython.address(rows), cython.address(panel.width), cython.address(panel.height)
+    block, one = panel.values + start, cython.address(step)
     dgemv(transposed, m, n, cython.address(minus), block, stride, x, one, cython.address(keep), y, one)

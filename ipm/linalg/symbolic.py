@@ -4,31 +4,25 @@ A pattern is the lower triangle of a symmetric matrix in int32 CSC arrays. Each 
 its other rows come once each, in any order.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ipm.errors import InvalidValueError
 from ipm.linalg.layout import bytes_needed
-from ipm.linalg.minimum_degree import greedy_order
+from ipm.linalg.ordering import Graph, greedy_tree, improved_tree, nested_tree
 from ipm.linalg.supernodes import Supernodes, find_supernodes
 from ipm.linalg.tree import EliminationTree, adjacency
 
 ORDERINGS = ("auto", "amd", "nested", "natural")
-# A vertex with more neighbours than this times the root of n goes last unexamined: it would be rescanned at most steps.
-DENSE_RATIO = 10
-# Nested dissection is tried once a factorization has this many flops for each edge and vertex that METIS must handle.
-NESTED_FLOPS_PER_EDGE = 3000
-EDGES_PER_VERTEX = 10
-
-Graph = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
 class Estimate:
     """The cost of a factor under the greedy order."""
 
+    starts: np.ndarray
+    rows: np.ndarray
     graph: Graph
     tree: EliminationTree
 
@@ -71,36 +65,26 @@ class Symbolic:
 def estimate(starts: np.ndarray, rows: np.ndarray) -> Estimate:
     """Order greedily and count, so that candidate systems can be compared. `analyse` can go on from the result."""
     graph = adjacency(starts, rows)
-    return Estimate(graph, _greedy_tree(graph))
+    return Estimate(starts, rows, graph, greedy_tree(graph))
 
 
 def analyse(starts: np.ndarray, rows: np.ndarray, ordering: str = "auto", estimate: Estimate | None = None) -> Symbolic:
     """Analyse a pattern under one of `ORDERINGS`. The result refers to the two arrays, which must not change."""
     if ordering not in ORDERINGS:
         raise InvalidValueError(f"There is no ordering {ordering!r}. Choose from {', '.join(ORDERINGS)}.")
-    graph = estimate.graph if estimate else adjacency(starts, rows)
-    if len(graph[0]) != len(starts) or len(graph[1]) != 2 * (int(starts[-1]) - len(starts) + 1):
+    if estimate and not (_same(starts, estimate.starts) and _same(rows, estimate.rows)):
         raise InvalidValueError("The estimate was made for another pattern.")
+    graph = estimate.graph if estimate else adjacency(starts, rows)
     if ordering == "natural":
         tree = EliminationTree(*graph, np.arange(len(starts) - 1))
     elif ordering == "nested":
-        tree = _nested_tree(graph)
+        tree = nested_tree(graph)
     else:
-        tree = estimate.tree if estimate else _greedy_tree(graph)
-    if ordering == "auto" and tree.flops > NESTED_FLOPS_PER_EDGE * (len(graph[1]) + EDGES_PER_VERTEX * len(starts)):
-        tree = min(tree, _nested_tree(graph), key=lambda candidate: candidate.flops)
+        tree = estimate.tree if estimate else greedy_tree(graph)
+    if ordering == "auto":
+        tree = improved_tree(graph, tree)
     return Symbolic(starts, rows, find_supernodes(tree.order, tree.parents, tree.counts), tree.nonzeros, tree.flops)
 
 
-def _greedy_tree(graph: Graph) -> EliminationTree:
-    dense = int(DENSE_RATIO * math.sqrt(len(graph[0])))
-    return EliminationTree(*graph, greedy_order(*graph, dense, False))
-
-
-def _nested_tree(graph: Graph) -> EliminationTree:
-    if not len(graph[1]):  # METIS cannot take a graph without edges
-        return _greedy_tree(graph)
-    import pymetis
-
-    order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(*graph))
-    return EliminationTree(*graph, np.asarray(order))
+def _same(first: np.ndarray, second: np.ndarray) -> bool:
+    return first is second or np.array_equal(first, second)

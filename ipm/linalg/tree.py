@@ -69,11 +69,13 @@ class EliminationTree:
     """The tree of a graph under an order, renumbered in postorder, which changes no fill.
 
     Column k of L is vertex `order[k]`, has `counts[k]` nonzeros with its diagonal, and hangs from `parents[k]` (or -1).
+    Its subtree is the columns from `firsts[k]` to k.
     """
 
     order = cython.declare(object, visibility="readonly")
     parents = cython.declare(object, visibility="readonly")
     counts = cython.declare(object, visibility="readonly")
+    firsts = cython.declare(object, visibility="readonly")
     nonzeros = cython.declare(cython.longlong, visibility="readonly")
     flops = cython.declare(cython.double, visibility="readonly")
     size: cython.int
@@ -90,14 +92,14 @@ class EliminationTree:
         self.order, self.parents, self.counts = np.array(order, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
         self.vertex, self.parent, self.count = ints(self.order, n), ints(self.parents, n), ints(self.counts, n)
         check_indices(self.vertex, n, n)
-        scratch = np.full(5 * n, NONE, np.int32)
-        work = ints(scratch, 5 * n)
+        self.firsts, scratch = np.empty(n, np.int32), np.full(4 * n, NONE, np.int32)
+        first, work = ints(self.firsts, n), ints(scratch, 4 * n)
         if not self.invert(work):
             raise InvalidValueError("An elimination order must name each vertex once.")
         with cython.nogil:
             self.find_parents(work, work + n)
-            self.renumber(work, work + n, work + 2 * n, work + 3 * n)
-            self.count_columns(work, work + n, work + 2 * n, work + 3 * n, work + 4 * n)
+            self.renumber(work, first, work + n, work + 2 * n)
+            self.count_columns(work, first, work + n, work + 2 * n, work + 3 * n)
 
     @cython.cfunc
     @cython.nogil

@@ -54,7 +54,7 @@ def test_dense_matrices_of_one_or_more_panels(n):
 
 @pytest.mark.parametrize("ordering", ["amd", "nested"])
 @pytest.mark.parametrize("matrix", [grid(17, 17, 17), grid(130, 130), grid(3, 9000), random_system(5, 3000)[0]])
-def test_threads_change_no_bit_of_the_factor(matrix, ordering):
+def test_the_same_threads_give_the_same_bits(matrix, ordering):
     results = [checked_solution(matrix, ordering, threads) for threads in (1, 2, 2, 5, 5)]
     assert np.array_equal(results[1], results[2]) and np.array_equal(results[3], results[4])
     assert np.allclose(results[0], results[1], rtol=0, atol=1e-10)

@@ -1,0 +1,26 @@
+cimport cython
+from ipm.linalg.crew cimport Crew, Gates
+from ipm.linalg.layout cimport Layout
+
+@cython.final
+cdef class Sweeps:
+    cdef Layout layout
+    cdef Crew crew
+    cdef Gates batons
+    cdef int threads, legs
+    cdef double* x
+    cdef double* d
+    cdef double* sums
+    cdef double* scratch
+    cdef int* owner
+    cdef int* top
+    cdef int* split
+    cdef int* leg_starts
+
+    cdef void solve(self, double* d) noexcept nogil
+    cdef bint share(self, double* subtree, double total) noexcept nogil
+    cdef double split_legs(self) noexcept nogil
+    cdef void climb_subtrees(self, int worker) noexcept nogil
+    cdef void descend_subtrees(self, int worker) noexcept nogil
+    cdef void climb_top(self, int worker) noexcept nogil
+    cdef void descend_top(self, int worker) noexcept nogil
