@@ -1,30 +1,43 @@
 """Model files, by suffix."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from typing import TypeVar
 
-import numpy as np
-
-from ipm.arrays import Floats
 from lpmodel.errors import FileFormatError
+from lpmodel.formats.lp import read_lp
+from lpmodel.formats.lp_writer import lp_text
 from lpmodel.formats.mps import read_mps
-from lpmodel.formats.opening import FilePath, file_name, format_suffix, read_source
+from lpmodel.formats.mps_writer import mps_text
+from lpmodel.formats.notes import restored
+from lpmodel.formats.opening import FilePath, file_name, format_suffix, read_source, replacing
 from lpmodel.program import Program
 
-READERS = {".mps": read_mps, ".qps": read_mps}
-NO_LIMIT = 1e20  # programs write "no bound" as 1e20, 1e30 or 1e100
+T = TypeVar("T")
+
+READERS = {".mps": read_mps, ".qps": read_mps, ".lp": read_lp}
+WRITERS = {".mps": mps_text, ".qps": mps_text, ".lp": lp_text}
 
 
 def read_program(path: FilePath) -> Program:
     """Read a model file, which may be compressed with gzip, bzip2 or xz."""
     name = file_name(path)
-    if format_suffix(name) not in READERS:
-        raise FileFormatError(f"The suffix of {name} names no model format. Use one of {', '.join(READERS)}.")
-    program = READERS[format_suffix(name)](read_source(name))
-    lower, upper = _widened(program.lower, program.upper)
-    row_lower, row_upper = _widened(program.row_lower, program.row_upper)
-    return replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    read = _by_suffix(name, READERS)
+    source = read_source(name)
+    return restored(read(source), source)
 
 
-def _widened(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    apart = lower < upper
-    return np.where(apart & (lower <= -NO_LIMIT), -np.inf, lower), np.where(apart & (upper >= NO_LIMIT), np.inf, upper)
+def write_program(program: Program, path: FilePath) -> None:
+    """Write a model file that reads back with the same bits and names. A failure leaves an old file whole."""
+    name = file_name(path)
+    write = _by_suffix(name, WRITERS)
+    with replacing(name) as stream:
+        for text in write(program):
+            stream.write(text.encode())
+
+
+def _by_suffix(name: str, formats: Mapping[str, T]) -> T:
+    if format_suffix(name) not in formats:
+        raise FileFormatError(
+            f"The suffix of {name} names no model format. Use one of {', '.join(formats)}; .gz, .bz2 or .xz may follow."
+        )
+    return formats[format_suffix(name)]

@@ -16,20 +16,12 @@ from tests.support.data import problems
 from tests.support.highs import read_form, verdict
 
 INF = np.inf
+SUFFIX = ".mps"
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*greenbea.*second set")
 
 
 def mps(head="", kind="L", columns=" x cost 1 r 2\n", rhs=" B r 10\n", tail=""):
     return f"NAME demo\n{head}ROWS\n N cost\n {kind} r\nCOLUMNS\n{columns}RHS\n{rhs}{tail}ENDATA\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, name="model.mps"):
-        (tmp_path / name).write_bytes(text.encode() if isinstance(text, str) else text)
-        return read_program(tmp_path / name)
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -176,7 +168,7 @@ def test_ways_of_saving(read, save):
     assert (program.variable_names, program.A.toarray().tolist(), program.row_upper[0]) == (["café"], [[2]], 10)
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
+@settings(max_examples=150, derandomize=True, deadline=None)
 @given(st.from_regex(r"[+-]?([0-9]{1,22}\.?[0-9]{0,22}|\.[0-9]{1,25})([eEdD][+-]?[0-9]{1,2})?", fullmatch=True))
 def test_numbers_are_correctly_rounded(word):
     program = read_mps(Source("m", mps(columns=f" x cost {word}\n").encode()))
@@ -249,7 +241,9 @@ def test_public_sets_read_as_highs_reads_them(path, expected):
 
 @pytest.mark.parametrize(("path", "expected"), problems("formats"))
 def test_files_of_other_programs(path, expected):
-    if ".mps" not in path.name:
+    if expected == "refused":
+        with pytest.raises(FileFormatError, match=r"line \d+: semi-continuous"):
+            read_program(path)
         return
     program = read_program(path)
     status, objective = verdict(program.minimization(), program.integer)

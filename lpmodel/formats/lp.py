@@ -1,0 +1,106 @@
+"""What the statements of an LP file mean."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ipm.arrays import Floats
+from ipm.general import compressed
+from lpmodel.errors import FileFormatError
+from lpmodel.formats.lp_reader import LpReader
+from lpmodel.formats.names import unused_name
+from lpmodel.formats.opening import Source, quoted
+from lpmodel.program import Program
+
+# What a word processor makes of operators. Left alone, they would be taken as letters of a name.
+TYPESET = {
+    "\N{MINUS SIGN}": "-",
+    "\N{EN DASH}": "-",
+    "\N{EM DASH}": "-",
+    "\N{LESS-THAN OR EQUAL TO}": "<=",
+    "\N{GREATER-THAN OR EQUAL TO}": ">=",
+    "\N{MULTIPLICATION SIGN}": "*",
+}
+# The comment in which CPLEX and CBC, GLPK, Gurobi, Pyomo or PuLP gives the model's name.
+TITLE = re.compile(
+    rb"(?:\\[^\n]*\n)*?\\(?:Problem name:|\* Problem:| Model |\* Source Pyomo model name=|\* )(.*?)(?:\*\\)?\r?\n"
+)
+
+
+@dataclass(frozen=True)
+class Statements:
+    """A file as it was written. The objective is row 0 of the matrix, and a bound that is left out is NaN."""
+
+    maximize: bool
+    offset: float
+    row_names: list[str | None]
+    row_lower: Floats
+    row_upper: Floats
+    starts: Floats
+    indices: Floats
+    values: Floats
+    column_names: list[str]
+    lower: Floats
+    upper: Floats
+    upper_line: Floats
+    integer: Floats
+    binary: Floats
+
+
+def read_lp(source: Source) -> Program:
+    reader = LpReader(_with_plain_operators(source))
+    file = Statements(**reader.read())
+    for line, cause in reader.warnings.values():
+        source.warn(line, cause)
+    shape = len(file.row_names) + 1, len(file.column_names)
+    matrix = csr_array((file.values, file.indices.astype(np.int32), file.starts.astype(np.int32)), shape=shape)
+    matrix.sum_duplicates()
+    if not (np.isfinite(matrix.data).all() and np.isfinite(file.offset)):
+        raise FileFormatError(f"{source.name}: repeated terms add up to a number that is not finite.")
+    c, in_objective = np.zeros(shape[1]), slice(matrix.indptr[1])
+    c[matrix.indices[in_objective]] = matrix.data[in_objective]
+    A = matrix[1:].tocsc()
+    A.eliminate_zeros()
+    title = TITLE.match(source.text)
+    return Program(
+        c,
+        compressed(A.data, A.indices, A.indptr, A.shape),
+        file.row_lower,
+        file.row_upper,
+        *_bounds(source, file),
+        integer=file.integer != 0,
+        variable_names=file.column_names,
+        row_names=_row_names(file.row_names),
+        offset=file.offset,
+        maximize=file.maximize,
+        name=title[1].decode(source.encoding).strip() if title else "",
+    )
+
+
+def _with_plain_operators(source: Source) -> Source:
+    text = source.text
+    if not text.isascii():
+        for typeset, plain in TYPESET.items():
+            if code := typeset.encode("utf-8" if source.encoding == "utf-8" else "cp1252", "ignore"):
+                text = text.replace(code, plain.encode())
+    return replace(source, text=text)
+
+
+def _row_names(labels: list[str | None]) -> list[str]:
+    taken = {label for label in labels if label}
+    return [label or unused_name(f"c{i}", taken) for i, label in enumerate(labels, start=1)]
+
+
+def _bounds(source: Source, file: Statements) -> tuple[Floats, Floats]:
+    lower, upper = np.where(np.isnan(file.lower), 0.0, file.lower), np.where(np.isnan(file.upper), np.inf, file.upper)
+    for j in np.flatnonzero(np.isnan(file.lower) & (upper < 0))[:1]:
+        name = quoted(file.column_names[j])
+        source.warn(
+            int(file.upper_line[j]),
+            f"{name} has a negative upper bound and the default lower bound 0, so no value fits. "
+            "For no lower bound, write `-inf <= x <= high`.",
+        )
+    binary = file.binary != 0
+    return np.where(binary, np.maximum(lower, 0), lower), np.where(binary, np.minimum(upper, 1), upper)

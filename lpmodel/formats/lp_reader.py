@@ -1,0 +1,411 @@
+"""The grammar of the CPLEX LP format, read into arrays. `lp.py` makes a `Program` of them."""
+
+import cython
+from cython.cimports.libc.math import INFINITY, NAN, isfinite, isnan
+from cython.cimports.lpmodel.formats.lp_tokens import (
+    ARROW,
+    AT_LEAST,
+    AT_MOST,
+    EQUAL,
+    FINISH,
+    MINUS,
+    NAME,
+    NUMBER,
+    PLUS,
+    Kind,
+    Tokens,
+)
+from cython.cimports.lpmodel.formats.scanning import Names, Numbers, Word, decoded, number, spells
+
+from lpmodel.formats.opening import Source, quoted
+
+SENSES = {
+    **dict.fromkeys(["min", "minimize", "minimise", "minimum"], False),
+    **dict.fromkeys(["max", "maximize", "maximise", "maximum"], True),
+}
+FEATURES = {
+    **dict.fromkeys(["semi", "semis", "semi-continuous", "semi-integer"], "semi-continuous variables"),
+    **dict.fromkeys(["sos", "sos1", "sos2"], "special ordered sets (SOS)"),
+    **dict.fromkeys(["general constraints", "general constraint", "gencons", "genconstrs"], "general constraints"),
+    **dict.fromkeys(["pwl", "pwlobj"], "piecewise-linear terms"),
+    "multi-objectives": "several objectives",
+    "scenario": "scenarios",
+}
+SECTIONS = {
+    **dict.fromkeys(["subject to", "such that", "st", "st.", "s.t.", "lazy constraints", "user cuts"], "rows"),
+    **dict.fromkeys(["bounds", "bound"], "bounds"),
+    **dict.fromkeys(["general", "generals", "gen", "integer", "integers", "int"], "integers"),
+    **dict.fromkeys(["binary", "binaries", "bin"], "binaries"),
+    "end": "end",
+    **dict.fromkeys(FEATURES, "refused"),
+}
+FIRST_WORDS = frozenset(heading.replace("-", " ").split()[0] for heading in SECTIONS)
+
+
+@cython.final
+@cython.cclass
+class LpReader:
+    """One pass over a file. A bound that the file leaves out is NaN."""
+
+    source: Source
+    tokens: Tokens
+    latin: cython.bint
+    warnings = cython.declare(dict, visibility="readonly")  # the first of each kind, as (line, cause)
+    section: str
+    list_is_indented: cython.bint
+    labels: Names
+    row_names: list
+    row_lower: Numbers
+    row_upper: Numbers
+    starts: Numbers  # of the objective, and then of each row
+    indices: Numbers
+    values: Numbers
+    columns: Names
+    lower: Numbers
+    upper: Numbers
+    upper_line: Numbers
+    integer: Numbers
+    binary: Numbers
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.tokens, self.latin = source, Tokens(source.text), source.encoding != "utf-8"
+        self.labels, self.columns = Names(self.latin), Names(self.latin)
+        self.row_lower, self.row_upper, self.starts = Numbers(), Numbers(), Numbers()
+        self.indices, self.values, self.integer, self.binary = Numbers(), Numbers(), Numbers(), Numbers()
+        self.lower, self.upper, self.upper_line = Numbers(), Numbers(), Numbers()
+        self.section, self.row_names, self.warnings = "objective", [], {}
+
+    def read(self) -> dict:
+        """The fields of `lp.Statements`."""
+        maximize: bool = self.sense()
+        offset: cython.double = self.objective()
+        while self.section != "end":
+            if self.tokens.kind == FINISH:
+                raise self.source.error(self.tokens.previous_line, "the file ends without End, so it may be cut short.")
+            if not self.heading():
+                self.statement()
+        if self.tokens.kind != FINISH:
+            raise self.error(f"{self.found()} comes after End. Move it up, or make it a comment with \\.")
+        self.starts.append(self.values.size)
+        return {
+            "maximize": maximize,
+            "offset": offset,
+            "row_names": self.row_names,
+            "row_lower": self.row_lower.array(),
+            "row_upper": self.row_upper.array(),
+            "starts": self.starts.array(),
+            "indices": self.indices.array(),
+            "values": self.values.array(),
+            "column_names": self.columns.texts,
+            "lower": self.lower.array(),
+            "upper": self.upper.array(),
+            "upper_line": self.upper_line.array(),
+            "integer": self.integer.array(),
+            "binary": self.binary.array(),
+        }
+
+    @cython.cfunc
+    def text(self) -> str:
+        return decoded(self.tokens.word, self.latin)
+
+    @cython.cfunc
+    def found(self) -> str:
+        return "the end of the file" if self.tokens.kind == FINISH else quoted(self.text())
+
+    @cython.cfunc
+    def error(self, cause: str) -> Exception:
+        return self.source.error(self.tokens.previous_line if self.tokens.kind == FINISH else self.tokens.line, cause)
+
+    @cython.cfunc
+    def unexpected(self, wanted: str) -> Exception:
+        if self.tokens.kind == ARROW:
+            return self.error("indicator constraints are not supported, and the model would differ without them.")
+        if self.text() in ("[", "^", "*"):
+            return self.error("quadratic terms are not supported, and the model would differ without them.")
+        hint: str = " The format has no parentheses: multiply them out." if self.text() in ("(", ")") else ""
+        return self.error(f"expected {wanted}, not {self.found()}.{hint}")
+
+    @cython.cfunc
+    def sense(self) -> bool:
+        if self.text().lower() not in SENSES:
+            raise self.source.error(
+                self.tokens.line, f"an LP file begins with Minimize or Maximize, not {self.found()}."
+            )
+        maximize: bool = SENSES[self.text().lower()]
+        self.tokens.advance()
+        if spells(self.tokens.word, b":"):
+            self.tokens.advance()
+        return maximize
+
+    @cython.cfunc
+    def objective(self) -> cython.double:
+        self.starts.append(0)
+        if self.heading():
+            return 0
+        self.tokens.label(self.tokens.starts_line() and self.tokens.kind == NAME)
+        return 0 if self.heading() else self.expression()
+
+    @cython.cfunc
+    def keyword(self) -> str:
+        """The heading that starts at the current token, or "". A variable or a row may be named like one."""
+        if self.tokens.kind != NAME or (first := self.text().lower()) not in FIRST_WORDS:
+            return ""
+        following: Word = self.tokens.ahead()
+        second: str = decoded(following, self.latin).lower()
+        if f"{first} {second}" in SECTIONS:
+            return f"{first} {second}"
+        if second == "-":
+            rest: str = following.start[: min(16, self.tokens.end - following.start)].decode("latin-1").lower()
+            if (joined := first + rest.split()[0]) in SECTIONS:
+                return joined
+        if first not in SECTIONS or second in ("<", ">", "=", "free"):
+            return ""
+        if second in ("+", "-") and (self.is_column() or SECTIONS[first] not in ("rows", "bounds")):
+            return first if self.section == "objective" and SECTIONS[first] == "rows" and self.values.size else ""
+        if second == ":":
+            return first if first == "s.t." or (first == "bounds" and following.start[1] in b"\r\n") else ""
+        return "" if self.is_listed_variable() else first
+
+    @cython.cfunc
+    def is_column(self) -> cython.bint:
+        return self.columns.find(self.tokens.word) >= 0
+
+    @cython.cfunc
+    def is_listed_variable(self) -> cython.bint:
+        """Whether a word such as `bin` or `end`, among Generals or Binaries, is the variable of that name."""
+        if self.section not in ("integers", "binaries") or not self.is_column():
+            return False
+        word: Word = self.tokens.word
+        if self.list_is_indented and (word.start - 1)[0] == ord("\n"):
+            return False
+        is_last: cython.bint = self.tokens.end - word.start < 80 and not word.start[word.length :].strip()
+        return not is_last and not self.integer.data[self.columns.find(word)]
+
+    @cython.cfunc
+    def heading(self) -> cython.bint:
+        """Begin a section, if one is named here."""
+        heading: str = self.keyword()
+        if not heading:
+            return False
+        line: cython.Py_ssize_t = self.tokens.line
+        for _ in range(1 + heading.count(" ") + 2 * heading.count("-")):
+            self.tokens.advance()
+        if spells(self.tokens.word, b":"):
+            self.tokens.advance()
+        self.section = SECTIONS[heading]
+        self.list_is_indented = (self.tokens.word.start - 1)[0] != ord("\n")
+        if self.section == "refused" and (
+            self.tokens.kind != FINISH and not self.keyword()
+        ):  # an empty one is harmless
+            cause = f"{FEATURES[heading]} are not supported, and the model would differ without them."
+            raise self.source.error(line, cause)
+        return True
+
+    @cython.cfunc
+    def statement(self) -> cython.int:
+        if self.section == "rows":
+            return self.row()
+        if self.section == "bounds":
+            return self.bound()
+        if self.section == "objective":
+            raise self.unexpected("+, - or Subject To")
+        j: cython.int = self.variable()
+        self.integer.data[j] = True
+        if self.section == "binaries":
+            self.binary.data[j] = True
+        return 0
+
+    @cython.cfunc
+    def variable(self) -> cython.int:
+        word: Word = self.tokens.word
+        if self.tokens.kind != NAME:
+            raise self.unexpected("a variable")
+        j: cython.int = self.columns.find(word)
+        if j < 0:
+            self.check_new_name()
+            j = self.columns.add(word)
+            self.lower.append(NAN)
+            self.upper.append(NAN)
+            self.upper_line.append(0)
+            self.integer.append(False)
+            self.binary.append(False)
+        self.tokens.advance()
+        return j
+
+    @cython.cfunc
+    def check_new_name(self) -> cython.int:
+        word: Word = self.tokens.word
+        if word.start[word.length - 1] == ord(";"):
+            raise self.error("statements that end in a semicolon belong to lp_solve's format. Save the model as MPS.")
+        if word.start[0] in b",/" or spells(word, b"nan") or self.at_infinity():
+            raise self.error(f"{self.found()} is neither a variable nor a coefficient such as 1.5 or 2e-3.")
+        if self.section not in ("objective", "rows"):
+            cause = f"{self.found()} is in no row and not in the objective. It is kept, but may be misspelled."
+            self.warnings.setdefault("unused", (self.tokens.line, cause))
+        return 0
+
+    @cython.cfunc
+    def signs(self) -> cython.double:
+        sign: cython.double = 1
+        while self.tokens.kind in (PLUS, MINUS):
+            sign = -sign if self.tokens.kind == MINUS else sign
+            self.tokens.advance()
+        return sign
+
+    @cython.cfunc
+    def at_infinity(self) -> cython.bint:
+        return spells(self.tokens.word, b"inf") or spells(self.tokens.word, b"infinity")
+
+    @cython.cfunc
+    def at_relation(self) -> cython.bint:
+        return self.tokens.kind in (AT_MOST, AT_LEAST, EQUAL)
+
+    @cython.cfunc
+    def constant(self) -> cython.double:
+        sign: cython.double = self.signs()
+        value: cython.double = number(self.tokens.word)
+        if isnan(value):
+            raise self.unexpected("a number (variables belong on the left side)")
+        self.tokens.advance()
+        return sign * value
+
+    @cython.cfunc
+    def relation(self) -> Kind:
+        kind: Kind = self.tokens.kind
+        if not self.at_relation():
+            raise self.unexpected("+, -, <=, >= or =" if self.section == "rows" else "<=, >=, = or free")
+        self.tokens.advance()
+        return kind
+
+    @cython.cfunc
+    def expression(self) -> cython.double:
+        """Add the terms of a sum to the current row, and return its constant."""
+        constant: cython.double = 0
+        while True:
+            value: cython.double = self.signs()
+            has_variable: cython.bint = True
+            if self.tokens.kind == NUMBER or (self.section == "rows" and self.at_infinity()):
+                value *= self.constant()
+                if spells(self.tokens.word, b"*"):
+                    self.tokens.advance()
+                else:
+                    has_variable = self.tokens.kind == NAME and not self.begins_statement()
+            if not isfinite(value) and (has_variable or not self.at_relation()):
+                raise self.source.error(self.tokens.previous_line, "a coefficient is not finite.")
+            if has_variable:
+                self.indices.append(self.variable())
+                self.values.append(value)
+            else:
+                constant = constant + value if constant else value
+            if self.tokens.kind not in (PLUS, MINUS):
+                return constant
+
+    @cython.cfunc
+    def begins_statement(self) -> cython.bint:
+        """Whether the name after a number is a heading or a label on a new line, and so not the number's variable."""
+        if not self.tokens.starts_line():
+            return False
+        return spells(self.tokens.ahead(), b":") or bool(self.keyword())
+
+    @cython.cfunc
+    def row(self) -> cython.int:
+        """[name:] sum <= number, or [name:] number <= sum [<= number], with any relation."""
+        line: cython.Py_ssize_t = self.tokens.line
+        self.begin_row()
+        left: cython.double = 0 if self.at_relation() else self.expression()
+        kind: Kind = self.relation()
+        if self.values.size > self.starts.data[self.starts.size - 1] or self.number_ends_line():
+            return self.limit_row(line, kind, self.last_constant() - left)
+        inner: cython.double = self.expression()
+        self.limit_row(line, _mirrored(kind), left - inner)
+        if self.at_relation():
+            if self.relation() != kind or kind == EQUAL:
+                raise self.source.error(line, "a row with two sides reads `low <= sum <= high`.")
+            self.limit_row(line, kind, self.last_constant() - inner)
+        return 0
+
+    @cython.cfunc
+    def begin_row(self) -> cython.int:
+        line: cython.Py_ssize_t = self.tokens.line
+        on_new_line: cython.bint = self.tokens.starts_line()
+        label: Word = self.tokens.label(True)
+        if label.length:
+            if self.labels.find(label) >= 0:
+                name: str = quoted(decoded(label, self.latin))
+                raise self.source.error(line, f"two rows are named {name}. Rename one of them.")
+            self.labels.add(label)
+        elif self.row_names and not on_new_line and self.tokens.kind != ARROW:
+            raise self.unexpected("the end of the row (variables belong on the left side)")
+        self.row_names.append(self.labels.texts[len(self.labels.texts) - 1] if label.length else None)
+        self.row_lower.append(-INFINITY)
+        self.row_upper.append(INFINITY)
+        return self.starts.append(self.values.size)
+
+    @cython.cfunc
+    def number_ends_line(self) -> cython.bint:
+        """Whether all that is left of the line is a signed number."""
+        start: cython.p_const_char = self.tokens.word.start
+        line: cython.Py_ssize_t = self.tokens.line
+        self.signs()
+        answer: cython.bint = (self.tokens.kind == NUMBER or self.at_infinity()) and self.tokens.ahead().length == 0
+        self.tokens.line = line
+        self.tokens.resume(start)
+        return answer
+
+    @cython.cfunc
+    def last_constant(self) -> cython.double:
+        value: cython.double = self.constant()
+        if not self.tokens.starts_line() and self.tokens.kind not in (NAME, FINISH):
+            raise self.unexpected("the end of the row (variables belong on the left side)")
+        return value
+
+    @cython.cfunc
+    def limit_row(self, line: cython.Py_ssize_t, kind: Kind, value: cython.double) -> cython.int:
+        return self.limit(line, self.row_lower, self.row_upper, self.row_lower.size - 1, kind, value)
+
+    @cython.cfunc
+    def limit(
+        self, line: cython.Py_ssize_t, lower: Numbers, upper: Numbers, k: cython.int, kind: Kind, value: cython.double
+    ) -> cython.int:
+        if isnan(value) or (value == INFINITY and kind != AT_MOST) or (value == -INFINITY and kind != AT_LEAST):
+            raise self.source.error(line, "no value can meet this infinite limit.")
+        if kind != AT_MOST:
+            lower.data[k] = value
+        if kind != AT_LEAST:
+            upper.data[k] = value
+        return 0
+
+    @cython.cfunc
+    def bound(self) -> cython.int:
+        """x free, x <= number, or number <= x [<= number], with any relation."""
+        line: cython.Py_ssize_t = self.tokens.line
+        kind: Kind
+        j: cython.int
+        if self.tokens.kind == NAME and not self.at_infinity():
+            j = self.variable()
+            if spells(self.tokens.word, b"free"):
+                self.tokens.advance()
+                self.limit_variable(line, j, AT_LEAST, -INFINITY)
+                return self.limit_variable(line, j, AT_MOST, INFINITY)
+            kind = self.relation()
+            return self.limit_variable(line, j, kind, self.constant())
+        value: cython.double = self.constant()
+        kind = self.relation()
+        j = self.variable()
+        self.limit_variable(line, j, _mirrored(kind), value)
+        if self.at_relation():
+            if self.relation() != kind or kind == EQUAL:
+                raise self.source.error(line, "a bound with two sides reads `low <= x <= high`.")
+            self.limit_variable(line, j, kind, self.constant())
+        return 0
+
+    @cython.cfunc
+    def limit_variable(self, line: cython.Py_ssize_t, j: cython.int, kind: Kind, value: cython.double) -> cython.int:
+        if kind != AT_LEAST:
+            self.upper_line.data[j] = line
+        return self.limit(line, self.lower, self.upper, j, kind, value)
+
+
+@cython.cfunc
+def _mirrored(kind: Kind) -> Kind:
+    return AT_LEAST if kind == AT_MOST else AT_MOST if kind == AT_LEAST else kind
