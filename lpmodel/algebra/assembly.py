@@ -1,0 +1,120 @@
+"""From a model's tables to a `Program`, and back."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from ipm.errors import TooLargeError
+from ipm.general import compressed
+from lpmodel.algebra.compressed import transpose
+from lpmodel.algebra.names import Listed, Names, Register
+from lpmodel.algebra.numeric import Numbers, objects, overflow, rational
+from lpmodel.algebra.rows import Rows
+from lpmodel.algebra.scalars import expression
+from lpmodel.algebra.table import LOWER, UPPER, Table
+from lpmodel.algebra.terms import Terms
+from lpmodel.program import ExactValues, Program
+
+
+def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) -> Program:
+    """A snapshot of the model, which later edits leave alone. Exact values are worked out only on request."""
+    columns: Table = rows.columns
+    width = columns.register.size
+    row_names = Names(rows.register.fork())
+    used, costs = objective._arrays()
+    c = np.bincount(used, costs, width).astype(np.float64, copy=False)
+    if not np.isfinite(c).all():
+        raise overflow()
+    program = Program(
+        c=c,
+        A=_matrix(rows, len(row_names), width),
+        row_lower=rows.floats(LOWER, row_names.kept),
+        row_upper=rows.floats(UPPER, row_names.kept),
+        lower=columns.floats(LOWER),
+        upper=columns.floats(UPPER),
+        integer=columns.kinds_at().view(bool),
+        variable_names=Names(columns.register.fork()),
+        row_names=row_names,
+        offset=objective._constant,
+        maximize=maximize,
+        name=columns.register.model,
+    )
+    return replace(program, exact=_exact_values(program, rows, objective._terms())) if exact else program
+
+
+def _matrix(rows: Rows, height: int, width: int) -> csc_array:
+    if len(rows.bodies) == 1 and isinstance(rows.bodies[0], csc_array) and rows.bodies[0].shape == (height, width):
+        return rows.bodies[0]
+    parts = rows.parts()
+    count = sum(len(part.columns) for part in parts)
+    if count >= 2**31:
+        raise TooLargeError(f"The constraints have {count:,} terms, which is past the limit of 2^31.")
+    values, indices, starts = transpose(parts, width)
+    return compressed(values, indices, starts, (height, width))
+
+
+def _exact_values(program: Program, rows: Rows, objective: Terms) -> ExactValues:
+    kept = rows.register.kept()
+    position = None if kept is None else {index: k for k, index in enumerate(kept.tolist())}
+    sides = [rows.exact(side) for side in (LOWER, UPPER)]
+    if position is not None:
+        sides = [{position[index]: value for index, value in side.items() if index in position} for side in sides]
+    offset = objective.constants.exact()[0]
+    costs = _differing(objective, program.c.reshape(1, -1))
+    return ExactValues(
+        c={column: value for (_, column), value in costs.items()},
+        A=_differing(Terms.stack(rows.parts()), program.A),
+        row_lower=sides[LOWER],
+        row_upper=sides[UPPER],
+        lower=rows.columns.exact(LOWER),
+        upper=rows.columns.exact(UPPER),
+        offset=None if offset == rational(program.offset) else offset,
+    )
+
+
+def _differing(terms: Terms, matrix: Any) -> dict[tuple[int, int], Fraction]:
+    """The exact coefficients that are not the shortest decimal of their entry in the matrix."""
+    terms = terms.merged()
+    if terms.coefficients.plain or not len(terms.columns):
+        return {}
+    i, j, values = terms.owners(), terms.columns, terms.coefficients.exact()
+    differs = values != Numbers(np.ravel(matrix[i, j])).exact()
+    return dict(zip(zip(i[differs].tolist(), j[differs].tolist(), strict=True), values[differs], strict=True))
+
+
+def disassemble(program: Program) -> tuple[Rows, Any]:
+    """The tables and the objective of a model that holds this program."""
+    exact = program.exact or ExactValues()
+    columns = Table(Register("variable", program.name))
+    lower, upper = _numbers(program.lower, exact.lower), _numbers(program.upper, exact.upper)
+    indices = columns.extend(Listed(program.variable_names), lower, upper, program.integer)
+    rows = Rows(Register("constraint", program.name), columns)
+    lower, upper = _numbers(program.row_lower, exact.row_lower), _numbers(program.row_upper, exact.row_upper)
+    rows.adopt(Listed(program.row_names), program.A, lower, upper)
+    if exact.A:
+        rows.bodies[0] = _corrected(rows.terms(0), program.A, exact.A)
+    offset = _numbers(np.array([program.offset]), {} if exact.offset is None else {0: exact.offset})
+    objective = Terms(np.array([0, len(indices)]), indices, _numbers(program.c, exact.c), offset)
+    return rows, expression(columns, objective)
+
+
+def _numbers(floats: np.ndarray, exact: Mapping[int, Fraction]) -> Numbers:
+    return Numbers(floats, (_overwritten, Numbers(floats), dict(exact)) if exact else None)
+
+
+def _overwritten(values: np.ndarray, exact: dict[int, Fraction]) -> np.ndarray:
+    values[list(exact)] = list(exact.values())
+    return values
+
+
+def _corrected(terms: Terms, matrix: csc_array, exact: Mapping[tuple[int, int], Fraction]) -> Terms:
+    """Add, for each entry with an exact value, a term that is zero as a float and makes up the difference."""
+    entries = sorted(exact)
+    i, j = np.array(entries, np.int32).T.copy()
+    differences = objects([exact[entry] for entry in entries]) - Numbers(np.ravel(matrix[i, j])).exact()
+    starts = np.searchsorted(i, np.arange(terms.size + 1))
+    return Terms.total([terms, Terms(starts, j, Numbers(np.zeros(len(j)), known=differences), terms.constants)])

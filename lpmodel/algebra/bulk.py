@@ -1,0 +1,145 @@
+"""The loops that run once for each term or variable of a model written term by term."""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.ipm.native.pointers import doubles, ints, longs
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.lpmodel.algebra.scalars import (
+    Expression,
+    Scalar,
+    added,
+    as_number,
+    copy_terms,
+    shifted,
+    variable_at,
+)
+
+from lpmodel.algebra.numeric import Numbers
+from lpmodel.algebra.origin import exact_coefficients, exact_constants
+from lpmodel.algebra.terms import Terms
+
+
+def total(items: Any) -> Any:
+    """The sum of scalars and numbers, and of anything else that can be added to them."""
+    scalars: Scalar = Expression.__new__(Expression)
+    others = None
+    for item in items:
+        if isinstance(item, Scalar):
+            scalars = added(scalars, item, 1)
+        elif (given := as_number(item)) is not None:
+            scalars = shifted(scalars, given, 1)
+        else:
+            others = Expression() + item if others is None else others + item
+    if others is None:
+        return scalars
+    return others + scalars if scalars.count or scalars._constant or scalars._origin is not None else others
+
+
+def pack(scalars: list) -> Any:
+    """`Terms` with a row for each scalar."""
+    size: cython.Py_ssize_t = len(scalars)
+    starts, constants = np.empty(size + 1, np.int64), np.empty(size)
+    start: cython.p_longlong = longs(starts, size + 1)
+    constant: cython.p_double = doubles(constants, size)
+    plain: cython.bint = True
+    scalar: Scalar
+    i: cython.Py_ssize_t
+    start[0] = 0
+    for i in range(size):
+        scalar = cython.cast(Scalar, scalars[i], typecheck=True)
+        start[i + 1], constant[i] = start[i] + scalar.count, scalar._constant
+        plain = plain and scalar._origin is None
+    columns, coefficients = np.empty(start[size], np.int32), np.empty(start[size])
+    column: cython.p_int = ints(columns, start[size])
+    coefficient: cython.p_double = doubles(coefficients, start[size])
+    for i in range(size):
+        copy_terms(scalars[i], 1, column + start[i], coefficient + start[i])
+    return Terms(
+        starts,
+        columns,
+        Numbers(coefficients, None if plain else (exact_coefficients, scalars)),
+        Numbers(constants, None if plain else (exact_constants, scalars)),
+    )
+
+
+def append_simply(table: Any, name: Any, lower: Any, upper: Any, kind: Any) -> cython.Py_ssize_t:
+    """Add one element with a new name and ordinary floats for sides, and return its number.
+
+    In any other case nothing is done, and the result is -1: `Table.extend` is the general way.
+    """
+    lower = -INFINITY if lower is None else lower if isinstance(lower, float) else as_number(lower)
+    upper = INFINITY if upper is None else upper if isinstance(upper, float) else as_number(upper)
+    if not (isinstance(lower, float) and isinstance(upper, float) and type(name) is str and name):
+        return -1
+    register = table.register
+    by_name: dict = register.by_name
+    if not (cython.cast(cython.double, lower) < INFINITY and cython.cast(cython.double, upper) > -INFINITY):
+        return -1
+    if name in by_name or (register.has_groups and register.find(name) is not None):
+        return -1
+    entries: list = register.entries
+    starts: list = register.starts
+    index: cython.Py_ssize_t = starts[len(starts) - 1]
+    by_name[name] = len(entries)
+    entries.append(name)
+    starts.append(index + 1)
+    sides: tuple = table.sides
+    sides[0].append(lower)
+    sides[1].append(upper)
+    table.kinds.append(kind)
+    return index
+
+
+def simple_variable(table: Any, name: Any, lower: Any, upper: Any, integer: Any) -> Any:
+    """A new variable, or None where `append_simply` declines."""
+    column: cython.Py_ssize_t = append_simply(table, name, lower, upper, 1 if integer else 0)
+    return None if column < 0 else variable_at(table, column)
+
+
+@cython.cclass
+class VariableGrid:
+    """Looks up one variable of a block by its labels. Any other key goes to the subclass's `_lookup`."""
+
+    table: object
+    columns: object
+    column: cython.p_int
+    count: cython.Py_ssize_t
+    sizes: tuple
+    positions: tuple  # for each axis, a dict by label, or None
+
+    def _lay_out(self, table: Any, axes: Any, columns: Any) -> None:
+        self.column = ints(columns, len(columns))
+        self.table, self.columns, self.count = table, columns, len(columns)
+        self.sizes = tuple([axis.size for axis in axes])
+        self.positions = tuple([None if axis.labels is None else axis.positions for axis in axes])
+
+    def __getitem__(self, key: Any) -> Any:
+        position: cython.Py_ssize_t = -1
+        place: cython.Py_ssize_t
+        k: cython.Py_ssize_t
+        if len(self.sizes) == 1:
+            position = self._place(0, key)
+        elif type(key) is tuple and len(key) == len(self.sizes):
+            position = 0
+            for k in range(len(self.sizes)):
+                place = self._place(k, key[k])
+                if place < 0:
+                    return self._lookup(key)  # type: ignore[attr-defined]
+                position = position * cython.cast(cython.Py_ssize_t, self.sizes[k]) + place
+        if 0 <= position < self.count:
+            return variable_at(self.table, self.column[position])
+        return self._lookup(key)  # type: ignore[attr-defined]
+
+    @cython.cfunc
+    def _place(self, axis: cython.Py_ssize_t, part: object) -> cython.Py_ssize_t:
+        """The position of a label or a nonnegative integer on an axis; -2 if it is neither."""
+        positions: dict = self.positions[axis]
+        if positions is None:
+            whole = type(part) is int or isinstance(part, np.integer)
+            return part if whole and 0 <= part < self.sizes[axis] else -2
+        try:
+            return positions.get(part, -2)
+        except TypeError:
+            return -2

@@ -1,0 +1,62 @@
+"""Making and finding a model's variables."""
+
+from typing import Any
+
+import numpy as np
+
+from ipm.errors import TooLargeError
+from lpmodel.algebra.arrays import VariableArray
+from lpmodel.algebra.axes import Axes, size_of
+from lpmodel.algebra.data import fitted
+from lpmodel.algebra.names import Block, Register
+from lpmodel.algebra.numeric import Numbers
+from lpmodel.algebra.scalars import Variable
+from lpmodel.algebra.table import LOWER, UPPER, Table, limits
+from lpmodel.errors import InvalidTypeError, InvalidValueError
+
+# Columns are numbered with 32-bit integers.
+MOST_VARIABLES = 2**31 - 1
+
+
+def add_variables(table: Table, name: str, axes: Axes, lower: Any, upper: Any, integer: Any, binary: Any) -> Any:
+    """A new variable if there are no axes, and otherwise a block."""
+    table.register.check(name)
+    if table.register.size + size_of(axes) > MOST_VARIABLES:
+        raise TooLargeError(f"{name!r} would have {size_of(axes):,} variables; a model holds {MOST_VARIABLES:,}.")
+    low = limits(lower, LOWER, axes, f"The lower bound of {name!r}")
+    high = limits(upper, UPPER, axes, f"The upper bound of {name!r}")
+    whole, switch = _flags(integer, axes, f"integer= of {name!r}"), _flags(binary, axes, f"binary= of {name!r}")
+    if np.any(switch):
+        low = _replaced(low, switch & (low.floats < 0), 0.0)
+        high = _replaced(high, switch & (high.floats > 1), 1.0)
+    return variables(table, axes, table.extend(Block(name, axes) if axes else name, low, high, whole | switch))
+
+
+def variables(table: Table, axes: Axes, columns: np.ndarray) -> Any:
+    return (
+        VariableArray(table, axes, columns.astype(np.int32, copy=False)) if axes else Variable(table, int(columns[0]))
+    )
+
+
+def find_columns(register: Register, given: Any) -> tuple[Axes, np.ndarray]:
+    """The axes and the numbers of the variables that a name, a variable or a block of them stands for."""
+    if isinstance(given, str):
+        return register.locate(given)
+    if not isinstance(given, Variable | VariableArray):
+        raise InvalidTypeError(f"Expected a variable, a block of variables or a name; got {given!r:.80}.")
+    axes, columns = ((), np.array([given._column])) if isinstance(given, Variable) else (given._axes, given._columns)
+    register.require(given._table.register, columns)
+    return axes, columns
+
+
+def _flags(given: Any, axes: Axes, what: str) -> Any:
+    if isinstance(given, bool):
+        return given
+    values = fitted(given, axes, what).floats
+    if not np.isin(values, (0, 1)).all():
+        raise InvalidValueError(f"{what} must be True or False.")
+    return values == 1
+
+
+def _replaced(values: Numbers, where: np.ndarray, value: float) -> Numbers:
+    return Numbers.join([values, Numbers.full(value, 1)]).take(np.where(where, len(where), np.arange(len(where))))

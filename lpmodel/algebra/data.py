@@ -1,0 +1,158 @@
+"""The user's numbers, in whatever container, as a private copy with axes."""
+
+import sys
+from collections.abc import Iterable, Mapping, Set
+from fractions import Fraction
+from itertools import combinations, product
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import issparse
+
+from lpmodel.algebra.axes import Axes, Axis, listing, plain_axes, shape_of, size_of, subscript
+from lpmodel.algebra.indexing import Shaped
+from lpmodel.algebra.numeric import WHOLE_LIMIT, Numbers, number, objects, rational
+from lpmodel.algebra.pairing import mismatch, pair, spread
+from lpmodel.errors import InvalidTypeError, InvalidValueError
+
+NUMERIC_TYPES = frozenset({float, np.float64})
+
+
+class Cells(NamedTuple):
+    """The contents of a container, unchecked: numbers, expressions or anything else."""
+
+    axes: Axes
+    values: np.ndarray  # flat
+
+
+def cells(given: Any, target: Axes = ()) -> Cells:
+    """Unpack a container. Keys such as ("Odense", "Kiel") are spread over the axes of the target that they name."""
+    found = _unpacked(given)
+    if len(found.axes) == 1 and found.axes[0].width > 1 and len(target) > 1:
+        return _unstacked(found, target)
+    return found
+
+
+def _unpacked(given: Any) -> Cells:
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(given, pandas.Series | pandas.DataFrame):
+        axes = tuple(Axis.of(index, f"the {type(given).__name__}") for index in given.axes)
+        return Cells(axes, given.to_numpy().ravel())
+    if isinstance(given, Shaped):
+        values = given.to_numpy() if hasattr(given, "to_numpy") else objects([item for _, item in given.items()])
+        return Cells(given._axes, values.ravel())
+    if isinstance(given, Mapping):
+        return _nested(Axis.of(given, "the dict"), list(given.values()))
+    if issparse(given):
+        given = given.toarray()
+    if np.ma.is_masked(given):
+        given = given.astype(object).filled(np.nan)
+    if isinstance(given, Set):
+        raise InvalidTypeError("A set has no order, so its numbers cannot be paired with anything. Use a list or dict.")
+    if isinstance(given, np.ndarray) or (hasattr(given, "__array__") and hasattr(given, "__len__")):
+        array = np.asarray(given)
+        return Cells(plain_axes(array.shape), array.ravel())
+    if _is_container(given):
+        items = list(given)
+        return _nested(Axis(len(items)), items)
+    return Cells((), objects([given]))
+
+
+def _is_container(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
+
+
+def _nested(axis: Axis, items: list[Any]) -> Cells:
+    """Items along a first axis. If they are containers themselves, they must agree in shape and labels."""
+    kinds = set(map(type, items))
+    if kinds <= NUMERIC_TYPES or (kinds <= {float, int} and max(map(abs, items)) < WHOLE_LIMIT):
+        return Cells((axis,), np.array(items, dtype=np.float64))
+    if not any(issubclass(kind, Iterable) and not issubclass(kind, str | bytes) for kind in kinds):
+        return Cells((axis,), objects(items))
+    inner = [_unpacked(item) for item in items]
+    first, rows = inner[0].axes, []
+    for key, (axes, values) in zip(axis.keys, inner, strict=True):
+        try:
+            _, _, order = pair(first, axes, data=True)
+            if shape_of(axes) != shape_of(first):
+                raise InvalidValueError(f"Their shapes are {shape_of(first)} and {shape_of(axes)}.")
+        except InvalidValueError as error:
+            raise InvalidValueError(f"The entries {axis.keys[0]!r} and {key!r} are not alike. {error}") from None
+        rows.append(values if order is None else values[order])
+    alike = len({row.dtype for row in rows}) == 1
+    return Cells((axis, *first), np.concatenate(rows if alike else [row.astype(object) for row in rows]))
+
+
+def _unstacked(found: Cells, target: Axes) -> Cells:
+    keys = found.axes[0]
+    if any(axis.same_keys(keys) for axis in target):
+        return found
+    closest, most = None, 0
+    for count in range(len(target), 1, -1):
+        for axes in reversed(list(combinations(target, count))):
+            for flat in (False, True):
+                if keys.width != (sum(axis.width or 1 for axis in axes) if flat else count):
+                    continue
+                wanted = _key_tuples(axes, flat)
+                if wanted.same_keys(keys):
+                    order = wanted.order_in(keys)
+                    return Cells(axes, found.values if order is None else found.values[order])
+                shared = len(wanted.positions.keys() & keys.positions.keys())
+                closest, most = (wanted, shared) if shared > most else (closest, most)
+    if closest is None:
+        return found
+    raise mismatch(closest, keys)
+
+
+def _key_tuples(axes: Axes, flat: bool) -> Axis:
+    """One axis with a tuple for each element; `flat` spells out the labels that are tuples themselves."""
+    parts = [[key if flat and axis.width else (key,) for key in axis.keys] for axis in axes]
+    return Axis(size_of(axes), tuple(sum(key, ()) for key in product(*parts)))
+
+
+def numbers(found: Cells, what: object, infinite: bool = False, missing: float | None = None) -> Numbers:
+    """Check that the cells are numbers, and copy them. None is an error, unless `missing` stands in for it."""
+    values, known = found.values, None
+    if values.dtype.kind in "iu" and len(values) and max(int(values.max()), -int(values.min())) >= WHOLE_LIMIT:
+        values = values.astype(object)
+    if values.dtype.kind in "biuf":
+        floats = values.astype(np.float64)
+    else:
+        items = list(values) if values.dtype.kind in "mM" else values.tolist()
+        read: list[Any] = [missing if item is None else number(item) for item in items]
+        position = next((k for k, item in enumerate(read) if item is None), None)
+        if position is not None:
+            raise _not_a_number(what, _place(found.axes, position), items[position])
+        floats = np.array(read, dtype=np.float64)
+        if any(type(item) is Fraction for item in read):
+            known = objects([rational(item) for item in read])
+    faults = np.isnan(floats) if infinite else ~np.isfinite(floats)
+    if faults.any():
+        position = int(faults.argmax())
+        raise not_finite(f"{what}{_place(found.axes, position)}", floats[position])
+    return Numbers(floats, known=known)
+
+
+def fitted(given: Any, target: Axes, what: str, infinite: bool = False, missing: float | None = None) -> Numbers:
+    """A number for each element of the target."""
+    found = cells(given, target)
+    values = numbers(found, what, infinite, missing)
+    if not found.axes:
+        return Numbers.full(values.item(), size_of(target))
+    return values.take(spread(found.axes, target, what))
+
+
+def _place(axes: Axes, position: int) -> str:
+    return f" at {subscript(axes, position)}" if axes else ""
+
+
+def _not_a_number(what: object, place: str, item: Any) -> InvalidTypeError:
+    remedy = "Convert it with float()." if isinstance(item, str) else "It must be a real number."
+    kind = "the text " if isinstance(item, str) else ""
+    return InvalidTypeError(f"{what}{place} is {kind}{listing([item])[:80]}. {remedy}")
+
+
+def not_finite(what: str, value: float) -> InvalidValueError:
+    if np.isnan(value):
+        return InvalidValueError(f"{what} is NaN, which usually marks missing data. Fill it in or leave the term out.")
+    return InvalidValueError(f"{what} is {value}. Only a bound, or the constant side of <= or >=, may be infinite.")

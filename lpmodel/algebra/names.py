@@ -1,0 +1,248 @@
+"""The names of a model's variables, or of its rows. A block has one entry, and its elements are named on demand."""
+
+import os
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
+
+from lpmodel.algebra.axes import SEARCHED, Axes, subscript
+from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Elements named `name[label,label]`."""
+
+    name: str
+    axes: Axes
+
+    def __getitem__(self, position: int) -> str:
+        return self.name + subscript(self.axes, position)
+
+    def __iter__(self) -> Iterator[str]:
+        return (f"{self.name}[{','.join(texts)}]" for texts in product(*(axis.texts for axis in self.axes)))
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return {name: position for position, name in enumerate(self)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Block, (self.name, self.axes)
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """Elements with names of their own, as a file gives them."""
+
+    names: Sequence[str]
+
+    def __getitem__(self, position: int) -> str:
+        return self.names[position]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        return dict(zip(self.names, range(len(self.names)), strict=True))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Listed, (self.names,)
+
+
+class Register:
+    """Numbers and names in order of creation. A number is never used again, though a removed element's name may be.
+
+    A copy, a pickle and a solution each hold a fork of the register. `history` tells how many leading elements two
+    forks have in common, so that a variable of the original is understood by each.
+    """
+
+    def __init__(self, kind: str, model: str) -> None:
+        self.kind, self.model = kind, model
+        self.entries: list[str | Block | Listed] = []
+        self.starts: list[int] = [0]  # of each entry, and then the end
+        self.by_name: dict[str, int] = {}  # the place in `entries`
+        self.removed: set[int] = set()
+        self.has_groups = False  # whether `by_name` alone may miss a name
+        self.history: tuple[tuple[int, int], ...] = ()  # (token, end) of each stretch made before a fork
+        self.token = _new_token()
+        self._stems: dict[str, list[str]] = {}  # names such as x[1] by their x, from the first `_scanned` entries
+        self._scanned = 0
+
+    @property
+    def size(self) -> int:
+        return self.starts[-1]
+
+    def fork(self) -> "Register":
+        twin = Register(self.kind, self.model)
+        twin.entries, twin.starts, twin.by_name = self.entries.copy(), self.starts.copy(), self.by_name.copy()
+        twin.removed, twin.has_groups, twin.history = self.removed.copy(), self.has_groups, self._stretches()
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "history": self._stretches(), "_stems": {}, "_scanned": 0}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, token=_new_token())
+
+    def _stretches(self) -> tuple[tuple[int, int], ...]:
+        inherited = self.history[-1][1] if self.history else 0
+        return (*self.history, (self.token, self.size)) if self.size > inherited else self.history
+
+    def shared(self, other: "Register") -> int:
+        """How many leading elements the two have in common."""
+        count = 0
+        for (token, end), (other_token, other_end) in zip(self._stretches(), other._stretches(), strict=False):
+            if token != other_token:
+                break
+            count = min(end, other_end)
+        return count
+
+    def token_of(self, index: int) -> int:
+        return next((token for token, end in self.history if index < end), self.token)
+
+    def require(self, other: "Register", indices: np.ndarray) -> None:
+        """Raise unless these elements of another register are ours too."""
+        shared = self.size if other is self else self.shared(other)
+        if len(indices) and indices.max() >= shared:
+            raise self.stranger(other, int(indices.max()))
+
+    def stranger(self, other: "Register", index: int) -> InvalidValueError:
+        what = f"The {self.kind} {other.name(index)!r}"
+        if self.shared(other) or any(token == other.token for token, _ in self.history):
+            return InvalidValueError(
+                f"{what} of model {other.model!r} was added after this solution or copy of model {self.model!r} "
+                "was made, so it is not part of it."
+            )
+        same = "another" if other.model == self.model else "the"
+        return InvalidValueError(
+            f"{what} belongs to {same} model {other.model!r}, and cannot be used with the model {self.model!r}. "
+            "Make it in the model that needs it."
+        )
+
+    def append(self, entry: str | Block | Listed, count: int) -> int:
+        """Add an entry, and return the number of its first element."""
+        if isinstance(entry, Block):
+            self.check(entry.name)
+            for name in self._names_like(entry.name):
+                if name in entry.positions:
+                    self.check(name)
+        elif not isinstance(entry, Listed):
+            self.check(entry)
+        if not isinstance(entry, Listed):
+            self.by_name[entry.name if isinstance(entry, Block) else entry] = len(self.entries)
+        self.has_groups |= not isinstance(entry, str)
+        self.entries.append(entry)
+        self.starts.append(self.size + count)
+        return self.starts[-2]
+
+    def check(self, name: Any) -> None:
+        """Raise unless this can be the name of something new."""
+        if not isinstance(name, str):
+            raise InvalidTypeError(f"The name of a {self.kind} is text, not {name!r}.")
+        if not name:
+            raise InvalidValueError(f"The name of a {self.kind} cannot be empty.")
+        if self.find(name) is not None:
+            raise InvalidValueError(f"Model {self.model!r} already has a {self.kind} named {name!r}. Choose another.")
+
+    def _names_like(self, stem: str) -> list[str]:
+        for entry in self.entries[self._scanned :]:
+            for name in entry if isinstance(entry, Listed) else [entry.name if isinstance(entry, Block) else entry]:
+                if name.endswith("]"):
+                    self._stems.setdefault(name.partition("[")[0], []).append(name)
+        self._scanned = len(self.entries)
+        return self._stems.get(stem.partition("[")[0], [])
+
+    def find(self, name: str) -> tuple[int, Block | None] | None:
+        """The number of the element with this name; or that of the first element of a block, and the block."""
+        if (place := self.by_name.get(name)) is not None:
+            entry = self.entries[place]
+            return self.starts[place], entry if isinstance(entry, Block) else None
+        if not self.has_groups:
+            return None
+        places = [0] if isinstance(self.entries[0], Listed) else []
+        if name.endswith("]"):
+            stems = (name[:k] for k, letter in enumerate(name) if letter == "[")
+            places += [self.by_name[stem] for stem in stems if stem in self.by_name]
+        for place in places:
+            entry = self.entries[place]
+            if not isinstance(entry, str) and name in entry.positions:
+                index = self.starts[place] + entry.positions[name]
+                if index not in self.removed:
+                    return index, None
+        return None
+
+    def locate(self, name: str, hint: str = "") -> tuple[Axes, np.ndarray]:
+        """The axes and the numbers of what has this name."""
+        found = self.find(name)
+        if found is None:
+            close = get_close_matches(name, [*islice(self.by_name, SEARCHED), *islice(self.names(), SEARCHED)], 1)
+            hint = hint or (f"Did you mean {close[0]!r}?" if close else "")
+            raise UnknownNameError(f"Model {self.model!r} has no {self.kind} named {name!r}. {hint}".strip())
+        start, block = found
+        if block is None:
+            return (), np.array([start])
+        return block.axes, np.arange(start, self.starts[self.by_name[name] + 1])
+
+    def place(self, index: int) -> int:
+        """The place in `entries` of an element."""
+        return bisect_right(self.starts, index) - 1
+
+    def name(self, index: int) -> str:
+        place = self.place(index)
+        entry = self.entries[place]
+        return entry if isinstance(entry, str) else entry[index - self.starts[place]]
+
+    __getitem__ = name
+
+    def names(self) -> Iterator[str]:
+        """The names of the elements that were not removed."""
+        for start, entry in zip(self.starts, self.entries, strict=False):
+            names = (entry,) if isinstance(entry, str) else entry
+            yield from (name for k, name in enumerate(names, start) if k not in self.removed) if self.removed else names
+
+    def remove(self, indices: np.ndarray) -> None:
+        self.removed.update(indices.tolist())
+        for place in {self.place(index) for index in indices.tolist()}:
+            entry = self.entries[place]
+            if not isinstance(entry, Listed) and self.removed.issuperset(range(*self.starts[place : place + 2])):
+                del self.by_name[entry if isinstance(entry, str) else entry.name]
+
+    def kept(self) -> np.ndarray | None:
+        """The numbers of the elements that were not removed; None if that is all."""
+        return np.delete(np.arange(self.size), list(self.removed)) if self.removed else None
+
+
+class Names(Sequence[str]):
+    """The names in a register that no longer changes, made as they are read."""
+
+    def __init__(self, register: Register) -> None:
+        self.register, self.kept = register, register.kept()
+
+    def __len__(self) -> int:
+        return self.register.size - len(self.register.removed)
+
+    def __iter__(self) -> Iterator[str]:
+        return self.register.names()
+
+    def __getitem__(self, position: Any) -> Any:
+        picked = range(len(self))[position]
+        if isinstance(picked, range):
+            return [self[each] for each in picked]
+        return self.register.name(picked if self.kept is None else int(self.kept[picked]))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and len(self) == len(other) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return repr(list(self))
+
+
+def _new_token() -> int:
+    return int.from_bytes(os.urandom(7))

@@ -1,0 +1,30 @@
+cimport cython
+from lpmodel.algebra.buffer cimport Buffer
+
+@cython.no_gc
+cdef class Scalar:
+    cdef readonly object _table      # the model's variables; None if there are no terms
+    cdef readonly double _constant
+    cdef readonly int _column        # the only term, where there is no buffer
+    cdef readonly object _origin     # how it was computed; None if its floats are exact
+    cdef double coefficient
+    cdef Buffer buffer
+    cdef Py_ssize_t count
+    cdef Py_ssize_t merged           # how many terms it had when like terms were last summed
+    cdef Py_ssize_t depth            # of the origin
+
+@cython.final
+@cython.no_gc
+cdef class Expression(Scalar):
+    pass
+
+@cython.final
+@cython.no_gc
+cdef class Variable(Scalar):
+    pass
+
+cdef Variable variable_at(object table, int column)
+cdef Scalar added(Scalar a, Scalar b, double sign)
+cdef Scalar shifted(Scalar a, object given, double sign)
+cdef void copy_terms(Scalar a, double factor, int* column, double* coefficient) noexcept
+cdef object as_number(object value)

@@ -1,0 +1,121 @@
+"""The bounds of a model's variables, or the sides of its rows, by number."""
+
+import math
+from array import array
+from fractions import Fraction
+from typing import Any, Protocol
+
+import numpy as np
+
+from lpmodel.algebra.axes import Axes, size_of, subscript
+from lpmodel.algebra.data import fitted
+from lpmodel.algebra.names import Block, Listed, Register
+from lpmodel.algebra.numeric import Numbers, rational
+from lpmodel.errors import InvalidValueError
+
+LOWER, UPPER = 0, 1
+NO_LIMIT = (-math.inf, math.inf)
+SIDE_NAMES = ("lower", "upper")
+
+
+class Exact(Protocol):
+    def exact(self) -> Any: ...
+
+
+class Table:
+    """A lower side, an upper side and a kind for each element of a register.
+
+    The kind of a variable says whether it is integer, and that of a row is its `Sense`.
+    """
+
+    def __init__(self, register: Register) -> None:
+        self.register = register
+        self.sides = (array("d"), array("d"))
+        self.kinds = array("b")
+        # The sides that their floats do not tell exactly, as (side, indices, values) in the order they were set.
+        self.inexact: dict[Any, tuple[int, Any, Exact]] = {}
+
+    def copy(self) -> "Table":
+        twin = type(self)(self.register.fork())
+        twin.sides = (self.sides[LOWER][:], self.sides[UPPER][:])
+        twin.kinds, twin.inexact = self.kinds[:], self.inexact.copy()
+        return twin
+
+    def extend(self, entry: str | Block | Listed, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
+        """Add the elements of one entry, and return their numbers."""
+        count = len(lower.floats)
+        start = self.register.append(entry, count)
+        indices = np.arange(start, start + count, dtype=np.int32)
+        for side, values in enumerate((lower, upper)):
+            self.sides[side].frombytes(np.ascontiguousarray(values.floats).view(np.uint8).data)
+            if not values.plain:
+                self.remember(side, indices, values)
+        self.kinds.frombytes(np.full(count, kinds, np.int8).data)
+        return indices
+
+    def floats(self, side: int, indices: np.ndarray | None = None) -> np.ndarray:
+        """A copy of one side, at these indices or at all."""
+        return np.array(self.sides[side]) if indices is None else np.frombuffer(self.sides[side])[indices]
+
+    def kinds_at(self, indices: np.ndarray | None = None) -> np.ndarray:
+        return np.array(self.kinds) if indices is None else np.frombuffer(self.kinds, np.int8)[indices]
+
+    def assign(self, side: int, indices: np.ndarray, values: Numbers) -> None:
+        np.frombuffer(self.sides[side])[indices] = values.floats
+        if self.inexact or not values.plain:
+            self.remember(side, indices, values)
+
+    def remember(self, side: int, indices: np.ndarray | int, values: Exact) -> None:
+        key = side, indices if isinstance(indices, int) else indices.tobytes()
+        self.inexact.pop(key, None)
+        self.inexact[key] = side, indices, values
+
+    def exact(self, side: int) -> dict[int, Fraction]:
+        """The values on one side that are not the shortest decimal of their float."""
+        values: dict[int, Any] = {}
+        for which, indices, source in self.inexact.values():
+            if which == side:
+                values.update(zip(np.ravel(indices).tolist(), np.ravel(source.exact()).tolist(), strict=True))
+        return {index: value for index, value in values.items() if value != rational(self.sides[side][index])}
+
+
+def limits(given: Any, side: int, axes: Axes, what: str) -> Numbers:
+    """The user's bound for each element. None means that there is none."""
+    if given is None:
+        return Numbers.full(NO_LIMIT[side], size_of(axes))
+    values = fitted(given, axes, what, infinite=True, missing=NO_LIMIT[side])
+    check_reachable(values, side, axes, what)
+    return values
+
+
+def check_reachable(values: Numbers, side: int, axes: Axes, what: object) -> None:
+    wrong = (values.floats if values.constant is None else values.floats[:1]) == -NO_LIMIT[side]
+    if wrong.any():
+        place = f" at {subscript(axes, int(wrong.argmax()))}" if axes else ""
+        raise unreachable(f"{what}{place}", side)
+
+
+def unreachable(what: str, side: int) -> InvalidValueError:
+    return InvalidValueError(f"{what} is {-NO_LIMIT[side]}, which no value reaches. No limit is {NO_LIMIT[side]}.")
+
+
+def set_bound(table: Table, side: int, columns: np.ndarray, axes: Axes, given: Any) -> None:
+    name = table.register.name(int(columns[0])) if len(columns) else ""
+    what = f"The {SIDE_NAMES[side]} bound of {name.partition('[')[0] if axes else name!r}"
+    table.assign(side, columns, limits(given, side, axes, what))
+
+
+def common_table(first: Any, first_columns: np.ndarray, second: Any, second_columns: np.ndarray) -> Any:
+    """The table that has the variables of both operands: they may come from a model and its copy."""
+    if first is second or second is None or first is None:
+        return second if first is None else first
+    shared = first.register.shared(second.register)
+    if second_columns.max(initial=-1) < shared:
+        return first
+    if first_columns.max(initial=-1) < shared:
+        return second
+    names = [
+        f"{table.register.name(int(columns.max()))!r} of the model {table.register.model!r}"
+        for table, columns in ((first, first_columns), (second, second_columns))
+    ]
+    raise InvalidValueError(f"The variables {' and '.join(names)} belong to different models, and cannot be combined.")

@@ -1,0 +1,176 @@
+"""Numbers with labels: how results come back."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from lpmodel.algebra.axes import Axes, Axis, labelled, shape_of, subscript
+from lpmodel.algebra.data import cells
+from lpmodel.algebra.indexing import Shaped
+from lpmodel.algebra.interop import teach_pandas
+from lpmodel.algebra.pairing import pair
+from lpmodel.algebra.text import SHOWN, number_text
+from lpmodel.errors import InvalidTypeError, InvalidValueError
+
+
+class Values(Shaped, NDArrayOperatorsMixin):
+    """Read-only numbers over the axes of a block. Indexing and arithmetic go by label, as for the block."""
+
+    __pandas_priority__ = 4500  # above a DataFrame's, below an expression's
+    _pairs_by_label = True
+
+    def __init__(self, axes: Axes, flat: np.ndarray) -> None:
+        self._axes, self._flat = axes, flat
+        teach_pandas()
+
+    def _element(self, position: int) -> Any:
+        return self._flat.item(position)
+
+    def _selection(self, axes: Axes, positions: np.ndarray) -> Any:
+        return result(axes, self._flat[positions])
+
+    def to_numpy(self) -> np.ndarray:
+        return self._flat.reshape(self.shape).copy()
+
+    def to_dict(self) -> dict[Any, Any]:
+        """By label, or by a tuple of labels if there are several axes."""
+        return dict(zip(self.keys(), self._flat.tolist(), strict=True))
+
+    def to_pandas(self) -> Any:
+        """A DataFrame for two axes, and otherwise a Series."""
+        import pandas
+
+        indexes = [_index(axis) for axis in self._axes]
+        if self.ndim == 2:
+            return pandas.DataFrame(self.to_numpy(), index=indexes[0], columns=indexes[1])
+        if self.ndim > 2:
+            levels = [index.to_flat_index() for index in indexes]
+            indexes = [pandas.MultiIndex.from_product(levels, names=[index.name for index in indexes])]
+        return pandas.Series(self._flat.copy(), index=indexes[0])
+
+    def sum(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.sum, axis, options)
+
+    def min(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.min, axis, options)
+
+    def max(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.max, axis, options)
+
+    def mean(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.mean, axis, options)
+
+    def all(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.all, axis, options)
+
+    def any(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.any, axis, options)
+
+    def round(self, decimals: int = 0, out: None = None) -> "Values":
+        return Values(self._axes, self._flat.astype(float).round(decimals) + 0.0)
+
+    def _reduced(self, function: Any, axis: Any, options: dict[str, Any]) -> Any:
+        gone = self._axis_numbers(axis)
+        reduced = function(self._flat.reshape(self.shape), axis=tuple(gone), **options)
+        if options.get("keepdims"):
+            return reduced
+        return result(tuple(each for k, each in enumerate(self._axes) if k not in gone), np.ravel(reduced))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.asarray(self.to_numpy(), dtype=dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(each is self for each in options.get("out", ())):  # `+=` makes a new value, as for a number
+            del options["out"]
+        if ufunc is np.matmul and method == "__call__":
+            return _product(*inputs)
+        if method != "__call__" or options or ufunc.nout > 1 or ufunc.nin > 2:
+            return getattr(ufunc, method)(*(np.asarray(each) for each in inputs), **options)
+        if ufunc.nin == 1:
+            return result(self._axes, ufunc(self._flat))
+        first = inputs[0] is self
+        other = cells(inputs[first], self._axes)
+        axes, ours, theirs = pair(self._axes, other.axes, data=True)
+        operands = [_taken(self._flat, ours), _narrowed(_taken(other.values, theirs))]
+        return result(axes, ufunc(*(operands if first else operands[::-1])))
+
+    def __eq__(self, other: object) -> Any:
+        if hasattr(other, "expected") and not isinstance(other, Values):  # pytest.approx compares for itself
+            return other == (self.to_dict() if isinstance(other.expected, dict) else self.to_numpy())
+        return super().__eq__(other)
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __bool__(self) -> bool:
+        raise InvalidTypeError("Several values have no one truth value. Use .any() or .all().")
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        raise InvalidTypeError("These values are a read-only copy. To edit one element, write x[label].upper = value.")
+
+    def __repr__(self) -> str:
+        shown = range(min(self.size, SHOWN))
+        names = [subscript(self._axes, position)[1:-1] for position in shown]
+        width = max(map(len, names), default=0)
+        lines = [f"{name:{width}}  {number_text(self._element(k), 8)}" for k, name in enumerate(names)]
+        return "\n".join(lines + [f"... and {self.size - SHOWN} more"] * (self.size > SHOWN)) or "(no values)"
+
+
+class Snapshot(np.ndarray):
+    """A read-only copy of bounds. Assigning into it would not reach the model, and fails; `x.upper += 1` works."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        outputs = options.pop("out", ())
+        if outputs and all(each.flags.writeable for each in outputs):
+            options["out"] = tuple(np.asarray(each) for each in outputs)
+        inputs = tuple(np.asarray(each) if isinstance(each, Snapshot) else each for each in inputs)
+        return getattr(ufunc, method)(*inputs, **options)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
+def result(axes: Axes, flat: np.ndarray) -> Any:
+    """A number if there are no axes, a NumPy array if they have no labels, and otherwise `Values`."""
+    if not axes:
+        return flat.item(0)
+    return Values(axes, flat) if labelled(axes) else flat.reshape(shape_of(axes))
+
+
+def snapshot(axes: Axes, flat: np.ndarray) -> Any:
+    values = result(axes, flat)
+    if isinstance(values, np.ndarray):
+        values = values.view(Snapshot)
+        values.flags.writeable = False
+    return values
+
+
+def _taken(values: np.ndarray, positions: np.ndarray | None) -> np.ndarray:
+    return values if positions is None else values[positions]
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    """Python numbers in an object array as a numeric one, so that results stay numeric."""
+    return np.array(values.tolist()) if values.dtype == object else values
+
+
+def _product(left: Any, right: Any) -> Any:
+    operands: Sequence[Any] = [cells(left), cells(right)]
+    (*rows, inner), (other, *columns) = (each.axes for each in operands)
+    if len(rows) > 1 or len(columns) > 1 or inner.size != other.size:
+        raise InvalidValueError(f"`@` cannot multiply shapes {' and '.join(str(shape_of(x.axes)) for x in operands)}.")
+    a, b = (_narrowed(each.values).reshape(shape_of(each.axes)) for each in operands)
+    order = pair((inner,), (other,), data=False)[2]
+    return result((*rows, *columns), np.ravel(a @ _taken(b, order)))
+
+
+def _index(axis: Axis) -> Any:
+    import pandas
+
+    if axis.labels is None:
+        return pandas.RangeIndex(axis.size)
+    if axis.width:
+        named = isinstance(axis.name, tuple) and len(axis.name) == axis.width
+        return pandas.MultiIndex.from_tuples(axis.labels, names=axis.name if named else None)
+    return pandas.Index(list(axis.labels), name=axis.name, tupleize_cols=False)

@@ -1,0 +1,1 @@
+"""Programs and their answers, laid out for people."""

@@ -1,0 +1,93 @@
+"""Programs and answers as plain text. Large ones are cut short, and only the names that are shown are made."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ipm.result import Status
+from lpmodel.algebra.text import SHOWN, number_text, relation_text, sum_text
+from lpmodel.answer import Answer
+from lpmodel.program import Program
+
+# How many rows or variables are printed before the rest is cut short.
+LINES = 40
+# The significant digits of a result: fewer than a solve gets right.
+DIGITS = 6
+
+
+def rows_text(program: Program, rows: Iterable[int], terms: int | None = SHOWN) -> list[str]:
+    """Each row as algebra, such as `small: 2 tables + 2 chairs <= 8`, with at most `terms` terms."""
+    chosen = [int(row) for row in rows]
+    matrix = program.A[chosen].tocsr()
+    lines = []
+    for k, row in enumerate(chosen):
+        span = slice(matrix.indptr[k], matrix.indptr[k + 1])
+        body = sum_text(program.variable_names, matrix.indices[span], matrix.data[span], limit=terms)
+        lines.append(f"{program.row_names[row]}: {relation_text(body, program.row_lower[row], program.row_upper[row])}")
+    return lines
+
+
+def bounds_text(program: Program, column: int) -> str:
+    """The bounds and the kind of a variable, such as `0 <= tables <= 4, integer`."""
+    name, lower, upper = program.variable_names[column], program.lower[column], program.upper[column]
+    text = f"{name} free" if math.isinf(lower) and math.isinf(upper) else relation_text(name, lower, upper)
+    if not program.integer[column]:
+        return text
+    return f"{name} binary" if (lower, upper) == (0, 1) else f"{text}, integer"
+
+
+def objective_text(program: Program) -> str:
+    columns = np.flatnonzero(program.c)
+    body = sum_text(program.variable_names, columns, program.c[columns], program.offset)
+    return f"{'maximize' if program.maximize else 'minimize'} {body}"
+
+
+def program_text(program: Program) -> str:
+    height, width = program.A.shape
+    rows = rows_text(program, range(min(height, LINES)))
+    bounds = [bounds_text(program, column) for column in range(min(width, LINES))]
+    return model_text(program.name, objective_text(program), rows, height, bounds, width)
+
+
+def model_text(name: str, objective: str, rows: list[str], height: int, bounds: list[str], width: int) -> str:
+    """A model from its first lines, of `height` rows and `width` variables in all."""
+    lines = [f"{name}: {size_text(width, height)}" if name else size_text(width, height), objective]
+    for title, shown, total in (("subject to", rows, height), ("with", bounds, width)):
+        if total:
+            lines += [title, *(f"  {line}" for line in shown + _rest(total - len(shown)))]
+    return "\n".join(lines)
+
+
+def size_text(variables: int, constraints: int) -> str:
+    return f"{counted(variables, 'variable')}, {counted(constraints, 'constraint')}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def status_text(name: str, answer: Answer) -> str:
+    text = f"{name}: {answer.status}" if name else str(answer.status)
+    if answer.status == Status.OPTIMAL:
+        text += f", objective {number_text(answer.objective, DIGITS + 2)}"
+    return text
+
+
+def table_text(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int | None = None) -> str:
+    """Aligned columns: text to the left and numbers to the right. `total` counts the rows that are not shown too."""
+    cells = [list(header), *([_cell(value) for value in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    textual = [all(isinstance(row[k], str) for row in rows) for k in range(len(header))]
+    layouts = [f"{'<' if left else '>'}{width}" for left, width in zip(textual, widths, strict=True)]
+    lines = ["  ".join(map(format, row, layouts)) for row in cells]
+    return "\n".join([line.rstrip() for line in lines] + _rest((total or 0) - len(rows)))
+
+
+def _cell(value: Any) -> str:
+    return value if isinstance(value, str) else "" if value is None else number_text(value, DIGITS)
+
+
+def _rest(count: int) -> list[str]:
+    return [f"... and {count:,} more"] if count > 0 else []

@@ -1,0 +1,214 @@
+"""`Model`: collects variables, constraints and an objective."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ipm.result import Progress
+from lpmodel import solver
+from lpmodel.algebra.arrays import VariableArray
+from lpmodel.algebra.assembly import assemble, disassemble
+from lpmodel.algebra.axes import Axis
+from lpmodel.algebra.bulk import simple_variable
+from lpmodel.algebra.columns import add_variables, variables
+from lpmodel.algebra.constraints import Constraint
+from lpmodel.algebra.functions import joined, objective
+from lpmodel.algebra.names import Names, Register
+from lpmodel.algebra.rows import Rows, find_rows, handle
+from lpmodel.algebra.scalars import Expression, Variable
+from lpmodel.algebra.table import Table
+from lpmodel.compiler import Compiled, compile_program
+from lpmodel.display.text import program_text, size_text
+from lpmodel.errors import InvalidTypeError
+from lpmodel.program import Program
+from lpmodel.solution import Solution
+
+# These functions check their arguments themselves, so the test run's type checks must not get there first.
+if TYPE_CHECKING:
+    Function = TypeVar("Function")
+
+    def checks_its_arguments(function: Function) -> Function: ...
+else:
+    from typing import no_type_check as checks_its_arguments
+
+
+class Model:
+    """An optimization model, written as algebra. With no objective, any feasible point is optimal."""
+
+    __slots__ = ("__weakref__", "_columns", "_maximize", "_objective", "_rows")
+
+    def __init__(self, name: Any = "model") -> None:
+        self._columns = Table(Register("variable", ""))
+        self._rows = Rows(Register("constraint", ""), self._columns)
+        self._objective: Any = Expression()
+        self._maximize = False
+        self.name = name
+
+    @property
+    def name(self) -> str:
+        return self._columns.register.model
+
+    @name.setter
+    def name(self, name: Any) -> None:
+        if not isinstance(name, str):
+            raise InvalidTypeError(f"The name of a model is text, not {name!r}.")
+        self._columns.register.model = self._rows.register.model = name
+
+    def variable(
+        self, name: Any, lower: Any = 0.0, upper: Any = math.inf, *, integer: Any = False, binary: Any = False
+    ) -> Variable:
+        """A new variable. It is nonnegative unless `lower` says otherwise; None means no bound."""
+        if binary is False and type(integer) is bool:
+            made = simple_variable(self._columns, name, lower, upper, integer)
+            if made is not None:
+                return made
+        return add_variables(self._columns, name, (), lower, upper, integer, binary)
+
+    def variables(
+        self, name: Any, *axes: Any, lower: Any = 0.0, upper: Any = math.inf, integer: Any = False, binary: Any = False
+    ) -> VariableArray:
+        """A new block of variables. Each axis is a length, or a sequence of labels, which may be tuples.
+
+        The bounds and the two flags are given for all elements at once, or for each.
+        """
+        if not axes:
+            raise InvalidTypeError(f"m.variables({name!r}) needs a length or labels. For one variable, use m.variable.")
+        shape = tuple(Axis.of(axis, repr(name)) for axis in axes)
+        return add_variables(self._columns, name, shape, lower, upper, integer, binary)
+
+    def add(self, constraint: Any, name: Any = None) -> Any:
+        """Add a constraint, a block of them, or a list or dict of them. The result serves to edit and to read it."""
+        if not isinstance(constraint, Constraint):
+            constraint = joined(constraint)
+        row = self._rows.add(constraint, name)
+        constraint._rows += (row,)
+        return row
+
+    def remove(self, constraint: Any) -> None:
+        """Take out a constraint or a block of them, given as `add` returned it or by name."""
+        self._rows.register.remove(find_rows(self._rows.register, constraint)[1])
+
+    def minimize(self, expression: Any) -> None:
+        """Set the objective, in place of any earlier one."""
+        self._objective, self._maximize = objective(self._columns, expression), False
+
+    def maximize(self, expression: Any) -> None:
+        """Set the objective, in place of any earlier one."""
+        self._objective, self._maximize = objective(self._columns, expression), True
+
+    @property
+    def objective(self) -> Any:
+        return self._objective
+
+    @property
+    def sense(self) -> str:
+        """`"minimize"` or `"maximize"`."""
+        return "maximize" if self._maximize else "minimize"
+
+    @property
+    def variable_names(self) -> Sequence[str]:
+        """The name of each variable, in the order of `Solution.x`."""
+        return Names(self._columns.register.fork())
+
+    @property
+    def constraint_names(self) -> Sequence[str]:
+        """The name of each constraint, in the order of `Solution.y`."""
+        return Names(self._rows.register.fork())
+
+    def __getitem__(self, name: Any) -> Any:
+        """The variable, or the block of them, with this name: `m["tables"]`, `m["ship[Odense,Kiel]"]`."""
+        if not isinstance(name, str):
+            raise InvalidTypeError(f"A model is indexed by the name of a variable, not by {name!r:.80}.")
+        is_row = self._rows.register.find(name) is not None
+        hint = f"For the constraint, write m.constraint({name!r})." if is_row else ""
+        return variables(self._columns, *self._columns.register.locate(name, hint))
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and self._columns.register.find(name) is not None
+
+    __iter__ = None  # or Python would iterate by asking for m[0], m[1], ...
+
+    def constraint(self, name: Any) -> Any:
+        """The constraint, or the block of them, with this name."""
+        return handle(self._rows, *find_rows(self._rows.register, name))
+
+    def copy(self) -> "Model":
+        """A model to edit apart from this one.
+
+        The variables of this one can be used in its constraints and read from its solutions. To edit a bound or a
+        side of the copy, take the variable or the constraint from it by name.
+        """
+        return _model(self._rows.copy_over(self._columns.copy()), self._objective, self._maximize)
+
+    __copy__ = copy
+
+    @checks_its_arguments
+    def compile(self, form: str = "bounded", *, relax: bool = False) -> Compiled:
+        """The arrays that the engine gets, with the way back from its x to the model's."""
+        return compile_program(self._program(), form, relax)
+
+    @checks_its_arguments
+    def solve(
+        self,
+        *,
+        method: str = "mehrotra",
+        tolerance: float = 1e-8,
+        time_limit: float | None = None,
+        max_iterations: int | None = None,
+        threads: int | None = None,
+        verbose: bool = False,
+        callback: Callable[[Progress], object] | None = None,
+        relax: bool = False,
+        **options: Any,
+    ) -> Solution:
+        """Solve the model as it stands.
+
+        method: the interior point algorithm.
+        tolerance: the largest relative error in the optimality conditions.
+        time_limit, max_iterations: stop early, after so many seconds or iterations.
+        threads: how many to use; all cores by default.
+        verbose: print a log.
+        callback: is called after each iteration, and stops the run by returning a true value.
+        relax: ignore that variables are integer.
+        """
+        given = locals()
+        options |= {name: given[name] for name, default in SOLVE_DEFAULTS.items() if _differs(given[name], default)}
+        program = self._program()
+        return Solution(program, solver.solve(program, **options))
+
+    def _program(self, exact: bool = False) -> Program:
+        return assemble(self._rows, self._objective, self._maximize, exact)
+
+    def __repr__(self) -> str:
+        rows = self._rows.register
+        return f"<Model {self.name!r}: {size_text(self._columns.register.size, rows.size - len(rows.removed))}>"
+
+    def __str__(self) -> str:
+        return program_text(self._program())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _model, (self._rows, self._objective, self._maximize)
+
+
+SOLVE_DEFAULTS: dict[str, Any] = Model.solve.__kwdefaults__ or {}
+
+
+def _differs(value: Any, default: Any) -> bool:
+    return type(value) is not type(default) or value != default
+
+
+def _model(rows: Rows, objective: Any, maximize: bool) -> Model:
+    model = Model.__new__(Model)
+    model._columns, model._rows, model._objective, model._maximize = rows.columns, rows, objective, maximize
+    return model
+
+
+def from_program(program: Program) -> Model:
+    return _model(*disassemble(program), program.maximize)
+
+
+def read(path: Any) -> Model:
+    """The model in a file, to be solved, edited or extended like any other. The suffix tells the format."""
+    from lpmodel.formats import read_program
+
+    return from_program(read_program(path))
