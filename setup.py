@@ -11,7 +11,7 @@ from setuptools.command.build_ext import build_ext
 
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True, "auto_pickle": False}
 # No fused multiply-add unless written, so that the kernels round alike on every processor.
-FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-fno-wrapv"]
+FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-fno-wrapv", "-w"]
 
 
 def kernels() -> list[Extension]:

@@ -6,10 +6,13 @@ entries differ by a relative `SLACK` at most, however the rows and columns are s
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.arrays import Flags, Floats
 from ipm.general import GeneralForm
 
 SLACK = 1e-9
+# What a certificate proves must exceed what it misses by this factor. Rows that are dependent, and consistent, offer
+# near-certificates in which the two are of one size.
+CLEARANCE = 1e3
 
 
 def bounds_cross(form: GeneralForm) -> bool:
@@ -34,7 +37,8 @@ def checked_farkas(form: GeneralForm, y: Floats) -> Floats | None:
         return None
     asked = y[y != 0] * sides[y != 0]
     margin = asked.sum() - (combined[counts] * bounds).sum()
-    return y if margin > SLACK * (np.abs(asked).sum() + (terms[counts] * np.abs(bounds)).sum()) else None
+    size = np.abs(asked).sum() + (terms[counts] * np.abs(bounds)).sum()
+    return y if margin > _least_margin(combined, terms, ~counts) * size else None
 
 
 def checked_ray(form: GeneralForm, ray: Floats) -> Floats | None:
@@ -42,7 +46,13 @@ def checked_ray(form: GeneralForm, ray: Floats) -> Floats | None:
     ray = np.where(np.isinf(np.where(ray > 0, form.upper, form.lower)), ray, 0.0)
     change, terms = form.A @ ray, abs(form.A) @ np.abs(ray)
     sides = np.where(change > 0, form.row_upper, form.row_lower)
-    if (np.isfinite(sides) & (np.abs(change) > SLACK * terms)).any() or not np.isfinite(terms).all():
+    blocked = np.isfinite(sides)
+    if (blocked & (np.abs(change) > SLACK * terms)).any() or not np.isfinite(terms).all():
         return None
     costs = form.c * ray
-    return ray if costs.sum() < -SLACK * np.abs(costs).sum() else None
+    return ray if -costs.sum() > _least_margin(change, terms, blocked) * np.abs(costs).sum() else None
+
+
+def _least_margin(sums: Floats, terms: Floats, taken_as_zero: Flags) -> float:
+    missed = taken_as_zero & (sums != 0)
+    return max(SLACK, CLEARANCE * float((np.abs(sums[missed]) / terms[missed]).max(initial=0.0)))

@@ -12,8 +12,11 @@ from ipm.general import GeneralForm, Point
 from ipm.result import Residuals
 
 # The terms of a sum count towards its scale up to the largest number in the data. Beyond that they count only by this
-# share, which covers rounding: a point cannot pass by running off to infinity.
+# share, which covers rounding.
 ROUNDING_SHARE = cython.declare(cython.double, 1e-5)
+# An interior point could hide any error in that rounding by running off to infinity, so its allowance ends at this many
+# times the data. A vertex is only as large as the data makes it.
+INTERIOR_ALLOWANCE = cython.declare(cython.double, 100.0)
 # A bound this many times further away than the value's own size is as good as absent.
 FAR = cython.declare(cython.double, 1e3)
 
@@ -23,11 +26,15 @@ FAR = cython.declare(cython.double, 1e3)
 @cython.nogil
 @cython.exceptval(check=False)
 def _scale(
-    constant: cython.double, terms: cython.double, largest_entry: cython.double, data_size: cython.double
+    constant: cython.double,
+    terms: cython.double,
+    largest_entry: cython.double,
+    data_size: cython.double,
+    allowance: cython.double,
 ) -> cython.double:
     """What an error in `constant - sum` is measured against, where `terms` adds up the sizes of the sum's terms."""
     unit: cython.double = min(1.0, largest_entry) if largest_entry > 0 else 1.0
-    return unit + fabs(constant) + min(terms, data_size) + ROUNDING_SHARE * terms
+    return unit + fabs(constant) + min(terms, data_size) + min(ROUNDING_SHARE * terms, allowance * (unit + data_size))
 
 
 def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[Point, float, Residuals]:
@@ -53,6 +60,7 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
     row_terms: cython.p_double = activity + m
     row_entry: cython.p_double = row_terms + m
     offset: cython.double = form.offset
+    allowance: cython.double = INTERIOR_ALLOWANCE if point.basis is None else INFINITY
     i: cython.int
     j: cython.int
     k: cython.int
@@ -86,6 +94,10 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
             if x[j] < lower[j]:
                 primal = INFINITY
             largest_cost = max(largest_cost, fabs(c[j]))
+            for k in range(2):
+                side = fabs(upper[j] if k else lower[j])
+                if side < INFINITY:
+                    largest_side = max(largest_side, min(side, fabs(x[j])))
         for j in range(n):
             z[j], terms, entry = c[j], 0.0, 0.0
             for k in range(start[j], start[j + 1]):
@@ -99,7 +111,7 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
             cost += c[j] * x[j]
             cost_terms += fabs(c[j] * x[j])
             side = lower[j] if z[j] > 0 else upper[j]
-            error = fabs(z[j]) / _scale(c[j], terms, entry, largest_cost)
+            error = fabs(z[j]) / _scale(c[j], terms, entry, largest_cost, allowance)
             if not isfinite(side) or (error <= tolerance and fabs(x[j] - side) > FAR * (1 + fabs(x[j]))):
                 dual = max(dual, error)
             else:
@@ -107,10 +119,12 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
         for i in range(m):
             total += row_terms[i]
             side = row_lower[i] if activity[i] < row_lower[i] else min(activity[i], row_upper[i])
-            primal = max(primal, fabs(activity[i] - side) / _scale(side, row_terms[i], row_entry[i], largest_side))
+            error = fabs(activity[i] - side) / _scale(side, row_terms[i], row_entry[i], largest_side, allowance)
+            primal = max(primal, error)
             if row_lower[i] > row_upper[i]:
                 primal = INFINITY
     if not isfinite(total + cost + bound):
         return checked, cost + offset, Residuals(INFINITY, INFINITY, INFINITY)
-    gap: cython.double = fabs(cost - bound) / (1 + min(fabs(cost), fabs(cost + offset)) + ROUNDING_SHARE * cost_terms)
+    rounding: cython.double = min(ROUNDING_SHARE * cost_terms, allowance * (1 + fabs(cost)))
+    gap: cython.double = fabs(cost - bound) / (1 + min(fabs(cost), fabs(cost + offset)) + rounding)
     return checked, cost + offset, Residuals(primal, dual, gap)

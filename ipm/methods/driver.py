@@ -28,15 +28,37 @@ def check_choices(watch: Watch) -> None:
     require_one_of("system", watch.options.system, SYSTEMS)
 
 
-def solve_chain(chain: Chain, watch: Watch, fall_back: bool = True) -> Result:
-    """Solve the form at the end of the chain with the chosen method. The result is about the chain's origin."""
+def solve_chain(chain: Chain, watch: Watch, usable: float = 0.0) -> Result:
+    """Solve the form at the end of the chain with the chosen method. The result is about the chain's origin.
+
+    A point whose residuals are at most `usable` calls for no fallback, even if it earns no status.
+    """
     name = watch.options.method
     result = run_method(name, chain, watch)
     fallback = METHODS[name].fallback
-    if result.status is Status.NUMERICAL_TROUBLE and fallback and fall_back:
+    if fallback and result.status is Status.NUMERICAL_TROUBLE and not is_within(result, usable):
         watch.note(f"The {name} method reached no verdict, so the {fallback} method took over.")
         result = more_accurate(run_method(fallback, chain, watch), result)
-    return confirm_unbounded(result, chain, watch) if result.status is Status.UNBOUNDED else result
+    if result.status is Status.UNBOUNDED:
+        return confirm_unbounded(result, chain, watch)
+    if "homogeneous" in (name, fallback) and _may_be_infeasible(result, usable) and chain.origin.c.any():
+        watch.log("Dropping the objective, which can blur a certificate of infeasibility.")
+        feasibility = run_method("homogeneous", _without_objective(chain), watch)
+        if feasibility.status not in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE):
+            return Result(feasibility.status, farkas=feasibility.farkas)
+    return result
+
+
+def is_within(result: Result, error: float) -> bool:
+    return result.residuals is not None and max(result.residuals) <= error
+
+
+def _may_be_infeasible(result: Result, usable: float) -> bool:
+    return result.status is Status.NUMERICAL_TROUBLE and not is_within(result, max(usable, 1e-7))
+
+
+def _without_objective(chain: Chain) -> Chain:
+    return Chain(replace(chain.origin, c=np.zeros_like(chain.origin.c), offset=0.0))
 
 
 def more_accurate(later: Result, earlier: Result) -> Result:
@@ -49,7 +71,7 @@ def more_accurate(later: Result, earlier: Result) -> Result:
 def confirm_unbounded(result: Result, chain: Chain, watch: Watch) -> Result:
     """A ray shows only that the dual is infeasible. The problem may be infeasible as well."""
     watch.log("Found an improving ray; looking for a feasible point to start it from.")
-    feasibility = solve_chain(Chain(replace(chain.origin, c=np.zeros_like(chain.origin.c), offset=0.0)), watch)
+    feasibility = solve_chain(_without_objective(chain), watch)
     if feasibility.status is Status.OPTIMAL:
         return result
     return Result(feasibility.status, farkas=feasibility.farkas)
@@ -100,9 +122,8 @@ def _follow(method: Method, states: States, judge: Judge, watch: Watch) -> Resul
         status = Status.TIME_LIMIT
     if state is None:
         return Result(status)
-    if status is not Status.NUMERICAL_TROUBLE:
-        return replace(judge.point(state.point), status=status)
-    return judge.point(best or state.point)
+    last = best if best and status is Status.NUMERICAL_TROUBLE else state.point
+    return replace(judge.point(last), status=status)
 
 
 def _verdict(state: State, judge: Judge) -> Result | None:

@@ -12,6 +12,7 @@ FAR = 1e6
 # Below this share of the data's size a least-squares estimate is rounding, and says nothing about the solution's size.
 NEGLIGIBLE = 1e-9
 SH = 0.5
+SS = SW = 1.0
 
 
 def mehrotra_start(form: GeneralForm, newton: Linearization) -> None:
@@ -43,6 +44,8 @@ def mehrotra_start(form: GeneralForm, newton: Linearization) -> None:
     else:
         s += x_size
         w += c_size
+    s *= SS
+    w *= SW
     if len(near_s) < len(s):
         w[~near] = (s[near] * w[near]).mean() / s[~near]
     point.s[:], point.w[:] = s, w

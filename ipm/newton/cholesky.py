@@ -19,7 +19,7 @@ REGULARIZATION = 1e-15
 BORROWED = 1e-12
 # A pivot below this share of its diagonal entry is noise. It is replaced by REPAIRED times that entry.
 NOISE = 1e-16
-REPAIRED = 1e-8
+REPAIRED = 1e-3
 
 
 class SparseCholesky:

@@ -25,6 +25,8 @@ from ipm.newton.system import NewtonSystem
 # Gondzio's correctors pull each product s w back to within these multiples of the target.
 SMALLEST_PRODUCT = cython.declare(cython.double, 0.1)
 LARGEST_PRODUCT = cython.declare(cython.double, 10.0)
+# A floor under H slows the variables that it holds, so it sinks by this factor whenever the solves are accurate.
+FLOOR_DECAY = 10.0
 
 
 @cython.final
@@ -44,7 +46,12 @@ class Linearization:
     primal_error = cython.declare(cython.double, visibility="readonly")
     dual_error = cython.declare(cython.double, visibility="readonly")
     x_size = cython.declare(cython.double, visibility="readonly")
-    accuracy = cython.declare(cython.double, visibility="public")  # asked of each solve
+    y_size = cython.declare(cython.double, visibility="readonly")
+    accuracy = cython.declare(cython.double, visibility="public")  # the error in A dx that a solve aims for,
+    harmless = cython.declare(cython.double, visibility="public")  # and the most that it should settle for
+    floor: cython.double  # under the entries of H; zero until a solve has been too inaccurate
+    patience: cython.int  # iterations to wait before the floor is tried again
+    comfortable: cython.bint  # whether every solve on this factor met its aim
     m: cython.int
     n: cython.int
     bounds: cython.int
@@ -62,6 +69,7 @@ class Linearization:
     over_s: cython.p_double
     over_w: cython.p_double
     aim: cython.p_double
+    weights: object
     f: object
     g: object
     arrays: tuple
@@ -75,6 +83,7 @@ class Linearization:
         self._list_bounds(doubles(form.lower, self.n), doubles(form.upper, self.n))
         self.point = self.blank()
         self.f, self.g, self.z = np.empty(self.n), np.empty(self.m), np.zeros(self.n)
+        self.weights, self.harmless = np.empty(self.n), INFINITY
         work = np.zeros(int(self.m) + int(self.n) + 4 * len(self.sides))
         self.arrays = (A.indptr, A.indices, A.data, form.b, form.c, work)
         self.primal_residual = doubles(work, 0)
@@ -134,7 +143,7 @@ class Linearization:
                     primal[row[k]] -= value[k] * entry
                 dual[j] = total
             self.primal_error, self.dual_error = max(error, largest(primal, self.m)), largest(dual, self.n)
-            self.x_size = largest(x, self.n)
+            self.x_size, self.y_size = largest(x, self.n), largest(y, self.m)
             self.cost, self.bound = dot(self.c, x, self.n), dot(self.b, y, self.m) + dot(h, w, self.bounds)
             self.mu = dot(s, w, self.bounds) / max(self.bounds, 1)
 
@@ -148,7 +157,7 @@ class Linearization:
         """Factor the system at the point, with no entry of H below least / (unit^2 + x^2)."""
         x, s, w, column = self.point.px, self.point.ps, self.point.pw, self.column
         over_s, over_w = self.over_s, self.over_w
-        weight: cython.p_double = doubles(self.f, self.n)
+        weight: cython.p_double = doubles(self.weights, self.n)
         j: cython.int
         k: cython.int
         with cython.nogil:
@@ -160,7 +169,31 @@ class Linearization:
             for j in range(self.n):
                 if weight[j] * (unit * unit + x[j] * x[j]) < least:
                     weight[j] = least / (unit * unit + x[j] * x[j])
-        self.system.factor(self.f)
+        if self.comfortable:
+            self.floor /= FLOOR_DECAY
+        self.comfortable, self.patience = True, self.patience - 1
+        self._factor_above_floor()
+
+    @cython.cfunc
+    def _factor_above_floor(self) -> cython.int:
+        self.system.factor(np.maximum(self.weights, self.floor) if self.floor else self.weights)
+        return 0
+
+    @cython.cfunc
+    def _solve_system(self, direction: Iterate) -> cython.int:
+        """Solve for dx and dy. If the smallest entries of H drown the rest, put a floor under them and solve again."""
+        error: cython.double = self.system.solve(self.f, self.g, direction.x, direction.y, self.accuracy)
+        earlier_error: cython.double
+        earlier_floor: cython.double
+        self.comfortable &= error <= self.accuracy
+        while error > max(self.harmless, self.accuracy) and self.patience <= 0:
+            earlier_error, earlier_floor = error, self.floor
+            self.floor = max(self.floor, self.weights.min()) * min(max(10 * error / self.harmless, 100), 1e6)
+            self._factor_above_floor()
+            error = self.system.solve(self.f, self.g, direction.x, direction.y, self.accuracy)
+            if not error < earlier_error / 2:  # the cause lies elsewhere, as in rows that contradict each other
+                self.floor, self.patience = earlier_floor, 3
+        return 0
 
     def aim_at(
         self,
@@ -211,7 +244,7 @@ class Linearization:
                 f[k] = share * self.dual_residual[k]
             for k in range(self.bounds):
                 f[column[k]] -= sign[k] * (aim[k] + share * w[k] * slack[k]) * over_s[k]
-        self.system.solve(self.f, self.g, direction.x, direction.y, self.accuracy)
+        self._solve_system(direction)
         with cython.nogil:
             for k in range(self.bounds):
                 ds[k] = sign[k] * dx[column[k]] - share * slack[k]

@@ -9,4 +9,5 @@ from ipm.options import Options
 class SolveOptions(Options):
     """The engine's options, and those about what happens before and after it."""
 
+    presolve: bool = True
     relax: bool = False

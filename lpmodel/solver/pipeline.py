@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ipm.forms.step import Chain
-from ipm.methods.driver import check_choices, solve_chain
+from ipm.methods.driver import check_choices
 from ipm.methods.watch import Watch
 from ipm.result import Result, Status
 from lpmodel.answer import Answer
 from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
+from lpmodel.solver.linear import solve_linear
 from lpmodel.solver.options import SolveOptions
 
 
@@ -23,7 +23,7 @@ def solve(program: Program, **given: Any) -> Answer:
             "Pass relax=True to solve the model without integrality."
         )
     try:
-        result = solve_chain(Chain(program.minimization()), watch)
+        result = solve_linear(program.minimization(), options, watch)
     except KeyboardInterrupt:
         result = Result(Status.INTERRUPTED)
     watch.log(f"{result.status} after {watch.iterations} iterations and {watch.seconds:.2f} s")
