@@ -11,15 +11,14 @@ from ipm.linalg.ldl import Factor
 from ipm.linalg.symbolic import analyse
 from ipm.linalg.threads import blas_threads
 from ipm.newton.layout import FLOPS_PER_ENTRY, choose_layout
-from ipm.newton.normal_operator import NormalOperator
+from ipm.newton.refinement import RefinedSolver
 
 # Each diagonal entry grows by this share, a few roundings' worth, so that dependent rows keep a positive pivot.
 REGULARIZATION = 1e-15
 # A row may owe all its rank to kept columns that are eliminated after it, so it borrows this share of their weight.
-BORROWED = 1e-12
-# A pivot below this share of its diagonal entry is noise. It is replaced by REPAIRED times that entry.
-NOISE = 1e-16
-REPAIRED = 1e-3
+BORROWED = 1e-14
+# A pivot below this share of its diagonal entry is noise. A huge one replaces it, which holds its unknown at zero.
+NOISE, HUGE = 1e-16, 1e100
 
 
 class SparseCholesky:
@@ -28,39 +27,44 @@ class SparseCholesky:
     def __init__(self, A: csc_array, system: str = "auto", threads: int = 1, deadline: float = math.inf) -> None:
         self.layout = layout = choose_layout(A, system)
         self.symbolic = analyse(layout.starts, layout.rows, estimate=layout.estimate)
-        self.deadline = deadline
-        signs = np.ones(self.symbolic.size, np.int8)
-        signs[: layout.kept] = -1
+        size, kept, self.deadline = self.symbolic.size, len(layout.kept), deadline
+        signs = np.ones(size, np.int8)
+        signs[:kept] = -1
         self.ldl = Factor(self.symbolic, signs, threads)
+        self.values, self.huge = np.empty(len(layout.rows)), np.full(size, HUGE)
+        self.values[: len(layout.border)] = layout.border
+        self.diagonal = layout.starts[:-1].astype(np.intp)
+        self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(kept)
+        self.solve = RefinedSolver(A, self.theta, layout.kept, self.kept_h, self.ldl).solve
+        work = self.symbolic.nonzeros + A.nnz + 3 * A.shape[1] + 1
+        self.solves_per_factor = (self.symbolic.flops + 20 * layout.pairs) / (work * FLOPS_PER_ENTRY / 4) + 1
         self.scope = ExitStack()
         if self.ldl.large:
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
-        self.values = np.empty(len(layout.rows))
-        self.values[: len(layout.border)] = layout.border
-        self.diagonal = layout.starts[:-1].astype(np.intp)
-        self.theta = np.empty(A.shape[1])
-        self.solve = NormalOperator(A, self.theta, self.ldl).solve
-        work = self.symbolic.nonzeros + A.nnz + 3 * A.shape[1] + 1
-        self.solves_per_factor = (self.symbolic.flops + 20 * layout.pairs) / (work * FLOPS_PER_ENTRY / 4) + 1
 
     @property
     def description(self) -> str:
         return f"{self.layout.name}; factor of {self.symbolic.nonzeros:,} nonzeros and {self.symbolic.flops:.1e} flops"
 
     def factor(self, h: Floats) -> None:
-        layout, theta = self.layout, np.reciprocal(h, out=self.theta)
-        if layout.keep is None:
-            layout.product.fill(theta, self.values)
-            sizes = self.values[self.diagonal]
-            sizes[sizes == 0] = 1.0
-            self.values[self.diagonal] = sizes * (1 + REGULARIZATION)
-        else:
-            layout.product.fill(theta[~layout.keep], self.values[len(layout.border) :])
-            rows = self.values[self.diagonal[layout.kept :]] + BORROWED * (layout.squares @ theta[layout.keep])
-            rows[rows == 0] = 1.0
-            self.values[self.diagonal] = np.concatenate((-h[layout.keep], rows * (1 + REGULARIZATION)))
-            sizes = np.concatenate((h[layout.keep], rows))
-        self.ldl.factor(self.values, NOISE * sizes, REPAIRED * sizes, deadline=self.deadline)
+        np.reciprocal(h, out=self.theta)
+        sizes = self._fill_augmented(h) if len(self.kept_h) else self._fill_normal()
+        self.ldl.factor(self.values, NOISE * sizes, self.huge, self.deadline)
+
+    def _fill_normal(self) -> Floats:
+        """Write the matrix, and return the sizes of its diagonal entries."""
+        self.layout.product.fill(self.theta, self.values)
+        sizes = self.values[self.diagonal]
+        self.values[self.diagonal] = sizes * (1 + REGULARIZATION)
+        return sizes
+
+    def _fill_augmented(self, h: Floats) -> Floats:
+        layout, kept = self.layout, self.layout.kept
+        layout.product.fill(self.theta[layout.eliminated], self.values[len(layout.border) :])
+        rows = self.values[self.diagonal[len(kept) :]] + BORROWED * (layout.squares @ self.theta[kept])
+        self.kept_h[:], self.theta[kept] = h[kept], 0.0
+        self.values[self.diagonal] = np.concatenate((-self.kept_h, rows * (1 + REGULARIZATION)))
+        return np.concatenate((self.kept_h, rows))
 
     def close(self) -> None:
         self.ldl.close()

@@ -12,7 +12,7 @@ dense block that each would put into the normal equations.
 import numpy as np
 from scipy.sparse import csc_array
 
-from ipm.arrays import Flags
+from ipm.arrays import Flags, Indices
 from ipm.general import compressed
 from ipm.linalg.normal import NormalProduct
 from ipm.linalg.symbolic import estimate
@@ -26,36 +26,32 @@ FLOPS_PER_ENTRY = 150.0
 WORTHWHILE = 1.5
 
 
-def _columns(A: csc_array, chosen: Flags) -> csc_array:
-    part = A[:, np.flatnonzero(chosen)]
+def _columns(A: csc_array, chosen: Indices) -> csc_array:
+    part = A[:, chosen]
     return compressed(part.data, part.indices, part.indptr, part.shape)
 
 
 class Layout:
-    """The lower triangle of the matrix above: its pattern, and its values with those of A_K in place."""
+    """The lower triangle of the matrix above: its pattern, and its first values with those of A_K in place."""
 
     def __init__(self, A: csc_array, keep: Flags | None = None) -> None:
-        eliminated = A if keep is None else _columns(A, ~keep)
-        self.product = NormalProduct(eliminated)
-        self.starts, self.rows = self.product.starts, self.product.rows
-        self.keep, self.kept, self.border = keep, 0, np.empty(0)
+        self.name, self.kept, self.border, rest = "normal equations", np.empty(0, np.int32), np.empty(0), A
         if keep is not None:
-            border = _columns(A, keep)
-            self.kept, heads = border.shape[1], border.indptr[:-1]
-            self.border = np.insert(border.data, heads, 0.0)
-            self.squares = border.power(2)
-            starts = heads + np.arange(self.kept)
-            rows = np.insert(border.indices + self.kept, heads, np.arange(self.kept))
-            self.starts = np.concatenate((starts, self.starts + len(rows))).astype(np.int32)
-            self.rows = np.concatenate((rows, self.rows + self.kept)).astype(np.int32)
+            self.kept, self.eliminated = np.flatnonzero(keep).astype(np.int32), np.flatnonzero(~keep)
+            self.name = "augmented system" + (f" over {len(self.kept)} long columns" if len(self.eliminated) else "")
+            rest = _columns(A, self.eliminated)
+        self.product, self.pairs = NormalProduct(rest), _pairs(rest.indptr[1:] - rest.indptr[:-1])
+        self.starts, self.rows = self.product.starts, self.product.rows
+        if keep is not None:
+            self._put_in_front(_columns(A, self.kept))
         self.estimate = estimate(self.starts, self.rows)
-        self.pairs = _pairs(np.diff(eliminated.indptr))
 
-    @property
-    def name(self) -> str:
-        if self.keep is None:
-            return "normal equations"
-        return "augmented system" if self.keep.all() else f"augmented system over {self.kept} long columns"
+    def _put_in_front(self, border: csc_array) -> None:
+        count, heads = border.shape[1], border.indptr[:-1]
+        self.border, self.squares = np.insert(border.data, heads, 0.0), border.power(2)
+        rows = np.insert(border.indices + count, heads, np.arange(count))
+        self.starts = np.concatenate((heads + np.arange(count), self.starts + len(rows))).astype(np.int32)
+        self.rows = np.concatenate((rows, self.rows + count)).astype(np.int32)
 
     @property
     def cost(self) -> float:

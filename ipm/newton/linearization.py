@@ -69,7 +69,7 @@ class Linearization:
     over_s: cython.p_double
     over_w: cython.p_double
     aim: cython.p_double
-    weights: object
+    weights: np.ndarray
     f: object
     g: object
     arrays: tuple

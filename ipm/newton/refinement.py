@@ -1,0 +1,214 @@
+"""Solves of the Newton system from a factor of its reduced form (see `layout`), refined against the true matrix.
+
+An eliminated column has dx = Theta (A'dy - f), with Theta the inverse of H, so its own equation holds by construction.
+The unknowns left are dx of the kept columns and dy. Their factor is regularized and repaired, so its answer is refined
+by generalized conjugate residuals, which never increase the residual and need no symmetry.
+"""
+
+import cython
+import numpy as np
+from cython.cimports.ipm.linalg.ldl import Factor
+from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints, writable
+from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
+from cython.cimports.libc.string import memcpy, memset
+from scipy.sparse import csc_array
+
+from ipm.arrays import Floats, Indices
+from ipm.errors import InvalidValueError
+
+MOST_REFINEMENTS = cython.declare(cython.int, 10)
+# Refinement ends after two steps in a row that each remove less than this share of the squared residual.
+LEAST_GAIN = cython.declare(cython.double, 0.3)
+
+
+@cython.final
+@cython.cclass
+class RefinedSolver:
+    """Each solve reads `theta`, which is zero for the kept columns, and `kept_h`, their entries of H."""
+
+    m: cython.int
+    n: cython.int
+    kept: cython.int
+    size: cython.Py_ssize_t  # of the reduced system: the kept columns, then the rows
+    start: cython.p_int
+    row: cython.p_int
+    value: cython.p_double
+    kept_column: cython.p_int
+    kept_h: cython.p_double
+    theta: cython.p_double
+    balance: cython.double  # brings the equations of the kept columns to the units of the rows'
+    unknowns: cython.p_double
+    residual: cython.p_double
+    searched: cython.p_double  # for each refinement, its direction and that direction's image
+    factor: Factor
+    arrays: tuple
+
+    def __init__(self, A: csc_array, theta: Floats, kept: Indices, kept_h: Floats, factor: Factor) -> None:
+        self.m, self.n = A.shape
+        self.kept, self.size, self.factor = len(kept), len(kept) + A.shape[0], factor
+        if factor is None or factor.size != self.size:
+            raise InvalidValueError("The factor must have an unknown for each kept column and each row.")
+        count: cython.int = check_compressed(A.indptr, A.indices, self.n, self.m)
+        work = np.empty((2 + 2 * MOST_REFINEMENTS, self.size))
+        self.arrays = (A.indptr, A.indices, A.data, theta, kept, kept_h, work)
+        self.start, self.row, self.value = ints(A.indptr, self.n + 1), ints(A.indices, count), doubles(A.data, count)
+        self.kept_column, self.kept_h = ints(kept, self.kept), doubles(kept_h, self.kept)
+        check_indices(self.kept_column, self.kept, self.n)
+        self.theta, self.unknowns = doubles(theta, self.n), doubles(work, self.size)
+        self.residual = self.unknowns + self.size
+        self.searched = self.residual + self.size
+
+    def solve(self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: cython.double) -> float:
+        """See `NewtonSystem.solve`."""
+        first: cython.p_double = doubles(f, self.n)
+        second: cython.p_double = doubles(g, self.m)
+        x: cython.p_double = doubles(writable(dx), self.n)
+        y: cython.p_double = doubles(writable(dy), self.m)
+        error: cython.double
+        with cython.nogil:
+            self._reduce(first, second)
+            self.factor.solve_in_place(self.unknowns)
+            memcpy(y, self.unknowns + self.kept, self.m * cython.sizeof(cython.double))
+            self._expand(first, second, x, y)
+            error = largest(self.residual, self.size)
+            if error > accuracy:
+                self._refine(accuracy)
+                self._correct(x, y)
+                error = largest(self.residual, self.size)
+        return error
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _reduce(self, f: cython.p_double, g: cython.p_double) -> cython.void:
+        """unknowns = the right side of the reduced system: f of the kept columns, then g + A Theta f."""
+        start, row, value, theta, rows = self.start, self.row, self.value, self.theta, self.unknowns + self.kept
+        j: cython.int
+        memcpy(rows, g, self.m * cython.sizeof(cython.double))
+        for j in range(self.n):
+            _scatter(start, row, value, j, theta[j] * f[j], rows)
+        for j in range(self.kept):
+            self.unknowns[j] = f[self.kept_column[j]]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _expand(self, f: cython.p_double, g: cython.p_double, dx: cython.p_double, dy: cython.p_double) -> cython.void:
+        """All of dx and the residual, in one pass over A."""
+        start, row, value, theta, rows = self.start, self.row, self.value, self.theta, self.residual + self.kept
+        j: cython.int
+        k: cython.int
+        memcpy(rows, g, self.m * cython.sizeof(cython.double))
+        for j in range(self.n):
+            dx[j] = theta[j] * (_gather(start, row, value, j, dy) - f[j])
+            _scatter(start, row, value, j, -dx[j], rows)
+        if self.kept:
+            self.balance = largest(dx, self.n) + largest(self.unknowns, self.kept) + 1e-100
+            self.balance /= largest(dy, self.m) + 1e-100
+            self.balance = min(max(self.balance, 1e-8), 1e8)
+        for k in range(self.kept):
+            j = self.kept_column[k]
+            dx[j] = self.unknowns[k]
+            _scatter(start, row, value, j, -dx[j], rows)
+            self.residual[k] = self.balance * (f[j] + self.kept_h[k] * dx[j] - _gather(start, row, value, j, dy))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _apply(self, source: cython.p_double, image: cython.p_double) -> cython.void:
+        """image = the true reduced matrix times source."""
+        start, row, value, theta = self.start, self.row, self.value, self.theta
+        dy, rows = source + self.kept, image + self.kept
+        j: cython.int
+        k: cython.int
+        memset(rows, 0, self.m * cython.sizeof(cython.double))
+        for j in range(self.n):
+            _scatter(start, row, value, j, theta[j] * _gather(start, row, value, j, dy), rows)
+        for k in range(self.kept):
+            j = self.kept_column[k]
+            _scatter(start, row, value, j, source[k], rows)
+            image[k] = self.balance * (_gather(start, row, value, j, dy) - self.kept_h[k] * source[k])
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _refine(self, accuracy: cython.double) -> cython.void:
+        """Shrink the residual, and leave the correction in `unknowns`."""
+        residual, size = self.residual, self.size
+        step: cython.int
+        k: cython.int
+        stalls: cython.int = 0
+        weight: cython.double
+        length: cython.double
+        before: cython.double
+        memset(self.unknowns, 0, size * cython.sizeof(cython.double))
+        for step in range(MOST_REFINEMENTS):
+            direction: cython.p_double = self.searched + 2 * step * size
+            image: cython.p_double = direction + size
+            memcpy(direction, residual, size * cython.sizeof(cython.double))
+            for k in range(self.kept):
+                direction[k] /= self.balance
+            self.factor.solve_in_place(direction)
+            self._apply(direction, image)
+            for k in range(step):
+                earlier: cython.p_double = self.searched + 2 * k * size
+                weight = -dot(earlier + size, image, size) / dot(earlier + size, earlier + size, size)
+                add_multiple(direction, weight, earlier, size)
+                add_multiple(image, weight, earlier + size, size)
+            length, before = dot(image, image, size), dot(residual, residual, size)
+            if not length > 1e-24 * before:  # the direction is in the null space, as with dependent rows
+                break
+            weight = dot(residual, image, size) / length
+            stalls = stalls + 1 if weight * weight * length < LEAST_GAIN * before else 0
+            if stalls == 2:
+                break
+            add_multiple(self.unknowns, weight, direction, size)
+            add_multiple(residual, -weight, image, size)
+            if largest(residual, size) <= accuracy:
+                break
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _correct(self, dx: cython.p_double, dy: cython.p_double) -> cython.void:
+        """Add the correction. Computing dx anew from the corrected dy would lose the digits just gained."""
+        start, row, value, change = self.start, self.row, self.value, self.unknowns + self.kept
+        j: cython.int
+        add_multiple(dy, 1.0, change, self.m)
+        for j in range(self.n):
+            dx[j] += self.theta[j] * _gather(start, row, value, j, change)
+        for j in range(self.kept):
+            dx[self.kept_column[j]] += self.unknowns[j]
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _gather(
+    start: cython.p_int, row: cython.p_int, value: cython.p_double, j: cython.int, y: cython.p_double
+) -> cython.double:
+    """Column j times y."""
+    total: cython.double = 0.0
+    k: cython.Py_ssize_t
+    for k in range(start[j], start[j + 1]):
+        total += value[k] * y[row[k]]
+    return total
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _scatter(
+    start: cython.p_int,
+    row: cython.p_int,
+    value: cython.p_double,
+    j: cython.int,
+    weight: cython.double,
+    target: cython.p_double,
+) -> cython.void:
+    """Add a multiple of column j."""
+    k: cython.Py_ssize_t
+    for k in range(start[j], start[j + 1]):
+        target[row[k]] += value[k] * weight
