@@ -134,7 +134,8 @@ class RefinedSolver:
     @cython.exceptval(check=False)
     def _refine(self, accuracy: cython.double) -> cython.void:
         """Shrink the residual, and leave the correction in `unknowns`."""
-        residual, size = self.residual, self.size
+        residual = self.residual
+        size: cython.Py_ssize_t = self.size
         step: cython.int
         k: cython.int
         stalls: cython.int = 0
