@@ -3,7 +3,9 @@ from ipm.vertex.accuracy cimport Refiner
 from ipm.vertex.storage cimport Owner
 from ipm.vertex.tableau cimport Tableau
 
-cdef int blocking(Tableau t, double direction, double longest, double least_pivot, double* step) noexcept nogil
+cdef int blocking(
+    Tableau t, double direction, double longest, double least_pivot, double leeway, double* step
+) noexcept nogil
 
 @cython.final
 cdef class Primal(Owner):

@@ -25,7 +25,9 @@ COST_ERROR = cython.declare(double, 1e-13)
 MOST_WEIGHT_ERRORS = cython.declare(cython.int, 10)
 
 
-def blocking(t: Tableau, direction: double, longest: double, least_pivot: double, step: p_double) -> cython.int:
+def blocking(
+    t: Tableau, direction: double, longest: double, least_pivot: double, leeway: double, step: p_double
+) -> cython.int:
     """The basic variable that stops a move along `column`, and the length of the move; -1 if it can be `longest`."""
     index, alpha, x, lower, upper, near = t.column.index, t.column.value, t.x, t.lower, t.upper, t.scratch
     limit = longest
@@ -37,7 +39,7 @@ def blocking(t: Tableau, direction: double, longest: double, least_pivot: double
         if room <= limit * rate and rate > least_pivot and room < INFINITY:
             near[count] = j
             count += 1
-            limit = min(limit, max(room + t.primal_give[j], 0.0) / rate)
+            limit = min(limit, max(room + t.primal_give[j] + leeway, 0.0) / rate)
     leaving: cython.int = -1
     step[0], size = longest, 0.0
     for k in range(count if limit < longest else 0):
@@ -150,12 +152,12 @@ class Primal(Owner):
         x, step = self.t.x, 0.0
         direction = -copysign(1.0, self.t.d[entering])
         longest = self.t.upper[entering] - x[entering] if direction > 0.0 else x[entering] - self.t.lower[entering]
-        leaving = blocking(self.t, direction, longest, LEAST_PIVOT, address(step))
+        leaving = blocking(self.t, direction, longest, LEAST_PIVOT, 0.0, address(step))
         if step > 1.0 / POOR_PIVOT:  # over such a distance even the smallest entries matter
             self.refiner.refine_column(entering)
             if not self.confirm(entering):
                 return RUNNING
-            leaving = blocking(self.t, direction, longest, LEAST_REFINED_PIVOT, address(step))
+            leaving = blocking(self.t, direction, longest, LEAST_REFINED_PIVOT, 0.0, address(step))
         if step == INFINITY:
             for j in range(self.t.total):
                 self.ray[j] = -direction * self.t.column.value[j]
