@@ -1,10 +1,11 @@
 """What a run of the engine reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
 from ipm.arrays import Floats
+from ipm.general import Basis
 
 
 class Status(StrEnum):
@@ -57,3 +58,4 @@ class Result:
     farkas: Floats | None = None
     ray: Floats | None = None
     iterations: int = 0
+    basis: Basis | None = field(default=None, repr=False)  # private, and set only after crossover

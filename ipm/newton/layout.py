@@ -18,10 +18,17 @@ from ipm.linalg.normal import NormalProduct
 from ipm.linalg.symbolic import estimate
 
 # A column is long if it has this many times the average count, and at least SHORTEST_LONG entries.
-LONG_OVER_AVERAGE = 5.0
+LONG_OVER_AVERAGE = 2.0
 SHORTEST_LONG = 20
 # A sparse entry, which each of an iteration's solves passes twice, costs about as much as this many dense flops.
 FLOPS_PER_ENTRY = 150.0
+# And so does one product that goes into A Theta A'.
+FLOPS_PER_PAIR = 10.0
+# Long columns that make this share of those products are kept without ordering the normal equations, unless that
+# leaves a factor which dwarfs them.
+DOMINANT = 0.85
+# Normal equations that cost this many flops per entry of A are worth a second ordering.
+HEAVY = 5000.0
 # The normal equations are the more accurate, so another layout must save at least this factor.
 WORTHWHILE = 1.5
 
@@ -55,7 +62,7 @@ class Layout:
 
     @property
     def cost(self) -> float:
-        return self.estimate.flops + FLOPS_PER_ENTRY * self.estimate.nonzeros + 10 * self.pairs
+        return self.estimate.flops + FLOPS_PER_ENTRY * self.estimate.nonzeros + FLOPS_PER_PAIR * self.pairs
 
 
 def _pairs(counts: np.ndarray) -> float:
@@ -64,6 +71,7 @@ def _pairs(counts: np.ndarray) -> float:
 
 
 def choose_layout(A: csc_array, system: str) -> Layout:
+    """Ordering a matrix costs an iteration or two, so a second layout is tried only where it may well win."""
     if system == "augmented":
         return Layout(A, np.ones(A.shape[1], bool))
     counts = A.indptr[1:] - A.indptr[:-1]
@@ -73,9 +81,14 @@ def choose_layout(A: csc_array, system: str) -> Layout:
     long = counts >= max(SHORTEST_LONG, LONG_OVER_AVERAGE * A.nnz / len(counts))
     if not 0 < np.count_nonzero(long) < A.shape[0]:
         return Layout(A)
-    split = Layout(A, long)
-    # The longest column alone puts a dense block of this cost into the normal equations.
-    if longest**3 / 3 + FLOPS_PER_ENTRY * longest**2 / 2 > WORTHWHILE * split.cost:
-        return split
+    pairs = _pairs(counts)
+    dense_block = longest**3 / 3 + FLOPS_PER_ENTRY * longest**2 / 2  # what the longest column alone costs
+    split = None
+    if _pairs(counts[long]) > DOMINANT * pairs or dense_block > FLOPS_PER_ENTRY * 5 * A.nnz:
+        split = Layout(A, long)
+        if max(dense_block, FLOPS_PER_PAIR * pairs) > split.cost / 10:
+            return split
     normal = Layout(A)
-    return split if normal.cost > WORTHWHILE * split.cost else normal
+    if split is None and normal.cost > HEAVY * A.nnz:
+        split = Layout(A, long)
+    return split if split is not None and normal.cost > WORTHWHILE * split.cost else normal

@@ -1,31 +1,45 @@
-"""The path of a linear program: presolve, the interior point method, and the way back."""
+"""The path of a linear program: presolve, the interior point method, crossover, and the way back."""
+
+from dataclasses import replace
 
 from ipm.certificates import bounds_cross
 from ipm.forms.step import Chain
-from ipm.general import GeneralForm
-from ipm.methods.driver import is_within, more_accurate, run_method, solve_chain
+from ipm.general import GeneralForm, Point
+from ipm.methods.driver import confirm_unbounded, is_within, more_accurate, run_method, solve_chain
+from ipm.methods.judge import Judge
 from ipm.methods.watch import Watch
 from ipm.result import Result, Status
 from lpmodel.compiler.dual import Dual, dual_is_cheaper
 from lpmodel.compiler.presolve import presolve
+from lpmodel.solver.corner import by_simplex, to_vertex
 from lpmodel.solver.options import SolveOptions
+
+# Crossover finishes a point this accurate sooner than a second interior point run would improve on it.
+USABLE_BY_CROSSOVER = 1e-5
 
 
 def solve_linear(form: GeneralForm, options: SolveOptions, watch: Watch) -> Result:
-    chain = _presolved(form, watch) if options.presolve else Chain(form)
-    result = _interior(chain, options, watch)
-    if result.status is Status.NUMERICAL_TROUBLE and chain.steps:
-        watch.note("The presolved model gave no verdict that holds for the original, which was solved instead.")
-        result = more_accurate(solve_chain(Chain(form), watch), result)
+    if bounds_cross(form):
+        return solve_chain(Chain(form), watch)
+    if options.start is not None:
+        result = by_simplex(form, options.start, watch)
+        if result.status is not Status.NUMERICAL_TROUBLE:
+            return result
+        watch.note("The earlier basis led to no verdict, so the model was solved afresh.")
+    chain = _presolved(form, options, watch)
+    result = _at_vertex(chain, options, watch) if options.crossover else _interior(chain, options, watch)
+    if result.status is Status.NUMERICAL_TROUBLE and options.method == "mehrotra":
+        return _rescue(chain, result, options, watch)
     return result
 
 
-def _presolved(form: GeneralForm, watch: Watch) -> Chain:
-    if bounds_cross(form) or (step := presolve(form)).form is form:
+def _presolved(form: GeneralForm, options: SolveOptions, watch: Watch) -> Chain:
+    if not options.presolve or (step := presolve(form)).form is form:
         return Chain(form)
-    if watch.options.verbose:
-        (m, n), (rows, columns) = form.A.shape, step.form.A.shape
-        watch.log(f"presolve: {m:,} rows and {n:,} columns became {rows:,} and {columns:,}")
+    (m, n), (rows, columns) = form.A.shape, step.form.A.shape
+    if not columns and options.method != "mehrotra":
+        return Chain(form)  # whoever names a method wants to see it run
+    watch.log(f"presolve: {m:,} rows and {n:,} columns became {rows:,} and {columns:,}")
     return Chain(form, (step,))
 
 
@@ -39,3 +53,54 @@ def _interior(chain: Chain, options: SolveOptions, watch: Watch, usable: float =
         if result.status is not Status.NUMERICAL_TROUBLE or is_within(result, usable):
             return result
     return solve_chain(chain, watch, usable)
+
+
+def _at_vertex(chain: Chain, options: SolveOptions, watch: Watch) -> Result:
+    """Solve the presolved form, cross over there, and carry the basis back."""
+    inner = _interior(Chain(chain.form), options, watch, USABLE_BY_CROSSOVER)
+    converged = inner.status in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE) and is_within(inner, USABLE_BY_CROSSOVER)
+    if not (converged or inner.status is Status.OPTIMAL):
+        return _carried_back(inner, chain, watch)
+    vertex = to_vertex(chain, _point(inner), watch)
+    if vertex.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
+        return vertex
+    interior = _carried_back(inner, chain, watch)
+    if interior.status is Status.OPTIMAL:
+        watch.note(f"Crossover ended in {vertex.status}, so this is the interior solution, with no basis.")
+        return interior
+    return replace(interior, status=vertex.status)
+
+
+def _carried_back(inner: Result, chain: Chain, watch: Watch) -> Result:
+    """A result about the end of the chain, judged anew at its origin."""
+    judge, trouble = Judge(chain, watch.options.tolerance), Result(Status.NUMERICAL_TROUBLE)
+    if not chain.steps:
+        return inner
+    if inner.farkas is not None:
+        return judge.farkas(inner.farkas) or trouble
+    if inner.ray is not None:
+        proof = judge.ray(inner.ray)
+        return confirm_unbounded(proof, chain, watch) if proof else trouble
+    if inner.x is None:
+        return inner
+    result = judge.point(_point(inner))
+    return result if inner.status is Status.OPTIMAL else replace(result, status=inner.status)
+
+
+def _rescue(chain: Chain, troubled: Result, options: SolveOptions, watch: Watch) -> Result:
+    """The default method's last resorts: the model without presolve, and then the simplex method."""
+    plain = Chain(chain.origin)
+    if chain.steps and not options.crossover:
+        watch.note("The presolved model gave no verdict that holds for the original, which was solved instead.")
+        troubled = more_accurate(solve_chain(plain, watch), troubled)
+        if troubled.status is not Status.NUMERICAL_TROUBLE:
+            return troubled
+    watch.note("No interior point earned a verdict, so the simplex method took over.")
+    if is_within(troubled, 1e-2):
+        return more_accurate(to_vertex(plain, _point(troubled), watch), troubled)
+    return more_accurate(by_simplex(chain.origin, None, watch), troubled)
+
+
+def _point(result: Result) -> Point:
+    assert result.x is not None and result.y is not None and result.z is not None
+    return Point(result.x, result.y, result.z)

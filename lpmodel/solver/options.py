@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ipm.general import Basis
 from ipm.options import Options
 
 
@@ -10,4 +11,6 @@ class SolveOptions(Options):
     """The engine's options, and those about what happens before and after it."""
 
     presolve: bool = True
+    crossover: bool = True
     relax: bool = False
+    start: Basis | None = None

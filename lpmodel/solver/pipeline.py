@@ -41,7 +41,7 @@ def _in_users_sense(result: Result, sign: float, watch: Watch) -> Answer:
         result.x,
         y,
         z,
-        None,
+        result.basis,
         result.residuals,
         result.farkas,
         result.ray,
