@@ -1,0 +1,167 @@
+"""Tables as people save them: CSV, TSV and xlsx."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from lpmodel.errors import FileFormatError, InvalidTypeError, InvalidValueError
+from lpmodel.formats import layout, limits
+from lpmodel.formats.cells import (
+    NOT_AVAILABLE,
+    Cell,
+    Grid,
+    cell_name,
+    column_readings,
+    column_values,
+    evident_marks,
+    folded,
+    is_number,
+)
+from lpmodel.formats.delimited import delimited_grid
+from lpmodel.formats.opening import FilePath, file_name, quoted, read_bytes
+from lpmodel.formats.table import Axis, Doubt, Table, listing, why_not_a_number
+from lpmodel.formats.workbook import workbook_grid
+
+ZIP_MAGIC, OLD_EXCEL_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+TOTALS = frozenset(["total", "totals", "grandtotal", "sum", "summe", "gesamt", "ialt", "totaal", "totale"])
+TOTAL_TOLERANCE = 0.01  # a total may be the sum of numbers that were rounded for display
+
+
+def read_table(
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    header: int | None = None,
+    labels: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """Read a CSV, TSV or xlsx file as a labelled table. Where it can be read in two ways, the error names the cell.
+
+    Each option is detected if it is left out: the `sheet` of a workbook, the number of the `header` row (from 1), the
+    heading of the column of `labels`, the `decimal` mark ("." or ","), and the text's `encoding`.
+    """
+    table = open_table(path, sheet=sheet, header=header, labels=labels, decimal=decimal, encoding=encoding)
+    for j, cells in enumerate(table._cells.T.tolist()):
+        texts = [i for i, cell in enumerate(cells) if isinstance(cell, str) and folded(cell) not in NOT_AVAILABLE]
+        is_numeric = len(texts) <= sum(isinstance(cell, float) for cell in cells)
+        for i in texts:
+            if is_numeric or isinstance(cells[i], Doubt):
+                raise table._error(i, j, why_not_a_number(cells[i]))
+    return table
+
+
+def open_table(
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    header: int | None = None,
+    labels: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    likely_sheet: str = "",
+    likely_labels: Sequence[str] = (),
+) -> Table:
+    """As `read_table`, but a faulty cell is an error only once its number is asked for."""
+    if not all(isinstance(option, str | None) for option in (sheet, labels, encoding)):
+        raise InvalidTypeError("sheet, labels and encoding are names, given as text.")
+    if decimal not in (None, ".", ","):
+        raise InvalidValueError(f"The decimal mark is '.' or ',', not {decimal!r}.")
+    name = file_name(path)
+    data = read_bytes(name, limits.TABLE_BYTES)
+    if data.startswith(OLD_EXCEL_MAGIC):
+        raise FileFormatError(f"{name} is an old (xls) or password-protected workbook. Save it as plain xlsx or CSV.")
+    is_workbook = data.startswith(ZIP_MAGIC)
+    grid = workbook_grid(name, data, sheet, likely_sheet) if is_workbook else delimited_grid(name, data, encoding)
+    if header is not None and not (header in range(1, len(grid.rows) + 1) and layout.filled(grid.rows[header - 1])):
+        raise InvalidValueError(f"header={header!r} is not the number of a filled row of {grid.source}.")
+    return grid_table(grid, None if header is None else header - 1, labels, decimal, likely_labels)
+
+
+def grid_table(grid: Grid, header: int | None, labels: str | None, decimal: str | None, likely: Sequence[str]) -> Table:
+    header = layout.header_row(grid) if header is None else header
+    body = layout.body_rows(grid, header, layout.filled(grid.rows[header])[0])
+    if not body:
+        raise FileFormatError(f"{grid.source} has headings in row {header + 1}, and no data below them.")
+    headings, columns = _columns(grid, header, body)
+    keys = layout.label_columns(headings, columns, likely) if labels is None else [_named(grid, headings, labels)]
+    row_labels = _row_labels(grid, body, {j: columns[j] for j in keys})
+    kept = [j for j in columns if j not in keys and _has_heading(grid, header, body, j, headings[j], columns[j])]
+    names = [layout.label_of(headings[j]) for j in kept]
+    layout.distinct(grid, names, [(header, j) for j in kept])
+    cells = np.empty((len(body), len(kept)), dtype=object)
+    for k, values in enumerate(_values(grid, names, [columns[j] for j in kept], decimal)):
+        cells[:, k] = values
+    corner = str(headings[keys[0]] or "") if len(keys) == 1 else ""
+    return _without_total(Table(grid.source, Axis(row_labels, body), Axis(names, kept), cells, corner=corner))
+
+
+def _columns(grid: Grid, header: int, body: list[int]) -> tuple[dict[int, Cell], dict[int, list[Cell]]]:
+    used = sorted({j for i in (header, *body) for j in layout.filled(grid.rows[i])})
+    if len(used) * len(body) > limits.TABLE_CELLS:
+        raise FileFormatError(f"{grid.source} has more than the limit of {limits.TABLE_CELLS:,} cells.")
+    rows = [grid.rows[i] for i in (header, *body)]
+    columns = {j: [row[j] if j < len(row) else None for row in rows] for j in used}
+    return {j: cells.pop(0) for j, cells in columns.items()}, columns
+
+
+def _named(grid: Grid, headings: dict[int, Cell], heading: str) -> int:
+    names = [layout.label_of(cell) for cell in headings.values()]
+    position = Axis(names).find(heading)
+    if position is None:
+        raise FileFormatError(f"{grid.source} has no column {quoted(heading)}. It has {listing(names)}.")
+    return list(headings)[position]
+
+
+def _row_labels(grid: Grid, body: list[int], keys: dict[int, list[Cell]]) -> list[Hashable]:
+    for j, cells in keys.items():
+        if None in cells:
+            raise FileFormatError(
+                f"{grid.source}, cell {cell_name(body[cells.index(None)], j)}: the row has no name. Give it one."
+            )
+    parts = [[layout.label_of(cell) for cell in cells] for cells in keys.values()]
+    labels: list[Hashable] = parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
+    layout.distinct(grid, labels, [(i, next(iter(keys))) for i in body])
+    return labels
+
+
+def _has_heading(grid: Grid, header: int, body: list[int], j: int, heading: Cell, cells: list[Cell]) -> bool:
+    """Remarks in the margin and row numbers need none. Any other number without a heading is out of place."""
+    numbers = [k for k, cell in enumerate(cells) if is_number(cell)] if heading is None else []
+    counts_rows = j < layout.filled(grid.rows[header])[0] and all(isinstance(layout.label_of(c), int) for c in cells)
+    if numbers and not counts_rows:
+        raise FileFormatError(
+            f"{grid.source}, cell {cell_name(body[numbers[0]], j)}: this number has no heading in row {header + 1}. "
+            "Add one; or, if a cell of this row holds the separator, put that cell in quotation marks."
+        )
+    return heading is not None
+
+
+def _values(grid: Grid, names: list[Hashable], columns: list[list[Cell]], decimal: str | None) -> list[list[Cell]]:
+    """Each column takes the decimal mark that its own cells show, or else the one that the others show."""
+    readings = [column_readings(cells, name) for cells, name in zip(columns, names, strict=True)]
+    marks = [evident_marks(column) for column in readings]
+    common = set().union(*marks)
+    result = []
+    for cells, column, own in zip(columns, readings, marks, strict=True):
+        values, doubts = column_values(cells, column, {decimal} if decimal else own or common, grid.separator)
+        for k, cause in doubts.items():
+            values[k] = doubt = Doubt(cells[k])
+            doubt.cause = cause
+        result.append(values)
+    return result
+
+
+def _without_total(table: Table) -> Table:
+    """A row of totals is not data. One that does not add up may be either, and is refused."""
+    totals = [i for i, label in enumerate(table.rows) if str(folded(label)).rstrip(":") in TOTALS]
+    if not totals or len(table) < 3:
+        return table
+    i = totals[-1]
+    stated = {j: cell for j, cell in enumerate(table._cells[i]) if isinstance(cell, float)}
+    sums = {j: sum(cell for cell in table._cells[: i or None, j] if isinstance(cell, float)) for j in stated}
+    wrong = [j for j in stated if not math.isclose(sums[j], stated[j] * (1 if i else 2), rel_tol=TOTAL_TOLERANCE)]
+    if 2 * len(wrong) > len(stated):
+        raise table._error(i, wrong[0], "the row is named as a total, but is not the sum. Remove it or rename it.")
+    return table.select(rows=table.rows[:i] + table.rows[i + 1 :])

@@ -1,0 +1,90 @@
+"""The cells of a sheet of an xlsx workbook."""
+
+import datetime
+import io
+import math
+import warnings
+import zipfile
+from collections.abc import Iterator
+from types import ModuleType
+from typing import Any
+
+from lpmodel.errors import Error, FileFormatError
+from lpmodel.formats import limits
+from lpmodel.formats.cells import Cell, Grid, cell_name, folded, is_number, tidy
+from lpmodel.formats.opening import quoted
+
+SHEET_ROWS = 2**20  # the most that Excel holds
+
+
+def import_openpyxl() -> ModuleType:
+    try:
+        import openpyxl
+    except ImportError as error:
+        raise FileFormatError("xlsx files need openpyxl. Run `pip install openpyxl`, or use CSV.") from error
+    return openpyxl
+
+
+def workbook_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str = "") -> Grid:
+    """The named sheet; or else the likely one, if it exists; or else the first visible one that holds a number."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and extensions that it drops
+            _check_size(name, data)
+            return _first_grid(name, data, sheet, likely_sheet)
+    except (Error, MemoryError):
+        raise
+    except Exception as error:  # a damaged workbook fails in openpyxl with any kind of error
+        raise FileFormatError(f"{name} is damaged, or is not an xlsx workbook: {quoted(str(error))}.") from error
+
+
+def _check_size(name: str, data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:  # no member is read past its declared size
+        if sum(member.file_size for member in archive.infolist()) > limits.TABLE_BYTES:
+            raise FileFormatError(f"{name} holds more than the limit of {limits.TABLE_BYTES // limits.MIB} MiB.")
+
+
+def _first_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str) -> Grid:
+    values, formulas = (
+        import_openpyxl().load_workbook(io.BytesIO(data), read_only=True, data_only=computed, keep_links=False)
+        for computed in (True, False)
+    )
+    named = [page for page in values.worksheets if folded(page.title) == folded(sheet or likely_sheet)]
+    if sheet is not None and not named:
+        raise FileFormatError(
+            f"{name} has no sheet {quoted(sheet)}. It has {', '.join(map(quoted, values.sheetnames))}."
+        )
+    first = None
+    for page in named or [page for page in values.worksheets if page.sheet_state == "visible"]:
+        source = f"{name}, sheet {quoted(page.title)}" if len(values.worksheets) > 1 else name
+        grid = Grid(source, list(_rows(source, page, formulas[page.title])))
+        if any(len(row) > 1 and any(map(is_number, row)) for row in grid.rows):
+            return grid
+        first = first or grid
+    return first or Grid(name, [])
+
+
+def _rows(source: str, values: Any, formulas: Any) -> Iterator[list[Cell]]:
+    values.reset_dimensions()  # the declared size is often wrong
+    formulas.reset_dimensions()
+    count = 0
+    for i, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True)):
+        count += len(row)
+        if count > limits.TABLE_CELLS or i >= SHEET_ROWS:
+            raise FileFormatError(f"{source} is past the limit of {limits.TABLE_CELLS:,} cells or {SHEET_ROWS:,} rows.")
+        for j, cell in enumerate(row):
+            if cell.value is None and cell.data_type == "n" and written[j].data_type == "f":
+                raise FileFormatError(
+                    f"{source}, cell {cell_name(i, j)}: the formula has no stored result. Open the workbook in a "
+                    "spreadsheet program and save it."
+                )
+        yield [_cell(cell.value) for cell in row]
+
+
+def _cell(value: object) -> Cell:
+    if value is None:
+        return None
+    if isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value):
+        return float(value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return tidy(str(value))
