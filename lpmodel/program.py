@@ -30,6 +30,9 @@ class Program:
     The arrays follow the rules of `GeneralForm`; c and A are finite, and no bound is NaN. Bounds may cross, which
     makes the program infeasible. Names are unique among the variables and among the rows, and may be made on demand,
     so a solve never reads them all.
+
+    The last `helper_columns` and `helper_rows` stand for terms such as abs(x), and for soft constraints. Helper rows
+    only define helper columns, and can always be met. Their names may repeat, and reports leave them out.
     """
 
     c: Floats
@@ -45,6 +48,8 @@ class Program:
     maximize: bool = False
     name: str = ""
     exact: ExactValues | None = None
+    helper_columns: int = 0
+    helper_rows: int = 0
 
     @property
     def sign(self) -> float:
