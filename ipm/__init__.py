@@ -1,9 +1,28 @@
 """The interior point engine: numbers in, numbers out. Only the names in `__all__` are public."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 import ipm.native  # noqa: F401  (says how to build the kernels, if they are missing)
 from ipm.errors import Error
 from ipm.problem import Problem
 from ipm.result import Progress, Result, Status
 from ipm.solving import solve
 
-__all__ = ["Error", "Problem", "Progress", "Result", "Status", "solve"]
+if TYPE_CHECKING:
+    from ipm.linalg.relaxation import gauss_seidel
+
+# A solve needs none of these, so each is imported when it is first used.
+_HELPERS = {"gauss_seidel": "ipm.linalg.relaxation"}
+
+__all__ = ["Error", "Problem", "Progress", "Result", "Status", "gauss_seidel", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HELPERS:
+        raise AttributeError(f"module 'ipm' has no attribute {name!r}")
+    return getattr(import_module(_HELPERS[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

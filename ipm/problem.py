@@ -21,7 +21,7 @@ class Problem:
     def __init__(self, c: Any, A: Any, b: Any, lower: Any = 0.0, upper: Any = math.inf) -> None:
         self.c = finite_vector("c", c)
         self.b = finite_vector("b", b)
-        self.A = _matrix(A, (len(self.b), len(self.c)))
+        self.A = finite_matrix(A, (len(self.b), len(self.c)), "b and c call")
         self.lower = _bounds("lower", lower, len(self.c), -math.inf)
         self.upper = _bounds("upper", upper, len(self.c), math.inf)
 
@@ -52,12 +52,12 @@ def finite_vector(name: str, data: Any) -> Floats:
     return vector
 
 
-def _matrix(data: Any, shape: tuple[int, int]) -> sparse.csc_array:
+def finite_matrix(data: Any, shape: tuple[int, int], asker: str) -> sparse.csc_array:
     if not sparse.issparse(data):
         data = _numbers("A", data)
         data = data.reshape(shape) if data.size == 0 == min(shape) else data
     if data.shape != shape:
-        raise InvalidValueError(f"A has shape {data.shape}, but b and c call for {shape}: a row for each entry of b.")
+        raise InvalidValueError(f"A has shape {data.shape}, but {asker} for {shape}: a row for each entry of b.")
     try:
         if hasattr(data, "check_format"):
             data.copy().check_format()
