@@ -1,22 +1,20 @@
 cimport cython
+from ipm.linalg.bands cimport Bands
+from ipm.linalg.records cimport ByRows, Columns
 
 @cython.final
 cdef class NormalProduct:
     cdef readonly object starts, rows
     cdef readonly int nonzeros
     cdef list arrays
-    cdef int m, n
-    cdef int* column_start
-    cdef int* index
-    cdef double* data
-    cdef int* start
-    cdef int* row
-    cdef int* row_start
-    cdef int* row_column
-    cdef int* row_place
-    cdef double* sums
+    cdef Columns A
+    cdef Bands long_columns
+    cdef int longest_short, short_count
+    cdef int* short_columns
+    cdef int* destinations
 
     cdef void fill_values(self, const double* weights, double* values) noexcept nogil
-    cdef int* _new_ints(self, Py_ssize_t count) except NULL
-    cdef void _transpose(self) noexcept nogil
-    cdef int _list_rows(self, int i, int* seen, int* out) noexcept nogil
+    cdef int _split_columns(self) except -1
+    cdef void _order_short_columns(self, int* offsets) noexcept nogil
+    cdef int _find_pattern(self, int* offsets) except -1
+    cdef int _list_rows(self, int i, ByRows* by_rows, int* offsets, int* where, int* row, int first) noexcept nogil

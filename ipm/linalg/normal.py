@@ -1,15 +1,32 @@
 # cython: infer_types=True
-"""The matrix of the normal equations, A diag(weights) A': its pattern once, and its values at each iteration."""
+# mypy: disable-error-code="attr-defined, has-type"
+"""The matrix of the normal equations, A diag(weights) A': its pattern once, and its values at each iteration.
+
+Each product within a short column has its destination in a table. For long columns that table would be too large, and
+looking the rows up costs little beside the arithmetic: `Bands` takes those.
+"""
 
 from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.ipm.linalg.bands import Bands, index_by_rows
+from cython.cimports.ipm.linalg.records import ByRows, Columns
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints, writable
+from cython.cimports.libc.string import memset
 
 from ipm.errors import InvalidValueError, TooLargeError
 from ipm.linalg.memory import require_memory
 from ipm.linalg.tree import MOST_ENTRIES
+
+LONGEST_SHORT = cython.declare(cython.int, 32)
+# The table takes at most this many places for each entry of A, which is twice the memory of A, and some for free.
+PLACES_PER_ENTRY = 6
+FREE_PLACES = 1_000_000
+# Within runs of this many, columns are taken by length: the processor then predicts the loops, and A stays in cache.
+RUN = cython.declare(cython.int, 2048)
+# What each entry of the product costs in memory: its row, its value, and its records in the analysis and the factor.
+BYTES_PER_ENTRY = 36
 
 
 @cython.final
@@ -18,77 +35,143 @@ class NormalProduct:
     """For a CSC matrix with sorted int32 indices. `starts` and `rows` are a pattern for `symbolic.analyse`."""
 
     def __init__(self, A: Any) -> None:
-        self.m, self.n = A.shape
-        entries: cython.int = check_compressed(A.indptr, A.indices, self.n, self.m)
-        self.arrays = [A.indptr, A.indices, A.data, np.zeros(self.m)]
-        self.column_start, self.index = ints(A.indptr, self.n + 1), ints(A.indices, entries)
-        self.data, self.sums = doubles(A.data, entries), doubles(self.arrays[3], self.m)
-        i: cython.int
+        m, n = A.shape
+        entries: cython.int = check_compressed(A.indptr, A.indices, n, m)
+        self.A = Columns(m, n, ints(A.indptr, n + 1), ints(A.indices, entries), doubles(A.data, entries))
+        destinations = np.empty(self._split_columns(), np.int32)
+        short_columns, offsets = np.empty(n, np.int32), np.empty(n, np.int32)
+        self.arrays = [A.indptr, A.indices, A.data, destinations, short_columns]
+        self.destinations, self.short_columns = ints(destinations, 0), ints(short_columns, n)
+        self._order_short_columns(ints(offsets, n))
+        self._find_pattern(ints(offsets, n))
+        if self.short_count < n:
+            self.long_columns = Bands(A, self.longest_short + 1, self.starts, self.rows)
+
+    def _split_columns(self) -> cython.int:
+        """Check the columns, decide which are short, and return the size of their table."""
+        lengths = np.zeros(LONGEST_SHORT + 2, np.int32)
+        count, start, row = ints(lengths, 0), self.A.start, self.A.row
+        j: cython.int
         p: cython.int
-        for i in range(self.n):
-            for p in range(self.column_start[i] + 1, self.column_start[i + 1]):
-                if self.index[p - 1] >= self.index[p]:
-                    raise InvalidValueError(f"The rows of column {i} are unsorted or repeat. Call sum_duplicates().")
-        self.row_start = self._new_ints(self.m + 2)
-        self.row_column, self.row_place = self._new_ints(entries), self._new_ints(entries)
-        self._transpose()
-        seen, listed = self._new_ints(self.m), self._new_ints(self.m + 1)
-        total: cython.longlong = 0
-        for i in range(self.m):
-            total += self._list_rows(i, seen, listed)
-        if total > MOST_ENTRIES:
-            raise TooLargeError(f"The normal equations have {total:,} entries; the limit is {MOST_ENTRIES:,}.")
-        require_memory(12 * total, f"The normal equations' matrix of {total:,} entries")
-        self.starts, rows = np.zeros(self.m + 1, np.int32), np.empty(total + 1, np.int32)
-        self.rows, self.nonzeros = rows[:total], total
-        self.start, self.row = ints(self.starts, self.m + 1), ints(rows, total)
-        for i in range(self.m):
-            seen[i] = 0
-        for i in range(self.m):
-            self.start[i + 1] = self.start[i] + self._list_rows(i, seen, self.row + self.start[i])
+        for j in range(self.A.n):
+            count[min(start[j + 1] - start[j], LONGEST_SHORT + 1)] += 1
+            for p in range(start[j] + 1, start[j + 1]):
+                if row[p - 1] >= row[p]:
+                    raise InvalidValueError(f"The rows of column {j} are unsorted or repeat. Call sum_duplicates().")
+        budget: cython.longlong = min(PLACES_PER_ENTRY * start[self.A.n] + FREE_PLACES, 2**31 - 1)
+        places: cython.longlong = 0
+        length: cython.longlong
+        for length in range(1, LONGEST_SHORT + 1):
+            more: cython.longlong = length * (length + 1) // 2 * count[length]
+            if places + more > budget:
+                break
+            self.longest_short, places = length, places + more
+        return places
 
-    def _new_ints(self, count: cython.Py_ssize_t) -> cython.p_int:
-        array = np.zeros(count, np.int32)
-        self.arrays.append(array)
-        return ints(array, count)
+    def _order_short_columns(self, offsets: cython.p_int) -> cython.void:
+        """Sort each run by length, and give each short column its offset in the table."""
+        start = self.A.start
+        ends = cython.declare(cython.int[35])  # LONGEST_SHORT + 3
+        first: cython.int = 0
+        while first < self.A.n:
+            last = first + min(RUN, self.A.n - first)
+            memset(ends, 0, cython.sizeof(ends))
+            ends[0] = self.short_count
+            for j in range(first, last):
+                ends[min(start[j + 1] - start[j], self.longest_short + 1) + 1] += 1
+            for length in range(self.longest_short + 1):
+                ends[length + 1] += ends[length]
+            for j in range(first, last):
+                length = start[j + 1] - start[j]
+                if length <= self.longest_short:
+                    self.short_columns[ends[length]] = j
+                    ends[length] += 1
+            first, self.short_count = last, ends[self.longest_short]
+        offset: cython.int = 0
+        for k in range(self.short_count):
+            j = self.short_columns[k]
+            offsets[j] = offset
+            offset += (start[j + 1] - start[j]) * (start[j + 1] - start[j] + 1) // 2
 
-    def _transpose(self) -> cython.void:
-        for p in range(self.column_start[self.n]):
-            self.row_start[self.index[p] + 2] += 1
-        for i in range(self.m):
-            self.row_start[i + 2] += self.row_start[i + 1]
-        for j in range(self.n):
-            for p in range(self.column_start[j], self.column_start[j + 1]):
-                q = self.row_start[self.index[p] + 1]
-                self.row_column[q], self.row_place[q] = j, p
-                self.row_start[self.index[p] + 1] += 1
+    def _find_pattern(self, offsets: cython.p_int) -> cython.int:
+        m: cython.int = self.A.m
+        by_rows = cython.declare(ByRows)
+        index = index_by_rows(cython.address(self.A), 1, cython.address(by_rows))
+        self.starts, places = np.zeros(m + 1, np.int32), np.full(m, -1, np.int32)
+        start, where = ints(self.starts, m + 1), ints(places, m)
+        rows = np.empty(0, np.int32)
+        capacity: cython.longlong = 0
+        i: cython.int = 0
+        while i < m:
+            capacity = min(2 * (max(capacity, self.A.start[self.A.n]) + m), MOST_ENTRIES)
+            if start[i] + m >= capacity:
+                raise TooLargeError(f"The normal equations have more than {start[i]:,} entries, which is the limit.")
+            require_memory(BYTES_PER_ENTRY * int(start[i]), f"The first {i:,} columns of the normal equations' matrix")
+            rows.resize(capacity, refcheck=False)
+            row = ints(rows, capacity)
+            with cython.nogil:
+                while i < m and start[i] + m < capacity:
+                    start[i + 1] = self._list_rows(i, cython.address(by_rows), offsets, where, row, start[i])
+                    i += 1
+        del index
+        rows.resize(start[m], refcheck=False)
+        self.rows, self.nonzeros = rows, start[m]
+        return 0
 
-    def _list_rows(self, i: cython.int, seen: cython.p_int, out: cython.p_int) -> cython.int:
-        index = self.index
-        out[0] = i
-        count: cython.int = 1
-        for q in range(self.row_start[i], self.row_start[i + 1]):
-            for p in range(self.row_place[q] + 1, self.column_start[self.row_column[q] + 1]):
-                k = index[p]
-                out[count] = k
-                count += seen[k] != i + 1
-                seen[k] = i + 1
-        return count
+    def _list_rows(
+        self,
+        i: cython.int,
+        by_rows: cython.pointer[ByRows],
+        offsets: cython.p_int,
+        where: cython.p_int,
+        row: cython.p_int,
+        first: cython.int,
+    ) -> cython.int:
+        """List column i of the product from `first` on, fill in its destinations, and return where it ends."""
+        start, index = self.A.start, self.A.row
+        row[first], where[i] = i, first
+        end, full = first + 1, first + self.A.m - i
+        for q in range(by_rows.start[i], by_rows.start[i + 1]):
+            j, place = by_rows.column[q], by_rows.place[q]
+            short: cython.bint = start[j + 1] - start[j] <= self.longest_short
+            if end < full:
+                for p in range(place + 1, start[j + 1]):
+                    k = index[p]
+                    new: cython.int = where[k] < first  # no branch: it could not be predicted
+                    where[k] += (end - where[k]) & -new
+                    row[end] = k
+                    end += new
+            if short:
+                destination = self.destinations + offsets[j]
+                offsets[j] += start[j + 1] - place
+                for p in range(start[j + 1] - place):
+                    destination[p] = where[index[place + p]]
+        return end
 
     def fill(self, weights: np.ndarray, values: np.ndarray) -> None:
         """Write A diag(weights) A' to the first `nonzeros` values."""
-        weight, value = doubles(weights, self.n), doubles(writable(values), self.nonzeros)
+        weight, value = doubles(weights, self.A.n), doubles(writable(values), self.nonzeros)
         with cython.nogil:
             self.fill_values(weight, value)
 
     def fill_values(self, weights: cython.p_const_double, values: cython.p_double) -> cython.void:
-        index, data, sums, row = self.index, self.data, self.sums, self.row
-        for i in range(self.m):
-            for q in range(self.row_start[i], self.row_start[i + 1]):
-                j, place = self.row_column[q], self.row_place[q]
-                scale = weights[j] * data[place]
-                for p in range(place, self.column_start[j + 1]):
-                    sums[index[p]] += scale * data[p]
-            for p in range(self.start[i], self.start[i + 1]):
-                values[p] = sums[row[p]]
-                sums[row[p]] = 0.0
+        if self.short_count < self.A.n:
+            self.long_columns.fill(weights, values)
+        else:
+            memset(values, 0, self.nonzeros * cython.sizeof(cython.double))
+        start, to = self.A.start, self.destinations
+        for k in range(self.short_count):
+            j = self.short_columns[k]
+            a, weight = self.A.value + start[j], weights[j]
+            left: cython.Py_ssize_t = start[j + 1] - start[j]
+            while left > 1:  # two columns of the small triangle at a time
+                s0, s1, second = weight * a[0], weight * a[1], to + left - 1
+                values[to[0]] += s0 * a[0]
+                for p in range(1, left):
+                    entry = a[p]
+                    values[to[p]] += s0 * entry
+                    values[second[p]] += s1 * entry
+                a, to, left = a + 2, second + left, left - 2
+            if left:
+                values[to[0]] += weight * a[0] * a[0]
+                to += 1

@@ -4,3 +4,6 @@ cdef void subtract_updates(
     Panel* target, Panel* panels, Update* updates, Py_ssize_t count, double* pivots, Workspace* work
 ) noexcept nogil
 cdef int factor_panel(Panel* panel, Pivots* pivots, Workspace* work) noexcept nogil
+cdef void subtract_product(
+    int m, int n, int k, double* a, int a_stride, double* b, double keep, double* c, int c_stride
+) noexcept nogil

@@ -5,7 +5,7 @@ import cython
 from cython.cimports.ipm.linalg.records import PRODUCT_SIZE, Panel, Pivots, Update, Workspace
 from cython.cimports.scipy.linalg.cython_blas import dgemm
 
-# Up to this many columns are applied in one pass of a plain loop.
+# A panel is halved until this many columns are left.
 NARROW = cython.declare(cython.int, 4)
 # Below this many multiplications, a call of BLAS costs more than it saves.
 BLAS_WORK = cython.declare(cython.int, 400)
@@ -53,27 +53,91 @@ def _subtract_narrow(
         return
     for i in range(rows):
         relative[i] = position[row[i]]
-    left = source.width
-    while left > 0:
-        b, c, e = a + stride, a + 2 * stride, a + 3 * stride
-        for j in range(update.count):
-            column, s0 = target.values + relative[j] * height, a[j] * d[0]
-            if left == 1:
-                for i in range(j, rows):
-                    column[relative[i]] -= s0 * a[i]
-            elif left == 2:
-                s1 = b[j] * d[1]
-                for i in range(j, rows):
-                    column[relative[i]] -= s0 * a[i] + s1 * b[i]
-            elif left == 3:
-                s1, s2 = b[j] * d[1], c[j] * d[2]
-                for i in range(j, rows):
-                    column[relative[i]] -= s0 * a[i] + s1 * b[i] + s2 * c[i]
-            else:
-                s1, s2, s3 = b[j] * d[1], c[j] * d[2], e[j] * d[3]
-                for i in range(j, rows):
-                    column[relative[i]] -= (s0 * a[i] + s1 * b[i]) + (s2 * c[i] + s3 * e[i])
-        a, d, left = a + NARROW * stride, d + NARROW, left - NARROW
+    for k in range(0, source.width, 4):
+        width = min(source.width - k, 4)
+        j: cython.Py_ssize_t = 0
+        while j + 1 < update.count:
+            first, second = target.values + relative[j] * height, target.values + relative[j + 1] * height
+            _scatter_pair(first, second, relative + j, a + k * stride + j, stride, rows - j, width, d + k)
+            j += 2
+        if j < update.count:
+            column = target.values + relative[j] * height
+            _scatter_column(column, relative + j, a + k * stride + j, stride, rows - j, width, d + k)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _scatter_column(
+    column: cython.p_double,
+    place: cython.p_int,
+    a: cython.p_double,
+    stride: cython.Py_ssize_t,
+    rows: cython.Py_ssize_t,
+    width: cython.int,
+    d: cython.p_double,
+) -> cython.void:
+    """column[place] -= a D (the first row of a)', for up to four columns of a."""
+    b, c, e, s0 = a + stride, a + 2 * stride, a + 3 * stride, a[0] * d[0]
+    if width == 1:
+        for i in range(rows):
+            column[place[i]] -= s0 * a[i]
+    elif width == 2:
+        s1 = b[0] * d[1]
+        for i in range(rows):
+            column[place[i]] -= s0 * a[i] + s1 * b[i]
+    elif width == 3:
+        s1, s2 = b[0] * d[1], c[0] * d[2]
+        for i in range(rows):
+            column[place[i]] -= s0 * a[i] + s1 * b[i] + s2 * c[i]
+    else:
+        s1, s2, s3 = b[0] * d[1], c[0] * d[2], e[0] * d[3]
+        for i in range(rows):
+            column[place[i]] -= (s0 * a[i] + s1 * b[i]) + (s2 * c[i] + s3 * e[i])
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _scatter_pair(
+    first: cython.p_double,
+    second: cython.p_double,
+    place: cython.p_int,
+    a: cython.p_double,
+    stride: cython.Py_ssize_t,
+    rows: cython.Py_ssize_t,
+    width: cython.int,
+    d: cython.p_double,
+) -> cython.void:
+    """The same for the first two rows of a, which share the loads. One entry lands above the diagonal, unused."""
+    b, c, e, s0, t0 = a + stride, a + 2 * stride, a + 3 * stride, a[0] * d[0], a[1] * d[0]
+    if width == 1:
+        for i in range(rows):
+            p, u = place[i], a[i]
+            first[p] -= s0 * u
+            second[p] -= t0 * u
+        return
+    s1, t1 = b[0] * d[1], b[1] * d[1]
+    if width == 2:
+        for i in range(rows):
+            p, u, v = place[i], a[i], b[i]
+            first[p] -= s0 * u + s1 * v
+            second[p] -= t0 * u + t1 * v
+        return
+    s2, t2 = c[0] * d[2], c[1] * d[2]
+    if width == 3:
+        for i in range(rows):
+            p, u, v, w = place[i], a[i], b[i], c[i]
+            first[p] -= s0 * u + s1 * v + s2 * w
+            second[p] -= t0 * u + t1 * v + t2 * w
+        return
+    s3, t3 = e[0] * d[3], e[1] * d[3]
+    for i in range(rows):
+        p, u, v, w, z = place[i], a[i], b[i], c[i], e[i]
+        first[p] -= (s0 * u + s1 * v) + (s2 * w + s3 * z)
+        second[p] -= (t0 * u + t1 * v) + (t2 * w + t3 * z)
 
 
 @cython.cfunc
@@ -94,19 +158,27 @@ def _subtract_block(
     _scale(a, stride, columns, source.width, d, work.scaled)
     top = position[row[0]]
     if position[row[rows - 1]] - top == rows - 1:
-        _multiply(rows, columns, source.width, a, stride, work.scaled, 1.0, target.values + top * (height + 1), height)
+        subtract_product(
+            rows, columns, source.width, a, stride, work.scaled, 1.0, target.values + top * (height + 1), height
+        )
         return
     for i in range(rows):
         relative[i] = position[row[i]]
     start: cython.int = 0
     while start < rows:
         length: cython.int = min(rows - start, PRODUCT_SIZE // columns)
-        _multiply(length, columns, source.width, a + start, stride, work.scaled, 0.0, work.product, length)
+        subtract_product(length, columns, source.width, a + start, stride, work.scaled, 0.0, work.product, length)
         place = relative + start
-        for j in range(columns):
-            column, product = target.values + relative[j] * height, work.product + j * length
+        for j in range(0, columns - 1, 2):
+            first, second = target.values + relative[j] * height, target.values + relative[j + 1] * height
+            left, right = work.product + j * length, work.product + (j + 1) * length
             for i in range(max(j - start, 0), length):
-                column[place[i]] += product[i]
+                first[place[i]] += left[i]
+                second[place[i]] += right[i]
+        if columns % 2:
+            first, left = target.values + relative[columns - 1] * height, work.product + (columns - 1) * length
+            for i in range(max(columns - 1 - start, 0), length):
+                first[place[i]] += left[i]
         start += length
 
 
@@ -129,11 +201,7 @@ def _scale(
             out[k * rows + i] = a[k * stride + i] * pivot
 
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _multiply(
+def subtract_product(
     m: cython.int,
     n: cython.int,
     k: cython.int,
@@ -177,7 +245,7 @@ def _factor_halves(
     right = a + half * (stride + 1)
     repaired = _factor_halves(a, stride, rows, half, first, pivots, scaled)
     _scale(a + half, stride, width - half, half, pivots.values + first, scaled)
-    _multiply(rows - half, width - half, half, a + half, stride, scaled, 1.0, right, stride)
+    subtract_product(rows - half, width - half, half, a + half, stride, scaled, 1.0, right, stride)
     return repaired + _factor_halves(right, stride, rows - half, width - half, first + half, pivots, scaled)
 
 

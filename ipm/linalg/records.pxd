@@ -41,3 +41,17 @@ cdef enum:
     PANEL_WIDTH = 192
     # The entries of an update that are formed at once: they stay in the second-level cache until they are scattered.
     PRODUCT_SIZE = 49152
+
+# A CSC matrix of `m` rows and `n` columns, with sorted rows.
+cdef struct Columns:
+    int m
+    int n
+    int* start
+    int* row
+    double* value
+
+# Entries `start[i]` to `start[i + 1]` of such a matrix lie in row i; each has its `column`, and its `place` there.
+cdef struct ByRows:
+    int* start
+    int* column
+    int* place

@@ -3,12 +3,11 @@
 
 import cython
 from cython.cimports.ipm.linalg.records import Panel
-from cython.cimports.scipy.linalg.cython_blas import dgemv, dtrsv
+from cython.cimports.scipy.linalg.cython_blas import dgemv
 
-# A panel goes to BLAS if it has this many entries and columns; a diagonal block, if it has this many columns.
-BLAS_AREA = cython.declare(cython.int, 200)
-BLAS_WIDTH = cython.declare(cython.int, 4)
-TRIANGLE_WIDTH = cython.declare(cython.int, 32)
+# Below this many entries under its triangle, or this many columns, a panel is faster in plain loops than by dgemv.
+BLAS_AREA = cython.declare(cython.int, 1000)
+BLAS_WIDTH = cython.declare(cython.int, 8)
 
 
 def forward(
@@ -17,25 +16,11 @@ def forward(
     """x = L^-1 x, over a range of panels."""
     for t in range(count):
         panel = panels + t
-        height: cython.Py_ssize_t = panel.height
-        width: cython.Py_ssize_t = panel.width
-        a, row, own = panel.values, panel.rows, x + panel.first
-        if width >= BLAS_WIDTH and width * height >= BLAS_AREA:
+        if _suits_blas(panel):
             forward_triangle(panel, x)
-            forward_rows(panel, width, height, x, scratch)
-            continue
-        j: cython.Py_ssize_t = 0
-        while j + 1 < width:
-            b, x0 = a + height, own[j]
-            x1 = own[j + 1] - a[j + 1] * x0
-            own[j + 1] = x1
-            for i in range(j + 2, height):
-                x[row[i]] -= a[i] * x0 + b[i] * x1
-            a, j = b + height, j + 2
-        if j < width:
-            x0 = own[j]
-            for i in range(j + 1, height):
-                x[row[i]] -= a[i] * x0
+            forward_rows(panel, panel.width, panel.height, x, scratch)
+        else:
+            _forward_loops(panel, panel.height, x)
 
 
 def backward(
@@ -44,51 +29,20 @@ def backward(
     """x = L'^-1 x, over a range of panels."""
     for t in range(count - 1, -1, -1):
         panel = panels + t
-        height: cython.Py_ssize_t = panel.height
-        width: cython.Py_ssize_t = panel.width
-        row, own = panel.rows, x + panel.first
-        if width >= BLAS_WIDTH and width * height >= BLAS_AREA:
-            backward_rows(panel, width, height, x, scratch)
+        if _suits_blas(panel):
+            backward_rows(panel, panel.width, panel.height, x, scratch)
             backward_triangle(panel, x)
-            continue
-        j: cython.Py_ssize_t = width - 1
-        while j > 0:
-            b = panel.values + j * height
-            a, x0, x1 = b - height, own[j - 1], own[j]
-            for i in range(height - 1, j, -1):
-                x0 -= a[i] * x[row[i]]
-                x1 -= b[i] * x[row[i]]
-            own[j - 1], own[j] = x0 - a[j] * x1, x1
-            j -= 2
-        if j == 0:
-            a, x0 = panel.values, own[0]
-            for i in range(height - 1, 0, -1):
-                x0 -= a[i] * x[row[i]]
-            own[0] = x0
+        else:
+            _backward_loops(panel, panel.height, x)
 
 
 def forward_triangle(panel: cython.pointer[Panel], x: cython.p_double) -> cython.void:
     """Solve for a panel's own unknowns."""
-    own = x + panel.first
-    if panel.width >= TRIANGLE_WIDTH:
-        _solve_triangle("N", panel, own)
-        return
-    for j in range(panel.width):
-        a, value = panel.values + j * panel.height, own[j]
-        for i in range(j + 1, panel.width):
-            own[i] -= a[i] * value
+    _forward_loops(panel, panel.width, x)
 
 
 def backward_triangle(panel: cython.pointer[Panel], x: cython.p_double) -> cython.void:
-    own = x + panel.first
-    if panel.width >= TRIANGLE_WIDTH:
-        _solve_triangle("T", panel, own)
-        return
-    for j in range(panel.width - 1, -1, -1):
-        a, value = panel.values + j * panel.height, own[j]
-        for i in range(panel.width - 1, j, -1):
-            value -= a[i] * own[i]
-        own[j] = value
+    _backward_loops(panel, panel.width, x)
 
 
 def forward_rows(
@@ -117,10 +71,85 @@ def backward_rows(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _solve_triangle(transposed: cython.p_char, panel: cython.pointer[Panel], x: cython.p_double) -> cython.void:
-    step: cython.int = 1
-    width, height = cython.address(panel.width), cython.address(panel.height)
-    dtrsv("L", transposed, "U", width, panel.values, height, x, cython.address(step))
+def _suits_blas(panel: cython.pointer[Panel]) -> cython.bint:
+    return panel.width >= BLAS_WIDTH and panel.width * (panel.height - panel.width) >= BLAS_AREA
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _forward_loops(panel: cython.pointer[Panel], end: cython.Py_ssize_t, x: cython.p_double) -> cython.void:
+    """The scalar path over the rows before `end`. Columns go four at a time, to share the indirect access."""
+    height: cython.Py_ssize_t = panel.height
+    j: cython.Py_ssize_t = 0
+    a, row, own, width = panel.values, panel.rows, x + panel.first, panel.width
+    while j + 4 <= width:
+        b, c, e, x0 = a + height, a + 2 * height, a + 3 * height, own[j]
+        x1 = own[j + 1] - a[j + 1] * x0
+        x2 = own[j + 2] - a[j + 2] * x0 - b[j + 2] * x1
+        x3 = own[j + 3] - a[j + 3] * x0 - b[j + 3] * x1 - c[j + 3] * x2
+        own[j + 1], own[j + 2], own[j + 3] = x1, x2, x3
+        for i in range(j + 4, end):
+            x[row[i]] -= (a[i] * x0 + b[i] * x1) + (c[i] * x2 + e[i] * x3)
+        a, j = e + height, j + 4
+    if j + 1 == width:
+        x0 = own[j]
+        for i in range(j + 1, end):
+            x[row[i]] -= a[i] * x0
+    elif j + 2 == width:
+        b, x0 = a + height, own[j]
+        x1 = own[j + 1] - a[j + 1] * x0
+        own[j + 1] = x1
+        for i in range(j + 2, end):
+            x[row[i]] -= a[i] * x0 + b[i] * x1
+    elif j + 3 == width:
+        b, c, x0 = a + height, a + 2 * height, own[j]
+        x1 = own[j + 1] - a[j + 1] * x0
+        x2 = own[j + 2] - a[j + 2] * x0 - b[j + 2] * x1
+        own[j + 1], own[j + 2] = x1, x2
+        for i in range(j + 3, end):
+            x[row[i]] -= a[i] * x0 + b[i] * x1 + c[i] * x2
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _backward_loops(panel: cython.pointer[Panel], end: cython.Py_ssize_t, x: cython.p_double) -> cython.void:
+    """Its transpose. The rows go upwards, so that the unknowns that were found last are needed last."""
+    height: cython.Py_ssize_t = panel.height
+    j: cython.Py_ssize_t = panel.width
+    row, own = panel.rows, x + panel.first
+    while j >= 4:
+        j -= 4
+        a = panel.values + j * height
+        b, c, e = a + height, a + 2 * height, a + 3 * height
+        x0, x1, x2, x3 = own[j], own[j + 1], own[j + 2], own[j + 3]
+        for i in range(end - 1, j + 3, -1):
+            known = x[row[i]]
+            x0, x1, x2, x3 = x0 - a[i] * known, x1 - b[i] * known, x2 - c[i] * known, x3 - e[i] * known
+        x2 -= c[j + 3] * x3
+        x1 = x1 - b[j + 3] * x3 - b[j + 2] * x2
+        own[j], own[j + 1], own[j + 2], own[j + 3] = x0 - a[j + 3] * x3 - a[j + 2] * x2 - a[j + 1] * x1, x1, x2, x3
+    a = panel.values
+    if j == 1:
+        x0 = own[0]
+        for i in range(end - 1, 0, -1):
+            x0 -= a[i] * x[row[i]]
+        own[0] = x0
+    elif j == 2:
+        b, x0, x1 = a + height, own[0], own[1]
+        for i in range(end - 1, 1, -1):
+            x0, x1 = x0 - a[i] * x[row[i]], x1 - b[i] * x[row[i]]
+        own[0], own[1] = x0 - a[1] * x1, x1
+    elif j == 3:
+        b, c, x0, x1, x2 = a + height, a + 2 * height, own[0], own[1], own[2]
+        for i in range(end - 1, 2, -1):
+            known = x[row[i]]
+            x0, x1, x2 = x0 - a[i] * known, x1 - b[i] * known, x2 - c[i] * known
+        x1 -= b[2] * x2
+        own[0], own[1], own[2] = x0 - a[2] * x2 - a[1] * x1, x1, x2
 
 
 @cython.cfunc

@@ -10,7 +10,7 @@ from cython.cimports.ipm.native.pointers import ints
 NONE = cython.declare(cython.int, -1)
 
 # Nanoseconds that each thing costs over one factorization and the solves that go with it.
-BLOCK_COST = cython.declare(cython.double, 60.0)
+BLOCK_COST = cython.declare(cython.double, 50.0)
 INDEX_COST = cython.declare(cython.double, 6.0)
 ENTRY_COST = cython.declare(cython.double, 8.0)
 SCATTER_COST = cython.declare(cython.double, 1.0)

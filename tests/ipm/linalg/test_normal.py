@@ -42,3 +42,10 @@ def test_a_matrix_without_entries_gives_a_zero_diagonal(shape):
 def test_unsorted_rows_are_refused():
     with pytest.raises(InvalidValueError, match="column 0"):
         NormalProduct(sp.csc_array(([1.0, 1.0], np.array([1, 0], np.int32), np.array([0, 2], np.int32)), shape=(2, 1)))
+
+
+@pytest.mark.parametrize(("m", "n", "density"), [(40, 3, 1), (70, 200, 1), (1100, 70, 0.5), (30, 9000, 0.95)])
+def test_dense_matrices_beside_sparse_ones(m, n, density):
+    rng = np.random.default_rng(m)
+    dense = sp.csc_array(rng.normal(size=(m, n)) * (rng.random((m, n)) < density))
+    assert_product(sp.csc_array(sp.hstack([sp.block_diag([dense, dense]), random_sparse(rng, 2 * m, 50, 3)])))
