@@ -10,7 +10,9 @@ from cython.cimports.ipm.linalg.records import PANEL_WIDTH, PRODUCT_SIZE, Entry,
 from cython.cimports.ipm.native.pointers import check_compressed, flags, ints
 
 # Bytes for each column outside the panels: D, the solves' vector, and index maps.
-BYTES_PER_COLUMN = 64
+BYTES_PER_COLUMN = 48
+# The headers of a factor's arrays and objects.
+FIXED_BYTES = 8192
 
 
 @cython.cfunc
@@ -25,7 +27,7 @@ def _next_width(columns: cython.int) -> cython.int:
 
 @cython.cfunc
 def _totals(supernodes: Any) -> tuple:
-    """How many panels, values and row indices there are, and at most how many updates."""
+    """How many panels, values and row indices there are, at most how many updates, and the largest panel's size."""
     count: cython.int = len(supernodes.heights)
     start, heights = ints(supernodes.starts, count + 1), ints(supernodes.heights, count)
     parent = ints(supernodes.parents, count)
@@ -35,6 +37,7 @@ def _totals(supernodes: Any) -> tuple:
     values: cython.longlong = 0
     rows: cython.longlong = 0
     updates: cython.longlong = 0
+    largest: cython.longlong = 0
     s: cython.int
     for s in range(count - 1, -1, -1):
         columns: cython.int = start[s + 1] - start[s]
@@ -44,21 +47,21 @@ def _totals(supernodes: Any) -> tuple:
         rows += height
         while columns:
             width: cython.int = _next_width(columns)
-            values += height * width
+            values, largest = values + height * width, max(largest, height * width)
             updates += reached + depth[s]
             height, columns = height - width, columns - width
             depth[s] += 1
         panels += depth[s]
         depth[s] += above
-    return panels, values, rows, updates
+    return panels, values, rows, updates, largest
 
 
 def bytes_needed(supernodes: Any, entries: int) -> int:
     """A bound on the memory of a factor of these `Supernodes`, for a matrix of so many entries."""
-    panels, values, rows, updates = _totals(supernodes)
+    panels, values, rows, updates, largest = _totals(supernodes)
     records = (cython.sizeof(Panel) + 24) * panels + cython.sizeof(Update) * updates + 4 * rows
-    scratch = 16 * min(values, PRODUCT_SIZE) + BYTES_PER_COLUMN * len(supernodes.permutation)
-    return 8 * values + records + 2 * cython.sizeof(Entry) * entries + scratch
+    scratch = 16 * min(largest, PRODUCT_SIZE) + BYTES_PER_COLUMN * len(supernodes.permutation)
+    return 8 * values + records + 2 * cython.sizeof(Entry) * entries + scratch + FIXED_BYTES
 
 
 @cython.final
@@ -111,7 +114,7 @@ class Layout:
 
     def cut_panels(self, supernodes: Any) -> cython.int:
         """Cut each supernode into panels, which share its list of rows."""
-        self.count, value_count, row_count, _ = _totals(supernodes)
+        self.count, value_count, row_count, _, self.largest = _totals(supernodes)
         self.panels = cython.cast(cython.pointer[Panel], self.allocate(self.count, cython.sizeof(Panel)))
         self.panel_of = cython.cast(cython.p_int, self.allocate(self.size, 4))
         values = cython.cast(cython.p_double, self.allocate(value_count, 8))
@@ -133,10 +136,8 @@ class Layout:
                 )
                 for j in range(first, first + panel.width):
                     self.panel_of[j] = t
-                area: cython.longlong = cython.cast(cython.longlong, panel.height) * panel.width
                 self.tallest, self.widest = max(self.tallest, panel.height), max(self.widest, panel.width)
-                self.largest = max(self.largest, area)
-                values += area
+                values += cython.cast(cython.longlong, panel.height) * panel.width
                 first += panel.width
                 t += 1
             rows += heights[s]
