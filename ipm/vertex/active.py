@@ -250,7 +250,7 @@ class Active(Owner):
                 self.rows.entries.index[self.rows.start[i] + length[i]] = j
                 length[i] += 1
         self.nonzeros += count - self.columns.count[j]
-        self.work += 20 + 3 * count + last - first
+        self.work += 20 + count + last - first
         self.columns.count[j], self.largest[j] = count, largest
         if count:
             self.columns.enlist(j)

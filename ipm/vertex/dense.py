@@ -104,7 +104,7 @@ def _sweep(
                 columns[kept] = columns[first + c]
                 kept += 1
         first += width
-        active.work += 0.1 * width * (since + 4 * width) * block.height
+        active.work += 0.025 * width * (since + 4 * width) * block.height
     return kept
 
 

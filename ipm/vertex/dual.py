@@ -296,4 +296,4 @@ class Dual(Owner):
         self.t.move_prices(leaving, dual_step)
         self.update_weights(entering, leaving)
         self.fresh, self.postponed = False, 0
-        return RUNNING if self.t.exchange(entering, leaving, side) else self.rebuild()
+        return RUNNING if self.t.exchange(entering, leaving, side, self.t.column.value[leaving]) else self.rebuild()

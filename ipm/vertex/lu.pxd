@@ -23,6 +23,8 @@ cdef class LU(Owner):
     cdef void enter(self, Vector source, const int* position) noexcept nogil
     cdef void leave(self, Vector target, const int* name) noexcept nogil
     cdef void keep(self, Vector packed) noexcept nogil
+    cdef void prepare_entering(self, Vector v) noexcept nogil
+    cdef void prepare_leaving(self, int j) noexcept nogil
     cdef void solve(self, Vector v, bint entering) noexcept nogil
     cdef void solve_transposed(self, Vector v, bint leaving) noexcept nogil
     cdef bint update(self, int entering, int leaving, double alpha) noexcept nogil

@@ -104,7 +104,7 @@ class LU(Owner):
                 index[count], value[name[p]] = name[p], work[p]
                 count += 1
             work[p] = 0.0
-        target.count = count
+        target.count, self.work.count = count, 0
 
     def keep(self, packed: Vector) -> cython.void:
         """Pack the entries of `work` at live positions, for the next update."""
@@ -114,6 +114,21 @@ class LU(Owner):
             packed.index[count], packed.value[count] = p, self.work.value[p]
             count += self.upper.inverse[p] != 0.0
         packed.count = count
+
+    def prepare_entering(self, v: Vector) -> cython.void:
+        """Do only the half of `solve` that an update needs. Clears v."""
+        self.enter(v, self.row_position)
+        v.count = 0
+        self.lower.forward(self.work)
+        self.keep(self.spike)
+        self.work.clear()
+
+    def prepare_leaving(self, j: cython.int) -> cython.void:
+        """Do only the half of `solve_transposed` that an update needs."""
+        self.work.put(self.position[j], 1.0)
+        self.upper.forward(self.work)
+        self.keep(self.eta)
+        self.work.clear()
 
     def solve(self, v: Vector, entering: cython.bint) -> cython.void:
         """Turn v, by row, into inverse(B) v, by variable. Say if v is the column that may enter next."""

@@ -196,7 +196,7 @@ class Primal(Owner):
             if not self.t.suspected[j] and attractive(self.t, j):
                 suspect(self.t, j)
         weight[leaving], self.postponed = max(norm, 1.0), 0
-        updated = self.t.exchange(entering, leaving, LOWER if direction * pivot > 0.0 else UPPER)
+        updated = self.t.exchange(entering, leaving, LOWER if direction * pivot > 0.0 else UPPER, pivot)
         if self.errors > MOST_WEIGHT_ERRORS:
             self.reset_weights()
         return RUNNING if updated else self.rebuild()

@@ -155,8 +155,9 @@ class Pushes(Owner):
             side = self.side(j)
             self.t.seat(j, side)
             return RUNNING
-        self.t.compute_rho(leaving)
-        return RUNNING if self.t.exchange(j, leaving, self.side(leaving)) else self.refactor()
+        self.t.lu.prepare_leaving(leaving)
+        pivot = self.t.column.value[leaving]
+        return RUNNING if self.t.exchange(j, leaving, self.side(leaving), pivot) else self.refactor()
 
     @cython.cfunc
     @cython.nogil
@@ -235,12 +236,11 @@ class Pushes(Owner):
         if entering < 0:
             self.t.move_prices(j, -d[j])
             return RUNNING
-        self.t.compute_column(entering)
-        if self.t.lu.updates and not self.t.pivots_agree(entering, j):
-            code = self.refactor()
-            return self.push_price(j) if code == RUNNING and self.t.place[j] == BASIC else code
-        self.t.move_prices(j, direction * max(-d[entering] / (direction * self.t.row.value[entering]), 0.0))
-        return RUNNING if self.t.exchange(entering, j, self.side(j)) else self.refactor()
+        pivot = self.t.row.value[entering]
+        self.t.move_prices(j, direction * max(-d[entering] / (direction * pivot), 0.0))
+        self.t.load_column(entering)
+        self.t.lu.prepare_entering(self.t.column)
+        return RUNNING if self.t.exchange(entering, j, self.side(j), pivot) else self.refactor()
 
     @cython.cfunc
     @cython.nogil

@@ -108,13 +108,13 @@ class Ranging:
         """`cost_range` of every column, as an n by 2 array."""
         return self._ranges(0, self.t.n, True)
 
-    def has_other_optima(self, deadline: float = math.inf) -> bool | None:
-        """Whether another x is optimal too; None if that was not settled by the deadline."""
-        return values_can_move(self.form, self.basis, self._activity(), deadline)
+    def has_other_optima(self, deadline: float = math.inf, among: int | None = None) -> bool | None:
+        """Whether an optimal x differs, in its first `among` entries if given; None if the deadline came first."""
+        return values_can_move(self.form, self.basis, self._activity(), among, deadline)
 
-    def has_other_duals(self, deadline: float = math.inf) -> bool | None:
-        """Whether another y is optimal too; None if that was not settled by the deadline."""
-        return duals_can_move(self.form, self.basis, self._activity(), deadline)
+    def has_other_duals(self, deadline: float = math.inf, among: int | None = None) -> bool | None:
+        """The same for y."""
+        return duals_can_move(self.form, self.basis, self._activity(), among, deadline)
 
     @cython.cfunc
     def _ranges(self, first: cython.int, count: cython.int, of_costs: cython.bint) -> Floats:

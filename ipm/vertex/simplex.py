@@ -191,19 +191,23 @@ class Simplex(Owner):
             if accuracy == NO_MEMORY:
                 return NO_MEMORY
             infeasible: cython.bint = False
-            improvable: cython.bint = False
+            improvable: cython.int = 0
+            boxed: cython.bint = True
             for j in range(self.t.total):
                 if self.t.place[j] == BASIC:
                     infeasible |= violation(self.t, j) != 0.0
-                else:
-                    improvable |= attractive(self.t, j)
+                elif attractive(self.t, j):
+                    improvable += 1
+                    boxed &= self.t.upper[j] - self.t.lower[j] < INFINITY
             if not infeasible and (has_ray or not improvable):
                 return TROUBLE if accuracy == TROUBLE else UNBOUNDED if has_ray else OPTIMAL
-            code = self.dual.run(cutoff, perturbation) if infeasible else self.primal.run(perturbation)
+            # The dual method flips any number of variables at once; the primal one spends a step on each.
+            by_dual: cython.bint = infeasible or (turn == 0 and boxed and improvable > self.m)
+            code = self.dual.run(cutoff, perturbation) if by_dual else self.primal.run(perturbation)
             has_ray |= code == UNBOUNDED
             if code != OPTIMAL and code != UNBOUNDED:
                 return code
-            if code == OPTIMAL and infeasible and not (precise or self.t.shifted or has_ray):
+            if code == OPTIMAL and by_dual and not (precise or self.t.shifted or has_ray):
                 return OPTIMAL
             perturbation = max(0.3 * perturbation, LEAST_PERTURBATION)
             for j in range(self.t.total if turn >= PATIENT_ROUNDS else 0):

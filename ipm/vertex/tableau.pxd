@@ -35,13 +35,14 @@ cdef class Tableau(Owner):
     cdef int refactor(self) noexcept nogil
     cdef void compute_values(self) noexcept nogil
     cdef void compute_prices(self) noexcept nogil
+    cdef void load_column(self, int j) noexcept nogil
     cdef void compute_column(self, int j) noexcept nogil
     cdef void compute_rho(self, int j) noexcept nogil
     cdef void compute_row(self, bint with_fixed) noexcept nogil
     cdef bint pivots_agree(self, int entering, int leaving) noexcept nogil
     cdef void move_values(self, int entering, double step) noexcept nogil
     cdef void move_prices(self, int leaving, double step) noexcept nogil
-    cdef bint exchange(self, int entering, int leaving, int side) noexcept nogil
+    cdef bint exchange(self, int entering, int leaving, int side, double pivot) noexcept nogil
     cdef double objective(self) noexcept nogil
     cdef double random(self) noexcept nogil
     cdef int must_stop(self) noexcept nogil

@@ -165,10 +165,13 @@ class Tableau(Owner):
                     d -= value[k] * y[index[k]]
             self.d[j] = d
 
-    def compute_column(self, j: cython.int) -> cython.void:
+    def load_column(self, j: cython.int) -> cython.void:
         first = self.lp.start[j]
         self.column.clear()
         self.column.add(1.0, self.lp.index + first, self.lp.value + first, self.lp.start[j + 1] - first)
+
+    def compute_column(self, j: cython.int) -> cython.void:
+        self.load_column(j)
         self.lu.solve(self.column, True)
 
     def compute_rho(self, j: cython.int) -> cython.void:
@@ -223,12 +226,12 @@ class Tableau(Owner):
         for k in range(self.row.count if step != 0.0 else 0):
             d[index[k]] += step * alpha[index[k]]
 
-    def exchange(self, entering: cython.int, leaving: cython.int, side: cython.int) -> cython.bint:
+    def exchange(self, entering: cython.int, leaving: cython.int, side: cython.int, pivot: double) -> cython.bint:
         """Change the basis, and no value. False if it must be factored before the next solve."""
         self.place[entering], self.d[entering] = BASIC, 0.0
         self.place[leaving] = FIXED if self.lp.lower[leaving] == self.lp.upper[leaving] else side
         self.pivots += 1
-        self.factored = not self.lu.worn() and self.lu.update(entering, leaving, self.column.value[leaving])
+        self.factored = not self.lu.worn() and self.lu.update(entering, leaving, pivot)
         return self.factored
 
     def objective(self) -> double:

@@ -9,7 +9,7 @@ from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
 # Entries of a solution below this are rounding errors of a scaled problem, and would only spread fill.
-DROP = cython.declare(double, 1e-14)
+DROP = cython.declare(double, 1e-13)
 # A solve gives up its queue for a plain sweep once it has touched one entry per this many positions.
 SWEEP_RATIO = cython.declare(cython.int, 4)
 # From this length on, a line without gaps is worth a loop that the compiler can vectorize.

@@ -90,6 +90,12 @@ def test_uniqueness(form, optima, duals):
     assert (ranging(form).has_other_optima(), ranging(form).has_other_duals()) == (optima, duals)
 
 
+def test_uniqueness_of_the_first_entries_only():
+    ranges = ranging(dense_form([-1, -1, -1], [[1, 0, 0], [0, 1, 1], [0, 1, 1]], [-inf] * 3, [3, 8, 8]))
+    assert [ranges.has_other_optima(among=k) for k in range(4)] == [False, False, True, True]
+    assert [ranges.has_other_duals(among=k) for k in range(4)] == [False, False, True, True]
+
+
 def test_uniqueness_agrees_with_one_sided_derivatives():
     """x is unique exactly if the optimum is differentiable in c, and y if it is so in the right sides."""
     seen = set()
