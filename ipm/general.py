@@ -9,12 +9,21 @@ from scipy.sparse import csc_array
 from ipm.arrays import Flags, Floats, Indices
 from ipm.errors import TooLargeError
 
+_BLANK = vars(csc_array((1, 1)))
+
 
 def compressed(values: Floats, rows: Indices, starts: Indices, shape: tuple[int, int]) -> csc_array:
     """A CSC matrix over these arrays, with the int32 indices that the kernels take."""
     if max(len(values), *shape) >= 2**31:
         raise TooLargeError(f"A {shape[0]} by {shape[1]} matrix with {len(values)} nonzeros is past the limit of 2^31.")
-    return csc_array((values, rows.astype(np.int32, copy=False), starts.astype(np.int32, copy=False)), shape=shape)
+    parts = (values, rows.astype(np.int32, copy=False), starts.astype(np.int32, copy=False))
+    if "_shape" not in _BLANK or not len(values) == len(rows) == starts[-1] or len(starts) != shape[1] + 1:
+        return csc_array(parts, shape=shape)
+    # SciPy's constructor would take a fifth of a small solve, to repeat checks that the kernels make themselves.
+    matrix = csc_array.__new__(csc_array)
+    vars(matrix).update(_BLANK, _shape=(int(shape[0]), int(shape[1])))
+    matrix.data, matrix.indices, matrix.indptr = parts
+    return matrix
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,6 @@ def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> St
     embedding = Embedding(newton, kappa=newton.mu or gauge.b_size * gauge.c_size)
     while not gauge.is_stuck and embedding.tau > 1e-100:
         gauge.factor()
-        newton.accuracy = gauge.accuracy
         embedding.prepare()
         newton.aim_at(0.0)
         dtau, dkappa, room = embedding.solve(predictor, share=1.0, aim=0.0)

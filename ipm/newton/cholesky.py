@@ -10,7 +10,7 @@ from ipm.arrays import Floats
 from ipm.linalg.ldl import Factor
 from ipm.linalg.symbolic import analyse
 from ipm.linalg.threads import blas_threads
-from ipm.newton.layout import FLOPS_PER_ENTRY, choose_layout
+from ipm.newton.layout import FLOPS_PER_PAIR, choose_layout
 from ipm.newton.refinement import RefinedSolver
 
 # Each diagonal entry grows by this share, a few roundings' worth, so that dependent rows keep a positive pivot.
@@ -19,6 +19,8 @@ REGULARIZATION = 1e-15
 BORROWED = 1e-14
 # A pivot below this share of its diagonal entry is noise. A huge one replaces it, which holds its unknown at zero.
 NOISE, HUGE = 1e-16, 1e100
+# A solve is bound by memory: each entry that it passes costs as much as this many flops of the factorization.
+SOLVE_FLOPS = 40.0
 
 
 class SparseCholesky:
@@ -27,6 +29,7 @@ class SparseCholesky:
     def __init__(self, A: csc_array, system: str = "auto", threads: int = 1, deadline: float = math.inf) -> None:
         self.layout = layout = choose_layout(A, system)
         self.symbolic = analyse(layout.starts, layout.rows, estimate=layout.estimate)
+        del layout.estimate  # it holds the graph of the whole matrix
         size, kept, self.deadline = self.symbolic.size, len(layout.kept), deadline
         signs = np.ones(size, np.int8)
         signs[:kept] = -1
@@ -35,9 +38,9 @@ class SparseCholesky:
         self.values[: len(layout.border)] = layout.border
         self.diagonal = layout.starts[:-1].astype(np.intp)
         self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(kept)
-        self.solve = RefinedSolver(A, self.theta, layout.kept, self.kept_h, self.ldl).solve
+        self.solver = RefinedSolver(A, self.theta, layout.kept, self.kept_h, self.ldl)
         work = self.symbolic.nonzeros + A.nnz + 3 * A.shape[1] + 1
-        self.solves_per_factor = (self.symbolic.flops + 20 * layout.pairs) / (work * FLOPS_PER_ENTRY / 4) + 1
+        self.solves_per_factor = 1 + (self.symbolic.flops + FLOPS_PER_PAIR * layout.pairs) / (SOLVE_FLOPS * work)
         self.scope = ExitStack()
         if self.ldl.large:
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
@@ -50,6 +53,9 @@ class SparseCholesky:
         np.reciprocal(h, out=self.theta)
         sizes = self._fill_augmented(h) if len(self.kept_h) else self._fill_normal()
         self.ldl.factor(self.values, NOISE * sizes, self.huge, self.deadline)
+
+    def solve(self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float) -> float:
+        return self.solver.solve(f, g, dx, dy, accuracy)
 
     def _fill_normal(self) -> Floats:
         """Write the matrix, and return the sizes of its diagonal entries."""

@@ -31,6 +31,10 @@ class Iterate:
             raise InvalidValueError("These two iterates belong to different problems.")
         return 0
 
+    def full_steps(self) -> tuple[float, float]:
+        """The primal and the dual step along this direction that reach the boundary, or 1."""
+        return min(self.primal_room, 1.0), min(self.dual_room, 1.0)
+
     def advance(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> None:
         """Move x and s by one step along the direction, and y and w by another."""
         self.check_shape(direction)

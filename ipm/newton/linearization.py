@@ -26,7 +26,7 @@ from ipm.newton.system import NewtonSystem
 SMALLEST_PRODUCT = cython.declare(cython.double, 0.1)
 LARGEST_PRODUCT = cython.declare(cython.double, 10.0)
 # A floor under H slows the variables that it holds, so it sinks by this factor whenever the solves are accurate.
-FLOOR_DECAY = 10.0
+FLOOR_DECAY = cython.declare(cython.double, 10.0)
 
 
 @cython.final
@@ -228,8 +228,8 @@ class Linearization:
                 product = (s[k] + primal_step * ds[k]) * (w[k] + dual_step * dw[k])
                 aim[k] = w[k] * ds[k] + s[k] * dw[k] + max(min(max(product, low), high) - product, -high)
 
-    def solve(self, direction: Iterate, share: cython.double = 1.0) -> None:
-        """Write the direction that meets the aim and removes this share of the residuals."""
+    def solve(self, direction: Iterate, share: cython.double = 1.0, rough: cython.bint = False) -> None:
+        """Write the direction that meets the aim and removes this share of the residuals; unrefined if `rough`."""
         self.point.check_shape(direction)
         w, column, sign = self.point.pw, self.column, self.sign
         aim, over_s, slack = self.aim, self.over_s, self.bound_residual
@@ -244,12 +244,35 @@ class Linearization:
                 f[k] = share * self.dual_residual[k]
             for k in range(self.bounds):
                 f[column[k]] -= sign[k] * (aim[k] + share * w[k] * slack[k]) * over_s[k]
-        self._solve_system(direction)
+        if rough:
+            self.system.solve(self.f, self.g, direction.x, direction.y, INFINITY)
+        else:
+            self._solve_system(direction)
         with cython.nogil:
             for k in range(self.bounds):
                 ds[k] = sign[k] * dx[column[k]] - share * slack[k]
                 dw[k] = (aim[k] - w[k] * ds[k]) * over_s[k]
         self.find_room(direction)
+
+    def blend(self, direction: Iterate, corrected: Iterate) -> None:
+        """Keep of a corrector the share that allows the longest step, primal and dual apart (Colombo and Gondzio)."""
+        self.point.check_shape(direction)
+        self.point.check_shape(corrected)
+        primal: cython.double = 1.0
+        dual: cython.double = 1.0
+        with cython.nogil:
+            if corrected.primal_room < 1:
+                primal = _best_share(direction.ps, corrected.ps, self.over_s, self.bounds, corrected.primal_room)
+            if corrected.dual_room < 1:
+                dual = _best_share(direction.pw, corrected.pw, self.over_w, self.bounds, corrected.dual_room)
+            if primal < 1:
+                _mix(corrected.px, primal, direction.px, self.n)
+                _mix(corrected.ps, primal, direction.ps, self.bounds)
+            if dual < 1:
+                _mix(corrected.py, dual, direction.py, self.m)
+                _mix(corrected.pw, dual, direction.pw, self.bounds)
+        if min(primal, dual) < 1:
+            self.find_room(corrected)
 
     def find_room(self, direction: Iterate) -> None:
         """The ratio test."""
@@ -267,3 +290,34 @@ class Linearization:
                     dual, direction.dual_blocker = dw[k] * over_w[k], k
         direction.primal_room = -1.0 / primal if primal < 0 else INFINITY
         direction.dual_room = -1.0 / dual if dual < 0 else INFINITY
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _best_share(
+    before: cython.p_double, after: cython.p_double, over: cython.p_double, count: cython.int, room: cython.double
+) -> cython.double:
+    """The share of the way from one direction to another, in quarters, that has the most room. All of it has `room`."""
+    fall = cython.declare(cython.double[3], [0.0, 0.0, 0.0])
+    best: cython.double = 1.0
+    k: cython.int
+    for k in range(count):
+        start: cython.double = before[k] * over[k]
+        quarter: cython.double = 0.25 * (after[k] * over[k] - start)
+        fall[0] = max(fall[0], -start - quarter)
+        fall[1] = max(fall[1], -start - 2 * quarter)
+        fall[2] = max(fall[2], -start - 3 * quarter)
+    for k in range(2, -1, -1):
+        if fall[k] * room < 1 and room < 1:
+            best, room = 0.25 * (k + 1), 1 / fall[k]
+    return best
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _mix(target: cython.p_double, share: cython.double, other: cython.p_double, count: cython.int) -> cython.void:
+    k: cython.int
+    for k in range(count):
+        target[k] = share * target[k] + (1 - share) * other[k]

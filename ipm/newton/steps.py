@@ -1,0 +1,30 @@
+"""How far to go along a direction."""
+
+import cython
+from cython.cimports.ipm.newton.iterate import Iterate
+
+# A step goes at least this share of the way to the boundary, and at most that.
+LEAST_FRACTION = cython.declare(cython.double, 0.9)
+MOST_FRACTION = cython.declare(cython.double, 1 - 1e-6)
+# The product s w that blocks the step keeps this share of the mean.
+BLOCKER_SHARE = cython.declare(cython.double, 0.05)
+
+
+def step_lengths(point: Iterate, direction: Iterate) -> tuple[float, float]:
+    """Mehrotra's rule: stop where the blocking product s w is still a fair share of the mean that full steps leave."""
+    primal: cython.double
+    dual: cython.double
+    primal, dual = direction.full_steps()
+    least: cython.double = BLOCKER_SHARE * point.mu_after(direction, primal, dual)
+    k: cython.int = direction.primal_blocker
+    at_primal: cython.double = point.ps[k] * (point.pw[k] + dual * direction.pw[k]) if k >= 0 else 0.0
+    k = direction.dual_blocker
+    at_dual: cython.double = point.pw[k] * (point.ps[k] + primal * direction.ps[k]) if k >= 0 else 0.0
+    return _shortened(direction.primal_room, at_primal, least), _shortened(direction.dual_room, at_dual, least)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _shortened(room: cython.double, product: cython.double, least: cython.double) -> cython.double:
+    fraction: cython.double = 1 - least / product if product > 0 else 0.0
+    return min(room * min(max(fraction, LEAST_FRACTION), MOST_FRACTION), 1.0)
