@@ -85,7 +85,7 @@ class Gauge:
         newton.accuracy, newton.harmless = accuracy, max(HARMLESS_MISS * accuracy, noise)
 
         complementarity: cython.double = mu * self.bounds / max(objective_size, fabs(bound)) / tau
-        merit: cython.double = (primal_error / self.b_size + NOISE * tau) * (dual_error / self.c_size + NOISE * tau)
+        merit: cython.double = (primal_error / self.b_size + NOISE) * (dual_error / self.c_size + NOISE)
         if complementarity > 0:
             merit *= mu / min(1.0, complementarity / SPENT)
         self._watch_for_stall(merit, PATIENCE if complementarity > SPENT else PATIENCE_WHEN_SPENT)
