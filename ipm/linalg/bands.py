@@ -155,7 +155,7 @@ class Bands:
             top: cython.int = 0
             while top < height:
                 rows = min(TILE_HEIGHT, self.height - top)
-                subtract_product(rows, band, width, tile + top, height, scaled, done > 0, product + top, height)
+                subtract_product(rows, band, width, tile + top, height, scaled, band, done > 0, product + top, height)
                 top += rows
             done += width
         for i in range(first, last):

@@ -6,9 +6,13 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.ipm.linalg.records import PANEL_WIDTH, PRODUCT_SIZE, Entry, Panel, Update
+from cython.cimports.ipm.linalg.records import PRODUCT_SIZE, Entry, Panel, Update
 from cython.cimports.ipm.native.pointers import check_compressed, flags, ints
 
+# Wide panels give dgemm its full speed; narrow ones let threads share a block of moderate size.
+NARROWEST = cython.declare(cython.int, 64)
+WIDEST = cython.declare(cython.int, 192)
+HEIGHT_PER_WIDTH = cython.declare(cython.int, 5)
 # Bytes for each column outside the panels: D, the solves' vector, and index maps.
 BYTES_PER_COLUMN = 48
 # The headers of a factor's arrays and objects.
@@ -19,9 +23,10 @@ FIXED_BYTES = 8192
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _next_width(columns: cython.int) -> cython.int:
+def _next_width(columns: cython.int, height: cython.int) -> cython.int:
     """The width of the next panel, with `columns` of a supernode left: about even, in whole vector registers."""
-    panels = (columns + PANEL_WIDTH - 1) // PANEL_WIDTH
+    limit = min(max(height // HEIGHT_PER_WIDTH // 8 * 8, NARROWEST), WIDEST)
+    panels = (columns + limit - 1) // limit
     return min(columns, (columns // panels + 7) // 8 * 8)
 
 
@@ -46,7 +51,7 @@ def _totals(supernodes: Any) -> tuple:
         reached: cython.int = min(above, heights[s] - columns)
         rows += height
         while columns:
-            width: cython.int = _next_width(columns)
+            width: cython.int = _next_width(columns, height)
             values, largest = values + height * width, max(largest, height * width)
             updates += reached + depth[s]
             height, columns = height - width, columns - width
@@ -128,7 +133,7 @@ class Layout:
             first: cython.int = start[s]
             while first < start[s + 1]:
                 panel = self.panels + t
-                panel.first, panel.width = first, _next_width(start[s + 1] - first)
+                panel.first, panel.width = first, _next_width(start[s + 1] - first, heights[s] - first + start[s])
                 panel.values, panel.rows, panel.height = (
                     values,
                     rows + (first - start[s]),

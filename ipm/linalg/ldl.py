@@ -3,13 +3,11 @@
 """P M P' = L D L' for a sparse positive definite or quasi-definite M: left-looking, supernodal, without pivoting."""
 
 import threading
-import time
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.ipm.linalg.crew import Crew, Gates
 from cython.cimports.ipm.linalg.layout import Layout
 from cython.cimports.ipm.linalg.ldl import Worker
@@ -22,6 +20,7 @@ from cython.cimports.libc.string import memset
 
 from ipm.errors import InvalidValueError
 from ipm.linalg.memory import require_memory
+from ipm.linalg.polling import poll
 from ipm.linalg.symbolic import Symbolic
 from ipm.linalg.threads import blas_threads
 
@@ -192,9 +191,7 @@ class Factor:
 
     def _poll(self) -> cython.void:
         try:
-            PyErr_CheckSignals()
-            if self.deadline is not None and time.monotonic() > self.deadline:
-                raise TimeoutError("The time limit passed during a factorization.")
+            poll(self.deadline)
         except BaseException as failure:
             self.failure, self.stopped = failure, True
 

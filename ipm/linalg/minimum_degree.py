@@ -8,13 +8,14 @@ with equal lists merge into one of greater weight.
 
 import cython
 import numpy as np
-from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.ipm.native.pointers import check_compressed, flags, ints, longs
 from cython.cimports.libc.math import sqrt
 
+from ipm.linalg.polling import poll
+
 NONE = cython.declare(cython.int, -1)
-# Ctrl-C is looked for after this many pivots.
-PIVOTS_PER_POLL = cython.declare(cython.int, 4096)
+# Ctrl-C and the deadline are looked for after this many list entries were read: some tens of milliseconds.
+READS_PER_POLL = cython.declare(cython.longlong, 10_000_000)
 
 Vertex = cython.struct(
     start=cython.int,  # of its list in the pool
@@ -47,6 +48,7 @@ class QuotientGraph:
     order: cython.p_int
     placed: cython.int
     remaining: cython.int
+    reads: cython.longlong
 
     def __init__(self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray, waiting: np.ndarray) -> None:
         n: cython.int = len(starts) - 1
@@ -89,10 +91,10 @@ class QuotientGraph:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def eliminate(self, pivots: cython.int) -> cython.void:
-        for _ in range(pivots):
-            if self.remaining == 0:
-                return
+    def eliminate(self) -> cython.void:
+        """Take pivots until a poll is due."""
+        self.reads = 0
+        while self.remaining and self.reads < READS_PER_POLL:
             while self.queue[self.least_key] == NONE:
                 self.least_key += 1
             if self.least_key == self.size:
@@ -242,6 +244,7 @@ class QuotientGraph:
             degree: cython.longlong = 0
             checksum: cython.uint = 0
             kept: cython.int = 0
+            self.reads += vertex.length
             for p in range(vertex.elements):
                 e = own[p]
                 if outside[e] > stamp:
@@ -369,7 +372,9 @@ class QuotientGraph:
         self.pool_used = write
 
 
-def greedy_order(starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, last: np.ndarray | None) -> np.ndarray:
+def greedy_order(
+    starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, last: np.ndarray | None, deadline: float | None
+) -> np.ndarray:
     """An order for a graph from `tree.adjacency`. Vertices flagged `last`, then those above `dense` degree, end it."""
     order = np.empty(len(starts) - 1, np.int32)
     waiting = np.zeros(len(order), bool) if last is None else last.astype(bool)
@@ -377,6 +382,7 @@ def greedy_order(starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, 
     graph.load(ints(starts, graph.size + 1), dense)
     while graph.remaining:
         with cython.nogil:
-            graph.eliminate(PIVOTS_PER_POLL)
-        PyErr_CheckSignals()
+            graph.eliminate()
+        if graph.remaining:
+            poll(deadline)
     return order

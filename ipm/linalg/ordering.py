@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
+from ipm.linalg.memory import available_memory
 from ipm.linalg.minimum_degree import greedy_order
+from ipm.linalg.polling import poll
 from ipm.linalg.tree import EliminationTree
 
 Graph = tuple[np.ndarray, np.ndarray]
@@ -28,18 +30,21 @@ DISSECTIONS: tuple[dict[str, int], ...] = (
 )
 # The separators that are kept are those that cut off more than this share of the graph.
 DOMAIN_SHARE = 1 / 32
+# No further dissection will rescue a factor of this many times the available memory, so its refusal is not put off.
+HOPELESS = 2
 
 
-def greedy_tree(graph: Graph, last: np.ndarray | None = None) -> EliminationTree:
+def greedy_tree(graph: Graph, deadline: float | None, last: np.ndarray | None = None) -> EliminationTree:
     """By approximate minimum fill; the vertices flagged `last` wait for all the others."""
     dense = int(DENSE_RATIO * math.sqrt(len(graph[0])))
-    return EliminationTree(*graph, greedy_order(*graph, dense, last))
+    return EliminationTree(*graph, greedy_order(*graph, dense, last, deadline))
 
 
-def nested_tree(graph: Graph, settings: dict[str, int] = DISSECTIONS[0]) -> EliminationTree:
+def nested_tree(graph: Graph, deadline: float | None, settings: dict[str, int] = DISSECTIONS[0]) -> EliminationTree:
     """By nested dissection, or, if that is cheaper, greedily with only its large separators held back."""
     if not len(graph[1]):  # METIS cannot take a graph without edges
-        return greedy_tree(graph)
+        return greedy_tree(graph, deadline)
+    poll(deadline)  # METIS itself cannot be stopped
     import pymetis
 
     order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(*graph), options=pymetis.Options(**settings))
@@ -47,10 +52,10 @@ def nested_tree(graph: Graph, settings: dict[str, int] = DISSECTIONS[0]) -> Elim
     n = len(tree.order)
     separators = np.empty(n, bool)
     separators[tree.order] = np.arange(n) - tree.firsts > DOMAIN_SHARE * n
-    return min(tree, greedy_tree(graph, separators), key=_cost)
+    return min(tree, greedy_tree(graph, deadline, separators), key=_cost)
 
 
-def improved_tree(graph: Graph, best: EliminationTree) -> EliminationTree:
+def improved_tree(graph: Graph, deadline: float | None, best: EliminationTree) -> EliminationTree:
     """Try dissections for as long as one more is likely to save more time than it takes."""
     once, per_vertex, per_neighbour = DISSECTION_FLOPS
     price = once + per_vertex * len(graph[0]) + per_neighbour * len(graph[1])
@@ -58,7 +63,9 @@ def improved_tree(graph: Graph, best: EliminationTree) -> EliminationTree:
     for settings in DISSECTIONS:
         if saving * best.flops < price:
             break
-        best, saving = min(best, nested_tree(graph, settings), key=_cost), FURTHER_SAVING
+        best, saving = min(best, nested_tree(graph, deadline, settings), key=_cost), FURTHER_SAVING
+        if 8 * best.nonzeros > HOPELESS * (available_memory() or math.inf):
+            break
     return best
 
 

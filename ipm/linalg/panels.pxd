@@ -5,5 +5,5 @@ cdef void subtract_updates(
 ) noexcept nogil
 cdef int factor_panel(Panel* panel, Pivots* pivots, Workspace* work) noexcept nogil
 cdef void subtract_product(
-    int m, int n, int k, double* a, int a_stride, double* b, double keep, double* c, int c_stride
+    int m, int n, int k, double* a, int a_stride, double* b, int b_stride, double keep, double* c, int c_stride
 ) noexcept nogil

@@ -9,6 +9,8 @@ from cython.cimports.scipy.linalg.cython_blas import dgemm
 NARROW = cython.declare(cython.int, 4)
 # Below this many multiplications, a call of BLAS costs more than it saves.
 BLAS_WORK = cython.declare(cython.int, 400)
+# Rows that cross the diagonal are multiplied this many at a time, which skips most of the upper triangle.
+STRIP = cython.declare(cython.int, 32)
 
 
 def subtract_updates(
@@ -157,29 +159,50 @@ def _subtract_block(
     position, relative = work.position, work.relative
     _scale(a, stride, columns, source.width, d, work.scaled)
     top = position[row[0]]
-    if position[row[rows - 1]] - top == rows - 1:
-        subtract_product(
-            rows, columns, source.width, a, stride, work.scaled, 1.0, target.values + top * (height + 1), height
-        )
-        return
-    for i in range(rows):
+    together: cython.bint = position[row[rows - 1]] - top == rows - 1
+    for i in range(0 if together else rows):
         relative[i] = position[row[i]]
     start: cython.int = 0
     while start < rows:
-        length: cython.int = min(rows - start, PRODUCT_SIZE // columns)
-        subtract_product(length, columns, source.width, a + start, stride, work.scaled, 0.0, work.product, length)
-        place = relative + start
-        for j in range(0, columns - 1, 2):
-            first, second = target.values + relative[j] * height, target.values + relative[j + 1] * height
-            left, right = work.product + j * length, work.product + (j + 1) * length
-            for i in range(max(j - start, 0), length):
-                first[place[i]] += left[i]
-                second[place[i]] += right[i]
-        if columns % 2:
-            first, left = target.values + relative[columns - 1] * height, work.product + (columns - 1) * length
-            for i in range(max(columns - 1 - start, 0), length):
-                first[place[i]] += left[i]
+        length: cython.int = rows - start if together else min(rows - start, PRODUCT_SIZE // columns)
+        if start + STRIP + STRIP // 2 <= columns:
+            length = STRIP
+        reach = min(columns, start + length)
+        out = target.values + top * (height + 1) + start if together else work.product
+        out_stride = target.height if together else length
+        subtract_product(
+            length, reach, source.width, a + start, stride, work.scaled, columns, together, out, out_stride
+        )
+        if not together:
+            _scatter_block(target, relative, start, length, reach, out)
         start += length
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _scatter_block(
+    target: cython.pointer[Panel],
+    relative: cython.p_int,
+    start: cython.Py_ssize_t,
+    rows: cython.Py_ssize_t,
+    columns: cython.Py_ssize_t,
+    block: cython.p_double,
+) -> cython.void:
+    """Add to the target the lower part of a packed block, which holds an update's rows from `start` on."""
+    height: cython.Py_ssize_t = target.height
+    place = relative + start
+    for j in range(0, columns - 1, 2):
+        first, second = target.values + relative[j] * height, target.values + relative[j + 1] * height
+        left, right = block + j * rows, block + (j + 1) * rows
+        for i in range(max(j - start, 0), rows):
+            first[place[i]] += left[i]
+            second[place[i]] += right[i]
+    if columns % 2:
+        first, left = target.values + relative[columns - 1] * height, block + (columns - 1) * rows
+        for i in range(max(columns - 1 - start, 0), rows):
+            first[place[i]] += left[i]
 
 
 @cython.cfunc
@@ -208,15 +231,16 @@ def subtract_product(
     a: cython.p_double,
     a_stride: cython.int,
     b: cython.p_double,
+    b_stride: cython.int,
     keep: cython.double,
     c: cython.p_double,
     c_stride: cython.int,
 ) -> cython.void:
-    """c = keep c - a b', for a of m by k and a packed b of n by k."""
+    """c = keep c - a b', for a of m by k and b of n by k."""
     minus: cython.double = -1.0
     at_m, at_n, at_k = cython.address(m), cython.address(n), cython.address(k)
-    lda, ldc = cython.address(a_stride), cython.address(c_stride)
-    dgemm("N", "T", at_m, at_n, at_k, cython.address(minus), a, lda, b, at_n, cython.address(keep), c, ldc)
+    lda, ldb, ldc = cython.address(a_stride), cython.address(b_stride), cython.address(c_stride)
+    dgemm("N", "T", at_m, at_n, at_k, cython.address(minus), a, lda, b, ldb, cython.address(keep), c, ldc)
 
 
 def factor_panel(
@@ -245,7 +269,7 @@ def _factor_halves(
     right = a + half * (stride + 1)
     repaired = _factor_halves(a, stride, rows, half, first, pivots, scaled)
     _scale(a + half, stride, width - half, half, pivots.values + first, scaled)
-    subtract_product(rows - half, width - half, half, a + half, stride, scaled, 1.0, right, stride)
+    subtract_product(rows - half, width - half, half, a + half, stride, scaled, width - half, 1.0, right, stride)
     return repaired + _factor_halves(right, stride, rows - half, width - half, first + half, pivots, scaled)
 
 

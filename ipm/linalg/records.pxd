@@ -37,8 +37,6 @@ cdef struct Workspace:
     double* product
 
 cdef enum:
-    # Wide enough for dgemm's full speed, and narrow enough to share a dense block among threads.
-    PANEL_WIDTH = 192
     # The entries of an update that are formed at once: they stay in the second-level cache until they are scattered.
     PRODUCT_SIZE = 49152
 

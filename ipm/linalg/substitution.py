@@ -5,9 +5,11 @@ import cython
 from cython.cimports.ipm.linalg.records import Panel
 from cython.cimports.scipy.linalg.cython_blas import dgemv
 
-# Below this many entries under its triangle, or this many columns, a panel is faster in plain loops than by dgemv.
+# Below this many entries under its first strip, or this many columns, a panel is faster in plain loops than by dgemv.
 BLAS_AREA = cython.declare(cython.int, 1000)
 BLAS_WIDTH = cython.declare(cython.int, 8)
+# A wide triangle is solved this many columns at a time, which leaves most of it to dgemv.
+STRIP = cython.declare(cython.int, 32)
 
 
 def forward(
@@ -17,7 +19,7 @@ def forward(
     for t in range(count):
         panel = panels + t
         if _suits_blas(panel):
-            forward_triangle(panel, x)
+            forward_triangle(panel, x, scratch)
             forward_rows(panel, panel.width, panel.height, x, scratch)
         else:
             _forward_loops(panel, panel.height, x)
@@ -31,18 +33,24 @@ def backward(
         panel = panels + t
         if _suits_blas(panel):
             backward_rows(panel, panel.width, panel.height, x, scratch)
-            backward_triangle(panel, x)
+            backward_triangle(panel, x, scratch)
         else:
             _backward_loops(panel, panel.height, x)
 
 
-def forward_triangle(panel: cython.pointer[Panel], x: cython.p_double) -> cython.void:
+def forward_triangle(panel: cython.pointer[Panel], x: cython.p_double, scratch: cython.p_double) -> cython.void:
     """Solve for a panel's own unknowns."""
-    _forward_loops(panel, panel.width, x)
+    for k in range((panel.width + STRIP - 1) // STRIP):
+        strip = _strip(panel, k * STRIP)
+        _forward_loops(cython.address(strip), strip.width, x)
+        forward_rows(cython.address(strip), strip.width, panel.width - k * STRIP, x, scratch)
 
 
-def backward_triangle(panel: cython.pointer[Panel], x: cython.p_double) -> cython.void:
-    _backward_loops(panel, panel.width, x)
+def backward_triangle(panel: cython.pointer[Panel], x: cython.p_double, scratch: cython.p_double) -> cython.void:
+    for k in range((panel.width - 1) // STRIP, -1, -1):
+        strip = _strip(panel, k * STRIP)
+        backward_rows(cython.address(strip), strip.width, panel.width - k * STRIP, x, scratch)
+        _backward_loops(cython.address(strip), strip.width, x)
 
 
 def forward_rows(
@@ -71,8 +79,18 @@ def backward_rows(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def _strip(panel: cython.pointer[Panel], start: cython.int) -> Panel:
+    """Some columns of a panel, from their diagonal down. The height stays, as the stride of the columns."""
+    values, width = panel.values + start * (panel.height + 1), min(STRIP, panel.width - start)
+    return Panel(values, panel.rows + start, panel.first + start, width, panel.height, panel.task)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def _suits_blas(panel: cython.pointer[Panel]) -> cython.bint:
-    return panel.width >= BLAS_WIDTH and panel.width * (panel.height - panel.width) >= BLAS_AREA
+    return panel.width >= BLAS_WIDTH and panel.width * (panel.height - min(panel.width, STRIP)) >= BLAS_AREA
 
 
 @cython.cfunc

@@ -160,7 +160,7 @@ class Sweeps:
                     for other in range(self.threads):
                         x[k] += self.sums[other * n + k]
                     sums[k] = x[k]
-                forward_triangle(panel, sums)
+                forward_triangle(panel, sums, scratch)
                 forward_rows(panel, panel.width, self.split[i], sums, scratch)
                 for k in range(panel.first, panel.first + panel.width):
                     x[k] = sums[k] / self.d[k]
@@ -182,7 +182,7 @@ class Sweeps:
             for i in range(self.leg_starts[leg + 1] - 1, self.leg_starts[leg] - 1, -1):
                 panel = panels + self.top[i]
                 backward_rows(panel, panel.width, self.split[i], self.x, scratch)
-                backward_triangle(panel, self.x)
+                backward_triangle(panel, self.x, scratch)
             if leg > 0:
                 self.batons.give((leg - 1) % self.threads)
 

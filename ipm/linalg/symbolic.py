@@ -1,7 +1,7 @@
 """Symbolic analysis: choose an order, and predict the factor's shape, size and cost without forming it.
 
 A pattern is the lower triangle of a symmetric matrix in int32 CSC arrays. Each column begins with its diagonal entry;
-its other rows come once each, in any order.
+its other rows come once each, in any order. Long work raises TimeoutError once time.monotonic() passes a `deadline`.
 """
 
 from dataclasses import dataclass
@@ -62,13 +62,19 @@ class Symbolic:
         return bytes_needed(self.supernodes, int(self.starts[-1]))
 
 
-def estimate(starts: np.ndarray, rows: np.ndarray) -> Estimate:
+def estimate(starts: np.ndarray, rows: np.ndarray, deadline: float | None = None) -> Estimate:
     """Order greedily and count, so that candidate systems can be compared. `analyse` can go on from the result."""
     graph = adjacency(starts, rows)
-    return Estimate(starts, rows, graph, greedy_tree(graph))
+    return Estimate(starts, rows, graph, greedy_tree(graph, deadline))
 
 
-def analyse(starts: np.ndarray, rows: np.ndarray, ordering: str = "auto", estimate: Estimate | None = None) -> Symbolic:
+def analyse(
+    starts: np.ndarray,
+    rows: np.ndarray,
+    ordering: str = "auto",
+    estimate: Estimate | None = None,
+    deadline: float | None = None,
+) -> Symbolic:
     """Analyse a pattern under one of `ORDERINGS`. The result refers to the two arrays, which must not change."""
     if ordering not in ORDERINGS:
         raise InvalidValueError(f"There is no ordering {ordering!r}. Choose from {', '.join(ORDERINGS)}.")
@@ -78,11 +84,11 @@ def analyse(starts: np.ndarray, rows: np.ndarray, ordering: str = "auto", estima
     if ordering == "natural":
         tree = EliminationTree(*graph, np.arange(len(starts) - 1))
     elif ordering == "nested":
-        tree = nested_tree(graph)
+        tree = nested_tree(graph, deadline)
     else:
-        tree = estimate.tree if estimate else greedy_tree(graph)
+        tree = estimate.tree if estimate else greedy_tree(graph, deadline)
     if ordering == "auto":
-        tree = improved_tree(graph, tree)
+        tree = improved_tree(graph, deadline, tree)
     return Symbolic(starts, rows, find_supernodes(tree.order, tree.parents, tree.counts), tree.nonzeros, tree.flops)
 
 

@@ -96,3 +96,13 @@ def test_bad_arguments_are_refused():
         analyse(*pattern(grid(3)), "best")
     with pytest.raises(InvalidTypeError, match="int64"):
         analyse(np.array([0, 1], np.int64), np.array([0], np.int32))
+
+
+def test_a_deadline_stops_a_long_analysis_only():
+    assert analyse(*pattern(grid(9, 9)), deadline=0.0).size == 81
+    ends = np.random.default_rng(0).integers(0, 30_000, (2, 200_000))
+    edges = sp.csc_array((np.ones(200_000), ends), shape=(30_000, 30_000))
+    with pytest.raises(TimeoutError):
+        estimate(*pattern(edges + edges.T + sp.eye_array(30_000)), deadline=0.0)
+    with pytest.raises(TimeoutError):
+        analyse(*pattern(grid(9, 9)), "nested", deadline=0.0)
