@@ -4,22 +4,25 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from ipm.result import Progress
 from lpmodel import solver
 from lpmodel.algebra.arrays import VariableArray
-from lpmodel.algebra.assembly import assemble, disassemble
+from lpmodel.algebra.assembly import assemble, disassemble, lowered, with_plain_names
 from lpmodel.algebra.axes import Axis
 from lpmodel.algebra.bulk import simple_variable
 from lpmodel.algebra.columns import add_variables, variables
 from lpmodel.algebra.constraints import Constraint
+from lpmodel.algebra.duality import dual_of
 from lpmodel.algebra.functions import joined, objective
 from lpmodel.algebra.names import Names, Register
-from lpmodel.algebra.rows import Rows, find_rows, handle
+from lpmodel.algebra.rows import Row, Rows, find_rows, handle
 from lpmodel.algebra.scalars import Expression, Variable
 from lpmodel.algebra.table import Table
 from lpmodel.compiler import Compiled, compile_program
-from lpmodel.display.text import program_text, size_text
-from lpmodel.errors import InvalidTypeError
+from lpmodel.display.text import LINES, model_text, size_text, variable_text
+from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.program import Program
 from lpmodel.solution import Solution
 
@@ -76,11 +79,14 @@ class Model:
         shape = tuple(Axis.of(axis, repr(name)) for axis in axes)
         return add_variables(self._columns, name, shape, lower, upper, integer, binary)
 
-    def add(self, constraint: Any, name: Any = None) -> Any:
-        """Add a constraint, a block of them, or a list or dict of them. The result serves to edit and to read it."""
+    def add(self, constraint: Any, name: Any = None, *, penalty: Any = None) -> Any:
+        """Add a constraint, a block of them, or a list or dict of them. The result serves to edit and to read it.
+
+        With a `penalty` the constraint is soft: it may be missed, and each unit worsens the objective by that much.
+        """
         if not isinstance(constraint, Constraint):
             constraint = joined(constraint)
-        row = self._rows.add(constraint, name)
+        row = self._rows.add(constraint, name, penalty)
         constraint._rows += (row,)
         return row
 
@@ -90,11 +96,11 @@ class Model:
 
     def minimize(self, expression: Any) -> None:
         """Set the objective, in place of any earlier one."""
-        self._objective, self._maximize = objective(self._columns, expression), False
+        self._objective, self._maximize = objective(self._columns, expression, False), False
 
     def maximize(self, expression: Any) -> None:
         """Set the objective, in place of any earlier one."""
-        self._objective, self._maximize = objective(self._columns, expression), True
+        self._objective, self._maximize = objective(self._columns, expression, True), True
 
     @property
     def objective(self) -> Any:
@@ -142,6 +148,27 @@ class Model:
 
     __copy__ = copy
 
+    def dual(self, *, relax: bool = False) -> "Model":
+        """The dual model. Its variables are named after these constraints, and its constraints after these variables.
+
+        At the optimum each of its variables is the dual of the constraint of the same name. A bound other than zero,
+        and each side of a constraint with two, gets a further variable, such as `x.upper`.
+        """
+        integer = np.flatnonzero(self._columns.kinds_at())
+        if len(integer) and not relax:
+            raise InvalidValueError(
+                f"The variable {self._columns.register.name(int(integer[0]))!r} is an integer, and an integer model "
+                "has no linear dual. Pass relax=True for the dual of the model without integrality."
+            )
+        rows, objective = lowered(self._rows, self._objective, self._maximize)
+        return _model(*dual_of(rows, objective, self._maximize), not self._maximize)
+
+    def write(self, path: Any) -> None:
+        """Save the model as an MPS or LP file. The suffix tells the format, and .gz, .bz2 or .xz may follow it."""
+        from lpmodel.formats import write_program
+
+        write_program(with_plain_names(self._program()), path)
+
     @checks_its_arguments
     def compile(self, form: str = "bounded", *, relax: bool = False) -> Compiled:
         """The arrays that the engine gets, with the way back from its x to the model's."""
@@ -152,6 +179,8 @@ class Model:
         self,
         *,
         method: str = "mehrotra",
+        crossover: bool = True,
+        presolve: bool = True,
         tolerance: float = 1e-8,
         time_limit: float | None = None,
         max_iterations: int | None = None,
@@ -159,22 +188,30 @@ class Model:
         verbose: bool = False,
         callback: Callable[[Progress], object] | None = None,
         relax: bool = False,
+        start: Solution | None = None,
         **options: Any,
     ) -> Solution:
         """Solve the model as it stands.
 
         method: the interior point algorithm.
+        crossover: go on from the interior optimum to a vertex.
+        presolve: simplify the model first.
         tolerance: the largest relative error in the optimality conditions.
         time_limit, max_iterations: stop early, after so many seconds or iterations.
         threads: how many to use; all cores by default.
         verbose: print a log.
         callback: is called after each iteration, and stops the run by returning a true value.
         relax: ignore that variables are integer.
+        start: an earlier solution, of this model or of one with the same names, whose vertex to continue from.
         """
         given = locals()
         options |= {name: given[name] for name, default in SOLVE_DEFAULTS.items() if _differs(given[name], default)}
         program = self._program()
-        return Solution(program, solver.solve(program, **options))
+        if start is not None:
+            if not isinstance(start, Solution):
+                raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")
+            options["start"] = start._basis_for(program)
+        return Solution(program, solver.solve(program, **options), self._rows)
 
     def _program(self, exact: bool = False) -> Program:
         return assemble(self._rows, self._objective, self._maximize, exact)
@@ -184,13 +221,27 @@ class Model:
         return f"<Model {self.name!r}: {size_text(self._columns.register.size, rows.size - len(rows.removed))}>"
 
     def __str__(self) -> str:
-        return program_text(self._program())
+        rows, columns = self._rows.register, self._columns.register
+        kept = rows.kept()
+        shown = range(rows.size)[:LINES] if kept is None else kept[:LINES].tolist()
+        return model_text(
+            self.name,
+            f"{self.sense} {self._objective!r}",
+            [repr(Row(self._rows, index)) for index in shown],
+            rows.size - len(rows.removed),
+            [_bounds(Variable(self._columns, column)) for column in range(min(columns.size, LINES))],
+            columns.size,
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _model, (self._rows, self._objective, self._maximize)
 
 
 SOLVE_DEFAULTS: dict[str, Any] = Model.solve.__kwdefaults__ or {}
+
+
+def _bounds(variable: Variable) -> str:
+    return variable_text(variable.name, variable.lower, variable.upper, variable.integer)
 
 
 def _differs(value: Any, default: Any) -> bool:

@@ -1,30 +1,41 @@
 """The outcome of a solve, read by name."""
 
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ipm.general import Place
-from ipm.result import Status
+from ipm.general import Basis, Place
+from ipm.options import require_one_of
+from ipm.result import Residuals, Status
 from lpmodel.algebra.arrays import VariableArray
 from lpmodel.algebra.axes import Axes
 from lpmodel.algebra.columns import find_columns
 from lpmodel.algebra.constraints import Constraint
+from lpmodel.algebra.data import Cells
+from lpmodel.algebra.matching import carried_basis
 from lpmodel.algebra.names import Names
-from lpmodel.algebra.operations import Linear, operand
-from lpmodel.algebra.rows import Handle, find_rows
+from lpmodel.algebra.operations import Composite, Linear, operand
+from lpmodel.algebra.rows import Handle, Rows, find_rows
 from lpmodel.algebra.scalars import Variable
 from lpmodel.algebra.values import result
-from lpmodel.answer import Answer, Residuals
+from lpmodel.answer import Answer
 from lpmodel.display.text import LINES, status_text, table_text
 from lpmodel.errors import InvalidTypeError, NoSolutionError
 from lpmodel.program import Program
 
-REMEDIES = {
+MEANINGS = {
     Status.INFEASIBLE: "No point meets all of its constraints and bounds.",
     Status.UNBOUNDED: "Its objective improves without limit; a constraint or a bound is missing.",
 }
+# A row that is missed by less than this, relative to its value, is met: the solve itself is no more accurate.
+MET = 1e-7
+
+
+def names_of(program: Program) -> tuple[Names, Names]:
+    assert isinstance(program.variable_names, Names) and isinstance(program.row_names, Names)
+    return program.variable_names, program.row_names
 
 
 class Solution:
@@ -34,11 +45,14 @@ class Solution:
     number, a block without labels a NumPy array, and a block with labels `Values`.
     """
 
-    def __init__(self, program: Program, answer: Answer, unfinished: bool = False) -> None:
+    def __init__(self, program: Program, answer: Answer, rows: Rows) -> None:
         self._program, self._answer = program, answer
-        self._unfinished = unfinished  # whether the user asked for the last point of a stopped run
-        assert isinstance(program.variable_names, Names) and isinstance(program.row_names, Names)
-        self._columns, self._rows = program.variable_names, program.row_names
+        self._columns, self._rows = names_of(program)
+        self._unfinished = False  # whether the user asked for the last point of a stopped run
+        self._nonlinear = rows.nonlinear.copy()
+        self._soft = None
+        if rows.penalties:
+            self._soft = np.isfinite(rows.all_penalties().floats)[self._rows.numbers()[: self._rows.written]]
 
     @property
     def status(self) -> Status:
@@ -64,59 +78,66 @@ class Solution:
 
     @property
     def objective(self) -> Any:
+        """The value of the objective, with the penalties of any soft constraints."""
         return self._part("objective", "objective value")
 
     @property
     def x(self) -> np.ndarray:
         """The values of the variables, in order of creation."""
-        return self._part("x", "values").copy()
+        return self._part("x", "values")[: self._columns.written].copy()
 
     @property
     def y(self) -> np.ndarray:
         """The duals of the constraints, in order of creation."""
-        return self._part("y", "duals").copy()
+        return self._part("y", "duals")[: self._rows.written].copy()
 
     @property
     def last_point(self) -> "Solution":
         """Where a stopped run had got to, read like a solution. It need not be optimal, nor even feasible."""
         if self._answer.x is None:
             raise NoSolutionError(f"The solve ended with the status {self.status} and holds no point.")
-        return Solution(self._program, self._answer, unfinished=True)
+        last = Solution.__new__(Solution)
+        last.__dict__.update(self.__dict__, _unfinished=True)
+        return last
 
     def __getitem__(self, key: Any) -> Any:
         """The value of a variable or an expression; for a constraint, that of its left side."""
-        x = self._part("x", "values")
-        variables = self._columns.register
+        x, variables = self._part("x", "values"), self._columns.register
         is_row = isinstance(key, str) and not variables.find(key) and self._rows.register.find(key)
         if is_row or isinstance(key, Handle | Constraint):
-            axes, rows = self._find_rows(key)
-            return result(axes, self._activities[rows])
+            return self._of_rows(self._activities, key)
         if isinstance(key, str | Variable | VariableArray):
             axes, columns = find_columns(variables, key)
             return result(axes, x[columns])
         found = operand(key)
-        if not isinstance(found, Linear):
+        if isinstance(found, Cells):
             raise InvalidTypeError(
                 f"A solution is read by a variable, an expression, a constraint or a name, not by {key!r:.80}. "
                 "The values by position are in s.x."
             )
-        table, axes, terms = found
+        table, axes, terms = found if isinstance(found, Linear) else found._halves().plain
         if table is not None:
             variables.require(table.register, terms.columns)
-        return result(axes, terms.evaluate(x))
+        return result(axes, found._evaluate(x) if isinstance(found, Composite) else terms.evaluate(x))
 
     __iter__ = None  # or Python would iterate by asking for s[0], s[1], ...
 
     def dual(self, constraint: Any) -> Any:
         """How fast the objective changes as the constant side of the constraint grows."""
-        y = self._part("y", "duals")
-        axes, rows = self._find_rows(constraint)
-        return result(axes, y[rows])
+        return self._of_rows(self._part("y", "duals"), constraint)
 
     def slack(self, constraint: Any) -> Any:
-        """How far the constraint is from its nearest side: 0 where it binds."""
-        axes, rows = self._find_rows(constraint)
-        return result(axes, self._slacks[rows])
+        """How far the constraint is from its nearest side: 0 where it binds, and negative where it is missed."""
+        return self._of_rows(self._slacks, constraint)
+
+    def violation(self, constraint: Any) -> Any:
+        """By how much a soft constraint is missed."""
+        return self._of_rows(self._violations, constraint)
+
+    @property
+    def violations(self) -> dict[str, Any]:
+        """The constraints that are missed, by name, each with the amount."""
+        return {self._rows[row]: self._violations.item(row) for row in np.flatnonzero(self._violations).tolist()}
 
     def reduced_cost(self, variable: Any) -> Any:
         """c - A'y: how fast the objective changes as the variable is pushed up from where it is."""
@@ -124,60 +145,112 @@ class Solution:
         axes, columns = find_columns(self._columns.register, variable)
         return result(axes, z[columns])
 
+    def to_dict(self) -> dict[str, Any]:
+        """`status`, `objective`, and the `values` and `duals` by name. What the solve did not produce is None."""
+        x, y = (self._answer.x, self._answer.y) if self._readable else (None, None)
+        values, duals = (
+            None if part is None else dict(zip(islice(names, names.written), part.tolist(), strict=False))
+            for names, part in ((self._columns, x), (self._rows, y))
+        )
+        objective = self._answer.objective if self._readable else None
+        return {"status": str(self.status), "objective": objective, "values": values, "duals": duals}
+
+    def to_pandas(self, table: str = "variables") -> Any:
+        """The table of `"variables"` or of `"constraints"` as a DataFrame, indexed by name."""
+        import pandas
+
+        require_one_of("table", table, ("variables", "constraints"))
+        header, rows = self._tables()[table]
+        return pandas.DataFrame(rows, columns=header).set_index(header[0])
+
+    def write(self, path: Any) -> None:
+        """Save the summary and both tables as .csv, .tsv, .xlsx or .json."""
+        from lpmodel.formats import write_tables
+
+        summary = [("model", self._program.name), ("status", str(self.status))]
+        tables: dict[str, Any] = {"summary": (["name", "value"], summary)}
+        if self._readable:
+            summary.append(("objective", self.objective))
+            tables |= {title: (["name", *header[1:]], rows) for title, (header, rows) in self._tables().items()}
+        write_tables(path, tables)
+
     def _part(self, field: str, what: str) -> Any:
         value = getattr(self._answer, field)
-        if value is not None and (self.status == Status.OPTIMAL or self._unfinished):
+        if value is not None and self._readable:
             return value
         stopped = "" if self._answer.x is None else "The point where it stopped is in s.last_point."
         raise NoSolutionError(
             f"The solve of {self._program.name!r} ended with the status {self.status}, and so has no {what}. "
-            f"{REMEDIES.get(self.status, stopped)}".strip()
+            f"{MEANINGS.get(self.status, stopped)}".strip()
         )
+
+    @property
+    def _readable(self) -> bool:
+        return self.status == Status.OPTIMAL or self._unfinished
 
     def _find_rows(self, constraint: Any) -> tuple[Axes, np.ndarray]:
         """The axes of some rows, and their positions in the program."""
         axes, indices = find_rows(self._rows.register, constraint)
         return axes, indices if self._rows.kept is None else np.searchsorted(self._rows.kept, indices)
 
+    def _of_rows(self, values: np.ndarray, constraint: Any) -> Any:
+        axes, rows = self._find_rows(constraint)
+        return result(axes, values[rows])
+
+    def _basis_for(self, program: Program) -> Basis | None:
+        return carried_basis(self._answer.basis, (self._columns, self._rows), names_of(program))
+
     @cached_property
     def _activities(self) -> np.ndarray:
-        program, basis = self._program, self._answer.basis
-        activities = program.A @ self._part("x", "values")
+        """The left side of each row as the user wrote it."""
+        program, basis, x = self._program, self._answer.basis, self._part("x", "values")
+        activities = program.A @ x
         if basis is not None:  # a row that the basis holds at a side is on it, whatever the rounding of the sum
             for place, side in ((Place.LOWER, program.row_lower), (Place.UPPER, program.row_upper)):
-                activities = np.where(basis.rows == place, side, activities)
+                activities = np.where((basis.rows == place) & np.isfinite(side), side, activities)
+        if (width := self._columns.written) < len(x):
+            activities -= program.A[:, width:] @ x[width:]
+        activities = activities[: self._rows.written]
+        if self._nonlinear:  # a helper may exceed the atom that it stands for, so the atoms are evaluated anew
+            from lpmodel.algebra.nonlinear.lowering import atom_totals
+
+            activities += atom_totals(self._nonlinear, self._rows.register.size, x)[
+                self._rows.numbers()[: len(activities)]
+            ]
         return activities
 
     @cached_property
     def _slacks(self) -> np.ndarray:
-        slacks = np.minimum(self._program.row_upper - self._activities, self._activities - self._program.row_lower)
-        return slacks if self._unfinished else np.maximum(slacks, 0.0)
+        activities = self._activities
+        lower, upper = self._program.row_lower[: len(activities)], self._program.row_upper[: len(activities)]
+        slacks = np.minimum(upper - activities, activities - lower)
+        may_miss = self._unfinished or (self._soft is not None and self._soft)
+        return np.where(may_miss & (slacks < -MET * (1 + abs(activities))), slacks, np.maximum(slacks, 0))
+
+    @cached_property
+    def _violations(self) -> np.ndarray:
+        return np.where(self._slacks < 0, -self._slacks, 0)
+
+    def _tables(self, limit: int | None = None) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
+        """The header and the rows of the table of variables, and of that of constraints."""
+        y, z = (self._part(field, "") if getattr(self._answer, field) is not None else None for field in "yz")
+        variables = {"value": self._part("x", "values"), "reduced cost": z}
+        violations = None if self._soft is None else self._violations
+        constraints = {"value": self._activities, "slack": self._slacks, "dual": y, "violation": violations}
+        tables = {}
+        for kind, names, columns in (("variable", self._columns, variables), ("constraint", self._rows, constraints)):
+            count = names.written if limit is None else min(names.written, limit)
+            filled = {title: column[:count].tolist() for title, column in columns.items() if column is not None}
+            tables[f"{kind}s"] = [kind, *filled], list(zip(islice(names, count), *filled.values(), strict=True))
+        return tables
 
     def __repr__(self) -> str:
         return f"<Solution of {status_text(self._program.name, self._answer)}>"
 
     def __str__(self) -> str:
-        answer = self._answer
-        parts = [
-            "\n".join(
-                filter(None, [status_text(self._program.name, answer), REMEDIES.get(self.status), answer.message])
-            )
-        ]
-        if self.status == Status.OPTIMAL or self._unfinished:
-            columns: dict[str, Any] = {"variable": self._columns, "value": answer.x, "reduced cost": answer.z}
-            rows: dict[str, Any] = {
-                "constraint": self._rows,
-                "value": self._activities,
-                "slack": self._slacks,
-                "dual": answer.y,
-            }
-            parts += [_table(table) for table in (columns, rows) if len(table["value"])]
+        head = [status_text(self._program.name, self._answer), MEANINGS.get(self.status), self.message]
+        parts = ["\n".join(filter(None, head))]
+        if self._readable:
+            tables = zip(self._tables(LINES).values(), (self._columns, self._rows), strict=True)
+            parts += [table_text(header, rows, names.written) for (header, rows), names in tables if rows]
         return "\n\n".join(parts)
-
-
-def _table(columns: dict[str, Any]) -> str:
-    columns = {title: column for title, column in columns.items() if column is not None}
-    total = len(columns["value"])
-    return table_text(
-        list(columns), [[column[k] for column in columns.values()] for k in range(min(total, LINES))], total
-    )

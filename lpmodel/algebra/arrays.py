@@ -1,9 +1,9 @@
 """Blocks of variables and of expressions, and their operators."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse, isspmatrix
 
 from lpmodel.algebra import operations
 from lpmodel.algebra.axes import Axes, Axis, subscript
@@ -13,11 +13,11 @@ from lpmodel.algebra.data import Cells
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.interop import Foreign, teach_pandas
 from lpmodel.algebra.numeric import Numbers, number
-from lpmodel.algebra.operations import Deferred, Linear, linear, not_linear, operand
+from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, not_linear, operand
+from lpmodel.algebra.regrouping import grouped, shifted
 from lpmodel.algebra.scalars import Variable, expression
 from lpmodel.algebra.table import LOWER, NO_LIMIT, UPPER, check_reachable, set_bound
 from lpmodel.algebra.terms import Terms
-from lpmodel.algebra.text import SHOWN
 from lpmodel.algebra.values import snapshot
 from lpmodel.errors import InvalidTypeError
 
@@ -26,6 +26,8 @@ SENSES = {"<=": Sense.AT_MOST, ">=": Sense.AT_LEAST, "==": Sense.EQUAL}
 
 class Operators(Foreign):
     """Python's operators, each passed by its symbol to `_apply`."""
+
+    __slots__ = ()
 
     def _apply(self, operator: str, other: Any) -> Any:
         raise NotImplementedError
@@ -105,6 +107,27 @@ class Array(Operators, Shaped):
     def _apply(self, operator: str, other: Any) -> Any:
         return apply(operator, self, other)
 
+    def shift(self, steps: Any = 1, axis: Any = -1, *, fill: Any = 0, wrap: bool = False) -> Any:
+        """At each place along an axis, the element from `steps` places earlier: last period's stock.
+
+        Places with no such element get `fill`, which has the other axes. With `wrap` the axis is a cycle instead.
+        """
+        return wrapped(shifted(self._linear(), steps, self._one_axis(axis), fill, wrap))
+
+    def sum_by(self, groups: Any, axis: Any = 0, *, labels: Any = None) -> Any:
+        """Sums along an axis, one for each group of its labels.
+
+        `groups` gives the group of each label: a dict, a Series, a list or a function. For tuple labels it may be the
+        number of a part, or a tuple of such numbers. The result has the groups as they first come up, or else
+        `labels`, where a group with no members sums to 0.
+        """
+        return wrapped(grouped(self._linear(), groups, self._one_axis(axis), labels))
+
+    def _one_axis(self, axis: Any) -> int:
+        if axis is None or isinstance(axis, tuple):
+            raise InvalidTypeError(f"One axis is needed here, not axis={axis!r}.")
+        return self._axis_numbers(axis)[0]
+
     def sum(self, axis: Any = None, keepdims: bool = False) -> Any:
         """The sum of all elements, or the sums along an axis or a tuple of axes."""
         gone = self._axis_numbers(axis)
@@ -119,18 +142,17 @@ class Array(Operators, Shaped):
     def _transposed(self, order: list[int]) -> Linear:
         return operations.transposed(self._linear(), order)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        refuse_unknown(name, ("lower", "upper") if isinstance(self, VariableArray) else ())
+        super().__setattr__(name, value)
+
     def __setitem__(self, key: Any, value: Any) -> None:
         raise InvalidTypeError(
             "The elements of a block cannot be assigned. To fix one, write m.add(x[i] == value) or set its bounds."
         )
 
     def __repr__(self) -> str:
-        return self._lines(lambda _, element: repr(element), SHOWN)
-
-    def _lines(self, text: Callable[[int, Any], str], limit: int) -> str:
-        lines = [f"{subscript(self._axes, k)}  {text(k, self._element(k))}" for k in range(min(self.size, limit))]
-        lines += [f"... and {self.size - limit} more"] * (self.size > limit)
-        return "\n".join(lines) or f"(an empty block of shape {self.shape})"
+        return self._lines(lambda k, element: f"{subscript(self._axes, k)}  {element!r}")
 
 
 class ExpressionArray(Array):
@@ -204,10 +226,6 @@ class VariableArray(VariableGrid, Array):
     def _selection(self, axes: Axes, positions: np.ndarray) -> "VariableArray":
         return VariableArray(self._table, axes, self._columns[positions])
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        refuse_unknown(name, ("lower", "upper"))
-        super().__setattr__(name, value)
-
     def __reduce__(self) -> tuple[Any, ...]:
         return VariableArray, (self._table, self._axes, self._columns)
 
@@ -215,7 +233,7 @@ class VariableArray(VariableGrid, Array):
 def refuse_unknown(name: str, known: tuple[str, ...]) -> None:
     """An edit such as `x.ub = 3` must not pass for one that took effect."""
     if name not in known and not name.startswith("_"):
-        raise AttributeError(f"{name!r} cannot be set here. What can be set: {', '.join(known)}.")
+        raise AttributeError(f"{name!r} cannot be set here. What can be set: {', '.join(known) or 'nothing'}.")
 
 
 def _same_axes(ours: Axes, theirs: Axes) -> bool:
@@ -235,25 +253,39 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
     """`subject <operator> other`, where the subject is linear. An `r` before the operator swaps the two."""
     a = linear(subject)
     assert a is not None
+    if operator == "abs":
+        from lpmodel.algebra.nonlinear.functions import absolute
+
+        return absolute(subject)
+    if operator == "*" and a.axes and (isspmatrix(other) or isinstance(other, np.matrix)):
+        _require_same_shape(subject, other)
+    b = other if "@" in operator and issparse(other) else operand(other, () if "@" in operator else a.axes)
+    if isinstance(b, Composite):
+        return b._reflected(operator, subject)
     match operator:
         case "+" | "-":
-            return wrapped(operations.add(a, operand(other, a.axes), negate=operator == "-"))
+            return wrapped(operations.add(a, b, negate=operator == "-"))
         case "*":
-            return wrapped(operations.multiply(a, other))
+            return wrapped(operations.multiply(a, b))
         case "/":
-            return wrapped(operations.divide(a, operand(other, a.axes)))
+            return wrapped(operations.divide(a, b))
         case "r/":
-            b = operand(other, a.axes)
             return wrapped(operations.divide(operations.constant(b, "The dividend") if isinstance(b, Cells) else b, a))
         case "@" | "r@":
-            return wrapped(operations.matmul(a, other, on_left=operator == "r@"))
+            return wrapped(operations.matmul(a, b, on_left=operator == "r@"))
         case "**":
             if number(other) == 1:
                 return subject
             raise not_linear(f"A power of {a.describe()}", "Only the exponent 1 is.")
-        case "abs":
-            raise not_linear(f"The absolute value of {a.describe()}", "Bound it from both sides instead.")
-    return _compared(a, operand(other, a.axes), SENSES[operator])
+    return _compared(a, b, SENSES[operator])
+
+
+def _require_same_shape(block: Any, matrix: Any) -> None:
+    if matrix.shape != block.shape:
+        raise InvalidTypeError(
+            f"With a {type(matrix).__name__}, `*` could mean the matrix product or the elementwise one. Write A @ x "
+            "for the first, or convert A to an array for the second."
+        )
 
 
 def _compared(a: Linear, b: Linear | Cells, sense: Sense) -> Constraint:

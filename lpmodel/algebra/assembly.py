@@ -13,15 +13,31 @@ from ipm.general import compressed
 from lpmodel.algebra.compressed import transpose
 from lpmodel.algebra.names import Listed, Names, Register
 from lpmodel.algebra.numeric import Numbers, objects, overflow, rational
-from lpmodel.algebra.rows import Rows
+from lpmodel.algebra.operations import Composite
+from lpmodel.algebra.penalties import lower_penalties
+from lpmodel.algebra.rows import Rows, senses
 from lpmodel.algebra.scalars import expression
 from lpmodel.algebra.table import LOWER, UPPER, Table
 from lpmodel.algebra.terms import Terms
 from lpmodel.program import ExactValues, Program
 
 
+def lowered(rows: Rows, objective: Any, maximize: bool) -> tuple[Rows, Any]:
+    """The model with helper variables and rows, after all of the user's, in place of atoms and penalties."""
+    has_atoms = bool(rows.nonlinear) or isinstance(objective, Composite)
+    if not has_atoms and not rows.penalties:
+        return rows, objective
+    rows = rows.copy_over(rows.columns.copy())
+    if has_atoms:
+        from lpmodel.algebra.nonlinear.lowering import lower_atoms
+
+        objective = lower_atoms(rows, objective)
+    return rows, lower_penalties(rows, objective, maximize) if rows.penalties else objective
+
+
 def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) -> Program:
     """A snapshot of the model, which later edits leave alone. Exact values are worked out only on request."""
+    rows, objective = lowered(rows, objective, maximize)
     columns: Table = rows.columns
     width = columns.register.size
     row_names = Names(rows.register.fork())
@@ -42,8 +58,18 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) ->
         offset=objective._constant,
         maximize=maximize,
         name=columns.register.model,
+        helper_columns=columns.register.helpers,
+        helper_rows=rows.register.helpers,
     )
     return replace(program, exact=_exact_values(program, rows, objective._terms())) if exact else program
+
+
+def with_plain_names(program: Program) -> Program:
+    """The program with names for its helpers that a file can hold."""
+    columns, rows = (names.register for names in (program.variable_names, program.row_names))  # type: ignore[attr-defined]
+    if not columns.helpers:
+        return program
+    return replace(program, variable_names=Names(columns.reborn("", "")), row_names=Names(rows.reborn("", "")))
 
 
 def _matrix(rows: Rows, height: int, width: int) -> csc_array:
@@ -90,25 +116,19 @@ def disassemble(program: Program) -> tuple[Rows, Any]:
     """The tables and the objective of a model that holds this program."""
     exact = program.exact or ExactValues()
     columns = Table(Register("variable", program.name))
-    lower, upper = _numbers(program.lower, exact.lower), _numbers(program.upper, exact.upper)
+    lower, upper = Numbers.corrected(program.lower, exact.lower), Numbers.corrected(program.upper, exact.upper)
     indices = columns.extend(Listed(program.variable_names), lower, upper, program.integer)
     rows = Rows(Register("constraint", program.name), columns)
-    lower, upper = _numbers(program.row_lower, exact.row_lower), _numbers(program.row_upper, exact.row_upper)
-    rows.adopt(Listed(program.row_names), program.A, lower, upper)
+    lower, upper = (
+        Numbers.corrected(program.row_lower, exact.row_lower),
+        Numbers.corrected(program.row_upper, exact.row_upper),
+    )
+    rows.append(Listed(program.row_names), program.A, lower, upper, senses(lower.floats, upper.floats))
     if exact.A:
         rows.bodies[0] = _corrected(rows.terms(0), program.A, exact.A)
-    offset = _numbers(np.array([program.offset]), {} if exact.offset is None else {0: exact.offset})
-    objective = Terms(np.array([0, len(indices)]), indices, _numbers(program.c, exact.c), offset)
+    offset = Numbers.corrected(np.array([program.offset]), {} if exact.offset is None else {0: exact.offset})
+    objective = Terms(np.array([0, len(indices)]), indices, Numbers.corrected(program.c, exact.c), offset)
     return rows, expression(columns, objective)
-
-
-def _numbers(floats: np.ndarray, exact: Mapping[int, Fraction]) -> Numbers:
-    return Numbers(floats, (_overwritten, Numbers(floats), dict(exact)) if exact else None)
-
-
-def _overwritten(values: np.ndarray, exact: dict[int, Fraction]) -> np.ndarray:
-    values[list(exact)] = list(exact.values())
-    return values
 
 
 def _corrected(terms: Terms, matrix: csc_array, exact: Mapping[tuple[int, int], Fraction]) -> Terms:

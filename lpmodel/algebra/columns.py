@@ -9,7 +9,6 @@ from lpmodel.algebra.arrays import VariableArray
 from lpmodel.algebra.axes import Axes, size_of
 from lpmodel.algebra.data import fitted
 from lpmodel.algebra.names import Block, Register
-from lpmodel.algebra.numeric import Numbers
 from lpmodel.algebra.scalars import Variable
 from lpmodel.algebra.table import LOWER, UPPER, Table, limits
 from lpmodel.errors import InvalidTypeError, InvalidValueError
@@ -18,7 +17,7 @@ from lpmodel.errors import InvalidTypeError, InvalidValueError
 MOST_VARIABLES = 2**31 - 1
 
 
-def add_variables(table: Table, name: str, axes: Axes, lower: Any, upper: Any, integer: Any, binary: Any) -> Any:
+def add_variables(table: Table, name: Any, axes: Axes, lower: Any, upper: Any, integer: Any, binary: Any) -> Any:
     """A new variable if there are no axes, and otherwise a block."""
     table.register.check(name)
     if table.register.size + size_of(axes) > MOST_VARIABLES:
@@ -27,8 +26,8 @@ def add_variables(table: Table, name: str, axes: Axes, lower: Any, upper: Any, i
     high = limits(upper, UPPER, axes, f"The upper bound of {name!r}")
     whole, switch = _flags(integer, axes, f"integer= of {name!r}"), _flags(binary, axes, f"binary= of {name!r}")
     if np.any(switch):
-        low = _replaced(low, switch & (low.floats < 0), 0.0)
-        high = _replaced(high, switch & (high.floats > 1), 1.0)
+        low = low.replaced(switch & (low.floats < 0), 0.0)
+        high = high.replaced(switch & (high.floats > 1), 1.0)
     return variables(table, axes, table.extend(Block(name, axes) if axes else name, low, high, whole | switch))
 
 
@@ -56,7 +55,3 @@ def _flags(given: Any, axes: Axes, what: str) -> Any:
     if not np.isin(values, (0, 1)).all():
         raise InvalidValueError(f"{what} must be True or False.")
     return values == 1
-
-
-def _replaced(values: Numbers, where: np.ndarray, value: float) -> Numbers:
-    return Numbers.join([values, Numbers.full(value, 1)]).take(np.where(where, len(where), np.arange(len(where))))

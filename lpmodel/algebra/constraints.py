@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import Any
 
 from lpmodel.algebra.numeric import Numbers
-from lpmodel.algebra.text import SHOWN, relation_text
+from lpmodel.algebra.text import relation_text
 from lpmodel.errors import InvalidTypeError
 
 
@@ -40,7 +40,7 @@ class Constraint:
         if not isinstance(self._lower, Numbers):
             return self._body._relation(self._lower, self._upper)
         lower, upper = self._lower.floats, self._upper.floats
-        return self._body._lines(lambda k, element: element._relation(lower[k], upper[k]), SHOWN)
+        return self._body._lines(lambda k, element: element._relation(lower[k], upper[k]))
 
 
 def relation(body: str, lower: Any, upper: Any, constant: float) -> str:

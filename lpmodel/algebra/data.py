@@ -26,11 +26,8 @@ class Cells(NamedTuple):
 
 
 def cells(given: Any, target: Axes = ()) -> Cells:
-    """Unpack a container. Keys such as ("Odense", "Kiel") are spread over the axes of the target that they name."""
-    found = _unpacked(given)
-    if len(found.axes) == 1 and found.axes[0].width > 1 and len(target) > 1:
-        return _unstacked(found, target)
-    return found
+    """Unpack a container, whose contents are to meet something with the target's axes."""
+    return spread_keys(_unpacked(given), target)
 
 
 def _unpacked(given: Any) -> Cells:
@@ -83,7 +80,10 @@ def _nested(axis: Axis, items: list[Any]) -> Cells:
     return Cells((axis, *first), np.concatenate(rows if alike else [row.astype(object) for row in rows]))
 
 
-def _unstacked(found: Cells, target: Axes) -> Cells:
+def spread_keys(found: Cells, target: Axes) -> Cells:
+    """Spread keys such as ("Odense", "Kiel") over the axes of the target that they name."""
+    if len(target) < 2 or len(found.axes) != 1 or found.axes[0].width < 2:
+        return found
     keys = found.axes[0]
     if any(axis.same_keys(keys) for axis in target):
         return found

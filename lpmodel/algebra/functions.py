@@ -7,13 +7,13 @@ import numpy as np
 
 from lpmodel.algebra import operations
 from lpmodel.algebra.arrays import Array, constraint, wrapped
-from lpmodel.algebra.axes import Axis, shape_of
+from lpmodel.algebra.axes import Axis
 from lpmodel.algebra.bulk import total
 from lpmodel.algebra.constraints import Constraint, Sense
-from lpmodel.algebra.data import Cells, cells, fitted, numbers
+from lpmodel.algebra.data import Cells, fitted, numbers
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.numeric import Numbers
-from lpmodel.algebra.operations import Deferred, Linear, operand
+from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, operand
 from lpmodel.algebra.pairing import pair
 from lpmodel.algebra.scalars import Scalar
 from lpmodel.algebra.table import LOWER, NO_LIMIT, SIDE_NAMES, UPPER, Table, check_reachable
@@ -23,9 +23,7 @@ from lpmodel.errors import InvalidTypeError
 
 def sum(items: Any, axis: Any = None) -> Any:
     """The sum of an iterable, of a dict's values, or of a block's elements. It is an expression even if empty."""
-    if isinstance(items, Array):
-        return items.sum(axis)
-    if axis is not None or hasattr(items, "columns"):  # a DataFrame iterates over its column labels
+    if isinstance(items, Shaped) or axis is not None or hasattr(items, "columns"):  # a DataFrame iterates its labels
         return stack(items).sum(axis)
     if isinstance(items, Mapping):
         return total(items.values())
@@ -34,20 +32,24 @@ def sum(items: Any, axis: Any = None) -> Any:
 
 def stack(items: Any) -> Any:
     """A block made of the expressions in a list, a dict or an array, which may be nested or hold blocks."""
-    return wrapped(as_linear(items, "The item of lp.stack"))
+    return as_expression(items, "The item of lp.stack")
 
 
 def between(lower: Any, body: Any, upper: Any) -> Constraint:
     """The constraint `lower <= body <= upper`, as one row for each element. None means no limit."""
-    a = as_linear(body, "The middle of lp.between")
+    body = as_expression(body, "The middle of lp.between")
+    if isinstance(body, Composite):
+        return body._constrained(between(lower, body._plain, upper))
+    a = linear(body)
+    assert a is not None
     sides: list[Numbers] = []
     for side, given in ((LOWER, lower), (UPPER, upper)):
-        if isinstance(operand(given, a.axes), Linear):
+        data = operand(given, a.axes)
+        if not isinstance(data, Cells):
             raise InvalidTypeError(
                 "The ends of lp.between must be numbers. With variables there, add two constraints, one for each end."
             )
         what = Deferred(f"The {SIDE_NAMES[side]} end of lp.between around", a)
-        data = cells(given, a.axes)
         values = numbers(data, what, infinite=True, missing=NO_LIMIT[side])
         check_reachable(values, side, data.axes, what)
         axes, ours, theirs = pair(a.axes, data.axes, data=True)
@@ -67,17 +69,17 @@ def joined(constraints: Any) -> Constraint:
     def arranged(values: list[Any]) -> Any:
         return dict(zip(keys.keys, values, strict=True)) if keys else values
 
-    body = as_linear(arranged([item._body for item in items]), "")
+    body = as_expression(arranged([item._body for item in items]), "")
     lower, upper, senses = (
-        fitted(arranged([_by_element(item, part) for item in items]), body.axes, "A side", infinite=True)
+        fitted(arranged([_by_element(item, part) for item in items]), body._axes, "A side", infinite=True)
         for part in ("_lower", "_upper", "_sense")
     )
-    return Constraint(wrapped(body), lower, upper, senses.floats.astype(np.int8))
+    return Constraint(body, lower, upper, senses.floats.astype(np.int8))
 
 
 def _by_element(item: Constraint, part: str) -> Any:
     value = getattr(item, part)
-    if not isinstance(item._body, Array):
+    if not isinstance(item._body, Shaped):
         return value
     if isinstance(value, Numbers):
         return result(item._body._axes, value.floats if value.plain else value.exact())
@@ -91,27 +93,36 @@ def _not_a_constraint(given: Any) -> InvalidTypeError:
             f"{expected}; got {given}. Both sides were plain numbers, so Python compared them itself. "
             "If one is a sum that can be empty, write it with lp.sum."
         )
-    if isinstance(given, Scalar | Array):
+    if isinstance(given, Scalar | Array | Composite):
         return InvalidTypeError(
             f"{expected}; got the expression `{given!r:.80}`. Compare it with <=, >= or ==, or pass it to m.minimize."
         )
     return InvalidTypeError(f"{expected}; got {given!r:.80}.")
 
 
-def objective(columns: Table, given: Any) -> Any:
+def objective(columns: Table, given: Any, maximize: bool) -> Any:
     """The scalar expression that the user gave as an objective."""
     if not isinstance(given, Scalar):
-        found = as_linear(given, "The objective")
-        if found.terms.size != 1:
+        given = as_expression(given, "The objective")
+    if isinstance(given, Shaped):
+        if given.size != 1:
             raise InvalidTypeError(
-                f"The objective is one expression, and this has shape {shape_of(found.axes)}. Add it up with .sum()."
+                f"The objective is one expression, and this has shape {given.shape}. Add it up with .sum()."
             )
-        given = wrapped(found._replace(axes=()))
-    if given._table is not None and given._table is not columns:
-        columns.register.require(given._table.register, given._arrays()[0])
+        given = given._element(0)
+    plain = given._plain if isinstance(given, Composite) else given
+    if plain._table is not None and plain._table is not columns:
+        columns.register.require(plain._table.register, plain._arrays()[0])
+    if plain is not given:
+        given._check_objective(maximize)
     return given
 
 
-def as_linear(value: Any, what: str) -> Linear:
+def as_expression(value: Any, what: str) -> Any:
+    """An expression or a block, from that or from any container of expressions and numbers."""
+    if isinstance(value, Scalar | Array):
+        return value
     found = operand(value)
-    return operations.constant(found, what) if isinstance(found, Cells) else found
+    if isinstance(found, Composite):
+        return found
+    return wrapped(operations.constant(found, what) if isinstance(found, Cells) else found)

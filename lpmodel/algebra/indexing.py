@@ -1,6 +1,6 @@
 """What `block[key]` picks, for variables, expressions, rows and results alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cached_property
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lpmodel.algebra.axes import SEARCHED, Axes, Axis, labelled, listing, shape_of, size_of
+from lpmodel.algebra.text import SHOWN
 from lpmodel.errors import Error, InvalidTypeError, InvalidValueError, UnknownNameError
 
 EVERYTHING = slice(None)
@@ -102,6 +103,12 @@ class Shaped:
     def _grid(self) -> np.ndarray:
         return np.arange(self.size).reshape(self.shape)
 
+    def _lines(self, text: Callable[[int, Any], str]) -> str:
+        """A line for each of the first elements, made from its position and itself."""
+        lines = [text(k, self._element(k)) for k in range(min(self.size, SHOWN))]
+        lines += [f"... and {self.size - SHOWN:,} more"] * (self.size > SHOWN)
+        return "\n".join(lines) or f"(an empty block of shape {self.shape})"
+
     def _axis_numbers(self, axis: Any) -> list[int]:
         """The axes that an `axis=` argument means: None for all, a number, a name, or a tuple of these."""
         if axis is None:
@@ -123,7 +130,7 @@ class Shaped:
         return {name: value for name, value in self.__dict__.items() if name != "_grid"}
 
 
-def select(axes: Axes, grid: np.ndarray, key: Any, by_position: bool = True) -> tuple[Axes, Any]:
+def select(axes: Axes, grid: Any, key: Any, by_position: bool = True) -> tuple[Axes, Any]:
     """The axes and the entries of `grid` that a key picks.
 
     Without labels the rules are NumPy's. With labels each axis is indexed by itself: by a label, a list of labels, a

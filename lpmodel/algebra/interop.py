@@ -12,6 +12,7 @@ from lpmodel.errors import InvalidTypeError
 class Foreign:
     """A block as other array libraries see it."""
 
+    __slots__ = ()
     __array_ufunc__ = None
     __pandas_priority__ = 5000
     _pairs_by_label = True

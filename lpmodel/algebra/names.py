@@ -2,11 +2,11 @@
 
 import os
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice, product, takewhile
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,23 @@ class Listed:
         return Listed, (self.names,)
 
 
+@dataclass(frozen=True, eq=False)
+class Described:
+    """Helpers, which the user did not make. Their names tell what they stand for, and cannot be looked up."""
+
+    describe: Callable[[int], str]
+    count: int
+
+    def __getitem__(self, position: int) -> str:
+        return self.describe(position)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self.describe, range(self.count))
+
+
+Entry = str | Block | Listed | Described
+
+
 class Register:
     """Numbers and names in order of creation. A number is never used again, though a removed element's name may be.
 
@@ -65,9 +82,10 @@ class Register:
 
     def __init__(self, kind: str, model: str) -> None:
         self.kind, self.model = kind, model
-        self.entries: list[str | Block | Listed] = []
+        self.entries: list[Entry] = []
         self.starts: list[int] = [0]  # of each entry, and then the end
         self.by_name: dict[str, int] = {}  # the place in `entries`
+        self.listed: tuple[int, ...] = ()  # the places of the `Listed` entries
         self.removed: set[int] = set()
         self.has_groups = False  # whether `by_name` alone may miss a name
         self.history: tuple[tuple[int, int], ...] = ()  # (token, end) of each stretch made before a fork
@@ -83,7 +101,30 @@ class Register:
         twin = Register(self.kind, self.model)
         twin.entries, twin.starts, twin.by_name = self.entries.copy(), self.starts.copy(), self.by_name.copy()
         twin.removed, twin.has_groups, twin.history = self.removed.copy(), self.has_groups, self._stretches()
+        twin.listed = self.listed
         return twin
+
+    def reborn(self, kind: str, model: str) -> "Register":
+        """The names that were not removed, for an unrelated model. Helpers get plain names that differ."""
+        new = Register(kind, model)
+        for start, end, entry in zip(self.starts, self.starts[1:], self.entries, strict=False):
+            if isinstance(entry, Described):
+                entry = Listed([new.unused(f"_helper{k + 1}") for k in range(start, end)])
+            elif self.removed and not self.removed.isdisjoint(range(start, end)):
+                entry = Listed([self.name(k) for k in range(start, end) if k not in self.removed])
+            new.append(entry, len(entry.names) if isinstance(entry, Listed) else end - start, check=False)
+        return new
+
+    def unused(self, name: str) -> str:
+        while self.find(name) is not None:
+            name += "_"
+        return name
+
+    @property
+    def helpers(self) -> int:
+        """How many of the last elements are helpers."""
+        last = takewhile(lambda entry: isinstance(entry, Described), reversed(self.entries))
+        return self.size - self.starts[len(self.entries) - len(list(last))]
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "history": self._stretches(), "_stems": {}, "_scanned": 0}
@@ -126,21 +167,20 @@ class Register:
             "Make it in the model that needs it."
         )
 
-    def append(self, entry: str | Block | Listed, count: int) -> int:
-        """Add an entry, and return the number of its first element."""
-        if isinstance(entry, Block):
-            self.check(entry.name)
-            for name in self._names_like(entry.name):
-                if name in entry.positions:
-                    self.check(name)
-        elif not isinstance(entry, Listed):
-            self.check(entry)
-        if not isinstance(entry, Listed):
-            self.by_name[entry.name if isinstance(entry, Block) else entry] = len(self.entries)
+    def append(self, entry: Entry, count: int, check: bool = True) -> None:
+        if isinstance(entry, Listed):
+            self.listed += (len(self.entries),) if count else ()
+        elif not isinstance(entry, Described):
+            name = entry.name if isinstance(entry, Block) else entry
+            if check:
+                self.check(name)
+            for taken in self._names_like(name) if check and isinstance(entry, Block) else ():
+                if taken in entry.positions:  # type: ignore[union-attr]
+                    self.check(taken)
+            self.by_name[name] = len(self.entries)
         self.has_groups |= not isinstance(entry, str)
         self.entries.append(entry)
         self.starts.append(self.size + count)
-        return self.starts[-2]
 
     def check(self, name: Any) -> None:
         """Raise unless this can be the name of something new."""
@@ -153,7 +193,7 @@ class Register:
 
     def _names_like(self, stem: str) -> list[str]:
         for entry in self.entries[self._scanned :]:
-            for name in entry if isinstance(entry, Listed) else [entry.name if isinstance(entry, Block) else entry]:
+            for name in [entry.name] if isinstance(entry, Block) else [entry] if isinstance(entry, str) else entry:
                 if name.endswith("]"):
                     self._stems.setdefault(name.partition("[")[0], []).append(name)
         self._scanned = len(self.entries)
@@ -166,13 +206,13 @@ class Register:
             return self.starts[place], entry if isinstance(entry, Block) else None
         if not self.has_groups:
             return None
-        places = [0] if isinstance(self.entries[0], Listed) else []
+        places = list(self.listed)
         if name.endswith("]"):
             stems = (name[:k] for k, letter in enumerate(name) if letter == "[")
             places += [self.by_name[stem] for stem in stems if stem in self.by_name]
         for place in places:
             entry = self.entries[place]
-            if not isinstance(entry, str) and name in entry.positions:
+            if isinstance(entry, Block | Listed) and name in entry.positions:
                 index = self.starts[place] + entry.positions[name]
                 if index not in self.removed:
                     return index, None
@@ -182,7 +222,8 @@ class Register:
         """The axes and the numbers of what has this name."""
         found = self.find(name)
         if found is None:
-            close = get_close_matches(name, [*islice(self.by_name, SEARCHED), *islice(self.names(), SEARCHED)], 1)
+            written = islice(self.names(), min(SEARCHED, self.size - len(self.removed) - self.helpers))
+            close = get_close_matches(name, [*islice(self.by_name, SEARCHED), *written], 1)
             hint = hint or (f"Did you mean {close[0]!r}?" if close else "")
             raise UnknownNameError(f"Model {self.model!r} has no {self.kind} named {name!r}. {hint}".strip())
         start, block = found
@@ -211,7 +252,7 @@ class Register:
         self.removed.update(indices.tolist())
         for place in {self.place(index) for index in indices.tolist()}:
             entry = self.entries[place]
-            if not isinstance(entry, Listed) and self.removed.issuperset(range(*self.starts[place : place + 2])):
+            if isinstance(entry, str | Block) and self.removed.issuperset(range(*self.starts[place : place + 2])):
                 del self.by_name[entry if isinstance(entry, str) else entry.name]
 
     def kept(self) -> np.ndarray | None:
@@ -224,6 +265,11 @@ class Names(Sequence[str]):
 
     def __init__(self, register: Register) -> None:
         self.register, self.kept = register, register.kept()
+        self.written = len(self) - register.helpers  # how many are the user's own; they come first
+
+    def numbers(self) -> np.ndarray:
+        """The number in the register of each element."""
+        return np.arange(len(self)) if self.kept is None else self.kept
 
     def __len__(self) -> int:
         return self.register.size - len(self.register.removed)

@@ -7,7 +7,7 @@ solve evaluates.
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
@@ -84,6 +84,11 @@ class Numbers:
         return Numbers(floats, (np.full, size, value, object) if isinstance(value, Fraction) else None)
 
     @staticmethod
+    def corrected(floats: np.ndarray, exact: Mapping[int, Fraction]) -> "Numbers":
+        """Floats of which some stand for other values than their shortest decimals."""
+        return Numbers(floats, (_overwritten, Numbers(floats), dict(exact)) if exact else None)
+
+    @staticmethod
     def join(parts: Sequence["Numbers"]) -> "Numbers":
         first = parts[0].constant
         if first is not None and all(part.constant == first for part in parts):
@@ -111,6 +116,9 @@ class Numbers:
             return self
         constant = self.constant
         return _moved(np.take, self, index) if constant is None else Numbers.full(constant, len(index))
+
+    def replaced(self, where: np.ndarray, value: float) -> "Numbers":
+        return Numbers.join([self, Numbers.full(value, 1)]).take(np.where(where, len(where), np.arange(len(where))))
 
     def sums(self, starts: np.ndarray) -> "Numbers":
         """The sum of each run of entries from starts[i] to starts[i + 1]."""
@@ -171,6 +179,11 @@ def run_sums(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
     sums = np.full(len(filled), Fraction(0)) if values.dtype == object else np.zeros(len(filled))
     sums[filled] = np.add.reduceat(values, starts[:-1][filled])
     return sums
+
+
+def _overwritten(values: np.ndarray, exact: dict[int, Fraction]) -> np.ndarray:
+    values[list(exact)] = list(exact.values())
+    return values
 
 
 def _concatenate(*parts: np.ndarray) -> np.ndarray:

@@ -1,9 +1,9 @@
 """Arithmetic on blocks of linear expressions, and the errors for what is not linear."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, issparse, isspmatrix
+from scipy.sparse import csr_array
 
 from lpmodel.algebra.axes import Axes, plain_axes, shape_of, size_of, subscript
 from lpmodel.algebra.bulk import pack, total
@@ -34,6 +34,17 @@ class Linear(NamedTuple):
         return f"the block that starts with `{text}`" if self.axes else f"`{text}`"
 
 
+class Composite:
+    """The base of expressions that are not linear. The package `nonlinear` has their operations."""
+
+    __slots__ = ()
+    _plain: Any  # the linear half
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+
 class Deferred:
     """Words for an error message, which are worked out only if there is an error."""
 
@@ -51,20 +62,30 @@ def linear(value: Any) -> Linear | None:
     return value._linear() if hasattr(type(value), "_linear") else None
 
 
-def operand(value: Any, target: Axes = ()) -> Linear | Cells:
+def operand(value: Any, target: Axes = ()) -> Linear | Composite | Cells:
     """Expressions, also in a list, dict or array of objects; or else unchecked numbers."""
     if (found := linear(value)) is not None:
         return found
+    if isinstance(value, Composite):
+        return value
     if isinstance(value, Constraint):
         raise InvalidTypeError(
             f"The constraint `{value!r:.80}` is not a number or an expression. Pass each constraint to m.add by "
             "itself; for two sides, write lp.between(2, x, 9)."
         )
     unpacked = cells(value, target)
-    if unpacked.values.dtype != object or not any(isinstance(item, Scalar) for item in unpacked.values):
-        return unpacked
-    scalars = [item if isinstance(item, Scalar) else total([item]) for item in unpacked.values]
-    return Linear(_table_of(scalars), unpacked.axes, pack(scalars))
+    kinds = set(map(type, unpacked.values)) if unpacked.values.dtype == object else ()
+    if any(issubclass(kind, Composite) for kind in kinds):
+        from lpmodel.algebra.nonlinear.expressions import stack_cells
+
+        return stack_cells(unpacked)
+    return stacked(unpacked) if any(issubclass(kind, Scalar) for kind in kinds) else unpacked
+
+
+def stacked(found: Cells) -> Linear:
+    """Cells that hold linear scalars or numbers."""
+    scalars = [item if isinstance(item, Scalar) else total([item]) for item in found.values]
+    return Linear(_table_of(scalars), found.axes, pack(scalars))
 
 
 def _table_of(scalars: list[Any]) -> Any:
@@ -94,19 +115,13 @@ def add(a: Linear, b: Linear | Cells, negate: bool = False) -> Linear:
     return Linear(table, axes, Terms.total([ours, -theirs if negate else theirs]))
 
 
-def multiply(a: Linear, given: Any) -> Linear:
-    b = operand(given, a.axes)
+def multiply(a: Linear, b: Linear | Cells) -> Linear:
     if isinstance(b, Linear):
         table, axes, ours, theirs = aligned(a, b)
         if len(ours.columns) and len(theirs.columns):
             raise not_linear(f"The product of {a.describe()} and {b.describe()}")
         return Linear(
             table, axes, theirs.times(ours.constants) if len(theirs.columns) else ours.times(theirs.constants)
-        )
-    if a.axes and (isspmatrix(given) or isinstance(given, np.matrix)) and given.shape != shape_of(a.axes):
-        raise InvalidTypeError(
-            f"With a {type(given).__name__}, `*` could mean the matrix product or the elementwise one. Write A @ x "
-            "for the first, or convert A to an array for the second."
         )
     a, factors = with_numbers(a, b, "The coefficient of")
     return a._replace(terms=a.terms.times(factors))
@@ -152,9 +167,8 @@ def summed(a: Linear, count: int) -> Linear:
     return Linear(a.table, kept, a.terms.grouped(np.arange(size_of(kept) + 1) * run))
 
 
-def matmul(a: Linear, given: Any, on_left: bool) -> Linear:
-    """`given @ a` if `on_left`, and otherwise `a @ given`."""
-    data = given if issparse(given) else operand(given)
+def matmul(a: Linear, data: Any, on_left: bool) -> Linear:
+    """`data @ a` if `on_left`, and otherwise `a @ data`. The data is an operand or a sparse matrix."""
     if isinstance(data, Linear):
         raise not_linear(f"The product of {a.describe()} and {data.describe()}")
     axes = data.axes if isinstance(data, Cells) else plain_axes(data.shape)

@@ -27,11 +27,11 @@ def pair(ours: Axes, theirs: Axes, data: bool) -> tuple[Axes, Positions, Positio
     return axes, _positions(ours, [i for i, _ in meetings], axes), _positions(theirs, [j for _, j in meetings], axes)
 
 
-def spread(data: Axes, target: Axes, what: str) -> Positions:
-    """Where each element of the target finds its value in data that must not enlarge it."""
-    axes, ours, theirs = pair(target, data, data=True)
+def spread(source: Axes, target: Axes, what: str, data: bool = True) -> Positions:
+    """Where each element of the target finds its value in a source that must not enlarge it."""
+    axes, ours, theirs = pair(target, source, data)
     if ours is not None or shape_of(axes) != shape_of(target):
-        raise InvalidValueError(f"{what} has shape {shape_of(data)}, which does not fit shape {shape_of(target)}.")
+        raise InvalidValueError(f"{what} has shape {shape_of(source)}, which does not fit shape {shape_of(target)}.")
     return theirs
 
 

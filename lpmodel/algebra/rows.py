@@ -1,6 +1,8 @@
 """The rows of a model, and the handles by which they are edited and read."""
 
 import math
+from bisect import bisect_right
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -8,19 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csc_array
 
-from lpmodel.algebra.arrays import ExpressionArray, refuse_unknown
+from lpmodel.algebra.arrays import refuse_unknown, wrapped
 from lpmodel.algebra.axes import Axes
 from lpmodel.algebra.bulk import append_simply, pack
 from lpmodel.algebra.constraints import Constraint, Sense
 from lpmodel.algebra.data import fitted
 from lpmodel.algebra.indexing import Shaped
-from lpmodel.algebra.names import Block, Listed, Register
+from lpmodel.algebra.names import Block, Entry, Register
 from lpmodel.algebra.numeric import Numbers, overflow, rational
+from lpmodel.algebra.operations import Composite, Linear
 from lpmodel.algebra.origin import exact_constants
-from lpmodel.algebra.scalars import Scalar, expression
-from lpmodel.algebra.table import LOWER, SIDE_NAMES, UPPER, Table, check_reachable, limits
+from lpmodel.algebra.scalars import Scalar
+from lpmodel.algebra.table import LOWER, SIDE_NAMES, UPPER, Table, check_reachable, limits, record
 from lpmodel.algebra.terms import Terms
-from lpmodel.algebra.text import SHOWN
+from lpmodel.algebra.text import penalty_text
 from lpmodel.algebra.values import snapshot
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
@@ -36,24 +39,39 @@ class Remainder(NamedTuple):
 
 
 class Rows(Table):
-    """The sides of the rows, and a body for each entry of the register. The constant of a body is in its sides."""
+    """The sides and the bodies of the rows. The constant of a body has been moved into its sides."""
 
     def __init__(self, register: Register, columns: Any = None) -> None:
         super().__init__(register)
         self.columns = columns
         self.bodies: list[Any] = []  # a scalar, `Terms`, or the matrix of a file until its rows are needed
+        self.firsts: list[int] = []  # the first row of each body
+        self.nonlinear: dict[int, Any] = {}  # by its first row, each body with atoms; `bodies` has its linear half
+        self.penalties: dict[Any, tuple[int, np.ndarray, Numbers]] = {}  # in the order they were set
 
     def copy_over(self, columns: Table) -> "Rows":
         twin: Any = self.copy()
-        twin.columns, twin.bodies = columns, self.bodies.copy()
+        twin.columns, twin.bodies, twin.firsts = columns, self.bodies.copy(), self.firsts.copy()
+        twin.nonlinear, twin.penalties = self.nonlinear.copy(), self.penalties.copy()
         return twin
 
-    def add(self, constraint: Constraint, name: str | None) -> "Row | RowArray":
-        body = constraint._body
+    def add(self, constraint: Constraint, name: Any, penalty: Any) -> "Row | RowArray":
+        body, first = constraint._body, self.register.size
         if name is None:
-            name = self._unused_name()
-        if not isinstance(body, Scalar):
-            return self._add_block(constraint, name)
+            name = self.register.unused(f"_c{first + 1}")
+        prices = None if penalty is None else _penalties(penalty, getattr(body, "_axes", ()), name)
+        if isinstance(body, Composite):
+            sides = constraint._lower, constraint._upper
+            body._check_row(*(side.floats if isinstance(side, Numbers) else float(side) for side in sides), name)
+        plain = body._plain if isinstance(body, Composite) else body
+        row = (self._add_single if isinstance(plain, Scalar) else self._add_block)(plain, constraint, name)
+        if plain is not body and self.register.size > first:
+            self.nonlinear[first] = body
+        if prices is not None:
+            record(self.penalties, 0, row._indices, prices)
+        return row
+
+    def _add_single(self, body: Any, constraint: Constraint, name: Any) -> "Row":
         if body._table is not self.columns and body._table is not None:
             self.columns.register.require(body._table.register, body._arrays()[0])
         given = constraint._lower, constraint._upper
@@ -62,38 +80,37 @@ class Rows(Table):
             raise overflow()
         index = append_simply(self, name, lower, upper, constraint._sense)
         if index < 0:
+            self.register.check(name)
             index = int(self.extend(name, Numbers.full(lower, 1), Numbers.full(upper, 1), constraint._sense)[0])
-        self.bodies.append(body)
+        self.add_body(index, body)
         for side, value in enumerate(given):
             if type(value) is Fraction or ((body._origin is not None or body._constant) and not math.isinf(value)):
                 self.remember(side, index, Remainder(value, body))
         return Row(self, index)
 
-    def _add_block(self, constraint: Constraint, name: str) -> "RowArray":
-        table, axes, terms = constraint._body._linear()
-        self.register.check(name)
+    def _add_block(self, body: Any, constraint: Constraint, name: Any) -> "RowArray":
+        table, axes, terms = body._linear()
         if table is not None:
             self.columns.register.require(table.register, terms.columns)
-        shift = -terms.constants
-        indices = self.extend(
-            Block(name, axes), constraint._lower + shift, constraint._upper + shift, constraint._sense
-        )
-        self.bodies.append(terms)
-        return RowArray(self, axes, indices)
+        lower, upper = (side + -terms.constants for side in (constraint._lower, constraint._upper))
+        return RowArray(self, axes, self.append(Block(name, axes), terms, lower, upper, constraint._sense))
 
-    def adopt(self, names: Listed, matrix: csc_array, lower: Numbers, upper: Numbers) -> None:
-        """Take the rows of a file."""
-        self.extend(names, lower, upper, senses(lower.floats, upper.floats))
-        self.bodies.append(matrix)
+    def append(self, entry: Entry, body: Terms | csc_array, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
+        first = self.register.size
+        indices = self.extend(entry, lower, upper, kinds)
+        self.add_body(first, body)
+        return indices
 
-    def _unused_name(self) -> str:
-        name = f"_c{self.register.size + 1}"
-        while self.register.find(name) is not None:
-            name += "_"
-        return name
+    def add_body(self, first: int, body: Any) -> None:
+        self.firsts.append(first)
+        self.bodies.append(body)
+
+    def add_terms(self, terms: Terms) -> None:
+        """Add something to every row, the removed ones included."""
+        self.bodies, self.firsts = [Terms.total([Terms.stack(self._pieces()), terms])], [0]
 
     def terms(self, place: int) -> Terms:
-        """The rows of one entry."""
+        """The rows of one body."""
         body = self.bodies[place]
         if isinstance(body, csc_array):
             rows, zeros = body.tocsr(), Numbers.full(0.0, body.shape[0])
@@ -103,21 +120,43 @@ class Rows(Table):
 
     def parts(self) -> list[Terms]:
         """All rows that were not removed, in order, in as few pieces as can be had without copying a block."""
-        parts: list[Terms] = []
+        kept = self.register.kept()
+        return self._pieces() if kept is None else [Terms.stack(self._pieces()).take(kept)]
+
+    def _pieces(self) -> list[Terms]:
+        pieces: list[Terms] = []
         for scalars, group in groupby(range(len(self.bodies)), lambda place: isinstance(self.bodies[place], Scalar)):
             places = list(group)
-            parts += [pack(self.bodies[places[0] : places[-1] + 1])] if scalars else map(self.terms, places)
-        if (kept := self.register.kept()) is None:
-            return parts
-        return [Terms.stack(parts).take(kept)]
+            pieces += [pack(self.bodies[places[0] : places[-1] + 1])] if scalars else map(self.terms, places)
+        return pieces
 
-    def left_sides(self, indices: np.ndarray) -> Terms:
-        """These rows without their constants. They are all of one entry."""
+    def left_sides(self, axes: Axes, indices: np.ndarray) -> Any:
+        """These rows as expressions without their constants. They are all of one body."""
         if not len(indices):
-            return Terms.stack([])
-        place = self.register.place(int(indices[0]))
-        terms = self.terms(place).take(indices - self.register.starts[place])
-        return Terms(terms.starts, terms.columns, terms.coefficients, Numbers.full(0.0, terms.size))
+            return wrapped(Linear(None, axes, Terms.empty(0)))
+        place = bisect_right(self.firsts, indices[0]) - 1
+        first = self.firsts[place]
+        terms = replace(self.terms(place).take(indices - first), constants=Numbers.full(0.0, len(indices)))
+        plain = wrapped(Linear(self.columns, axes, terms))
+        return self.nonlinear[first]._picked(plain, indices - first) if first in self.nonlinear else plain
+
+    def all_penalties(self) -> Numbers:
+        """The price of missing each row by one unit: infinite for a hard one."""
+        values, source, count = [Numbers.full(math.inf, 1)], np.zeros(self.register.size, np.int64), 1
+        for _, indices, prices in self.penalties.values():
+            source[indices] = np.arange(count, count + len(indices))
+            values.append(prices)
+            count += len(indices)
+        return Numbers.join(values).take(source)
+
+
+def _penalties(given: Any, axes: Axes, name: Any) -> Numbers:
+    prices = fitted(given, axes, f"The penalty of {name!r}", infinite=True, missing=math.inf)
+    if (prices.floats < 0).any():
+        raise InvalidValueError(
+            f"The penalty of {name!r} is negative. Give the cost of missing it by one unit, also when maximizing."
+        )
+    return prices
 
 
 def senses(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -169,9 +208,17 @@ class Handle:
     @property
     def expression(self) -> Any:
         """The left side."""
-        terms = self._rows.left_sides(self._indices)
-        columns = self._rows.columns
-        return ExpressionArray(columns, self._axes, [terms]) if self._axes else expression(columns, terms)
+        return self._rows.left_sides(self._axes, self._indices)
+
+    @property
+    def penalty(self) -> Any:
+        """The cost of missing the constraint by one unit. It is infinite for a hard one, which None sets too."""
+        return snapshot(self._axes, self._rows.all_penalties().floats[self._indices])
+
+    @penalty.setter
+    def penalty(self, value: Any) -> None:
+        find_rows(self._rows.register, self)
+        record(self._rows.penalties, 0, self._indices, _penalties(value, self._axes, self._title()))
 
     def _set_side(self, side: int, value: Any) -> None:
         rows, indices = self._rows, self._indices
@@ -222,7 +269,8 @@ class Row(Handle):
         return self._rows.register.token_of(self._index), self._index
 
     def __repr__(self) -> str:
-        return f"{self.name}: {self.expression._relation(self.lower, self.upper)}"
+        price = self.penalty if self._rows.penalties else math.inf
+        return f"{self.name}: {self.expression._relation(self.lower, self.upper)}{penalty_text(price)}"
 
 
 class RowArray(Handle, Shaped):
@@ -238,12 +286,11 @@ class RowArray(Handle, Shaped):
         return RowArray(self._rows, axes, self._indices[positions])
 
     def __setattr__(self, name: str, value: Any) -> None:
-        refuse_unknown(name, ("rhs", "lower", "upper"))
+        refuse_unknown(name, ("rhs", "lower", "upper", "penalty"))
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:
-        lines = [repr(self._element(k)) for k in range(min(self.size, SHOWN))]
-        return "\n".join(lines + [f"... and {self.size - SHOWN} more"] * (self.size > SHOWN)) or "(no constraints)"
+        return self._lines(lambda _, row: repr(row))
 
 
 def handle(rows: Rows, axes: Axes, indices: np.ndarray) -> Row | RowArray:

@@ -9,7 +9,7 @@ import numpy as np
 
 from lpmodel.algebra.axes import Axes, size_of, subscript
 from lpmodel.algebra.data import fitted
-from lpmodel.algebra.names import Block, Listed, Register
+from lpmodel.algebra.names import Entry, Register
 from lpmodel.algebra.numeric import Numbers, rational
 from lpmodel.errors import InvalidValueError
 
@@ -41,10 +41,14 @@ class Table:
         twin.kinds, twin.inexact = self.kinds[:], self.inexact.copy()
         return twin
 
-    def extend(self, entry: str | Block | Listed, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
+    def extend(self, entry: Entry, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
         """Add the elements of one entry, and return their numbers."""
-        count = len(lower.floats)
-        start = self.register.append(entry, count)
+        self.register.append(entry, len(lower.floats))
+        return self.fill(lower, upper, kinds)
+
+    def fill(self, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
+        """Give their sides to the next elements of the register, and return their numbers."""
+        start, count = len(self.kinds), len(lower.floats)
         indices = np.arange(start, start + count, dtype=np.int32)
         for side, values in enumerate((lower, upper)):
             self.sides[side].frombytes(np.ascontiguousarray(values.floats).view(np.uint8).data)
@@ -57,6 +61,9 @@ class Table:
         """A copy of one side, at these indices or at all."""
         return np.array(self.sides[side]) if indices is None else np.frombuffer(self.sides[side])[indices]
 
+    def numbers(self, side: int) -> Numbers:
+        return Numbers.corrected(self.floats(side), self.exact(side))
+
     def kinds_at(self, indices: np.ndarray | None = None) -> np.ndarray:
         return np.array(self.kinds) if indices is None else np.frombuffer(self.kinds, np.int8)[indices]
 
@@ -66,9 +73,7 @@ class Table:
             self.remember(side, indices, values)
 
     def remember(self, side: int, indices: np.ndarray | int, values: Exact) -> None:
-        key = side, indices if isinstance(indices, int) else indices.tobytes()
-        self.inexact.pop(key, None)
-        self.inexact[key] = side, indices, values
+        record(self.inexact, side, indices, values)
 
     def exact(self, side: int) -> dict[int, Fraction]:
         """The values on one side that are not the shortest decimal of their float."""
@@ -77,6 +82,13 @@ class Table:
             if which == side:
                 values.update(zip(np.ravel(indices).tolist(), np.ravel(source.exact()).tolist(), strict=True))
         return {index: value for index, value in values.items() if value != rational(self.sides[side][index])}
+
+
+def record(history: dict[Any, Any], side: int, indices: np.ndarray | int, values: Any) -> None:
+    """Note an assignment as the latest, forgetting an earlier one to the very same elements."""
+    key = side, indices if isinstance(indices, int) else indices.tobytes()
+    history.pop(key, None)
+    history[key] = side, indices, values
 
 
 def limits(given: Any, side: int, axes: Axes, what: str) -> Numbers:

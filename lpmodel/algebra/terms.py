@@ -36,10 +36,14 @@ class Terms:
         return Terms(starts, np.empty(0, np.int32), Numbers.full(0.0, 0), constants)
 
     @staticmethod
+    def empty(size: int) -> "Terms":
+        return Terms.of_constants(Numbers.full(0.0, size))
+
+    @staticmethod
     def stack(parts: Sequence["Terms"]) -> "Terms":
         """The expressions of each part, one part after another."""
         if len(parts) < 2:
-            return parts[0] if parts else Terms.of_constants(Numbers.full(0.0, 0))
+            return parts[0] if parts else Terms.empty(0)
         offsets = np.cumsum([0] + [len(part.columns) for part in parts])
         starts = np.concatenate([part.starts[:-1] for part in parts] + [offsets[-1:]])
         starts[:-1] += np.repeat(offsets[:-1], [part.size for part in parts])
@@ -80,6 +84,13 @@ class Terms:
     def grouped(self, starts: np.ndarray) -> "Terms":
         """The sum of each run of expressions from starts[i] to starts[i + 1]."""
         return Terms(self.starts[starts], self.columns, self.coefficients, self.constants.sums(starts))
+
+    def transposed(self, width: int) -> "Terms":
+        """An expression for each of `width` columns, over the numbers of these expressions. Constants are dropped."""
+        order = np.argsort(self.columns, kind="stable")
+        starts = np.searchsorted(self.columns[order], np.arange(width + 1))
+        columns = self.owners()[order].astype(np.int32)
+        return Terms(starts, columns, self.coefficients.take(order), Numbers.full(0.0, width))
 
     def plus(self, constants: Numbers) -> "Terms":
         return Terms(self.starts, self.columns, self.coefficients, self.constants + constants)

@@ -1,7 +1,6 @@
 """Numbers, sums and relations as the user would write them."""
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -19,12 +18,10 @@ def number_text(value: Any, digits: int | None = None) -> str:
     return repr(value).removesuffix(".0")
 
 
-def sum_text(
-    names: Sequence[str], columns: Any, coefficients: Any, constant: Any = 0.0, limit: int | None = SHOWN
-) -> str:
+def sum_text(names: Any, columns: Any, coefficients: Any, constant: Any = 0.0, limit: int | None = SHOWN) -> str:
     """`2 x - y + 5`. Only the names that are printed are looked up."""
     count = len(columns) if limit is None else min(len(columns), limit)
-    terms = [(coefficients[k], names[columns[k]]) for k in range(count)]
+    terms = [(coefficients[k], names[int(columns[k])]) for k in range(count)]
     if count < len(columns):
         terms.append((1, f"... ({len(columns) - count} more terms)"))
     if constant or not terms:
@@ -45,3 +42,7 @@ def relation_text(body: str, lower: Any, upper: Any) -> str:
     if lower == -math.inf:
         return f"{body} <= {high}"
     return f"{body} >= {low}" if upper == math.inf else f"{low} <= {body} <= {high}"
+
+
+def penalty_text(penalty: float) -> str:
+    return "" if math.isinf(penalty) else f", penalty {number_text(penalty, 15)}"

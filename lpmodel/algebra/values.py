@@ -110,11 +110,9 @@ class Values(Shaped, NDArrayOperatorsMixin):
         raise InvalidTypeError("These values are a read-only copy. To edit one element, write x[label].upper = value.")
 
     def __repr__(self) -> str:
-        shown = range(min(self.size, SHOWN))
-        names = [subscript(self._axes, position)[1:-1] for position in shown]
+        names = [subscript(self._axes, position)[1:-1] for position in range(min(self.size, SHOWN))]
         width = max(map(len, names), default=0)
-        lines = [f"{name:{width}}  {number_text(self._element(k), 8)}" for k, name in enumerate(names)]
-        return "\n".join(lines + [f"... and {self.size - SHOWN} more"] * (self.size > SHOWN)) or "(no values)"
+        return self._lines(lambda k, value: f"{names[k]:{width}}  {number_text(value, 8)}")
 
 
 class Snapshot(np.ndarray):

@@ -31,9 +31,13 @@ def rows_text(program: Program, rows: Iterable[int], terms: int | None = SHOWN) 
 
 def bounds_text(program: Program, column: int) -> str:
     """The bounds and the kind of a variable, such as `0 <= tables <= 4, integer`."""
-    name, lower, upper = program.variable_names[column], program.lower[column], program.upper[column]
+    lower, upper, integer = program.lower[column], program.upper[column], program.integer[column]
+    return variable_text(program.variable_names[column], lower, upper, bool(integer))
+
+
+def variable_text(name: str, lower: float, upper: float, integer: bool) -> str:
     text = f"{name} free" if math.isinf(lower) and math.isinf(upper) else relation_text(name, lower, upper)
-    if not program.integer[column]:
+    if not integer:
         return text
     return f"{name} binary" if (lower, upper) == (0, 1) else f"{text}, integer"
 
@@ -42,13 +46,6 @@ def objective_text(program: Program) -> str:
     columns = np.flatnonzero(program.c)
     body = sum_text(program.variable_names, columns, program.c[columns], program.offset)
     return f"{'maximize' if program.maximize else 'minimize'} {body}"
-
-
-def program_text(program: Program) -> str:
-    height, width = program.A.shape
-    rows = rows_text(program, range(min(height, LINES)))
-    bounds = [bounds_text(program, column) for column in range(min(width, LINES))]
-    return model_text(program.name, objective_text(program), rows, height, bounds, width)
 
 
 def model_text(name: str, objective: str, rows: list[str], height: int, bounds: list[str], width: int) -> str:

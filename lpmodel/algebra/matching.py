@@ -1,0 +1,40 @@
+"""Which variables and rows of one snapshot of a model are those of another."""
+
+import numpy as np
+
+from ipm.general import Basis, Place
+from lpmodel.algebra.names import Names
+from lpmodel.errors import InvalidValueError
+
+
+def carried_basis(basis: Basis | None, earlier: tuple[Names, Names], now: tuple[Names, Names]) -> Basis | None:
+    """An earlier basis for the variables and rows of now. A new variable is at its bound, and a new row is basic."""
+    columns, rows = (_positions(*pair) for pair in zip(earlier, now, strict=True))
+    if earlier[0].written and now[0].written and columns[: now[0].written].max() < 0:
+        raise InvalidValueError(
+            f"start= is a solution of the model {earlier[0].register.model!r}, which has no variable in common with "
+            f"{now[0].register.model!r}. Pass an earlier solution of this model, or of one with the same names."
+        )
+    if basis is None:
+        return None
+    # Position -1 picks the default, which is put at the end.
+    return Basis(
+        np.append(basis.columns, np.int8(Place.LOWER))[columns], np.append(basis.rows, np.int8(Place.BASIC))[rows]
+    )
+
+
+def _positions(earlier: Names, now: Names) -> np.ndarray:
+    """Where each element of now was earlier, by identity or else by name; -1 for a new one."""
+    old, new = earlier.numbers()[: earlier.written], now.numbers()[: now.written]
+    shared = earlier.register.shared(now.register)
+    positions = np.full(len(now), -1)
+    _, ours, theirs = np.intersect1d(new[new < shared], old[old < shared], assume_unique=True, return_indices=True)
+    positions[ours] = theirs
+    if len(ours) < min(len(old), len(new)):
+        unmatched = np.setdiff1d(np.arange(len(old)), theirs).tolist()
+        by_name = {earlier[position]: position for position in unmatched}
+        for position in np.flatnonzero(positions[: len(new)] < 0).tolist():
+            positions[position] = by_name.get(now[position], -1)
+    if len(earlier) - len(old) == len(now) - len(new):  # helpers are made in the same order each time
+        positions[len(new) :] = np.arange(len(old), len(earlier))
+    return positions

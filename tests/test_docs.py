@@ -1,0 +1,46 @@
+"""The code in the docs runs, and the examples print the known answers."""
+
+import re
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+OPEN_OUTPUT = np.linalg.solve(np.eye(3) - [[0.2, 0.3, 0.2], [0.4, 0.1, 0.2], [0.1, 0.3, 0.2]], [10, 5, 6])
+PRINTED = {
+    "furniture": ["objective 52", "worth 6."],
+    "diet": ["objective 3.15", "servings[corn] 1.94444", f"costs {189 / 65:.4f}"],
+    "leontief": ["carpenter 93 electrician 96 plumber 108", f"industry {OPEN_OUTPUT[1]:.4f}"],
+    "budget": ["22.7503", "A 1 B 1 C 0 D 0.62 E 1 F 0.37"],
+    # Making 150 tables and 400 chairs costs 10800. March and April lack 130 and 20 hours, best covered by tables
+    # at 2/3 an hour and month: 70 hours from February, 80 from January, and the 20 wait a further month.
+    "production_plan": [f"costs {10800 + 2 / 3 * (70 + 2 * 80 + 20):g}"],
+}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__docs__"}
+    blocks = list(BLOCK.finditer(text))
+    assert len(blocks) == text.count("```python"), "a block is indented or not closed"
+    for block in blocks:
+        padding = "\n" * text.count("\n", 0, block.start(1))  # so that a traceback gives the line of the page
+        exec(compile(padding + block[1], str(page), "exec"), namespace)
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.stem)
+def test_an_example_prints_its_answer(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    runpy.run_path(str(script), run_name="__main__")
+    printed = " ".join(capsys.readouterr().out.split())
+    assert printed
+    for expected in PRINTED.get(script.stem, []):
+        assert expected in printed
