@@ -3,11 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from scipy.sparse import csc_array
 
 from ipm.arrays import Flags, Floats
 from ipm.general import GeneralForm
+
+if TYPE_CHECKING:
+    from lpmodel.convex_program import ConvexParts
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,8 @@ class Program:
 
     The last `helper_columns` and `helper_rows` stand for terms such as abs(x), and for soft constraints. Helper rows
     only define helper columns, and can always be met. Their names may repeat, and reports leave them out.
+
+    A model that is not linear has `convex`: further terms of the objective and the rows, and matrix inequalities.
     """
 
     c: Floats
@@ -50,6 +56,7 @@ class Program:
     exact: ExactValues | None = None
     helper_columns: int = 0
     helper_rows: int = 0
+    convex: "ConvexParts | None" = None
 
     @property
     def sign(self) -> float:
