@@ -385,8 +385,7 @@ class LpReader:
             j = self.variable()
             if spells(self.tokens.word, b"free"):
                 self.tokens.advance()
-                self.limit_variable(line, j, AT_LEAST, -INFINITY)
-                return self.limit_variable(line, j, AT_MOST, INFINITY)
+                return self.limit_variable(line, j, AT_LEAST, -INFINITY)  # CBC writes `x <= 9`, and then `x Free`
             kind = self.relation()
             return self.limit_variable(line, j, kind, self.constant())
         value: cython.double = self.constant()

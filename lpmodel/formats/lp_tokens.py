@@ -61,12 +61,10 @@ def _index_end(at: cython.p_const_char) -> cython.p_const_char:
 def _name_end(start: cython.p_const_char) -> cython.p_const_char:
     at: cython.p_const_char = start
     while not is_blank(at[0]) and at[0] not in b"\0+-<>=:\\*^]":
-        if at[0] in b"[(":
-            closing: cython.p_const_char = _index_end(at) if at > start else cython.NULL
-            if closing == cython.NULL:
-                break
+        closing: cython.p_const_char = _index_end(at) if at[0] in b"[(" and at > start else cython.NULL
+        if closing != cython.NULL:
             at = closing
-        elif at[0] == ord(")"):
+        elif at[0] == ord("[") or (at == start and at[0] in b"()"):
             break
         at += 1
     return at

@@ -70,6 +70,7 @@ def test_rows(read, row, entries, sides):
         ("bounds\n x >= -3\n x <= 4", (-3, 4), False),
         ("Bounds\n -3 <= x\n -1 <= y", (-3, INF), False),
         ("Bounds:\n inf >= x >= -2", (-2, INF), False),
+        ("Bounds\nx <= 9\n x Free", (-INF, 9), False),
         ("Bounds\n x = 2", (2, 2), False),
         ("Generals\n y x", (0, INF), True),
         ("Binaries\nx", (0, 1), True),
@@ -83,9 +84,9 @@ def test_bounds_and_kinds(read, tail, bounds, integer):
 
 
 def test_gurobi_names(read):
-    text = lp("ship[Odense,Kiel] + 2 ship[New York,a-b]", "cap[fat]: ship[Odense,Kiel] + x(-1) + t[1:2] <= 3")
+    text = lp("ship[Odense,Kiel] + 2 ship[New York,a-b]", "cap[fat]: ship[Odense,Kiel] + x(-1) + t[1:2] + T(1 <= 3")
     program = read("\\ Model transport\n" + text)
-    assert program.variable_names == ["ship[Odense,Kiel]", "ship[New York,a-b]", "x(-1)", "t[1:2]"]
+    assert program.variable_names == ["ship[Odense,Kiel]", "ship[New York,a-b]", "x(-1)", "t[1:2]", "T(1"]
     assert (program.row_names, program.name) == (["cap[fat]"], "transport")
 
 
