@@ -1,0 +1,88 @@
+"""An input-output table, taken apart into its sectors and its margins."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ipm.arrays import Floats
+from lpmodel.applications.inputs import CAPACITY, COST, DEMAND, Columns, finite, is_named, is_remark, plays
+from lpmodel.errors import InvalidValueError, UnknownNameError
+from lpmodel.formats.opening import quoted
+from lpmodel.formats.table import Table, listing
+
+TOTAL = ("total output", "gross output", "output", "total", "total use", "total sales", "sum")
+SUBTOTAL = ("total", "subtotal", "intermediate")
+FINAL_USE = (
+    *DEMAND, "final", "consumption", "household", "households", "government", "investment", "export", "exports",
+    "net exports",
+)  # fmt: skip
+VALUE_ADDED = ("value added", "labour", "labor", "wages")
+OTHER_INPUT = (*VALUE_ADDED, *TOTAL, *SUBTOTAL, "imports", "taxes", "profit", "profits", "capital", "primary")
+BALANCE_TOLERANCE = 0.01  # published tables are rounded
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """A[i, j] is what sector j needs from sector i for a unit of its output. A margin is None if there is none."""
+
+    sectors: tuple[Hashable, ...]
+    A: Floats
+    demand: Floats | None
+    value_added: Floats | None
+    capacity: Floats
+    cost: Floats | None
+
+
+def accounts_of(table: Table, flows: bool, closed: bool) -> Accounts:
+    sectors = [r for r in table.rows if table._columns.find(r) is not None and not plays(r, TOTAL + SUBTOTAL)]
+    if not sectors:
+        raise InvalidValueError(f"{table._source} needs the same sectors as its rows and as its columns.")
+    inner = table.select(sectors, sectors)
+    A = inner._require(lambda x: np.isfinite(x) & (x >= 0), "is not a delivery, which is finite and 0 or more.", 0.0)
+    right = Columns(table.select(sectors), taken=inner.columns)
+    below = Columns(table.select(columns=inner.columns).T, taken=sectors)
+    _check_margins(table, right.left, below.left, flows and not closed)
+    capacity, cost = right.limits(CAPACITY, np.inf), right.amounts(COST)
+    if closed:
+        return Accounts(tuple(sectors), _shares(A, flows), None, None, capacity, cost)
+    if flows:
+        output = _gross_output(right, A.sum(axis=1))
+        demand, A = output - A.sum(axis=1), A / np.where(output > 0, output, 1.0)
+        return Accounts(tuple(sectors), A, demand, None, capacity, cost)
+    demand, value_added = right.amounts(DEMAND), below.amounts(VALUE_ADDED)
+    right.warn_of_rest()
+    return Accounts(tuple(sectors), A, demand, value_added, capacity, cost)
+
+
+def _check_margins(table: Table, columns: list[Hashable], rows: list[Hashable], any_final_use: bool) -> None:
+    """A sector that is spelled in two ways must not pass as a final use and a primary input."""
+    columns = [label for label in columns if not plays(label, FINAL_USE + TOTAL + SUBTOTAL + CAPACITY + COST)]
+    rows = [label for label in rows if not plays(label, OTHER_INPUT)]
+    columns = [label for label in columns if not is_remark(table, label)]
+    if (rows and columns) or ((rows or columns) and not any_final_use):
+        raise UnknownNameError(
+            f"{table._source} has rows with no column ({listing(rows)}) or columns with no row ({listing(columns)}). "
+            "Spell a sector alike in both, and name margins such as 'Final demand' and 'Value added'."
+        )
+
+
+def _shares(A: Floats, flows: bool) -> Floats:
+    """In a closed table of flows, or of columns with equal sums, each column divides one sector's whole output."""
+    sums = A.sum(axis=0)
+    return A / np.where(sums > 0, sums, 1.0) if flows or np.allclose(sums, sums[0], atol=0) else A
+
+
+def _gross_output(margin: Columns, intermediate: Floats) -> Floats:
+    table = margin.table
+    totals = [heading for heading in margin.left if is_named(heading, TOTAL)][-1:]
+    uses = [h for h in margin.left if not plays(h, TOTAL + SUBTOTAL) and not is_remark(table, h)]
+    if not uses and not totals:
+        raise UnknownNameError(f"{table._source} needs a column 'Final demand' or 'Total output', unless it is closed.")
+    summed = intermediate + finite(table.select(columns=uses), blank=0.0).sum(axis=1)
+    output = finite(table.select(columns=totals))[:, 0] if totals else summed
+    for i in np.flatnonzero(~np.isclose(summed, output, rtol=BALANCE_TOLERANCE))[: 1 if uses else 0].tolist():
+        raise table._error(i, table.columns.index(totals[0]), f"the row adds up to {summed[i]:g}, not to this total.")
+    for i in np.flatnonzero(output < 0)[:1].tolist():
+        raise InvalidValueError(f"{table._source}: the output of {quoted(str(table.rows[i]))} is negative.")
+    return output

@@ -1,0 +1,53 @@
+"""The diet problem, which is also any blending problem: the cheapest mix that meets every need."""
+
+from typing import Any
+
+import numpy as np
+
+from lpmodel.algebra.functions import between
+from lpmodel.applications.inputs import (
+    COST,
+    MAXIMUM,
+    MINIMUM,
+    Columns,
+    as_table,
+    finite,
+    labelled,
+    matched,
+    with_column,
+)
+from lpmodel.model import Model
+
+PRICE = (*COST, "price", "unit price")
+REQUIRED = (*MINIMUM, "need", "needs", "required", "requirement", "allowance", "amount")
+
+
+def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
+    """Minimize the cost of `amount[food]`, subject to `need[nutrient]`.
+
+    foods: a row for each food, with its Cost and a column for each nutrient; optionally Minimum and Maximum amounts.
+    needs: a row for each nutrient, with a Minimum, a Maximum or both; or a dict of minimums.
+    integer: buy whole units only.
+    """
+    foods = with_column(as_table(foods, "foods", ("food", "ingredient", "item")), PRICE)
+    needs = with_column(as_table(needs, "needs", ("nutrient",), heading="Minimum"), REQUIRED + MAXIMUM)
+    of_needs = Columns(needs)
+    if Columns(needs).take(MAXIMUM) is None:
+        Columns(needs).needed(REQUIRED)
+    least, most = of_needs.limits(REQUIRED, -np.inf), of_needs.limits(MAXIMUM, np.inf)
+    for i in np.flatnonzero(np.isinf(least) & np.isinf(most))[:1].tolist():
+        j = next(j for j, heading in enumerate(needs.columns) if heading not in of_needs.left)
+        raise needs._error(i, j, "the nutrient has no minimum and no maximum. Give one, or remove the row.")
+    nutrients = matched(foods, needs.rows, "needs")
+    content = finite(foods.select(columns=nutrients))
+    of_foods = Columns(foods, taken=nutrients)
+    cost = finite(foods.select(columns=[of_foods.needed(PRICE)]))[:, 0]
+    lower, upper = of_foods.limits(MINIMUM, 0.0), of_foods.limits(MAXIMUM, np.inf)
+    of_needs.warn_of_rest()
+    of_foods.warn_of_rest(only_misspelled=True)  # a food table usually has more nutrients than are asked for
+
+    m = Model("diet")
+    amount = m.variables("amount", foods.rows, lower=lower, upper=upper, integer=integer)
+    m.add(between(least, labelled(content.T, needs.rows, foods.rows) @ amount, most), name="need")
+    m.minimize(cost @ amount)
+    return m

@@ -1,0 +1,137 @@
+"""Production planning: what to make from limited resources, in one period or in several with stock between them."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import eye_array
+
+from ipm.arrays import Floats
+from lpmodel.applications.inputs import (
+    CAPACITY,
+    COST,
+    MAXIMUM,
+    MINIMUM,
+    Columns,
+    aligned,
+    as_table,
+    finite,
+    is_named,
+    labelled,
+    matched,
+    with_column,
+)
+from lpmodel.errors import InvalidValueError, UnknownNameError
+from lpmodel.formats.table import Table, listing
+from lpmodel.model import Model
+
+PROFIT = ("profit", "unit profit", "margin", "contribution")
+PRICE = ("price", "selling price", "sales price", "revenue")
+HOLDING = ("holding cost", "holding", "storage cost", "inventory cost", "stock cost")
+INITIAL = ("initial stock", "initial", "opening", "starting", "start")
+FINAL = ("final stock", "final", "closing", "ending", "end")
+STORAGE = ("storage", "max stock", "maximum stock", "max inventory", "maximum inventory")
+
+
+def production(
+    products: Any, resources: Any = None, demand: Any = None, *, lost_sales: bool = False, integer: bool = False
+) -> Model:
+    """Maximize the profit of `make[product]` subject to `capacity[resource]`; with no prices, minimize the cost.
+
+    products: a row for each product, with its Profit (or Price, Cost or both) and its use of each resource; optionally
+        the Minimum and Maximum to make in a period, and Holding cost, Initial stock, Final stock and Storage.
+    resources: a row for each, with its Capacity (or a column for each period) and optionally its Cost; or a dict of
+        capacities. It may be left out if the products have a row Capacity.
+    demand: products by periods. It adds the period to every name, and `sell`, `stock` and the rows `balance`.
+    lost_sales: the demand is the most that can be sold, and need not be met.
+    integer: make whole units only.
+    """
+    products = with_column(as_table(products, "products", ("product",)), PROFIT + PRICE + COST)
+    if resources is None:
+        products, resources = _split(products)
+    resources = as_table(resources, "resources", ("resource", "material", "machine"), heading="Capacity")
+    used = matched(products, resources.rows, "resources")
+    use = labelled(finite(products.select(columns=used), blank=0.0).T, resources.rows, products.rows)
+    of_products, of_resources = Columns(products, taken=used), Columns(resources)
+    revenue, cost = _revenue_and_cost(of_products)
+    resource_cost = of_resources.amounts((*COST, "price"), blank=0.0)
+    if resource_cost is not None:
+        cost = cost + resource_cost @ use.to_numpy()
+    if lost_sales and (demand is None or revenue is None):
+        raise InvalidValueError("Lost sales need a demand, and a Price or Profit that makes selling worthwhile.")
+
+    m = Model("production")
+    if demand is None:
+        make = sell = m.variables("make", products.rows, integer=integer, **_output_limits(of_products))
+        m.add(use @ make <= _capacity(of_resources, periods=[])[:, 0], name="capacity")
+        spent = cost @ make
+    else:
+        demand = _by_period(demand, products.rows)
+        make, sell, spent = _plan(m, of_products, demand, lost_sales, integer)
+        m.add(use @ make <= _capacity(of_resources, demand.columns), name="capacity")
+        spent = spent + (cost @ make).sum()
+    if revenue is None:
+        m.minimize(spent)
+    else:
+        m.maximize((revenue @ sell if demand is None else (revenue @ sell).sum()) - spent)
+    of_products.warn_of_rest()
+    of_resources.warn_of_rest()
+    return m
+
+
+def _split(table: Table) -> tuple[Table, Table]:
+    """The textbook's single table, as products and resources."""
+    rows = [label for label in table.rows if is_named(label, CAPACITY)]
+    if len(rows) != 1:
+        raise UnknownNameError(
+            f"{table._source} needs one row or column 'Capacity', or a table of resources beside it."
+        )
+    limited = [heading for heading, cell in table[rows[0]].items() if cell is not None]
+    return table.select([label for label in table.rows if label != rows[0]]), table.select(rows, limited).T
+
+
+def _revenue_and_cost(columns: Columns) -> tuple[Floats | None, Floats]:
+    """Of a unit sold and a unit made. A profit has its costs taken off already."""
+    profit = columns.amounts(PROFIT)
+    price, cost = (columns.amounts(PRICE), columns.amounts(COST)) if profit is None else (profit, None)
+    if price is None and cost is None:
+        table = columns.table
+        raise UnknownNameError(
+            f"{table._source} needs a column Profit, Price or Cost. It has {listing(table.columns)}."
+        )
+    return price, np.zeros(len(columns.table)) if cost is None else cost
+
+
+def _output_limits(columns: Columns) -> dict[str, Floats]:
+    return {"lower": columns.limits(MINIMUM, 0.0), "upper": columns.limits((*MAXIMUM, "demand"), np.inf)}
+
+
+def _by_period(demand: Any, products: Sequence[Hashable]) -> Table:
+    table = as_table(demand, "demand", ("product",), heading="1")
+    in_rows, in_columns = (sum(axis.find(p) is not None for p in products) for axis in (table._rows, table._columns))
+    return aligned(table.T if in_columns > in_rows else table, products, "products")
+
+
+def _capacity(columns: Columns, periods: Sequence[Hashable]) -> Floats:
+    table = columns.table
+    if any(table._columns.find(period) is not None for period in periods):
+        headings = matched(table, periods, "demand")
+        columns.left = [heading for heading in columns.left if heading not in headings]
+    else:
+        headings = [columns.needed(CAPACITY)] * max(len(periods), 1)
+    return table.select(columns=headings).to_numpy()
+
+
+def _plan(m: Model, columns: Columns, demand: Table, lost_sales: bool, integer: bool) -> tuple[Any, Any, Any]:
+    """Add what is made, sold and stocked in each period, and their balance. Returns make, sell and the holding cost."""
+    axes, wanted = (columns.table.rows, demand.columns), finite(demand, blank=0.0)
+    holding, storage = columns.limits(HOLDING, 0.0), columns.limits(STORAGE, np.inf)
+    opening, closing, ones = np.zeros(wanted.shape), np.zeros(wanted.shape), np.ones(len(demand.columns))
+    opening[:, 0], closing[:, -1] = columns.limits(INITIAL, 0.0), columns.limits(FINAL, 0.0)
+    limits = {side: np.outer(values, ones) for side, values in _output_limits(columns).items()}
+    make = m.variables("make", *axes, integer=integer, **limits)
+    sell = m.variables("sell", *axes, lower=0.0 if lost_sales else wanted, upper=wanted)
+    stock = m.variables("stock", *axes, lower=closing, upper=np.outer(storage, ones))
+    carried = stock @ eye_array(len(ones), k=1)
+    m.add(sell + stock - make - carried == opening, name="balance")
+    return make, sell, (holding @ stock).sum()
