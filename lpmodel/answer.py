@@ -16,6 +16,9 @@ class Answer:
     A stopped run holds its last point, if it had one. An infeasible program has `farkas` instead: row multipliers
     (positive on a lower side, negative on an upper side) whose combination no x within its bounds satisfies; they are
     all zero where two bounds cross. An unbounded one has `ray`, a feasible direction that improves the objective.
+
+    Only a search for whole numbers has `nodes`. It has no y, z or basis, and `farkas` only if its relaxation is
+    infeasible too. Its x is the best plan, feasible even if it was stopped, and no plan is better than `bound`.
     """
 
     status: Status
@@ -30,3 +33,6 @@ class Answer:
     ray: Floats | None = None
     iterations: int = 0
     seconds: float = 0.0
+    bound: float | None = None
+    gap: float | None = None
+    nodes: int | None = None

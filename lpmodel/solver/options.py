@@ -1,9 +1,10 @@
 """The options of `Model.solve`."""
 
+import math
 from dataclasses import dataclass
 
 from ipm.general import Basis
-from ipm.options import Options
+from ipm.options import Options, require
 
 
 @dataclass(frozen=True)
@@ -14,3 +15,8 @@ class SolveOptions(Options):
     crossover: bool = True
     relax: bool = False
     start: Basis | None = None
+    gap: float = 1e-6
+
+    def _check_ranges(self) -> None:
+        super()._check_ranges()
+        require(0 <= self.gap < math.inf, "gap", self.gap, "a share of the objective, 0 or more, such as 0.01")

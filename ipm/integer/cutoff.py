@@ -1,0 +1,37 @@
+"""How good a node must be to matter."""
+
+import math
+
+import numpy as np
+
+from ipm.integer.record import Record
+from ipm.integer.subproblem import Subproblem
+from ipm.integer.tightening import common_divisors
+
+
+class Cutoff:
+    """If only integers have costs, the objective moves in `step`s, and a better plan is better by a whole one."""
+
+    def __init__(self, problem: Subproblem, record: Record) -> None:
+        c, self.offset, self.record = problem.form.c, problem.form.offset, record
+        self.step = 0.0 if c[~problem.integer].any() else float(common_divisors(c, np.zeros(len(c), int), 1)[0])
+        self._for, self._value = math.inf, math.inf
+
+    @property
+    def value(self) -> float:
+        """A node whose bound reaches this holds no better plan than the best."""
+        best = self.record.objective
+        if best != self._for:
+            self._for, self._value = best, best - self.record.noise(best)
+            if self.step:
+                self._value = min(self._value, self.raised(best) - self.step + self._margin(best))
+        return self._value
+
+    def raised(self, bound: float) -> float:
+        """The least objective that a plan can have, if it is at least `bound`."""
+        if not self.step or math.isinf(bound):
+            return bound
+        return max(bound, self.offset + self.step * math.ceil((bound - self._margin(bound) - self.offset) / self.step))
+
+    def _margin(self, objective: float) -> float:
+        return 1e-4 * self.step + self.record.noise(objective)

@@ -1,0 +1,53 @@
+"""The path of an integer program: presolve, search, and start afresh whenever the search has fixed much."""
+
+import math
+from contextlib import nullcontext
+
+import numpy as np
+
+from ipm.certificates import bounds_cross
+from ipm.integer.branching import Pseudocosts
+from ipm.integer.record import Record
+from ipm.integer.search import Search
+from ipm.integer.stop import Stop
+from ipm.integer.subproblem import Subproblem
+from ipm.integer.tightening import tightened, with_whole_bounds
+from ipm.linalg.threads import blas_threads
+from ipm.result import Status
+
+# The bits of a threaded BLAS call depend on the number of threads. A smaller problem, cuts and all, starts none.
+THREADED_SIZE = 50
+
+
+def branch_and_bound(record: Record, presolve: bool = True) -> Status:
+    """Fill in the record of a problem. UNBOUNDED says only that the relaxation is: there may be no plan at all."""
+    try:
+        with blas_threads(1) if max(record.form.A.shape) > THREADED_SIZE else nullcontext():
+            _search(with_whole_bounds(Subproblem.whole(record.form, record.integer)), record, presolve)
+        status = Status.NUMERICAL_TROUBLE
+    except Stop as stop:
+        status = stop.status
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    if record.gap <= record.wanted_gap and record.plan is not None:
+        return Status.OPTIMAL
+    return Status.INFEASIBLE if record.bound == math.inf else status
+
+
+def _search(problem: Subproblem, record: Record, presolve: bool) -> None:
+    costs = Pseudocosts(len(problem.columns))
+    while (smaller := _prepared(problem, record, presolve)) is not None:
+        costs = costs.of(np.searchsorted(problem.columns, smaller.columns))
+        if (rest := Search(smaller, record, costs).run(may_restart=presolve)) is None:
+            return
+        problem = rest
+    record.report(math.inf, 0)
+
+
+def _prepared(problem: Subproblem, record: Record, presolve: bool) -> Subproblem | None:
+    if not presolve:
+        return None if bounds_cross(problem.form) else problem
+    if (smaller := tightened(problem)) is not None:
+        (m, n), (rows, columns) = problem.form.A.shape, smaller.form.A.shape
+        record.watch.log(f"presolve: {m:,} rows and {n:,} columns became {rows:,} and {columns:,}")
+    return smaller

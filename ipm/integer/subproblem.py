@@ -1,0 +1,60 @@
+"""An integer program that stands for a part of the user's."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ipm.arrays import Flags, Floats, Indices
+from ipm.general import GeneralForm, compressed
+
+
+@dataclass(frozen=True, eq=False)
+class Subproblem:
+    """Its variables are the user's `columns`; the others have their values in `fixed`. Objectives are the same."""
+
+    form: GeneralForm
+    integer: Flags
+    columns: Indices
+    fixed: Floats
+
+    @classmethod
+    def whole(cls, form: GeneralForm, integer: Flags) -> "Subproblem":
+        return cls(form, integer, np.arange(len(integer)), np.zeros(len(integer)))
+
+    def expand(self, x: Floats) -> Floats:
+        """A point of this problem in the user's variables."""
+        full = self.fixed.copy()
+        full[self.columns] = x
+        return full
+
+    def within(self, lower: Floats, upper: Floats) -> "Subproblem":
+        return replace(self, form=replace(self.form, lower=lower, upper=upper))
+
+    def without_fixed(self) -> "Subproblem":
+        form = self.form
+        free = form.lower < form.upper
+        if free.all():
+            return self
+        values = np.where(free, 0.0, form.lower)
+        taken, A = form.A @ values, form.A[:, free]
+        smaller = GeneralForm(
+            form.c[free],
+            compressed(A.data, A.indices, A.indptr, A.shape),
+            form.row_lower - taken,
+            form.row_upper - taken,
+            form.lower[free],
+            form.upper[free],
+            form.offset + float((form.c * values).sum()),
+        )
+        return Subproblem(smaller, self.integer[free], self.columns[free], self.expand(values))
+
+
+def with_rows(form: GeneralForm, kept: Flags) -> GeneralForm:
+    """The form with only some of its rows."""
+    if kept.all():
+        return form
+    A, entries = form.A, kept[form.A.indices]
+    starts = np.concatenate(([0], np.cumsum(entries)))[A.indptr]
+    rows = (np.cumsum(kept) - 1)[A.indices[entries]]
+    A = compressed(A.data[entries], rows, starts, (int(kept.sum()), A.shape[1]))
+    return replace(form, A=A, row_lower=form.row_lower[kept], row_upper=form.row_upper[kept])
