@@ -1,0 +1,36 @@
+"""A direction of few variables along which an unbounded program improves for ever."""
+
+import numpy as np
+from scipy.sparse import csc_array, hstack, vstack
+
+from ipm.arrays import Floats
+from ipm.certificates import checked_ray
+from ipm.general import GeneralForm
+from ipm.result import Status
+from lpmodel.analysis.auxiliary import form_with, solve_by
+
+# Entries below this share of the largest are dropped, if the ray holds without them.
+NOISE = 1e-9
+
+
+def sparse_ray(form: GeneralForm, known: Floats | None, deadline: float) -> Floats | None:
+    """The ray that gains most for its 1-norm, which is an extreme one; else the known ray. Its largest entry is 1.
+
+    The ray of an interior point method mixes every way to gain, and many moves that gain nothing.
+    """
+    n = len(form.c)
+    used = np.flatnonzero(np.r_[form.upper == np.inf, form.lower == -np.inf])
+    signed = vstack([hstack([form.A, -form.A]), csc_array(np.ones((1, 2 * n)))], format="csc")[:, used]
+    lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in (form.row_lower, form.row_upper))
+    sides, bounds = (np.r_[lower, -np.inf], np.r_[upper, len(used)]), (np.zeros(len(used)), np.full(len(used), np.inf))
+    steepest = solve_by(deadline, form_with(np.r_[form.c, -form.c][used], signed, sides, bounds))
+    candidates = [] if known is None else [known]
+    if steepest.status == Status.OPTIMAL:
+        moves = np.zeros((2, n))
+        moves.flat[used] = steepest.x
+        candidates.insert(0, moves[0] - moves[1])
+    for ray in candidates:
+        for noise in (NOISE * np.abs(ray).max(initial=0), 0.0):
+            if (checked := checked_ray(form, np.where(np.abs(ray) > noise, ray, 0.0))) is not None:
+                return checked / np.abs(checked).max()
+    return None

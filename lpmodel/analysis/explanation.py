@@ -1,0 +1,171 @@
+"""Why a program has no optimum, by name and in words."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from numbers import Real
+
+import numpy as np
+
+from ipm.result import Status
+from lpmodel.algebra.text import number_text
+from lpmodel.analysis.auxiliary import share_of
+from lpmodel.analysis.conflict import find_conflict
+from lpmodel.analysis.direction import sparse_ray
+from lpmodel.analysis.repair import Change, Repair, smallest_repair
+from lpmodel.analysis.requirements import Requirements
+from lpmodel.answer import Answer
+from lpmodel.display.text import DIGITS, LINES, counted, rows_text, status_text
+from lpmodel.errors import InvalidTypeError, InvalidValueError
+from lpmodel.program import Program
+
+# Seconds. A person is waiting, and a conflict that is not yet irreducible is still of use.
+TIME_LIMIT = 50.0
+# A new right side is printed with enough digits to work when it is typed in.
+REPAIR_DIGITS = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Print it, or read its parts.
+
+    For an infeasible model, `constraints` names the rows of the conflict, and `variables` those whose bounds or
+    integrality are part of it; `bounds` has each as (name, "lower" | "upper" | "integer"). `algebra` has every
+    member in full. `irreducible` says that none can be left out, which is so unless the search was cut short.
+    `repair` is the smallest change of right sides that restores a plan.
+
+    For an unbounded model, `variables` names those that move, and `direction` says how fast.
+    """
+
+    status: Status
+    text: str
+    constraints: list[str] = field(default_factory=list)
+    variables: list[str] = field(default_factory=list)
+    bounds: list[tuple[str, str]] = field(default_factory=list)
+    algebra: list[str] = field(default_factory=list)
+    irreducible: bool = False
+    repair: list[Change] = field(default_factory=list)
+    direction: dict[str, float] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def explain(program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT) -> Explanation:
+    """Explain the answer, in about `time_limit` seconds at most; None is no limit."""
+    if time_limit is not None and (isinstance(time_limit, bool) or not isinstance(time_limit, Real)):
+        raise InvalidTypeError(f"time_limit is a number of seconds or None, not {time_limit!r:.80}.")
+    if time_limit is not None and not time_limit > 0:
+        raise InvalidValueError(f"time_limit must be a positive number of seconds, not {time_limit}.")
+    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    if answer.status == Status.INFEASIBLE:
+        return _explain_infeasible(program, answer, deadline)
+    if answer.status == Status.UNBOUNDED:
+        return _explain_unbounded(program, answer, deadline)
+    if answer.status == Status.OPTIMAL:
+        remark = "There is an optimum, so nothing is in conflict and nothing grows without limit."
+    else:
+        remark = "The solve stopped before a verdict, so there may well be an optimum. Let it run to its end."
+    return Explanation(
+        answer.status, "\n".join(filter(None, [status_text(program.name, answer), remark, answer.message]))
+    )
+
+
+def _explain_infeasible(program: Program, answer: Answer, deadline: float) -> Explanation:
+    members, irreducible = find_conflict(program, answer, share_of(deadline, 0.7))
+    repair = smallest_repair(program, deadline)
+    rows, names = np.flatnonzero(members.rows), program.variable_names
+    bounds = _bounds_of(members)
+    bound_lines = [_bound_text(program, j, kind) for j, kind in bounds]
+    lines = [
+        status_text(program.name, answer),
+        _conflict_heading(len(rows), [kind for _, kind in bounds], irreducible),
+        *_listed(rows_text(program, rows[:LINES]), len(rows), ".algebra"),
+        *_listed(bound_lines, len(bounds), ".algebra"),
+        *_repair_lines(repair),
+    ]
+    return Explanation(
+        answer.status,
+        "\n".join(lines),
+        constraints=[program.row_names[i] for i in rows.tolist()],
+        variables=list(dict.fromkeys(names[j] for j, _ in bounds)),
+        bounds=[(names[j], kind) for j, kind in bounds],
+        algebra=rows_text(program, rows, None) + bound_lines,
+        irreducible=irreducible,
+        repair=repair.changes,
+    )
+
+
+def _bounds_of(members: Requirements) -> list[tuple[int, str]]:
+    columns, kinds = np.nonzero(np.column_stack([members.lower, members.upper, members.whole]))
+    return [(j, ("lower", "upper", "integer")[k]) for j, k in zip(columns.tolist(), kinds.tolist(), strict=True)]
+
+
+def _bound_text(program: Program, j: int, kind: str) -> str:
+    name = program.variable_names[j]
+    if kind == "integer":
+        return f"{name} is a whole number"
+    if kind == "upper":
+        return f"{name} <= {number_text(program.upper[j], 15)}  (its upper bound)"
+    if program.lower[j] == 0:
+        return f"{name} >= 0  (the default lower bound 0)"
+    return f"{name} >= {number_text(program.lower[j], 15)}  (its lower bound)"
+
+
+def _conflict_heading(rows: int, kinds: list[str], irreducible: bool) -> str:
+    if rows + len(kinds) == 1:
+        return "This can never hold:"
+    whole = kinds.count("integer")
+    counts = {"constraint": rows, "bound": len(kinds) - whole, "integer variable": whole}
+    *first, last = [counted(count, noun) for noun, count in counts.items() if count]
+    subject = f"{', '.join(first)} and {last}" if first else last
+    if irreducible:
+        return f"These cannot all hold, though without any one of them the rest can ({subject}):"
+    return f"These cannot all hold ({subject}). The search was cut short, so some may not be needed:"
+
+
+def _repair_lines(repair: Repair) -> list[str]:
+    if repair.status == Status.INFEASIBLE:
+        return ["No change of right sides restores a plan: the limits of a variable or a row must change."]
+    if not repair.changes:
+        close = repair.status == Status.OPTIMAL
+        return [
+            "The conflict is so slight that no right side has to move by more than the solver's tolerance."
+            if close
+            else f"The search for right sides that restore a plan ended with the status {repair.status}."
+        ]
+    total = number_text(sum(abs(change.new - change.old) for change in repair.changes), DIGITS)
+    article = "The smallest" if repair.status == Status.OPTIMAL else "A"
+    lines = [
+        f"{name}: {'raise' if new > old else 'lower'} {number_text(old, 15)} to {number_text(new, REPAIR_DIGITS)}"
+        for name, old, new in repair.changes[:LINES]
+    ]
+    heading = f"{article} change of right sides that restores a plan, {total} in all:"
+    return [heading, *_listed(lines, len(repair.changes), ".repair")]
+
+
+def _explain_unbounded(program: Program, answer: Answer, deadline: float) -> Explanation:
+    heading = status_text(program.name, answer)
+    ray = sparse_ray(program.minimization(), answer.ray, deadline)
+    if ray is None:
+        return Explanation(answer.status, f"{heading}\nThe objective improves without limit, in a direction not found.")
+    own = ray[: len(ray) - program.helper_columns]
+    ray = ray / (np.abs(own).max(initial=0) or 1.0)
+    direction = {program.variable_names[j]: float(ray[j]) for j in np.flatnonzero(own).tolist()}
+    moves = [
+        f"{name} {'rises' if rate > 0 else 'falls'} by {number_text(abs(rate), DIGITS)}"
+        for name, rate in list(direction.items())[:LINES]
+    ]
+    gain = f"{'rises' if program.maximize else 'falls'} by {number_text(abs(program.c @ ray), DIGITS)}"
+    lines = [
+        heading,
+        f"No constraint or bound stops this step from being repeated, and each time the objective {gain}:",
+        *_listed(moves, len(direction), ".direction"),
+        "A limit on it is missing, or a sign or the sense of the objective is wrong.",
+    ]
+    return Explanation(answer.status, "\n".join(lines), variables=list(direction), direction=direction)
+
+
+def _listed(lines: list[str], total: int, home: str) -> list[str]:
+    rest = [f"... and {total - LINES:,} more, in {home}"] if total > LINES else []
+    return [f"  {line}" for line in lines[:LINES] + rest]

@@ -1,0 +1,156 @@
+"""How far the costs and right sides may move, each on its own, before the optimal basis changes."""
+
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ipm.arrays import Floats, Indices
+from ipm.options import require_one_of
+from ipm.result import Status
+from ipm.vertex import Ranging
+from lpmodel.answer import Answer
+from lpmodel.display.text import LINES, status_text, table_text
+from lpmodel.errors import NoSolutionError
+from lpmodel.program import Program
+
+# Seconds for each of the two questions of uniqueness. They mostly take a few pivots.
+UNIQUENESS_SECONDS = 20.0
+
+OPTIMA_NOTES = {
+    True: "Other optima exist: another plan is just as good.",
+    False: "This is the only optimal plan.",
+    None: "Whether this is the only optimal plan was not settled.",
+}
+DUALS_NOTES = {
+    True: "The duals are not unique: a right side may be worth one price as it rises and another as it falls.",
+    False: "The duals are unique.",
+    None: "Whether the duals are unique was not settled.",
+}
+
+
+class VariableRange(NamedTuple):
+    """The plan stays optimal while the cost is within [cost_low, cost_high]."""
+
+    value: float
+    reduced_cost: float
+    cost: float
+    cost_low: float
+    cost_high: float
+
+
+class ConstraintRange(NamedTuple):
+    """The dual holds while the right side is within [rhs_low, rhs_high]."""
+
+    value: float
+    slack: float
+    dual: float
+    rhs: float
+    rhs_low: float
+    rhs_high: float
+
+
+@dataclass(frozen=True, repr=False)
+class Sensitivity:
+    """The sensitivity report. `other_optima` and `other_duals` are None in the rare case that they were not settled."""
+
+    title: str
+    variables: dict[str, VariableRange]
+    constraints: dict[str, ConstraintRange]
+    other_optima: bool | None
+    other_duals: bool | None
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write the tables, in the format that the suffix names: .xlsx, .json, .csv or .tsv."""
+        from lpmodel.formats import write_tables
+
+        write_tables(path, {**self._tables(), "notes": (["note"], [[note] for note in self._notes()])})
+
+    def to_pandas(self, table: str = "variables") -> Any:
+        """The table of `"variables"` or of `"constraints"` as a DataFrame, indexed by name."""
+        import pandas
+
+        require_one_of("table", table, ("variables", "constraints"))
+        header, rows = self._tables()[table]
+        return pandas.DataFrame(rows, columns=header).set_index(header[0])
+
+    def _tables(self) -> dict[str, tuple[list[str], list[list[Any]]]]:
+        return {
+            "variables": _table("variable", VariableRange._fields, self.variables),
+            "constraints": _table("constraint", ConstraintRange._fields, self.constraints),
+        }
+
+    def _notes(self) -> list[str]:
+        return [self.title, OPTIMA_NOTES[self.other_optima], DUALS_NOTES[self.other_duals]]
+
+    def __repr__(self) -> str:
+        tables = [table_text(header, rows[:LINES], len(rows)) for header, rows in self._tables().values() if rows]
+        return "\n\n".join(["\n".join(self._notes()), *tables])
+
+
+def _table(kind: str, fields: Sequence[str], lines: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
+    return [kind, *(title.replace("_", " ") for title in fields)], [[name, *line] for name, line in lines.items()]
+
+
+class Ranges:
+    """The ranges of one answer, in the user's sense. The basis is factored once, and a range is found on demand."""
+
+    def __init__(self, program: Program, answer: Answer) -> None:
+        if answer.status != Status.OPTIMAL:
+            remedy = " s.explain() says why." if answer.status in (Status.INFEASIBLE, Status.UNBOUNDED) else ""
+            raise NoSolutionError(
+                f"Ranges need an optimum, and the solve ended with the status {answer.status}.{remedy}"
+            )
+        if answer.y is None:
+            raise NoSolutionError(
+                "A model with integer variables has no ranges. Fix those variables at their values and solve with "
+                "relax=True, or change the number and solve again."
+            )
+        if answer.basis is None:
+            raise NoSolutionError(
+                "Ranges belong to a vertex, and this is an interior point. Solve with crossover=True."
+            )
+        self._program, self._answer = program, answer
+        self._ranging = Ranging(program.minimization(), answer.basis)
+        self._lock = threading.Lock()  # a `Ranging` serves one thread at a time
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ranges, (self._program, self._answer)
+
+    def of_rows(self, rows: Indices | Sequence[int]) -> Floats:
+        """(low, high) of the right side of each row, as a k by 2 array."""
+        with self._lock:
+            return np.array([self._ranging.rhs_range(int(i)) for i in rows]).reshape(-1, 2)
+
+    def of_columns(self, columns: Indices | Sequence[int]) -> Floats:
+        """(low, high) of the cost of each column, as a k by 2 array."""
+        with self._lock:
+            return self._in_users_sense(np.array([self._ranging.cost_range(int(j)) for j in columns]).reshape(-1, 2))
+
+    def report(self, activities: Floats, slacks: Floats) -> Sensitivity:
+        """The whole report, given the value and slack of each row that the user wrote."""
+        program, answer = self._program, self._answer
+        m, n = len(program.row_lower) - program.helper_rows, len(program.c) - program.helper_columns
+        with self._lock:
+            costs, sides = self._in_users_sense(self._ranging.cost_ranges()), self._ranging.rhs_ranges()
+            other_optima = self._ranging.has_other_optima(time.monotonic() + UNIQUENESS_SECONDS, among=n)
+            other_duals = self._ranging.has_other_duals(time.monotonic() + UNIQUENESS_SECONDS, among=m)
+        lower, upper = program.row_lower[:m], program.row_upper[:m]
+        rhs = np.where(upper - activities <= activities - lower, upper, lower)
+        x, y, z = (np.asarray(part, float) for part in (answer.x, answer.y, answer.z))
+        variables = np.column_stack([x, z, program.c, costs])[:n].tolist()
+        constraints = np.column_stack([activities, slacks, y[:m], rhs, sides[:m]]).astype(float).tolist()
+        return Sensitivity(
+            status_text(program.name, answer),
+            dict(zip(program.variable_names, map(VariableRange._make, variables), strict=False)),
+            dict(zip(program.row_names, map(ConstraintRange._make, constraints), strict=False)),
+            other_optima,
+            other_duals,
+        )
+
+    def _in_users_sense(self, costs: Floats) -> Floats:
+        return 0.0 - costs[:, ::-1] if self._program.maximize else costs
