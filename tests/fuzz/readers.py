@@ -1,0 +1,128 @@
+"""Fuzz a reader with atheris (`pip install atheris`). This is not part of the test run.
+
+    python -m tests.fuzz.readers mps -max_total_time=60 -timeout=5
+
+The first argument is a key of SEEDS, and the others go to libFuzzer. Whatever the input, a reader must raise
+FileFormatError or give a sound result, and a model must survive a round trip. Make each finding a test.
+
+Atheris sees the branches of Python code by itself. To guide it through the kernels too, and to check their memory,
+build them with clang and CFLAGS="-fsanitize=address,fuzzer-no-link", and preload atheris's asan_with_fuzzer.so.
+"""
+
+import io
+import sys
+import tempfile
+import warnings
+import zipfile
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+import numpy as np
+import openpyxl
+import scipy.sparse  # noqa: F401  (loaded first, so that it is not instrumented)
+
+with atheris.instrument_imports(include=["lpmodel.formats"]):
+    from lpmodel.errors import FileFormatError
+    from lpmodel.formats import read_program, read_table, write_program
+    from lpmodel.formats.lp_reader import LpReader
+    from lpmodel.formats.mps_reader import MpsReader
+    from lpmodel.formats.opening import Source
+
+WHOLE_WAY_EVERY = 20  # the other inputs meet the kernel alone, which is a hundred times as fast
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def workbook_parts():
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Food", "Cost", 2024], ["Corn", 0.18, True], ["Milk", "1,5", None]):
+        book.active.append(row)
+    book.save(content)
+    with zipfile.ZipFile(content) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+PARTS = workbook_parts()
+SEEDS = {
+    "mps": [
+        b'* lpmodel: ["range", "a", "b"]\n* lpmodel: ["row", "a", "z"]\nNAME m\nOBJSENSE\n MAX\nOBJNAME c\nROWS\n N c\n'
+        b" G a\n L b\n E e\nCOLUMNS\n M 'MARKER' 'INTORG'\n x c 1 a 2D-1\n x b .25\n M 'MARKER' 'INTEND'\n y e 1e3\n"
+        b"RHS\n B a 1 c -2\n b 1e30\nRANGES\n R e -4\nBOUNDS\n UP B x -6\n MI y\n BV B y\n FX C x 1\nSOS\nENDATA\n",
+        b"NAME\nROWS\n N  COST      $ remark\n G  ROW 1\nCOLUMNS\n    COL 1     COST               1.5\n"
+        b"              ROW 1              2.0   $ remark\nRHS\n              ROW 1              5.0\nENDATA\n",
+    ],
+    "lp": [
+        b'\\ lpmodel: ["brackets"]\n\\Problem name: m\nMaximize\n obj: 2 x(1) - 3e1 y[a b]+4\nSubject To\n'
+        b" a: x(1) + bin - 4 >= 1\n -2<=3*z<=1e30\n c: 0 = 0\nBounds\n -inf <= z <= 5\n bin free\nGenerals\n bin\n"
+        b"Binary\n z\nSemi-Continuous\nEnd\n",
+        b"min x st x>=1 end",
+    ],
+    "csv": [
+        b'Prices\n\nFood,Cost ($),Iron\n,$,mg\nCorn,$0.18,"1,234.5"\nMilk,(2),5%\nTotal,-1.82,1234.55\n\nSource: us\n',
+        b"sep=;\n;2024;2025\nCr\xe8me;1.234,5;1 000\nb;1e3;-\n",
+        b"from\tto\tv\na\tx\t1\na\ty\tinf\nb\tx\tn/a\n",
+    ],
+    "xlsx": [PARTS[SHEET]],
+}
+
+
+def check_model(path):
+    program = read_program(path)
+    assert np.isfinite(np.r_[program.c, program.A.data, program.offset]).all()
+    assert (np.r_[program.lower, program.row_lower] < np.inf).all()
+    assert (np.r_[program.upper, program.row_upper] > -np.inf).all()
+    assert (len(set(program.row_names)), len(set(program.variable_names))) == program.A.shape
+    try:
+        write_program(program, path)
+        again = read_program(path)
+    except FileFormatError as error:
+        raise AssertionError("the round trip fails") from error
+    for field in ("c", "row_lower", "row_upper", "lower", "upper", "integer", "offset"):
+        assert np.array_equal(getattr(again, field), getattr(program, field)), field
+    assert (again.A != program.A).nnz == 0
+    assert (again.variable_names, again.row_names) == (program.variable_names, program.row_names)
+
+
+def check_table(path):
+    table = read_table(path)
+    assert len(set(table.rows)) == len(table) and table == table.T.T and repr(table)
+
+
+def run_kernel(suffix, data):
+    source = Source("f", data.replace(b"\0", b" "))
+    for reader in [LpReader(source)] if suffix == ".lp" else [MpsReader(source, False), MpsReader(source, True)]:
+        with suppress(FileFormatError):
+            reader.read()
+
+
+def attempt(path, data):
+    if path.suffix in (".mps", ".lp") and zlib.crc32(data) % WHOLE_WAY_EVERY:
+        return run_kernel(path.suffix, data)
+    if path.suffix == ".xlsx":
+        with zipfile.ZipFile(path, "w") as archive:
+            for name, part in (PARTS | {SHEET: data}).items():
+                archive.writestr(name, part)
+    else:
+        path.write_bytes(data)
+    try:
+        (check_table if path.suffix in (".csv", ".xlsx") else check_model)(path)
+    except FileFormatError as error:
+        assert str(path) in str(error)
+
+
+def main():
+    warnings.simplefilter("ignore", UserWarning)
+    warnings.simplefilter("error", RuntimeWarning)
+    kind, folder = sys.argv[1], Path(tempfile.mkdtemp())
+    (folder / "corpus").mkdir()
+    for k, seed in enumerate(SEEDS[kind]):
+        (folder / "corpus" / str(k)).write_bytes(seed)
+    atheris.Setup(
+        [sys.argv[0], str(folder / "corpus"), *sys.argv[2:]], lambda data: attempt(folder / f"f.{kind}", data)
+    )
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
