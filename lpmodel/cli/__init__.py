@@ -1,0 +1,5 @@
+"""The `lpmodel` command."""
+
+from lpmodel.cli.running import main
+
+__all__ = ["main"]

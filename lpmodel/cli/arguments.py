@@ -1,0 +1,160 @@
+"""The commands and their options. Each command that solves knows how to build its model."""
+
+import argparse
+from argparse import Namespace
+from typing import Any, NoReturn
+
+from lpmodel import applications
+from lpmodel.applications.inputs import TableFile
+from lpmodel.errors import InvalidValueError
+from lpmodel.model import Model, read
+
+EXIT_CODES_TEXT = """exit codes:
+  0 optimal      2 bad input        3 infeasible          4 unbounded
+  5 time limit   6 iteration limit  7 numerical trouble   130 interrupted"""
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when another option begins alike.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise InvalidValueError(f"{message}. See `{self.prog} --help`.")
+
+
+class Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> NoReturn:
+        from importlib.metadata import version  # slow to import
+
+        print(f"lpmodel {version('lpmodel')}")
+        parser.exit()
+
+
+def parser() -> Parser:
+    top = Parser(prog="lpmodel", description="Solve models from files and tables.", epilog=EXIT_CODES_TEXT)
+    top.add_argument("--version", action=Version, nargs=0, help="show the version and exit")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, build: Any, **files: str) -> Any:
+        """A file whose description begins with "optional" may be left out."""
+        sub = commands.add_parser(name, help=summary, description=summary, epilog=EXIT_CODES_TEXT)
+        for file, text in files.items():
+            sub.add_argument(file, metavar=file.upper(), help=text, nargs="?" if text.startswith("optional") else None)
+        sub.set_defaults(build=build, files=tuple(files))
+        if build is not None:
+            _add_solve_options(sub)
+        if build not in (None, _file):
+            _add_table_options(sub)
+        return sub
+
+    command("solve", "solve a model file", _file, file="MPS or LP, which may be compressed")
+    command(
+        "convert", "write a model file in another format", None, source="the file to read", target="the file to write"
+    )
+    diet = command(
+        "diet",
+        "find the cheapest mix of foods that meets the needs",
+        _diet,
+        foods="a row for each food: Cost, and a column for each nutrient",
+        needs="a row for each nutrient: Minimum, Maximum or both",
+    )
+    diet.add_argument("--integer", action="store_true", help="buy whole units only")
+    production = command(
+        "production",
+        "plan what to make from limited resources",
+        _production,
+        products="a row for each product: Profit (or Price and Cost), and a column for each resource",
+        resources="optional if PRODUCTS has a row Capacity; a row for each resource: Capacity",
+        demand="optional; products by periods",
+    )
+    production.add_argument("--lost-sales", action="store_true", help="the demand need not be met")
+    production.add_argument("--integer", action="store_true", help="make whole units only")
+    budget = command(
+        "budget",
+        "choose the projects of greatest net present value",
+        _budget,
+        flows="cash flows by year and project; what is paid out is negative",
+        limits="optional if FLOWS has a column Budget; the budget of each year",
+    )
+    budget.add_argument("--rate", type=rate, help="the discount rate, as 0.05 or 5%%; or else FLOWS has a row NPV")
+    budget.add_argument("--indivisible", action="store_true", help="take each project whole or not at all")
+    leontief = command(
+        "leontief",
+        "find the output that meets a demand; the duals are multipliers or prices",
+        _leontief,
+        table="what the row's sector delivers for a unit of the column's",
+        demand="optional if TABLE has a column Demand; the demand for each sector",
+    )
+    leontief.add_argument("--flows", action="store_true", help="TABLE holds deliveries and final demand")
+    leontief.add_argument("--closed", action="store_true", help="there is no outside demand: find the equilibrium")
+    leontief.add_argument("--techniques", action="store_true", help="TABLE has a row for each technique")
+    return top
+
+
+def rate(text: str) -> float:
+    number = text.strip().replace(",", ".")
+    return float(number[:-1]) / 100 if number.endswith("%") else float(number)
+
+
+def _add_solve_options(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("solving")
+    group.add_argument("--method", metavar="NAME", help="the interior point method (default: mehrotra)")
+    group.add_argument("--time-limit", type=float, metavar="SECONDS", help="stop after this time")
+    group.add_argument("--max-iterations", type=int, metavar="N", help="stop after this many iterations")
+    group.add_argument("--threads", type=int, metavar="N", help="how many to use (default: all cores)")
+    group.add_argument("--relax", action="store_true", help="ignore that variables are integer")
+    group = command.add_argument_group("results")
+    group.add_argument("--json", action="store_true", help="print one object: status, objective, values, duals")
+    group.add_argument("--output", "-o", metavar="FILE", help="also write the results: .csv, .tsv, .xlsx or .json")
+
+
+def _add_table_options(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("tables (CSV, TSV or xlsx; book.xlsx:NAME is one sheet)")
+    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', where the files leave doubt")
+    group.add_argument("--encoding", metavar="NAME", help="such as cp1251, where the files leave doubt")
+
+
+def table_file(arguments: Namespace, name: str) -> TableFile | None:
+    path, options = getattr(arguments, name), {"decimal": arguments.decimal, "encoding": arguments.encoding}
+    if path is None:
+        return None
+    book, colon, sheet = path.rpartition(":")
+    if colon and book.lower().endswith((".xlsx", ".xlsm")):
+        return TableFile(book, options | {"sheet": sheet})
+    return TableFile(path, options)
+
+
+def input_paths(arguments: Namespace) -> list[str]:
+    if "decimal" not in arguments:
+        return [getattr(arguments, name) for name in arguments.files]
+    return [table.path for table in _tables(arguments) if table]
+
+
+def _tables(arguments: Namespace) -> list[TableFile | None]:
+    return [table_file(arguments, name) for name in arguments.files]
+
+
+def _file(arguments: Namespace) -> Model:
+    return read(arguments.file)
+
+
+def _diet(arguments: Namespace) -> Model:
+    return applications.diet(*_tables(arguments), integer=arguments.integer)
+
+
+def _production(arguments: Namespace) -> Model:
+    return applications.production(*_tables(arguments), lost_sales=arguments.lost_sales, integer=arguments.integer)
+
+
+def _budget(arguments: Namespace) -> Model:
+    return applications.budget(*_tables(arguments), rate=arguments.rate, divisible=not arguments.indivisible)
+
+
+def _leontief(arguments: Namespace) -> Model:
+    table, demand = _tables(arguments)
+    if not arguments.techniques:
+        return applications.leontief(table, flows=arguments.flows, closed=arguments.closed).model(demand)
+    if demand is None or arguments.flows or arguments.closed:
+        raise InvalidValueError("--techniques needs a table of DEMAND, and goes with neither --flows nor --closed.")
+    return applications.leontief_techniques(table, demand)
