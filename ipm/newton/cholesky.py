@@ -27,8 +27,8 @@ class SparseCholesky:
     """A `NewtonSystem` that is ordered and analysed once, and factored at each iteration."""
 
     def __init__(self, A: csc_array, system: str = "auto", threads: int = 1, deadline: float = math.inf) -> None:
-        self.layout = layout = choose_layout(A, system)
-        self.symbolic = analyse(layout.starts, layout.rows, estimate=layout.estimate)
+        self.layout = layout = choose_layout(A, system, deadline)
+        self.symbolic = analyse(layout.starts, layout.rows, estimate=layout.estimate, deadline=deadline)
         del layout.estimate  # it holds the graph of the whole matrix
         size, kept, self.deadline = self.symbolic.size, len(layout.kept), deadline
         signs = np.ones(size, np.int8)

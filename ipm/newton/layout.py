@@ -41,7 +41,7 @@ def _columns(A: csc_array, chosen: Indices) -> csc_array:
 class Layout:
     """The lower triangle of the matrix above: its pattern, and its first values with those of A_K in place."""
 
-    def __init__(self, A: csc_array, keep: Flags | None = None) -> None:
+    def __init__(self, A: csc_array, keep: Flags | None, deadline: float) -> None:
         self.name, self.kept, self.border, rest = "normal equations", np.empty(0, np.int32), np.empty(0), A
         if keep is not None:
             self.kept, self.eliminated = np.flatnonzero(keep).astype(np.int32), np.flatnonzero(~keep)
@@ -51,7 +51,7 @@ class Layout:
         self.starts, self.rows = self.product.starts, self.product.rows
         if keep is not None:
             self._put_in_front(_columns(A, self.kept))
-        self.estimate = estimate(self.starts, self.rows)
+        self.estimate = estimate(self.starts, self.rows, deadline)
 
     def _put_in_front(self, border: csc_array) -> None:
         count, heads = border.shape[1], border.indptr[:-1]
@@ -70,25 +70,25 @@ def _pairs(counts: np.ndarray) -> float:
     return float(np.square(counts, dtype=float).sum()) / 2
 
 
-def choose_layout(A: csc_array, system: str) -> Layout:
+def choose_layout(A: csc_array, system: str, deadline: float) -> Layout:
     """Ordering a matrix costs an iteration or two, so a second layout is tried only where it may well win."""
     if system == "augmented":
-        return Layout(A, np.ones(A.shape[1], bool))
+        return Layout(A, np.ones(A.shape[1], bool), deadline)
     counts = A.indptr[1:] - A.indptr[:-1]
     longest = float(counts.max(initial=0))
     if system == "normal" or longest < SHORTEST_LONG:
-        return Layout(A)
+        return Layout(A, None, deadline)
     long = counts >= max(SHORTEST_LONG, LONG_OVER_AVERAGE * A.nnz / len(counts))
     if not 0 < np.count_nonzero(long) < A.shape[0]:
-        return Layout(A)
+        return Layout(A, None, deadline)
     pairs = _pairs(counts)
     dense_block = longest**3 / 3 + FLOPS_PER_ENTRY * longest**2 / 2  # what the longest column alone costs
     split = None
     if _pairs(counts[long]) > DOMINANT * pairs or dense_block > FLOPS_PER_ENTRY * 5 * A.nnz:
-        split = Layout(A, long)
+        split = Layout(A, long, deadline)
         if max(dense_block, FLOPS_PER_PAIR * pairs) > split.cost / 10:
             return split
-    normal = Layout(A)
+    normal = Layout(A, None, deadline)
     if split is None and normal.cost > HEAVY * A.nnz:
-        split = Layout(A, long)
+        split = Layout(A, long, deadline)
     return split if split is not None and normal.cost > WORTHWHILE * split.cost else normal
