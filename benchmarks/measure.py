@@ -7,6 +7,8 @@ docs/performance.md.
 import csv
 import math
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -39,6 +41,15 @@ def best_time(work: Callable[[], T], runs: int = 5, budget: float = 1.0) -> tupl
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def in_new_process(code: str) -> tuple[str, float]:
+    """What the code prints in an interpreter of its own, and that process's peak resident memory in MB (Linux)."""
+    # getrusage would not do: a child inherits the peak of its parent.
+    peak = "\nprint(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
+    output = subprocess.run([sys.executable, "-c", code + peak], stdout=subprocess.PIPE, text=True, check=True).stdout
+    printed, _, kilobytes = output.strip().rpartition("\n")
+    return printed, int(kilobytes) / 1024
 
 
 def geometric_mean(values: Iterable[float]) -> float:

@@ -1,0 +1,8 @@
+"""The large set, as relaxations, beside HiGHS."""
+
+from benchmarks.contest import contest
+from benchmarks.measure import Line
+
+
+def run() -> list[Line]:
+    return contest("large", target=0.6, vertex_accuracy=1e-6, worst_target=2.0)
