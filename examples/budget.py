@@ -22,9 +22,13 @@ budget = [45, 30, 20, 0, 0, 0]
 present_value = (1.05**-years @ cash_flow).round(2)
 
 m = lp.Model("budget")
-share = m.variables("share", list("ABCDEF"), upper=1)
-m.add(cash_flow @ share + budget >= 0, name="cash")
-m.maximize(present_value @ share)
+take = m.variables("take", list("ABCDEF"), binary=True)
+m.add(cash_flow @ take + budget >= 0, name="cash")
+m.maximize(present_value @ take)
 
-s = m.solve()
-print(f"Taking parts of projects is worth {s.objective:.4f}:", s[share].round(2), sep="\n")
+whole = m.solve()
+chosen = [project for project, taken in whole[take].items() if taken]
+print(f"Whole projects: take {', '.join(chosen)}, worth {whole.objective:.2f}.", end="\n\n")
+
+parts = m.solve(relax=True)
+print(f"If parts of projects can be taken, {parts.objective:.4f}:", parts[take].round(2), sep="\n")

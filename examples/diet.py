@@ -17,7 +17,11 @@ m = lp.Model("diet")
 servings = m.variables("servings", price, upper=10)
 m.add(lp.between(least, content @ servings, most), name="need")
 m.minimize(price @ servings)
-print(m.solve(), end="\n\n")
+s = m.solve()
+print(s.sensitivity(), end="\n\n")
+
+servings.upper = 5
+print("With at most 5 servings of each:", m.solve().explain(), sep="\n", end="\n\n")
 
 servings.upper = None
 print(f"With no limit on servings the day costs {m.solve().objective:.4f}.")

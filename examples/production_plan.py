@@ -22,3 +22,10 @@ print(f"The plan costs {s.objective:g}.")
 for month in months:
     made, kept = (" and ".join(f"{s[block[p, month]]:.1f} {p}" for p in demand) for block in (make, stock))
     print(f"{month}: make {made}, keep {kept}; an extra hour saves {abs(s.dual(workshop)[month]):.2f}")
+
+# A rush order for March cannot be met in the hours there are. Overtime at 15 an hour makes the limit soft.
+m.constraint("balance")["tables", "Mar"].rhs += 30
+print(f"\nWith 30 more tables for March the plan is {m.solve(start=s).status}.")
+workshop.penalty = 15
+rushed = m.solve()
+print(f"With overtime it costs {rushed.objective:g}; the extra hours are {rushed.violations}.")

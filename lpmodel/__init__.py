@@ -11,8 +11,6 @@ from ipm.errors import TooLargeError
 from lpmodel.algebra.arrays import ExpressionArray, VariableArray
 from lpmodel.algebra.constraints import Constraint
 from lpmodel.algebra.functions import between, stack, sum
-from lpmodel.algebra.nonlinear.atoms import NotConvexError
-from lpmodel.algebra.nonlinear.functions import maximum, minimum, piecewise
 from lpmodel.algebra.rows import Row, RowArray
 from lpmodel.algebra.scalars import Expression, Variable
 from lpmodel.algebra.values import Values
@@ -21,10 +19,21 @@ from lpmodel.model import Model, read
 from lpmodel.solution import Solution
 
 if TYPE_CHECKING:
+    from lpmodel import applications
+    from lpmodel.algebra.nonlinear.atoms import NotConvexError
+    from lpmodel.algebra.nonlinear.functions import maximum, minimum, piecewise
     from lpmodel.formats import Table, read_table
 
 # What most scripts never use is imported when it is first asked for: each name, with the module that has it.
-_ON_DEMAND = {"Table": "lpmodel.formats", "read_table": "lpmodel.formats"}
+_ON_DEMAND = {
+    "NotConvexError": "lpmodel.algebra.nonlinear.atoms",
+    "Table": "lpmodel.formats",
+    "applications": "lpmodel.applications",
+    "maximum": "lpmodel.algebra.nonlinear.functions",
+    "minimum": "lpmodel.algebra.nonlinear.functions",
+    "piecewise": "lpmodel.algebra.nonlinear.functions",
+    "read_table": "lpmodel.formats",
+}
 
 __all__ = [
     "Constraint",
@@ -46,6 +55,7 @@ __all__ = [
     "Values",
     "Variable",
     "VariableArray",
+    "applications",
     "between",
     "maximum",
     "minimum",

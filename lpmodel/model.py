@@ -14,7 +14,6 @@ from lpmodel.algebra.axes import Axis
 from lpmodel.algebra.bulk import simple_variable
 from lpmodel.algebra.columns import add_variables, variables
 from lpmodel.algebra.constraints import Constraint
-from lpmodel.algebra.duality import dual_of
 from lpmodel.algebra.functions import joined, objective
 from lpmodel.algebra.names import Names, Register
 from lpmodel.algebra.rows import Row, Rows, find_rows, handle
@@ -154,6 +153,8 @@ class Model:
         At the optimum each of its variables is the dual of the constraint of the same name. A bound other than zero,
         and each side of a constraint with two, gets a further variable, such as `x.upper`.
         """
+        from lpmodel.algebra.duality import dual_of
+
         integer = np.flatnonzero(self._columns.kinds_at())
         if len(integer) and not relax:
             raise InvalidValueError(
@@ -187,6 +188,7 @@ class Model:
         threads: int | None = None,
         verbose: bool = False,
         callback: Callable[[Progress], object] | None = None,
+        gap: float = 1e-6,
         relax: bool = False,
         start: Solution | None = None,
         **options: Any,
@@ -201,6 +203,7 @@ class Model:
         threads: how many to use; all cores by default.
         verbose: print a log.
         callback: is called after each iteration, and stops the run by returning a true value.
+        gap: with integer variables, how near to the best possible objective, relatively, is near enough.
         relax: ignore that variables are integer.
         start: an earlier solution, of this model or of one with the same names, whose vertex to continue from.
         """

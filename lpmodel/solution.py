@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,21 +14,28 @@ from lpmodel.algebra.axes import Axes
 from lpmodel.algebra.columns import find_columns
 from lpmodel.algebra.constraints import Constraint
 from lpmodel.algebra.data import Cells
-from lpmodel.algebra.matching import carried_basis
 from lpmodel.algebra.names import Names
 from lpmodel.algebra.operations import Composite, Linear, operand
 from lpmodel.algebra.rows import Handle, Rows, find_rows
 from lpmodel.algebra.scalars import Variable
 from lpmodel.algebra.values import result
 from lpmodel.answer import Answer
-from lpmodel.display.text import LINES, status_text, table_text
+from lpmodel.display.text import LINES, search_text, status_text, table_text
 from lpmodel.errors import InvalidTypeError, NoSolutionError
 from lpmodel.program import Program
 
+if TYPE_CHECKING:
+    from lpmodel.analysis.explanation import Explanation
+    from lpmodel.analysis.sensitivity import Ranges, Sensitivity
+
 MEANINGS = {
-    Status.INFEASIBLE: "No point meets all of its constraints and bounds.",
-    Status.UNBOUNDED: "Its objective improves without limit; a constraint or a bound is missing.",
+    Status.INFEASIBLE: "No point meets all of its constraints and bounds; s.explain() says why.",
+    Status.UNBOUNDED: "Its objective improves without limit; s.explain() says along which variables.",
 }
+NO_DUALS = (
+    "A model with integer variables has no {}. For those of its relaxation, solve with relax=True. For those around "
+    "this plan, fix the integer variables (x.lower = x.upper = s[x]) and solve with relax=True."
+)
 # A row that is missed by less than this, relative to its value, is met: the solve itself is no more accurate.
 MET = 1e-7
 
@@ -92,6 +99,32 @@ class Solution:
         return self._part("y", "duals")[: self._rows.written].copy()
 
     @property
+    def bound(self) -> float | None:
+        """No plan has a better objective than this. None if nothing is known."""
+        return self._answer.objective if self._is_linear_optimum else self._answer.bound
+
+    @property
+    def gap(self) -> float | None:
+        """How far the best plan may be from the optimum, relatively. None if nothing is known."""
+        return 0.0 if self._is_linear_optimum else self._answer.gap
+
+    @property
+    def nodes(self) -> int:
+        """How many cases the search for whole numbers looked at."""
+        return self._answer.nodes or 0
+
+    @property
+    def _is_linear_optimum(self) -> bool:
+        return self.status == Status.OPTIMAL and self._answer.nodes is None
+
+    @property
+    def best_plan(self) -> "Solution":
+        """The best feasible plan that was found, read like a solution, though the search may have been stopped."""
+        if self._answer.x is None or (self._answer.nodes is None and self.status != Status.OPTIMAL):
+            raise NoSolutionError(f"The solve ended with the status {self.status} and holds no feasible plan.")
+        return self.last_point
+
+    @property
     def last_point(self) -> "Solution":
         """Where a stopped run had got to, read like a solution. It need not be optimal, nor even feasible."""
         if self._answer.x is None:
@@ -145,6 +178,34 @@ class Solution:
         axes, columns = find_columns(self._columns.register, variable)
         return result(axes, z[columns])
 
+    def rhs_range(self, constraint: Any) -> tuple[Any, Any]:
+        """(low, high): the right sides of the constraint for which the basis stays optimal, and so its dual holds."""
+        axes, rows = self._find_rows(constraint)
+        low, high = self._ranges.of_rows(rows).T.copy()
+        return result(axes, low), result(axes, high)
+
+    def cost_range(self, variable: Any) -> tuple[Any, Any]:
+        """(low, high): the objective coefficients of the variable for which the basis stays optimal."""
+        axes, columns = find_columns(self._columns.register, variable)
+        low, high = self._ranges.of_columns(columns).T.copy()
+        return result(axes, low), result(axes, high)
+
+    def sensitivity(self) -> "Sensitivity":
+        """The values, prices and ranges of all variables and constraints."""
+        return self._ranges.report(self._activities, self._slacks)
+
+    def explain(self, time_limit: Any = 50.0) -> "Explanation":
+        """Why there is no optimum, worked out in about `time_limit` seconds at most."""
+        from lpmodel.analysis.explanation import explain
+
+        return explain(self._program, self._answer, time_limit)
+
+    @cached_property
+    def _ranges(self) -> "Ranges":
+        from lpmodel.analysis.sensitivity import Ranges
+
+        return Ranges(self._program, self._answer)
+
     def to_dict(self) -> dict[str, Any]:
         """`status`, `objective`, and the `values` and `duals` by name. What the solve did not produce is None."""
         x, y = (self._answer.x, self._answer.y) if self._readable else (None, None)
@@ -178,7 +239,11 @@ class Solution:
         value = getattr(self._answer, field)
         if value is not None and self._readable:
             return value
+        if field in ("y", "z") and self._answer.nodes is not None:
+            raise NoSolutionError(NO_DUALS.format(what))
         stopped = "" if self._answer.x is None else "The point where it stopped is in s.last_point."
+        if stopped and self._answer.nodes is not None:
+            stopped = "The best plan that it found is in s.best_plan."
         raise NoSolutionError(
             f"The solve of {self._program.name!r} ended with the status {self.status}, and so has no {what}. "
             f"{MEANINGS.get(self.status, stopped)}".strip()
@@ -198,6 +263,8 @@ class Solution:
         return result(axes, values[rows])
 
     def _basis_for(self, program: Program) -> Basis | None:
+        from lpmodel.algebra.matching import carried_basis
+
         return carried_basis(self._answer.basis, (self._columns, self._rows), names_of(program))
 
     @cached_property
@@ -248,8 +315,15 @@ class Solution:
         return f"<Solution of {status_text(self._program.name, self._answer)}>"
 
     def __str__(self) -> str:
-        head = [status_text(self._program.name, self._answer), MEANINGS.get(self.status), self.message]
+        head = [
+            status_text(self._program.name, self._answer),
+            search_text(self._answer),
+            MEANINGS.get(self.status),
+            self.message,
+        ]
         parts = ["\n".join(filter(None, head))]
+        if self._answer.nodes is not None and self._answer.x is not None and not self._readable:
+            return str(self.best_plan)
         if self._readable:
             tables = zip(self._tables(LINES).values(), (self._columns, self._rows), strict=True)
             parts += [table_text(header, rows, names.written) for (header, rows), names in tables if rows]

@@ -14,12 +14,12 @@ BLOCK = re.compile(r"^```python\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 OPEN_OUTPUT = np.linalg.solve(np.eye(3) - [[0.2, 0.3, 0.2], [0.4, 0.1, 0.2], [0.1, 0.3, 0.2]], [10, 5, 6])
 PRINTED = {
     "furniture": ["objective 52", "worth 6."],
-    "diet": ["objective 3.15", "servings[corn] 1.94444", f"costs {189 / 65:.4f}"],
+    "diet": ["objective 3.15", "servings[corn] 1.94444", "need[vitamin A]", f"costs {189 / 65:.4f}"],
     "leontief": ["carpenter 93 electrician 96 plumber 108", f"industry {OPEN_OUTPUT[1]:.4f}"],
-    "budget": ["22.7503", "A 1 B 1 C 0 D 0.62 E 1 F 0.37"],
+    "budget": ["take A, E, F, worth 19.63", "22.7503", "A 1 B 1 C 0 D 0.62 E 1 F 0.37"],
     # Making 150 tables and 400 chairs costs 10800. March and April lack 130 and 20 hours, best covered by tables
     # at 2/3 an hour and month: 70 hours from February, 80 from January, and the 20 wait a further month.
-    "production_plan": [f"costs {10800 + 2 / 3 * (70 + 2 * 80 + 20):g}"],
+    "production_plan": [f"costs {10800 + 2 / 3 * (70 + 2 * 80 + 20):g}", "is infeasible", "{'workshop[Apr]': 20.0}"],
 }
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import issparse, isspmatrix
 
 from lpmodel.algebra import operations
-from lpmodel.algebra.axes import Axes, Axis, subscript
+from lpmodel.algebra.axes import Axes, Axis, size_of, subscript
 from lpmodel.algebra.bulk import VariableGrid
 from lpmodel.algebra.constraints import Constraint, Sense, no_value, strict_comparison
 from lpmodel.algebra.data import Cells
@@ -14,7 +14,6 @@ from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.interop import Foreign, teach_pandas
 from lpmodel.algebra.numeric import Numbers, number
 from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, not_linear, operand
-from lpmodel.algebra.regrouping import grouped, shifted
 from lpmodel.algebra.scalars import Variable, expression
 from lpmodel.algebra.table import LOWER, NO_LIMIT, UPPER, check_reachable, set_bound
 from lpmodel.algebra.terms import Terms
@@ -112,6 +111,8 @@ class Array(Operators, Shaped):
 
         Places with no such element get `fill`, which has the other axes. With `wrap` the axis is a cycle instead.
         """
+        from lpmodel.algebra.regrouping import shifted
+
         return wrapped(shifted(self._linear(), steps, self._one_axis(axis), fill, wrap))
 
     def sum_by(self, groups: Any, axis: Any = 0, *, labels: Any = None) -> Any:
@@ -121,6 +122,8 @@ class Array(Operators, Shaped):
         number of a part, or a tuple of such numbers. The result has the groups as they first come up, or else
         `labels`, where a group with no members sums to 0.
         """
+        from lpmodel.algebra.regrouping import grouped
+
         return wrapped(grouped(self._linear(), groups, self._one_axis(axis), labels))
 
     def _one_axis(self, axis: Any) -> int:
@@ -132,15 +135,16 @@ class Array(Operators, Shaped):
         """The sum of all elements, or the sums along an axis or a tuple of axes."""
         gone = self._axis_numbers(axis)
         order = [k for k in range(self.ndim) if k not in gone] + gone
-        sums = operations.summed(self._transposed(order), len(gone))
+        sums = self._summed(order, len(gone))
         if keepdims:
             sums = sums._replace(
                 axes=tuple(Axis(1, inserted=True) if k in gone else a for k, a in enumerate(self._axes))
             )
         return wrapped(sums)
 
-    def _transposed(self, order: list[int]) -> Linear:
-        return operations.transposed(self._linear(), order)
+    def _summed(self, order: list[int], count: int) -> Linear:
+        """With the axes put in this order, the sums over the last `count`."""
+        return operations.summed(operations.transposed(self._linear(), order), count)
 
     def __setattr__(self, name: str, value: Any) -> None:
         refuse_unknown(name, ("lower", "upper") if isinstance(self, VariableArray) else ())
@@ -216,9 +220,10 @@ class VariableArray(VariableGrid, Array):
     def _linear(self) -> Linear:
         return Linear(self._table, self._axes, Terms.of_columns(self._columns))
 
-    def _transposed(self, order: list[int]) -> Linear:
+    def _summed(self, order: list[int], count: int) -> Linear:
         columns = self._columns.reshape(self.shape).transpose(order).ravel()
-        return Linear(self._table, tuple(self._axes[k] for k in order), Terms.of_columns(columns))
+        axes = tuple(self._axes[k] for k in order[: len(order) - count])
+        return Linear(self._table, axes, Terms.of_columns(columns, size_of(axes)))
 
     def _element(self, position: int) -> Any:
         return Variable(self._table, self._columns.item(position))

@@ -10,11 +10,10 @@ from scipy.sparse import csc_array
 
 from ipm.errors import TooLargeError
 from ipm.general import compressed
-from lpmodel.algebra.compressed import transpose
+from lpmodel.algebra.compressed import dense, transpose
 from lpmodel.algebra.names import Listed, Names, Register
-from lpmodel.algebra.numeric import Numbers, objects, overflow, rational
+from lpmodel.algebra.numeric import Numbers, objects, rational
 from lpmodel.algebra.operations import Composite
-from lpmodel.algebra.penalties import lower_penalties
 from lpmodel.algebra.rows import Rows, senses
 from lpmodel.algebra.scalars import expression
 from lpmodel.algebra.table import LOWER, UPPER, Table
@@ -32,7 +31,11 @@ def lowered(rows: Rows, objective: Any, maximize: bool) -> tuple[Rows, Any]:
         from lpmodel.algebra.nonlinear.lowering import lower_atoms
 
         objective = lower_atoms(rows, objective)
-    return rows, lower_penalties(rows, objective, maximize) if rows.penalties else objective
+    if rows.penalties:
+        from lpmodel.algebra.penalties import lower_penalties
+
+        objective = lower_penalties(rows, objective, maximize)
+    return rows, objective
 
 
 def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) -> Program:
@@ -41,17 +44,15 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) ->
     columns: Table = rows.columns
     width = columns.register.size
     row_names = Names(rows.register.fork())
+    height = len(row_names)  # and so the most slack columns that there can be
     used, costs = objective._arrays()
-    c = np.bincount(used, costs, width).astype(np.float64, copy=False)
-    if not np.isfinite(c).all():
-        raise overflow()
     program = Program(
-        c=c,
-        A=_matrix(rows, len(row_names), width),
+        c=dense(used, costs, width, height),
+        A=_matrix(rows, height, width),
         row_lower=rows.floats(LOWER, row_names.kept),
         row_upper=rows.floats(UPPER, row_names.kept),
-        lower=columns.floats(LOWER),
-        upper=columns.floats(UPPER),
+        lower=columns.floats(LOWER, room=height),
+        upper=columns.floats(UPPER, room=height),
         integer=columns.kinds_at().view(bool),
         variable_names=Names(columns.register.fork()),
         row_names=row_names,
@@ -79,7 +80,7 @@ def _matrix(rows: Rows, height: int, width: int) -> csc_array:
     count = sum(len(part.columns) for part in parts)
     if count >= 2**31:
         raise TooLargeError(f"The constraints have {count:,} terms, which is past the limit of 2^31.")
-    values, indices, starts = transpose(parts, width)
+    values, indices, starts = transpose(parts, width, height)
     return compressed(values, indices, starts, (height, width))
 
 

@@ -85,10 +85,10 @@ def append_simply(table: Any, name: Any, lower: Any, upper: Any, kind: Any) -> c
     by_name[name] = len(entries)
     entries.append(name)
     starts.append(index + 1)
-    sides: tuple = table.sides
-    sides[0].append(lower)
-    sides[1].append(upper)
-    table.kinds.append(kind)
+    stored: tuple = table.sides if table.deferred else table.stored
+    stored[0].append(lower)
+    stored[1].append(upper)
+    stored[2].append(kind)
     return index
 
 

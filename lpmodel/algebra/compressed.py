@@ -1,12 +1,20 @@
 """Kernels on compressed rows."""
 
+from typing import Any
+
 import cython
 import numpy as np
 from cython.cimports.ipm.native.pointers import check_indices, doubles, ints, longs
 from cython.cimports.libc.math import isfinite
 
+from ipm.room import with_room
 from lpmodel.algebra.numeric import overflow
 from lpmodel.errors import InvalidValueError
+
+# The entries of this many columns fit in the second-level cache.
+LEAST_WINDOW = 16384
+# A window is wide enough for each row to have about this many terms in it, or coming back to the row costs too much.
+TERMS_PER_VISIT = 8
 
 
 def gather(starts: np.ndarray, rows: np.ndarray) -> tuple:
@@ -34,58 +42,115 @@ def gather(starts: np.ndarray, rows: np.ndarray) -> tuple:
     return new_starts, entries
 
 
-def transpose(parts: list, width: cython.Py_ssize_t) -> tuple:
+def transpose(parts: list, width: cython.Py_ssize_t, room: cython.Py_ssize_t) -> tuple:
     """(values, rows, starts) of the CSC matrix whose rows are those of each `Terms` in turn.
 
-    Like terms are summed, and zeros dropped. The caller keeps the number of terms below 2^31.
+    Like terms are summed, and zeros dropped. The caller keeps the number of terms below 2^31. Each array has room
+    for that many more columns of one entry.
     """
-    starts = np.zeros(width + 2, np.int32)
-    start: cython.p_int = ints(starts, width + 2)
-    column: cython.p_int
-    count: cython.Py_ssize_t
+    starts = with_room(width + 1, room, np.int32)
+    start: cython.p_int = ints(starts, width + 1)
+    sweeps = [Sweep(part, width) for part in parts]
+    sweep: Sweep
+    for sweep in sweeps:
+        sweep.visit(start + 1, 0, cython.NULL, cython.NULL)
+    count: cython.int = 0
     k: cython.Py_ssize_t
-    for part in parts:
-        count = len(part.columns)
-        column = ints(part.columns, count)
-        check_indices(column, count, width)
-        for k in range(count):
-            start[column[k] + 2] += 1
-    for k in range(width):
-        start[k + 2] += start[k + 1]
-    count = start[width + 1]
-    values, rows = np.empty(count), np.empty(count, np.int32)
+    for k in range(1, width + 1):  # start[k] becomes the first place of column k - 1, and then moves to its end
+        start[k], count = count, count + start[k]
+    values, rows = with_room(count, room), with_room(count, room, np.int32)
     value: cython.p_double = doubles(values, count)
     row: cython.p_int = ints(rows, count)
     first: cython.int = 0
-    for part in parts:
-        first = _scatter(part, first, start + 1, row, value)
-    count = _compact(width, start, row, value)
-    return values[:count], rows[:count], starts[: width + 1]
+    tidy: cython.bint = True
+    for sweep in sweeps:
+        sweep.visit(start + 1, first, row, value)
+        first, tidy = first + sweep.size, tidy and sweep.tidy
+    if not tidy:
+        count = _compact(width, start, row, value)
+    return values[:count], rows[:count], starts
 
 
-@cython.cfunc
-def _scatter(
-    part: object, first: cython.int, free: cython.p_int, row: cython.p_int, value: cython.p_double
-) -> cython.int:
-    """Put each term in the next free place of its column. Returns the number of the row after the last."""
-    size: cython.Py_ssize_t = len(part.starts) - 1  # type: ignore[attr-defined]
-    columns, floats = part.columns, part.coefficients.floats  # type: ignore[attr-defined]
+@cython.final
+@cython.cclass
+class Sweep:
+    """Visits the terms of some rows, each column's in the order of the rows.
+
+    Where the rows are long and sorted, it goes through one window of columns at a time, which stays in the cache.
+    """
+
+    arrays: tuple  # keeps the pointers valid
+    start: cython.p_longlong
+    column: cython.p_int
+    coefficient: cython.p_double
+    step: cython.Py_ssize_t  # between coefficients: 0 if one is stored for all
+    size: cython.Py_ssize_t
+    width: cython.Py_ssize_t
+    window: cython.Py_ssize_t
+    tidy: cython.bint  # no zeros, and no like terms
+
+    def __init__(self, part: Any, width: cython.Py_ssize_t) -> None:
+        count: cython.Py_ssize_t = len(part.columns)
+        floats = part.coefficients.floats
+        self.step, self.size, self.width = floats.strides[0] != 0, len(part.starts) - 1, width
+        self.arrays = part.starts, part.columns, floats if self.step else floats[:1]
+        self.start, self.column = longs(self.arrays[0], self.size + 1), ints(self.arrays[1], count)
+        self.coefficient = doubles(self.arrays[2], count if self.step else min(count, 1))
+        check_indices(self.column, count, width)
+        if self.start[0] != 0 or self.start[self.size] != count:
+            raise InvalidValueError(f"The rows do not hold exactly the {count} terms.")
+        disorder: cython.Py_ssize_t = 0
+        zeros: cython.Py_ssize_t = 0
+        i: cython.Py_ssize_t
+        k: cython.Py_ssize_t
+        for i in range(self.size):
+            if not self.start[i] <= self.start[i + 1] <= count:
+                raise InvalidValueError(f"Row {i} ends before it starts, or after the last term.")
+            for k in range(self.start[i] + 1, self.start[i + 1]):
+                disorder += self.column[k] <= self.column[k - 1]
+        for k in range(count if self.step else min(count, 1)):
+            zeros += self.coefficient[k] == 0
+        self.tidy = not disorder and not zeros
+        self.window = width if disorder else max(LEAST_WINDOW, TERMS_PER_VISIT * self.size * width // (count + 1))
+
+    @cython.cfunc
+    def visit(self, free: cython.p_int, first: cython.int, row: cython.p_int, value: cython.p_double) -> cython.int:
+        """Put each term in the next free place of its column; with no `row`, only count it there."""
+        cursors = self.arrays[0].copy()
+        cursor: cython.p_longlong = longs(cursors, self.size)
+        column: cython.p_int = self.column
+        limit: cython.Py_ssize_t = 0
+        i: cython.Py_ssize_t
+        k: cython.Py_ssize_t
+        with cython.nogil:
+            while limit < self.width:
+                limit += self.window
+                for i in range(self.size):
+                    k = cursor[i]
+                    while k < self.start[i + 1] and column[k] < limit:
+                        if row:
+                            row[free[column[k]]] = first + i
+                            value[free[column[k]]] = self.coefficient[k * self.step]
+                        free[column[k]] += 1
+                        k += 1
+                    cursor[i] = k
+        return 0
+
+
+def dense(columns: np.ndarray, coefficients: np.ndarray, width: cython.Py_ssize_t, room: int) -> np.ndarray:
+    """The total coefficient of each column."""
     count: cython.Py_ssize_t = len(columns)
-    step: cython.Py_ssize_t = floats.strides[0] != 0
-    start: cython.p_longlong = longs(part.starts, size + 1)  # type: ignore[attr-defined]
+    totals = with_room(width, room)
+    total: cython.p_double = doubles(totals, width)
     column: cython.p_int = ints(columns, count)
-    floats = floats if step else floats[:1]
-    coefficient: cython.p_double = doubles(floats, count if step else min(count, 1))
-    i: cython.Py_ssize_t = 0
+    coefficient: cython.p_double = doubles(coefficients, count)
     k: cython.Py_ssize_t
-    with cython.nogil:
-        for k in range(count):
-            while i + 1 < size and start[i + 1] <= k:
-                i += 1
-            row[free[column[k]]] = first + i
-            value[free[column[k]]] = coefficient[k * step]
-            free[column[k]] += 1
-    return first + size
+    check_indices(column, count, width)
+    for k in range(count):
+        total[column[k]] += coefficient[k]
+        if not isfinite(total[column[k]]):
+            raise overflow()
+    return totals
 
 
 @cython.cfunc

@@ -7,13 +7,16 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ipm.room import WORTH_ROOM, with_room
 from lpmodel.algebra.axes import Axes, size_of, subscript
 from lpmodel.algebra.data import fitted
 from lpmodel.algebra.names import Entry, Register
 from lpmodel.algebra.numeric import Numbers, rational
 from lpmodel.errors import InvalidValueError
 
-LOWER, UPPER = 0, 1
+LOWER, UPPER, KIND = 0, 1, 2
+# A smaller block is stored at once: its memory does not matter.
+DEFERRED_FROM = 10_000
 NO_LIMIT = (-math.inf, math.inf)
 SIDE_NAMES = ("lower", "upper")
 
@@ -30,15 +33,29 @@ class Table:
 
     def __init__(self, register: Register) -> None:
         self.register = register
-        self.sides = (array("d"), array("d"))
-        self.kinds = array("b")
+        self.stored: tuple[Any, ...] = (array("d"), array("d"), array("b"))  # lower sides, upper sides, kinds
+        # Large blocks at the end whose elements are all alike, as (count, values). They take no memory until needed.
+        self.deferred: list[tuple[int, tuple[float, float, int]]] = []
         # The sides that their floats do not tell exactly, as (side, indices, values) in the order they were set.
         self.inexact: dict[Any, tuple[int, Any, Exact]] = {}
 
+    @property
+    def sides(self) -> tuple[Any, ...]:
+        """The stored arrays, with every element in them."""
+        for count, values in self.deferred:
+            for stored, value in zip(self.stored, values, strict=True):
+                stored.extend(array(stored.typecode, [value]) * count)
+        self.deferred.clear()
+        return self.stored
+
+    @property
+    def kinds(self) -> Any:
+        return self.sides[KIND]
+
     def copy(self) -> "Table":
         twin = type(self)(self.register.fork())
-        twin.sides = (self.sides[LOWER][:], self.sides[UPPER][:])
-        twin.kinds, twin.inexact = self.kinds[:], self.inexact.copy()
+        twin.stored = (self.stored[LOWER][:], self.stored[UPPER][:], self.stored[KIND][:])
+        twin.deferred, twin.inexact = self.deferred.copy(), self.inexact.copy()
         return twin
 
     def extend(self, entry: Entry, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
@@ -48,8 +65,12 @@ class Table:
 
     def fill(self, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
         """Give their sides to the next elements of the register, and return their numbers."""
-        start, count = len(self.kinds), len(lower.floats)
+        start, count = self._size(), len(lower.floats)
         indices = np.arange(start, start + count, dtype=np.int32)
+        low, high = lower.constant, upper.constant
+        if low is not None and high is not None and np.ndim(kinds) == 0 and (self.deferred or count >= DEFERRED_FROM):
+            self.deferred.append((count, (low, high, int(kinds))))
+            return indices
         for side, values in enumerate((lower, upper)):
             self.sides[side].frombytes(np.ascontiguousarray(values.floats).view(np.uint8).data)
             if not values.plain:
@@ -57,15 +78,32 @@ class Table:
         self.kinds.frombytes(np.full(count, kinds, np.int8).data)
         return indices
 
-    def floats(self, side: int, indices: np.ndarray | None = None) -> np.ndarray:
+    def _size(self) -> int:
+        return len(self.stored[KIND]) + sum(count for count, _ in self.deferred)
+
+    def floats(self, side: int, indices: np.ndarray | None = None, room: int = 0) -> np.ndarray:
         """A copy of one side, at these indices or at all."""
-        return np.array(self.sides[side]) if indices is None else np.frombuffer(self.sides[side])[indices]
+        return self._copied(side, np.float64, indices, room)
+
+    def kinds_at(self, indices: np.ndarray | None = None) -> np.ndarray:
+        return self._copied(KIND, np.int8, indices, 0)
+
+    def _copied(self, which: int, dtype: Any, indices: np.ndarray | None, room: int) -> np.ndarray:
+        if indices is not None:
+            return np.frombuffer(self.sides[which], dtype)[indices]
+        end = len(self.stored[which])
+        if end < WORTH_ROOM and not self.deferred:
+            return np.array(self.stored[which])
+        copy = with_room(self._size(), room, dtype)
+        copy[:end] = self.stored[which]
+        for count, values in self.deferred:
+            if values[which]:  # zeros that are never written take no memory
+                copy[end : end + count] = values[which]
+            end += count
+        return copy
 
     def numbers(self, side: int) -> Numbers:
         return Numbers.corrected(self.floats(side), self.exact(side))
-
-    def kinds_at(self, indices: np.ndarray | None = None) -> np.ndarray:
-        return np.array(self.kinds) if indices is None else np.frombuffer(self.kinds, np.int8)[indices]
 
     def assign(self, side: int, indices: np.ndarray, values: Numbers) -> None:
         np.frombuffer(self.sides[side])[indices] = values.floats

@@ -26,9 +26,11 @@ class Terms:
     constants: Numbers
 
     @staticmethod
-    def of_columns(columns: np.ndarray) -> "Terms":
-        size = len(columns)
-        return Terms(np.arange(size + 1), columns, Numbers.full(1.0, size), Numbers.full(0.0, size))
+    def of_columns(columns: np.ndarray, sums: int | None = None) -> "Terms":
+        """Each column by itself, or so many sums of equally many."""
+        size = len(columns) if sums is None else sums
+        starts = np.arange(size + 1) if sums is None else np.arange(size + 1) * (len(columns) // max(size, 1))
+        return Terms(starts, columns, Numbers.full(1.0, len(columns)), Numbers.full(0.0, size))
 
     @staticmethod
     def of_constants(constants: Numbers) -> "Terms":

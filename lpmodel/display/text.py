@@ -72,6 +72,15 @@ def status_text(name: str, answer: Answer) -> str:
     return text
 
 
+def search_text(answer: Answer) -> str:
+    """How far a search for whole numbers got; nothing if there was none."""
+    if answer.nodes is None or answer.bound is None or answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return ""
+    best = "no plan" if answer.objective is None else f"best plan {number_text(answer.objective, DIGITS + 2)}"
+    gap = "" if answer.objective is None or answer.gap is None else f", gap {100 * answer.gap:.3g}%"
+    return f"{best}, bound {number_text(answer.bound, DIGITS + 2)}{gap}, after {counted(answer.nodes, 'node')}"
+
+
 def table_text(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int | None = None) -> str:
     """Aligned columns: text to the left and numbers to the right. `total` counts the rows that are not shown too."""
     cells = [list(header), *([_cell(value) for value in row] for row in rows)]

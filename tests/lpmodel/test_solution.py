@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -61,3 +62,32 @@ def test_a_plain_solve_imports_nothing_heavy():
     loaded = subprocess.run([sys.executable, "-c", script], cwd=root, capture_output=True, text=True, check=True)
     heavy = {"pandas", "sympy", "matplotlib", "typeguard", "scipy.optimize", "lpmodel.formats"}
     assert heavy.isdisjoint(loaded.stdout.split())
+
+
+def knapsack():
+    weights = np.random.default_rng(0).integers(50, 100, (5, 40))
+    m = lp.Model("knapsack")
+    take = m.variables("take", 40, binary=True)
+    m.add(weights @ take <= 1500, name="room")
+    m.maximize((weights.sum(axis=0) + np.arange(40)) @ take)
+    return m
+
+
+def test_an_integer_answer_has_a_bound_and_no_duals():
+    m = furniture()
+    m.add(m["tables"] == 3 * m.variable("sets", integer=True))
+    s = m.solve()
+    assert (s.objective, s.bound, s.gap, s.best_plan["sets"], s.slack("small")) == (48, 48, 0, 1, 2)
+    assert "bound 48" in str(s)
+    for read in (lambda: s.y, lambda: s.dual("small"), lambda: s.reduced_cost("tables")):
+        with pytest.raises(lp.NoSolutionError, match="relax=True"):
+            read()
+
+
+def test_a_stopped_search_offers_its_best_plan():
+    s = knapsack().solve(max_iterations=500)
+    with pytest.raises(lp.NoSolutionError, match="best_plan"):
+        s["take"]
+    assert s.best_plan.objective < s.bound
+    assert s.best_plan.slack("room").min() >= 0
+    assert "best plan" in str(s)

@@ -1,7 +1,5 @@
 """Small models with known duals and verdicts, under every way of solving them."""
 
-import inspect
-import itertools
 import math
 
 import pytest
@@ -9,8 +7,7 @@ from pytest import approx
 
 import lpmodel as lp
 
-SWITCHES = [name for name in ("presolve", "crossover") if name in inspect.signature(lp.Model.solve).parameters]
-WAYS = [dict(zip(SWITCHES, way, strict=True)) for way in itertools.product((True, False), repeat=len(SWITCHES))]
+WAYS = [{"presolve": presolve, "crossover": crossover} for presolve in (True, False) for crossover in (True, False)]
 
 
 def near(value):
@@ -40,6 +37,7 @@ def test_an_empty_sum(m, solve):
     assert solve().dual(kept) == near(0)
     m.add(lp.sum([]) >= 30, name="need")
     assert solve().status == "infeasible"
+    assert list(solve().explain().constraints) == ["need"]
 
 
 def test_a_constant_in_the_objective(m, solve):
@@ -117,6 +115,29 @@ def test_a_repeated_row_shares_its_dual(m, solve):
     assert solve().y.sum() == near(2)
 
 
+@pytest.mark.parametrize("presolve", [True, False])
+def test_ranges_of_right_sides(m, presolve):
+    x, y, _ = m.variable("x"), m.variable("y"), m.variable("unused", lower=None)
+    rows = m.add(x + y <= 7), m.add(x <= 2), m.add(y <= 20)
+    m.maximize(4 * x + 3 * y)
+    s = m.solve(presolve=presolve)
+    assert [s.rhs_range(row) for row in rows] == [(2, 22), (0, 7), (5, math.inf)]
+    assert s.cost_range(y) == (0, 4)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+def test_the_report_says_what_is_not_unique(m, presolve):
+    x, y = m.variable("x"), m.variable("y")
+    m.add(x + y <= 8)
+    m.maximize(x + y)
+    s = m.solve(presolve=presolve)
+    assert (sorted(s.x), s.sensitivity().other_optima, s.sensitivity().other_duals) == ([0, 8], True, False)
+    m.add(x <= 3), m.add(x <= 3)
+    m.maximize(2 * x - y)
+    report = m.solve(presolve=presolve).sensitivity()
+    assert (report.other_optima, report.other_duals) == (False, True)
+
+
 def test_unbounded_through_an_equation(m, solve):
     a, b, s = (m.variable(name) for name in "abs")
     m.add(a - b + s == -3)
@@ -129,6 +150,7 @@ def test_unbounded_by_a_variable_in_no_row(m, solve):
     m.add(y <= 4)
     m.maximize(x + y)
     assert solve().status == "unbounded"
+    assert list(solve().explain().variables) == ["x"]
 
 
 def test_a_zero_row_that_cannot_hold(m, solve):
@@ -198,6 +220,7 @@ def test_infeasible_with_an_infeasible_dual(m, solve):
     m.add(x - y <= 2, name="near"), m.add(x - y >= 5, name="far")
     m.minimize(x - 3 * y)
     assert solve().status == "infeasible"
+    assert list(solve().explain().constraints) == ["near", "far"]
 
 
 def test_no_variables_and_no_rows(m, solve):
@@ -211,6 +234,7 @@ def test_the_default_lower_bound(m, solve):
     cash = m.variable("cash")
     m.add(cash <= -50)
     assert solve().status == "infeasible"
+    assert "default lower bound" in str(solve().explain())
     cash.lower = -math.inf
     assert solve().status == "optimal"
 

@@ -199,3 +199,21 @@ def test_results_keep_their_labels(m, ship):
     assert (abs(values - COST) < 1e-6).all()
     assert ship[values > 5.5].keys() == [("Aarhus", "Riga")]
     assert value_at(m, ship - values.T, np.zeros(10)) == approx(-COST)
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+def test_a_matrix_of_many_windows_of_columns(m, repeats):
+    x = m.variables("x", 200, 200, upper=3)
+    m.variables("y", 5, lower=-1)
+    m.add(x.sum(axis=0) <= 1)
+    weights = np.random.default_rng(0).integers(1 - repeats, 3, x.shape)
+    m.add((weights * x).sum(axis=1) + (x[:, 0] if repeats else 0) >= 1)
+    point = np.random.default_rng(1).random(x.shape)
+    expected = np.r_[point.sum(axis=0), (weights * point).sum(axis=1) + repeats * point[:, 0]]
+    program = m._program()
+    assert program.A @ np.r_[point.ravel(), np.ones(5)] == approx(expected)
+    assert program.A.has_canonical_format
+    assert program.A.data.all()
+    x[0, 1].upper = 4
+    for lower, upper, count in ((program.lower, program.upper, 0), (m._program().lower, m._program().upper, 1)):
+        assert (lower.sum(), upper[:-5].sum(), upper[-1]) == (-5, 3 * x.size + count, math.inf)
