@@ -9,7 +9,7 @@ import numpy as np
 
 from ipm.arrays import Floats
 from lpmodel.algebra.values import Values
-from lpmodel.applications.inputs import as_table, finite, is_named, labelled, vector
+from lpmodel.applications.inputs import as_table, finite, is_named, is_remark, labelled, vector
 from lpmodel.errors import InvalidValueError
 from lpmodel.formats.table import Table
 from lpmodel.model import Model
@@ -63,7 +63,7 @@ def _years_down(table: Table) -> Table:
 
 def _cash_flows(table: Table) -> Table:
     rows, columns = ([x for x in labels if not is_named(x, BUDGET + NPV)] for labels in (table.rows, table.columns))
-    return table.select(rows, columns)
+    return table.select([r for r in rows if not is_remark(table.T, r)], [c for c in columns if not is_remark(table, c)])
 
 
 def _stated_values(table: Table, cash: Table) -> Floats:

@@ -25,10 +25,12 @@ from lpmodel.formats.table_reader import open_table
 # A role is the headings that mean it, the usual one first.
 Role = tuple[str, ...]
 COST: Role = ("cost", "costs", "unit cost")
-MINIMUM: Role = ("minimum", "min", "lower", "low", "at least")
-MAXIMUM: Role = ("maximum", "max", "upper", "high", "at most", "limit")
+MINIMUM: Role = ("minimum", "min", "lower", "low", "at least", "daily minimum")
+MAXIMUM: Role = ("maximum", "max", "upper", "high", "at most", "limit", "daily maximum")
 CAPACITY: Role = ("capacity", "available", "availability", "supply", *MAXIMUM)
 DEMAND: Role = ("demand", "final demand", "outside demand", "external demand")
+NUMBER_START = re.compile(r"\W*\w{0,3}\W*\d|#")  # 5 k, DKK 5, or a spreadsheet's #REF!
+ALONE = ("low", "high")  # "Low fat" is no minimum
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ def _cell(value: object) -> Cell:
 def plays(label: Hashable, role: Role) -> bool:
     """Whether a heading begins with a name of the role: "Cost per serving" does, and "Costume" does not."""
     words = " ".join(re.findall(r"[^\W_]+", str(label).casefold())) + " "
-    return without_unit(label) in map(folded, role) or any(words.startswith(name + " ") for name in role)
+    return is_named(label, role) or any(words.startswith(name + " ") for name in role if name not in ALONE)
 
 
 def is_named(label: Hashable, role: Role) -> bool:
@@ -93,9 +95,9 @@ def is_named(label: Hashable, role: Role) -> bool:
 
 
 def is_remark(table: Table, heading: Hashable) -> bool:
-    """Whether a column holds text, and no number."""
-    kinds = set(map(type, table.T[heading].values()))
-    return str in kinds and float not in kinds
+    """Whether a column holds text, and nothing that may be meant as a number."""
+    cells = [cell for cell in table._cells[:, table._position(heading, across=True)] if cell is not None]
+    return bool(cells) and all(isinstance(cell, str) and not NUMBER_START.match(cell) for cell in cells)
 
 
 def finite(table: Table, blank: float | None = None) -> Floats:

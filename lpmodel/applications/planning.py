@@ -19,6 +19,7 @@ from lpmodel.applications.inputs import (
     is_named,
     labelled,
     matched,
+    plays,
     with_column,
 )
 from lpmodel.errors import InvalidValueError, UnknownNameError
@@ -103,7 +104,11 @@ def _revenue_and_cost(columns: Columns) -> tuple[Floats | None, Floats]:
 
 
 def _output_limits(columns: Columns) -> dict[str, Floats]:
-    return {"lower": columns.limits(MINIMUM, 0.0), "upper": columns.limits((*MAXIMUM, "demand"), np.inf)}
+    of_stock = [heading for heading in columns.left if plays(heading, STORAGE)]  # "Max stock" is no Maximum
+    columns.left = [heading for heading in columns.left if heading not in of_stock]
+    limits = {"lower": columns.limits(MINIMUM, 0.0), "upper": columns.limits(MAXIMUM, np.inf)}
+    columns.left += of_stock
+    return limits
 
 
 def _by_period(demand: Any, products: Sequence[Hashable]) -> Table:

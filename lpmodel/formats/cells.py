@@ -6,6 +6,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from lpmodel.errors import FileFormatError
+from lpmodel.formats import limits
 from lpmodel.formats.opening import quoted
 
 Cell: TypeAlias = float | str | None
@@ -27,7 +29,7 @@ DRESSED = re.compile(
     rf"([+-]?) ?({CURRENCY})? ?([+-]?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)([eE][+-]?[0-9]+)? ?(%|{CURRENCY})?"
 )
 # Thousands come in threes, or in India's twos before the last three.
-WITH_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:([,' ])[0-9]{2,3})*?([,' ])[0-9]{3})(?:\.[0-9]*)?")
+WITH_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([,' ])(?:[0-9]{2,3}\1)*[0-9]{3})(?:\.[0-9]*)?")
 SWAP_MARKS = str.maketrans(".,", ",.")
 UNIT = re.compile(r"[(\[]([^()\[\]0-9]{1,20})[)\]]$")
 
@@ -47,6 +49,13 @@ class Readings(NamedTuple):
     point: float | None = None
     comma: float | None = None
     currency: str = ""
+
+
+def check_size(source: str, rows: int, cells: int) -> None:
+    if rows > limits.TABLE_ROWS or cells > limits.TABLE_CELLS:
+        raise FileFormatError(
+            f"{source} is past the limit of {limits.TABLE_ROWS:,} rows or {limits.TABLE_CELLS:,} cells."
+        )
 
 
 def cell_name(row: int, column: int) -> str:
@@ -91,6 +100,8 @@ def readings(cell: Cell) -> Readings:
         return Readings(INFINITIES[text.lower()], INFINITIES[text.lower()])
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
+    elif text.endswith("-") and not text.endswith((",-", ".-")):  # a bookkeeping program's; 12,- is a round price
+        text = "-" + text[:-1]
     if not (match := DRESSED.fullmatch(text)) or (match[1] and match[3]):
         return Readings()
     sign, digits, exponent, after = match[1] or match[3], match[4], int((match[5] or "e0")[1:]), match[6] or ""

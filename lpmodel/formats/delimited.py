@@ -8,8 +8,7 @@ from contextlib import suppress
 from itertools import islice
 
 from lpmodel.errors import FileFormatError, InvalidValueError
-from lpmodel.formats import limits
-from lpmodel.formats.cells import Cell, Grid, is_number, tidy
+from lpmodel.formats.cells import Cell, Grid, check_size, is_number, tidy
 from lpmodel.formats.opening import as_utf8, quoted
 
 SEPARATORS = "\t;,|"  # a tie goes to the earlier, which is the less likely to be part of a cell
@@ -32,8 +31,8 @@ def delimited_grid(name: str, data: bytes, encoding: str | None) -> Grid:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(SEPARATORS, key=lambda candidate: _merit(text[:SAMPLE_LETTERS], candidate))
-    if text.count(separator) + max(text.count("\n"), text.count("\r")) > limits.TABLE_CELLS:
-        raise FileFormatError(f"{name} has more than the limit of {limits.TABLE_CELLS:,} cells.")
+    lines = max(text.count("\n"), text.count("\r"))
+    check_size(name, lines, text.count(separator) + lines)
     rows: list[list[Cell]] = []
     try:
         for row in csv.reader(io.StringIO(f"{text}\n{LAST_ROW}", ""), delimiter=separator, skipinitialspace=True):

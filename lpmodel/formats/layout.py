@@ -116,11 +116,10 @@ def _takes_over(rows: list[list[Cell]], upper: int, lower: int) -> bool:
         return False
     if any(map(is_number, rows[lower])):  # years, under a title
         return width > 2 and all(len(filled(row)) < width - 1 for row in above) and not is_number(rows[lower][0])
-    if len(above) == 1 and len(set(above[0]) - {None}) < width:
-        return True
     following = next((row for row in rows[lower + 1 :] if filled(row)), [])
+    is_grouping = len(above) == 1 and len(set(above[0]) - {None}) < width
     is_apart = not filled(rows[lower - 1]) and 2 * with_numbers <= len(above) - 1
-    return any(map(is_number, following)) and (is_wider or is_apart)
+    return any(map(is_number, following)) and (is_wider or is_grouping or is_apart)
 
 
 def _holds_units(row: Sequence[Cell], label_column: int) -> bool:

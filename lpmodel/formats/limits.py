@@ -10,8 +10,10 @@ LINE_BYTES = 64 * MIB
 TRUSTED_BYTES = 128 * MIB
 # How far a file beyond the trusted size may expand. Model files shrink by a factor of 5 to 100.
 EXPANSION = 500
-# A dimension or a count that a file declares ahead of its data.
-DECLARED_SIZE = 100_000_000
 # Decompressed bytes of a table, and its cells, empty ones included.
 TABLE_BYTES = 256 * MIB
 TABLE_CELLS = 10_000_000
+TABLE_ROWS = 2**20  # as many as Excel holds
+# The XML of a workbook is slow to parse, so it is trusted less far. It shrinks by a factor of 5 to 30.
+TRUSTED_WORKBOOK_BYTES = 8 * MIB
+WORKBOOK_EXPANSION = 100

@@ -25,7 +25,8 @@ TYPESET = {
 }
 # The comment in which CPLEX and CBC, GLPK, Gurobi, Pyomo or PuLP gives the model's name.
 TITLE = re.compile(
-    rb"(?:\\[^\n]*\n)*?\\(?:Problem name:|\* Problem:| Model |\* Source Pyomo model name=|\* )(.*?)(?:\*\\)?\r?\n"
+    rb"(?:\\(?: lpmodel:|ENCODING)[^\n]*\n)*+"
+    rb"\\(?:Problem name:|\* Problem:| Model |\* Source Pyomo model name=|\* )(.*?)(?:\*\\)?\r?\n"
 )
 
 

@@ -12,6 +12,7 @@ from lpmodel.formats.cells import (
     Cell,
     Grid,
     cell_name,
+    check_size,
     column_readings,
     column_values,
     evident_marks,
@@ -99,8 +100,7 @@ def grid_table(grid: Grid, header: int | None, labels: str | None, decimal: str 
 
 def _columns(grid: Grid, header: int, body: list[int]) -> tuple[dict[int, Cell], dict[int, list[Cell]]]:
     used = sorted({j for i in (header, *body) for j in layout.filled(grid.rows[i])})
-    if len(used) * len(body) > limits.TABLE_CELLS:
-        raise FileFormatError(f"{grid.source} has more than the limit of {limits.TABLE_CELLS:,} cells.")
+    check_size(grid.source, len(body), len(used) * len(body))
     rows = [grid.rows[i] for i in (header, *body)]
     columns = {j: [row[j] if j < len(row) else None for row in rows] for j in used}
     return {j: cells.pop(0) for j, cells in columns.items()}, columns

@@ -11,9 +11,10 @@ from typing import IO, Any, TypeAlias
 
 from lpmodel.errors import FileFormatError
 from lpmodel.formats.cells import FORMULA_STARTS
+from lpmodel.formats.limits import TABLE_ROWS
 from lpmodel.formats.names import unused_name
 from lpmodel.formats.opening import FilePath, file_name, format_suffix, replacing
-from lpmodel.formats.workbook import SHEET_ROWS, import_openpyxl
+from lpmodel.formats.workbook import import_openpyxl
 
 Value: TypeAlias = bool | int | float | str | None
 Sheets: TypeAlias = dict[str, list[list[Value]]]  # each with its header as the first row
@@ -86,9 +87,9 @@ def _write_workbook(stream: IO[bytes], sheets: Sheets) -> None:
     openpyxl = import_openpyxl()
     book, titles = openpyxl.Workbook(), set[str]()
     for title, rows in sheets.items():
-        if len(rows) > SHEET_ROWS:
+        if len(rows) > TABLE_ROWS:
             raise FileFormatError(
-                f"{title} has {len(rows):,} rows, and a sheet holds {SHEET_ROWS:,}. Write CSV instead."
+                f"{title} has {len(rows):,} rows, and a sheet holds {TABLE_ROWS:,}. Write CSV instead."
             )
         sheet = book.create_sheet() if titles else book.active
         sheet.title = unused_name(re.sub(r"[^\w ]", "_", title)[:SHEET_TITLE_LENGTH] or "table", titles)

@@ -11,10 +11,10 @@ from typing import Any
 
 from lpmodel.errors import Error, FileFormatError
 from lpmodel.formats import limits
-from lpmodel.formats.cells import Cell, Grid, cell_name, folded, is_number, tidy
+from lpmodel.formats.cells import Cell, Grid, cell_name, check_size, folded, is_number, tidy
 from lpmodel.formats.opening import quoted
 
-SHEET_ROWS = 2**20  # the most that Excel holds
+SEARCHED_SHEETS = 10  # for one that holds numbers
 
 
 def import_openpyxl() -> ModuleType:
@@ -29,7 +29,7 @@ def workbook_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str =
     """The named sheet; or else the likely one, if it exists; or else the first visible one that holds a number."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and extensions that it drops
-            _check_size(name, data)
+            _check_expansion(name, data)
             return _first_grid(name, data, sheet, likely_sheet)
     except (Error, MemoryError):
         raise
@@ -37,10 +37,13 @@ def workbook_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str =
         raise FileFormatError(f"{name} is damaged, or is not an xlsx workbook: {quoted(str(error))}.") from error
 
 
-def _check_size(name: str, data: bytes) -> None:
+def _check_expansion(name: str, data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:  # no member is read past its declared size
-        if sum(member.file_size for member in archive.infolist()) > limits.TABLE_BYTES:
-            raise FileFormatError(f"{name} holds more than the limit of {limits.TABLE_BYTES // limits.MIB} MiB.")
+        size = sum(member.file_size for member in archive.infolist())
+    if size > limits.TABLE_BYTES:
+        raise FileFormatError(f"{name} holds more than the limit of {limits.TABLE_BYTES // limits.MIB} MiB.")
+    if size > max(limits.TRUSTED_WORKBOOK_BYTES, limits.WORKBOOK_EXPANSION * len(data)):
+        raise FileFormatError(f"{name} expands past the limit of {limits.WORKBOOK_EXPANSION} times its size.")
 
 
 def _first_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str) -> Grid:
@@ -54,7 +57,7 @@ def _first_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str) ->
             f"{name} has no sheet {quoted(sheet)}. It has {', '.join(map(quoted, values.sheetnames))}."
         )
     first = None
-    for page in named or [page for page in values.worksheets if page.sheet_state == "visible"]:
+    for page in named or [page for page in values.worksheets if page.sheet_state == "visible"][:SEARCHED_SHEETS]:
         source = f"{name}, sheet {quoted(page.title)}" if len(values.worksheets) > 1 else name
         grid = Grid(source, list(_rows(source, page, formulas[page.title])))
         if any(len(row) > 1 and any(map(is_number, row)) for row in grid.rows):
@@ -69,8 +72,7 @@ def _rows(source: str, values: Any, formulas: Any) -> Iterator[list[Cell]]:
     count = 0
     for i, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True)):
         count += len(row)
-        if count > limits.TABLE_CELLS or i >= SHEET_ROWS:
-            raise FileFormatError(f"{source} is past the limit of {limits.TABLE_CELLS:,} cells or {SHEET_ROWS:,} rows.")
+        check_size(source, i + 1, count)
         for j, cell in enumerate(row):
             if cell.value is None and cell.data_type == "n" and written[j].data_type == "f":
                 raise FileFormatError(

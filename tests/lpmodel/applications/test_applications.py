@@ -156,6 +156,17 @@ def test_years_set_the_discount(years, times):
     assert net_present_values(flows, 0.1)["A"] == approx(-10 / 1.1 ** times[0] + 20 / 1.1 ** times[1])
 
 
+def test_headings_that_only_look_like_limits():
+    assert diet({"a": {"Cost": 1, "Iron": 1, "Low fat": 9}}, {"Iron": 2}).solve().objective == approx(2)
+    with pytest.warns(lp.ModelWarning, match="Max stock"):
+        m = production({"a": {"Profit": 1, "Hours": 1, "Max stock": 1}}, {"Hours": 5})
+    assert m.solve().objective == approx(5)
+
+
+def test_remarks_are_no_project():
+    assert list(net_present_values({1: {"A": -1, "Remarks": "checked"}, 2: {"A": 3}}, 0).keys()) == ["A"]
+
+
 def test_budget_with_limits_apart():
     flows = {"A": {1: -10, 2: 22}, "B": {1: -10, 2: 11}}
     assert budget(flows, {2: 0, 1: 15}, rate=0).solve().objective == approx(12.5)

@@ -68,9 +68,11 @@ def test_the_declared_size_of_a_sheet_is_ignored(saved, size):
 
 
 def test_a_workbook_past_the_limits(saved, monkeypatch):
-    monkeypatch.setattr("lpmodel.formats.workbook.SHEET_ROWS", 1000)
+    monkeypatch.setattr(limits, "TABLE_ROWS", 1000)
     with pytest.raises(FileFormatError, match="1,000 rows"):
         read_table(saved(edited_workbook(b'<row r="2"', b'<row r="2000000000"'), "t.xlsx"))
+    with pytest.raises(FileFormatError, match="100 times"):
+        read_table(saved(edited_workbook(b"<sheetData>", b"<sheetData>" + b"<row/>" * 2 * MIB), "t.xlsx"))
     monkeypatch.setattr(limits, "TABLE_BYTES", MIB)
     with pytest.raises(FileFormatError, match="limit of 1 MiB"):
         read_table(saved(edited_workbook(b"<sheetData>", b" " * MIB + b"<sheetData>"), "t.xlsx"))

@@ -98,6 +98,8 @@ def test_letter_case_does_not_matter(table):
         ("k;v\na;1'234.5", 1234.5),
         ("k,v\na,-$5.00", -5),
         ("k,v\na,(5.00)", -5),
+        ("k,v\na,5.00-", -5),
+        ("k;v\na;1 234,567", 1234.567),
         ("k,v\na,\N{MINUS SIGN}5", -5),
         ("k,v\na,\uff11\uff12", 12),
         ("k,v\na,inf", np.inf),
