@@ -105,6 +105,7 @@ def _add_solve_options(command: argparse.ArgumentParser) -> None:
     group.add_argument("--threads", type=int, metavar="N", help="how many to use (default: all cores)")
     group.add_argument("--relax", action="store_true", help="ignore that variables are integer")
     group = command.add_argument_group("results")
+    group.add_argument("--sensitivity", action="store_true", help="add the ranges of costs and right sides")
     group.add_argument("--json", action="store_true", help="print one object: status, objective, values, duals")
     group.add_argument("--output", "-o", metavar="FILE", help="also write the results: .csv, .tsv, .xlsx or .json")
 

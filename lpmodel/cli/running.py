@@ -63,7 +63,7 @@ def _run(arguments: Namespace) -> int:
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}
     with terminal.progress() as callback:
         solution = model.solve(callback=callback, **options)
-    reporting.Report(solution).deliver(arguments)
+    reporting.Report(solution, arguments).deliver()
     return EXIT_CODES[solution.status]
 
 

@@ -42,10 +42,9 @@ def progress() -> Iterator[Callable[[Progress], None] | None]:
         nonlocal due
         if state.seconds >= due:
             due = state.seconds + REDRAW_SECONDS
-            draw(
-                f"iteration {state.iteration}  objective {state.objective:.8g}  "
-                f"error {max(state.residuals):.0e}  {state.seconds:.1f} s"
-            )
+            gap = getattr(state, "gap", None)  # of a search for integer values
+            distance = f"error {max(state.residuals):.0e}" if gap is None else f"gap {gap:.2%}"
+            draw(f"iteration {state.iteration}  objective {state.objective:.8g}  {distance}  {state.seconds:.1f} s")
 
     draw("solving")
     try:

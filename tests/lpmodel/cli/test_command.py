@@ -98,6 +98,34 @@ def test_exit_codes_tell_the_statuses_apart(run, status, code):
     assert status in run(f"solve {status}.lp")[1]
 
 
+def test_no_optimum_is_explained(run):
+    assert json.loads(run("solve infeasible.lp --json --sensitivity")[1])["explanation"]["constraints"] == [
+        "low",
+        "high",
+    ]
+    assert "high: x + y <= 3" in run("solve infeasible.lp")[1]
+
+
+def test_sensitivity(run):
+    small = json.loads(run("solve m.lp --sensitivity --json --output r.xlsx")[1])["sensitivity"]["constraints"]["small"]
+    assert (small["rhs_low"], small["rhs_high"]) == approx((6, 12))
+    assert lp.read_table("r.xlsx", sheet="variables")["t", "cost high"] == approx(20)
+    assert "rhs low" in run("solve m.lp --sensitivity")[1]
+    assert "Infinity" not in run("diet foods.csv needs.csv --sensitivity --json")[1]
+
+
+def test_an_integer_model_keeps_its_results_though_it_has_no_ranges(run):
+    code, out, err = run("solve whole.lp --sensitivity")
+    assert (code, "objective 1" in out, "no ranges" in err) == (0, True, True)
+
+
+def test_a_stopped_search_gives_its_best_plan(run):
+    code, out, _ = run("solve --json --max-iterations 1500", path_of("integer/stein27.mps.gz"))
+    result = json.loads(out)
+    assert (code, result["objective"]) == (6, None)
+    assert result["bound"] <= 18 <= result["best_plan"]["objective"] == sum(result["best_plan"]["values"].values())
+
+
 def test_limits(run):
     path = path_of("netlib/25fv47.mps.gz")
     assert (run("solve --time-limit 1e-9", path)[0], run("solve --max-iterations 1", path)[0]) == (5, 6)
