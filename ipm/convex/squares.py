@@ -58,7 +58,7 @@ def square_root(Q: sparray) -> csr_array:
         F = coo_array(np.linalg.qr((vectors[:, kept] * np.sqrt(eigenvalues[kept])).T, mode="r"))
         rows, columns, values = [*rows, count + F.row], [*columns, members[F.col]], [*values, F.data]
         count += F.shape[0]
-    row, column, value = map(np.concatenate, (rows, columns, values))
+    row, column, value = np.concatenate(rows), np.concatenate(columns), np.concatenate(values)
     return csr_array((value * roots[column], (row, used[column])), shape=(count, Q.shape[0]))
 
 
