@@ -10,12 +10,35 @@ from ipm.result import Progress, Result, Status
 from ipm.solving import solve
 
 if TYPE_CHECKING:
+    from ipm.linalg.filling import fill
     from ipm.linalg.relaxation import gauss_seidel
+    from ipm.points import analytic_center, central_path, purify
+    from ipm.trace import Trace
 
 # A solve needs none of these, so each is imported when it is first used.
-_HELPERS = {"gauss_seidel": "ipm.linalg.relaxation"}
+_HELPERS = {
+    "Trace": "ipm.trace",
+    "analytic_center": "ipm.points",
+    "central_path": "ipm.points",
+    "fill": "ipm.linalg.filling",
+    "gauss_seidel": "ipm.linalg.relaxation",
+    "purify": "ipm.points",
+}
 
-__all__ = ["Error", "Problem", "Progress", "Result", "Status", "gauss_seidel", "solve"]
+__all__ = [
+    "Error",
+    "Problem",
+    "Progress",
+    "Result",
+    "Status",
+    "Trace",
+    "analytic_center",
+    "central_path",
+    "fill",
+    "gauss_seidel",
+    "purify",
+    "solve",
+]
 
 
 def __getattr__(name: str) -> Any:

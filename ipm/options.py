@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any, Self
@@ -16,7 +16,10 @@ from ipm.result import Progress
 
 @dataclass(frozen=True)
 class Options:
-    """What every method understands. None leaves the choice to the engine, or sets no limit."""
+    """The table of methods says which of those from `x0` on a method can use.
+
+    None leaves the choice to the engine, or sets no limit.
+    """
 
     method: str = "mehrotra"
     tolerance: float = 1e-8
@@ -25,15 +28,27 @@ class Options:
     threads: int | None = None
     verbose: bool = False
     callback: Callable[[Progress], object] | None = None
+    trace: bool = False
     system: str = "auto"
+    linear_solver: str = "auto"
+    x0: Any = None
+    y0: Any = None
+    z0: Any = None
+    step_fraction: float | None = None
+    step_rule: str | None = None
+    initialization: str | None = None
+    monotone: bool = False
+    bidirectional: bool = False
+    given: frozenset[str] = field(default=frozenset(), init=False)  # the names that the user passed
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> Self:
         """The options that a user passed, or an error that names the faulty one."""
         if not given:
             return cls()
-        types = {field.name: field.type for field in fields(cls)}
+        types = {field.name: field.type for field in fields(cls) if field.init}
         options = cls(**{name: _typed(name, value, types) for name, value in given.items()})
+        object.__setattr__(options, "given", frozenset(given))
         options._check_ranges()
         return options
 
@@ -42,6 +57,17 @@ class Options:
         require(self.time_limit is None or self.time_limit >= 0, "time_limit", self.time_limit, "0 seconds or more")
         require((self.max_iterations or 0) >= 0, "max_iterations", self.max_iterations, "0 or more")
         require(self.threads is None or self.threads >= 1, "threads", self.threads, "1 or more")
+        fraction = self.step_fraction
+        require(fraction is None or 0 < fraction < 1, "step_fraction", fraction, "between 0 and 1, such as 0.9")
+
+    @property
+    def has_start(self) -> bool:
+        return self.x0 is not None or self.y0 is not None or self.z0 is not None
+
+    @property
+    def is_watched(self) -> bool:
+        """Whether the user chose how the iterations go, and so expects some."""
+        return not self.given.isdisjoint(("method", "system", "linear_solver", "step_fraction"))
 
     @property
     def thread_count(self) -> int:
@@ -72,7 +98,7 @@ def _typed(name: str, value: Any, types: Mapping[str, Any]) -> Any:
         value = value.item()
     elif isinstance(value, Real) and not isinstance(value, int):
         value = float(value)
-    if type(value) in getattr(expected, "__args__", (expected,)):
+    if expected is Any or type(value) in getattr(expected, "__args__", (expected,)):
         return value  # the usual case, which need not wait for typeguard's import
 
     from typeguard import TypeCheckError, check_type

@@ -24,12 +24,25 @@ class Problem:
         self.A = finite_matrix(A, (len(self.b), len(self.c)), "b and c call")
         self.lower = _bounds("lower", lower, len(self.c), -math.inf)
         self.upper = _bounds("upper", upper, len(self.c), math.inf)
+        self._written = _objects(c), _objects(A), _objects(b)
 
     def __repr__(self) -> str:
         return f"<Problem of {self.A.shape[0]} rows, {self.A.shape[1]} variables and {self.A.nnz} nonzeros>"
 
     def _general(self) -> GeneralForm:
         return GeneralForm(self.c, self.A, self.b, self.b, self.lower, self.upper)
+
+
+def general_form(problem: Any, caller: str) -> GeneralForm:
+    if not isinstance(problem, Problem):
+        raise InvalidTypeError(f"ipm.{caller} takes an ipm.Problem(c, A, b), not {type(problem).__name__}.")
+    return problem._general()
+
+
+def _objects(data: Any) -> np.ndarray | None:
+    """A copy of data that holds Fractions or SymPy numbers, which exact steps take as they are."""
+    array = None if sparse.issparse(data) else np.asarray(data)
+    return array.copy() if array is not None and array.dtype == object else None
 
 
 def _numbers(name: str, data: Any) -> Floats:
@@ -45,6 +58,8 @@ def _numbers(name: str, data: Any) -> Floats:
 
 def finite_vector(name: str, data: Any) -> Floats:
     vector = _numbers(name, data)
+    if getattr(data, "is_Matrix", False) and 1 in vector.shape:  # SymPy has no vectors with one axis
+        vector = vector.ravel()
     if vector.ndim != 1:
         raise InvalidValueError(f"{name} has shape {vector.shape}. Pass a vector with one axis.")
     for position in np.flatnonzero(~np.isfinite(vector))[:1]:
@@ -57,7 +72,7 @@ def finite_matrix(data: Any, shape: tuple[int, int], asker: str) -> sparse.csc_a
         data = _numbers("A", data)
         data = data.reshape(shape) if data.size == 0 == min(shape) else data
     if data.shape != shape:
-        raise InvalidValueError(f"A has shape {data.shape}, but {asker} for {shape}: a row for each entry of b.")
+        raise InvalidValueError(f"A has shape {data.shape}, but {asker} for {shape}.")
     try:
         if hasattr(data, "check_format"):
             data.copy().check_format()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ipm.arrays import Floats
 from ipm.general import Basis
@@ -45,7 +45,8 @@ class Result:
 
     `x`, the duals `y` and the reduced costs `z = c - A'y` are optimal only if `status` says so; a stopped run leaves
     its last point there. An infeasible problem has `farkas` instead: b'farkas exceeds the largest (A'farkas)'x within
-    the bounds. An unbounded one has `ray`, a direction that stays feasible and lowers the cost.
+    the bounds. An unbounded one has `ray`, a direction that stays feasible and lowers the cost. `trace` holds the
+    iterates, if they were recorded.
     """
 
     status: Status
@@ -58,4 +59,5 @@ class Result:
     farkas: Floats | None = None
     ray: Floats | None = None
     iterations: int = 0
+    trace: Any = field(default=None, repr=False)
     basis: Basis | None = field(default=None, repr=False)  # private, and set only after crossover

@@ -4,6 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from ipm.arrays import Floats
+from ipm.forms.bounded import to_bounded
+from ipm.forms.step import Chain
 from ipm.general import GeneralForm, Point, compressed
 
 
@@ -47,3 +49,13 @@ class Standard:
 
     def undo_farkas(self, y: Floats) -> Floats:
         return y[: self.rows]
+
+
+def is_standard(form: GeneralForm) -> bool:
+    return not (form.lower.any() or np.isfinite(form.upper).any() or (form.row_lower != form.row_upper).any())
+
+
+def to_standard(chain: Chain, scale: bool = True) -> Chain:
+    """The chain, continued to the standard form."""
+    chain = to_bounded(chain, scale)
+    return chain if is_standard(chain.form) else chain.then(Standard(chain.form))

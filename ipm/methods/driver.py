@@ -1,5 +1,6 @@
 """The one loop that runs every method."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 
@@ -9,14 +10,13 @@ from ipm.certificates import bounds_cross
 from ipm.forms.step import Chain
 from ipm.general import Point
 from ipm.methods.judge import Judge
-from ipm.methods.state import Method, State, States
-from ipm.methods.table import METHODS
+from ipm.methods.state import Method, State
+from ipm.methods.table import METHODS, check_options
 from ipm.methods.watch import Watch
-from ipm.newton.cholesky import SparseCholesky
-from ipm.options import require_one_of
+from ipm.newton.choice import check_pair, open_system
+from ipm.options import Options, require_one_of
 from ipm.result import Result, Status
 
-SYSTEMS = ("auto", "normal", "augmented")
 # A method's own measure is on scaled data, so the judge is asked somewhat before it reaches the tolerance.
 EAGERNESS = 10.0
 # Iterates this accurate are kept, in case the method goes on to lose its way.
@@ -24,8 +24,11 @@ NEARLY_OPTIMAL = 1e-4
 
 
 def check_choices(watch: Watch) -> None:
-    require_one_of("method", watch.options.method, METHODS)
-    require_one_of("system", watch.options.system, SYSTEMS)
+    options = watch.options
+    if options.given:
+        require_one_of("method", options.method, METHODS)
+        check_pair(options.system, options.linear_solver)
+        check_options(options)
 
 
 def solve_chain(chain: Chain, watch: Watch, usable: float = 0.0) -> Result:
@@ -81,18 +84,36 @@ def run_method(name: str, chain: Chain, watch: Watch) -> Result:
     """One run of one method. An unbounded result still needs `confirm_unbounded`."""
     if bounds_cross(chain.origin):
         return Result(Status.INFEASIBLE, farkas=np.zeros(chain.origin.A.shape[0]))
-    method, options = METHODS[name], watch.options
+    method = METHODS[name]
     with np.errstate(all="ignore"):  # a diverging iterate may overflow; the judge then rejects it
-        chain = method.lower(chain)
+        chain, options = _lowered(method, chain, watch)
+        watch.begin(name, chain)
         form, judge = chain.form, Judge(chain, options.tolerance)
         if not form.A.shape[1]:
             nothing = Point(np.empty(0), np.zeros(len(form.b)), np.empty(0))
             return _first_violated(judge) or judge.point(nothing)
-        with closing(SparseCholesky(form.A, options.system, options.thread_count, watch.deadline)) as system:
+        try:
+            system = open_system(form.A, options, watch.deadline)
+        except (TimeoutError, KeyboardInterrupt) as stop:
+            return Result(Status.TIME_LIMIT if isinstance(stop, TimeoutError) else Status.INTERRUPTED)
+        with closing(system):
             if options.verbose:
                 watch.log(f"{name}: {form.A.shape[0]:,} rows, {form.A.shape[1]:,} columns; {system.description}")
-            with closing(method.iterate(form, system, options)) as states:
-                return _follow(method, states, judge, watch)
+            return follow(method, method.iterate(form, system, options), judge, watch)
+
+
+def _lowered(method: Method, chain: Chain, watch: Watch) -> tuple[Chain, Options]:
+    """The chain to the method's form, and the options with any start on that form. Only the first run uses it."""
+    options = watch.options
+    if not options.has_start:
+        return method.lower(chain, True), options
+    if watch.runs:
+        return method.lower(chain, True), replace(options, x0=None, y0=None, z0=None)
+
+    from ipm.methods.given import carry_start
+
+    chain = method.lower(chain, False)
+    return chain, carry_start(chain, method.feasible, options, watch.sign)
 
 
 def _first_violated(judge: Judge) -> Result | None:
@@ -101,7 +122,7 @@ def _first_violated(judge: Judge) -> Result | None:
     return judge.farkas(np.where(np.abs(b) == np.abs(b).max(initial=0.0), b, 0.0))
 
 
-def _follow(method: Method, states: States, judge: Judge, watch: Watch) -> Result:
+def follow(method: Method, states: Iterator[State], judge: Judge, watch: Watch) -> Result:
     """Take iterates until one earns a status, a limit is reached or the method gives up."""
     status, state, best, least_error = Status.NUMERICAL_TROUBLE, None, None, NEARLY_OPTIMAL
     limit = method.most_iterations if watch.options.max_iterations is None else np.inf
@@ -120,6 +141,8 @@ def _follow(method: Method, states: States, judge: Judge, watch: Watch) -> Resul
         status = Status.INTERRUPTED
     except TimeoutError:
         status = Status.TIME_LIMIT
+    except (FloatingPointError, ZeroDivisionError, OverflowError) as error:
+        watch.log(f"The arithmetic broke down: {error}")
     if state is None:
         return Result(status)
     last = best if best and status is Status.NUMERICAL_TROUBLE else state.point

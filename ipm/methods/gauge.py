@@ -39,6 +39,7 @@ class Gauge:
     is_stuck = cython.declare(cython.bint, visibility="readonly")
     newton: Linearization
     point: Point
+    pairs: tuple
     offset: cython.double
     largest_cost: cython.double
     bounds: cython.int
@@ -48,6 +49,7 @@ class Gauge:
     def __init__(self, form: GeneralForm, newton: Linearization) -> None:
         (m, n), point = form.A.shape, newton.point
         self.newton, self.point, self.offset = newton, Point(point.x, point.y, newton.z), form.offset
+        self.pairs = point.s, point.w
         self.bounds, self.largest_cost = len(point.s), largest(doubles(form.c, n), n)
         b_size: cython.double = max(largest(doubles(form.b, m), m), largest(doubles(point.x, n), n))
         self.b_size, self.c_size = b_size or (point.s.min() if self.bounds else 1.0), self.largest_cost or 1.0
@@ -72,7 +74,7 @@ class Gauge:
         if tau != 1.0:
             point = Point(point.x / tau, point.y / tau, point.z / tau)
         state = State(point, cost / tau + self.offset, Residuals(primal, dual, gap), mu / tau / tau)
-        state.primal_step, state.dual_step = primal_step, dual_step
+        state.primal_step, state.dual_step, state.pairs = primal_step, dual_step, self.pairs
         if bound > max(cost, 0.0) and y_size > DIVERGING * (self.largest_cost * tau + dual_error):
             state.farkas = newton.point.y
         if cost < min(bound, 0.0) and x_size > DIVERGING * (self.b_size * tau + primal_error):

@@ -6,10 +6,13 @@ always has a strictly complementary solution. If tau > 0 there, the point divide
 y proves infeasibility or x is an improving ray.
 """
 
+from collections.abc import Iterator
+
 from ipm.general import GeneralForm
 from ipm.methods.gauge import Gauge
-from ipm.methods.start import mehrotra_start
-from ipm.methods.state import States
+from ipm.methods.start import place_start
+from ipm.methods.state import State
+from ipm.newton.contradiction import contradiction
 from ipm.newton.iterate import Iterate
 from ipm.newton.linearization import Linearization
 from ipm.newton.system import NewtonSystem
@@ -18,16 +21,20 @@ from ipm.options import Options
 STEP_FRACTION = 0.99
 
 
-def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> States:
+def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> Iterator[State]:
     """Take predictor-corrector steps on the embedding, with one step length so that the residuals fall with mu.
 
-    With short steps the embedding is solved in O(sqrt(n) log(1/tolerance)) iterations; these are long ones.
+    Step: `step_fraction` of the way to the boundary.
+    Stop: when the point divided by tau is optimal, or x or y is a certificate.
+    Bound: none is known for these long steps; `short-step` solves the same embedding in O(sqrt(n) L) iterations.
     """
     newton = Linearization(form, system)
-    mehrotra_start(form, newton)
+    place_start(form, newton, options)
     gauge = Gauge(form, newton)
     predictor, direction = newton.blank(), newton.blank()
-    yield gauge.measure(0.0, 0.0)
+    start = gauge.measure(0.0, 0.0)
+    start.farkas = contradiction(form, system)
+    yield start
     embedding = Embedding(newton, kappa=newton.mu or gauge.b_size * gauge.c_size)
     while not gauge.is_stuck and embedding.tau > 1e-100:
         gauge.factor()
@@ -38,7 +45,7 @@ def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> St
         target = sigma * embedding.mu
         newton.aim_at(target, predictor)
         dtau, dkappa, room = embedding.solve(direction, share=1 - sigma, aim=target - dtau * dkappa)
-        step = min(STEP_FRACTION * room, 1.0)
+        step = min((options.step_fraction or STEP_FRACTION) * room, 1.0)
         newton.point.advance(direction, step, step)
         embedding.tau += step * dtau
         embedding.kappa += step * dkappa

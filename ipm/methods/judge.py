@@ -1,5 +1,7 @@
 """The judge, who grants a status only on the problem as the user posed it."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from ipm.arrays import Floats
@@ -26,17 +28,25 @@ class Judge:
         return Result(status, "", point.x, point.y, point.z, objective, residuals)
 
     def farkas(self, y: Floats) -> Result | None:
-        for candidate in _trimmed(y):
-            if (proof := checked_farkas(self.chain.origin, self.chain.undo_farkas(candidate))) is not None:
+        for candidate in _candidates(y, self.chain.undo_farkas):
+            if (proof := checked_farkas(self.chain.origin, candidate)) is not None:
                 return Result(Status.INFEASIBLE, farkas=proof)
         return None
 
     def ray(self, ray: Floats) -> Result | None:
         """The result means unbounded only once a feasible point is known too."""
-        for candidate in _trimmed(ray):
-            if (proof := checked_ray(self.chain.origin, self.chain.undo_ray(candidate))) is not None:
+        for candidate in _candidates(ray, self.chain.undo_ray):
+            if (proof := checked_ray(self.chain.origin, candidate)) is not None:
                 return Result(Status.UNBOUNDED, ray=proof)
         return None
+
+
+def _candidates(vectors: Floats, undo: Callable[[Floats], Floats]) -> Iterator[Floats]:
+    """Trimmed before the way back, and then after it too, where the halves of a free variable may have cancelled."""
+    for versions in filter(None, map(_trimmed, np.atleast_2d(vectors))):
+        yield from map(undo, versions)
+        whole = undo(versions[0])
+        yield from (part for part in _trimmed(whole) if np.count_nonzero(part) < np.count_nonzero(whole))
 
 
 def _trimmed(vector: Floats) -> list[Floats]:

@@ -1,11 +1,12 @@
 """Mehrotra's predictor-corrector method (1992), with Gondzio's centrality correctors (1996)."""
 
 import math
+from collections.abc import Iterator
 
 from ipm.general import GeneralForm
 from ipm.methods.gauge import Gauge
-from ipm.methods.start import mehrotra_start
-from ipm.methods.state import States
+from ipm.methods.start import place_start
+from ipm.methods.state import State
 from ipm.newton.iterate import Iterate
 from ipm.newton.linearization import Linearization
 from ipm.newton.steps import step_lengths
@@ -21,16 +22,20 @@ TRUSTED_STEP = 0.1
 MOST_CORRECTORS = 6
 
 
-def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> States:
+def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> Iterator[State]:
     """Follow the central path from an infeasible start, with separate primal and dual steps.
 
     The predictor aims at mu = 0. How far it gets sets the target sigma mu, and its second-order term corrects the
-    direction. No polynomial bound is known for this variant; it takes 10 to 60 iterations in practice.
+    direction.
+
+    Step: by Mehrotra's rule, or `step_fraction` of the way to the boundary.
+    Stop: when both residuals and the gap are within the tolerance.
+    Bound: none is known for this variant; it takes 10 to 60 iterations in practice.
     """
     newton = Linearization(form, system)
-    mehrotra_start(form, newton)
+    place_start(form, newton, options)
     point, gauge = newton.point, Gauge(form, newton)
-    direction, spare = newton.blank(), newton.blank()
+    direction, spare, fraction = newton.blank(), newton.blank(), options.step_fraction
     # Each doubling of what a factorization costs, counted in solves, pays for one more corrector.
     correctors = min(int(math.log2(system.solves_per_factor)) + 1, MOST_CORRECTORS)
     yield gauge.measure(0.0, 0.0)
@@ -43,9 +48,13 @@ def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> State
             if not corrects(newton, direction, spare, target):
                 break
             direction, spare = spare, direction
-        steps = step_lengths(point, direction)
+        steps = step_lengths(point, direction) if fraction is None else fixed_steps(direction, fraction)
         point.advance(direction, *steps)
         yield gauge.measure(*steps)
+
+
+def fixed_steps(direction: Iterate, fraction: float) -> tuple[float, float]:
+    return min(fraction * direction.primal_room, 1.0), min(fraction * direction.dual_room, 1.0)
 
 
 def predict(newton: Linearization, predictor: Iterate) -> float:

@@ -9,11 +9,21 @@ from cython.cimports.libc.math import INFINITY
 
 from ipm.general import GeneralForm
 from ipm.newton.linearization import Linearization
+from ipm.options import Options
 
 # A bound this many times further off than the size of x takes no part in the balance: its product would swamp the rest.
 FAR = cython.declare(cython.double, 1e6)
 # Below this share of the data's size the products s w are rounding, and say nothing about the size of a solution.
 NEGLIGIBLE = cython.declare(cython.double, 1e-9)
+
+
+def place_start(form: GeneralForm, newton: Linearization, options: Options) -> None:
+    """Mehrotra's start, with any part that the user gave in place of his."""
+    mehrotra_start(form, newton)
+    if options.has_start:
+        from ipm.methods.given import adopt_start
+
+        adopt_start(newton, options)
 
 
 def mehrotra_start(form: GeneralForm, newton: Linearization) -> None:

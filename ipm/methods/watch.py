@@ -1,7 +1,10 @@
-"""What spans a whole solve: the clock, the count of iterations, the log and the callback."""
+"""What spans a whole solve: the clock, the count of iterations, the log, the trace and the callback."""
 
 import time
+from collections.abc import Sequence
+from typing import Any
 
+from ipm.forms.step import Chain
 from ipm.methods.state import State
 from ipm.options import Options
 from ipm.result import Progress, Status
@@ -18,6 +21,19 @@ class Watch:
         self.deadline = options.deadline(self.started)
         self.iterations = 0
         self.notes: list[str] = []
+        self.runs = 0
+        self.recorder: Any = None
+        if options.trace:
+            self.start_recording()
+
+    def start_recording(self) -> None:
+        from ipm.methods.recorder import Recorder
+
+        self.recorder = Recorder(self.sign)
+
+    def trace(self, variable_names: Sequence[str] | None = None) -> Any:
+        """The `Trace` of the iterates so far, or None if they were not recorded."""
+        return None if self.recorder is None else self.recorder.trace(variable_names)
 
     @property
     def seconds(self) -> float:
@@ -32,21 +48,31 @@ class Watch:
         self.notes.append(sentence)
         self.log(sentence)
 
+    def begin(self, method: str, chain: Chain) -> None:
+        """The iterates that follow are those of this method, at the end of this chain."""
+        self.runs += 1
+        if self.recorder is not None:
+            self.recorder.begin(method, chain)
+
     def observe(self, state: State, is_start: bool) -> Status | None:
         """Count and show an iterate. Return the reason to stop there, if there is one."""
         options = self.options
         self.iterations += not is_start
+        if state.note and state.note not in self.notes:
+            self.note(state.note)
+        if self.recorder is not None:
+            self.recorder.record(state, self.iterations)
         if options.verbose:
             self.log(f"{HEADER}\n" * is_start + self._line(state))
         if options.callback is not None and not is_start:
-            progress = Progress(self.iterations, self.sign * state.objective, state.residuals, state.mu, self.seconds)
-            if options.callback(progress):
+            objective, mu = self.sign * float(state.objective), float(state.mu)
+            if options.callback(Progress(self.iterations, objective, state.residuals, mu, self.seconds)):
                 return Status.INTERRUPTED
         if options.max_iterations is not None and self.iterations >= options.max_iterations:
             return Status.ITERATION_LIMIT
         return Status.TIME_LIMIT if time.monotonic() >= self.deadline else None
 
     def _line(self, state: State) -> str:
-        errors = " ".join(f"{error:8.1e}" for error in (*state.residuals, state.mu))
-        steps = f"{state.primal_step:5.3f} {state.dual_step:5.3f}"
-        return f"{self.iterations:5} {self.sign * state.objective:17.9e} {errors} {steps} {self.seconds:7.2f}s"
+        errors = " ".join(f"{error:8.1e}" for error in (*state.residuals, float(state.mu)))
+        steps = f"{float(state.primal_step):5.3f} {float(state.dual_step):5.3f}"
+        return f"{self.iterations:5} {self.sign * float(state.objective):17.9e} {errors} {steps} {self.seconds:7.2f}s"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ipm.arrays import Floats
 from ipm.forms.bounded import to_bounded
-from ipm.forms.standard import Standard
+from ipm.forms.standard import to_standard
 from ipm.forms.step import Chain
 from ipm.general import Point
 from ipm.options import require_one_of
@@ -16,12 +16,17 @@ from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
 
 
-def _to_standard(chain: Chain) -> Chain:
-    bounded = to_bounded(chain)
-    return bounded.then(Standard(bounded.form))
+def _to_karmarkar(chain: Chain) -> Chain:
+    from ipm.forms.karmarkar import to_karmarkar
+
+    return to_karmarkar(chain)
 
 
-FORMS: dict[str, Callable[[Chain], Chain]] = {"bounded": to_bounded, "standard": _to_standard}
+FORMS: dict[str, Callable[[Chain], Chain]] = {
+    "bounded": to_bounded,
+    "standard": to_standard,
+    "karmarkar": _to_karmarkar,
+}
 
 
 class Compiled:

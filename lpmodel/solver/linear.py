@@ -7,10 +7,12 @@ from ipm.forms.step import Chain
 from ipm.general import GeneralForm, Point
 from ipm.methods.driver import confirm_unbounded, is_within, more_accurate, run_method, solve_chain
 from ipm.methods.judge import Judge
+from ipm.methods.table import SPECIAL_OPTIONS
 from ipm.methods.watch import Watch
 from ipm.result import Result, Status
 from lpmodel.compiler.dual import Dual, dual_is_cheaper
 from lpmodel.compiler.presolve import presolve
+from lpmodel.errors import InvalidValueError
 from lpmodel.solver.corner import by_simplex, to_vertex
 from lpmodel.solver.options import SolveOptions
 
@@ -22,6 +24,7 @@ def solve_linear(form: GeneralForm, options: SolveOptions, watch: Watch) -> Resu
     if bounds_cross(form):
         return solve_chain(Chain(form), watch)
     if options.start is not None:
+        _check_simplex_may_run(options)
         result = by_simplex(form, options.start, watch)
         if result.status is not Status.NUMERICAL_TROUBLE:
             return result
@@ -33,19 +36,36 @@ def solve_linear(form: GeneralForm, options: SolveOptions, watch: Watch) -> Resu
     return result
 
 
+def _check_simplex_may_run(options: SolveOptions) -> None:
+    defaults = SolveOptions()
+    for name in ("method", "trace", "system", "linear_solver", *SPECIAL_OPTIONS):
+        value, default = getattr(options, name), getattr(defaults, name)
+        if value is not default and (default is None or value != default):
+            raise InvalidValueError(
+                f"start= resumes from an earlier vertex by the simplex method, which cannot use {name}. "
+                "Leave one of them out. An interior point method takes its start as x0."
+            )
+
+
 def _presolved(form: GeneralForm, options: SolveOptions, watch: Watch) -> Chain:
-    if not options.presolve or (step := presolve(form)).form is form:
+    if not options.presolve or _is_taken_as_written(options) or (step := presolve(form)).form is form:
         return Chain(form)
     (m, n), (rows, columns) = form.A.shape, step.form.A.shape
-    if not columns and options.method != "mehrotra":
+    if not rows and options.is_watched:
         return Chain(form)  # whoever names a method wants to see it run
     watch.log(f"presolve: {m:,} rows and {n:,} columns became {rows:,} and {columns:,}")
     return Chain(form, (step,))
 
 
+def _is_taken_as_written(options: SolveOptions) -> bool:
+    """A start and a trace are points of the user's own model."""
+    return options.trace or options.has_start
+
+
 def _interior(chain: Chain, options: SolveOptions, watch: Watch, usable: float = 0.0) -> Result:
     """Run the method, on the dual first if that is much cheaper. Only the primal yields certificates."""
-    if options.presolve and options.method == "mehrotra" and options.system == "auto" and dual_is_cheaper(chain.form):
+    is_default = (options.method, options.system, options.linear_solver) == ("mehrotra", "auto", "auto")
+    if options.presolve and is_default and not _is_taken_as_written(options) and dual_is_cheaper(chain.form):
         watch.log("Solving the dual, which has far fewer rows.")
         watch.sign = -watch.sign
         result = run_method(options.method, chain.then(Dual(chain.form)), watch)
@@ -61,6 +81,8 @@ def _at_vertex(chain: Chain, options: SolveOptions, watch: Watch) -> Result:
     converged = inner.status in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE) and is_within(inner, USABLE_BY_CROSSOVER)
     if not (converged or inner.status is Status.OPTIMAL):
         return _carried_back(inner, chain, watch)
+    if inner.status is not Status.OPTIMAL and options.method != "mehrotra":
+        watch.note(f"The {options.method} method stopped short of the tolerance, and crossover went on from there.")
     vertex = to_vertex(chain, _point(inner), watch)
     if vertex.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
         return vertex

@@ -1,0 +1,1 @@
+"""Methods that move y through the interior of the dual feasible set, and estimate x."""

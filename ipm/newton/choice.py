@@ -1,0 +1,41 @@
+"""Which form of the Newton system goes with which linear solver."""
+
+from scipy.sparse import csc_array
+
+from ipm.errors import InvalidValueError
+from ipm.newton.cholesky import SparseCholesky
+from ipm.newton.system import NewtonSystem
+from ipm.options import Options, require_one_of
+
+SYSTEMS = ("auto", "normal", "dual-normal", "augmented", "full")
+LINEAR_SOLVERS = ("auto", "cholesky", "dense", "qr", "cg", "lu")
+# What a system is, and the solvers that this rules out. The sparse factorization is LDL', which needs only symmetry.
+UNFIT = {"augmented": ("indefinite", ("dense", "cg")), "full": ("not symmetric", ("cholesky", "dense", "cg"))}
+NEEDS = {
+    "cholesky": "a sparse Cholesky factor needs a symmetric matrix",
+    "dense": "a dense Cholesky factor needs a symmetric positive definite matrix",
+    "cg": "conjugate gradients need a symmetric positive definite matrix",
+}
+
+
+def check_pair(system: str, linear_solver: str) -> None:
+    require_one_of("system", system, SYSTEMS)
+    require_one_of("linear_solver", linear_solver, LINEAR_SOLVERS)
+    nature, unfit = UNFIT.get(system, ("", ()))
+    if linear_solver in unfit:
+        fit = ", ".join(repr(name) for name in LINEAR_SOLVERS[1:] if name not in unfit)
+        raise InvalidValueError(
+            f"system={system!r} cannot be solved with linear_solver={linear_solver!r}: it is {nature}, "
+            f"and {NEEDS[linear_solver]}. Choose one of {fit}, or system='normal'."
+        )
+
+
+def open_system(A: csc_array, options: Options, deadline: float) -> NewtonSystem:
+    if options.system in ("auto", "normal", "augmented") and options.linear_solver in ("auto", "cholesky"):
+        return SparseCholesky(A, options.system, options.thread_count, deadline)
+
+    from ipm.newton.paired import PairedSystem
+
+    system = "normal" if options.system == "auto" else options.system
+    default = "lu" if system == "full" else "cholesky"
+    return PairedSystem(A, system, default if options.linear_solver == "auto" else options.linear_solver, deadline)
