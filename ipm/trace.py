@@ -1,7 +1,7 @@
 """The record of a run: one entry for each iterate."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from html import escape
@@ -63,6 +63,10 @@ class Trace(Sequence[Entry]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Trace, (self._entries, self._names)
+
+    def _cut(self, names: Sequence[str], variables: int, rows: int) -> "Trace":
+        """The trace of the first variables and rows, which are those that the user wrote, with their names."""
+        return Trace([replace(e, x=e.x[:variables], y=e.y[:rows], z=e.z[:variables]) for e in self], names)
 
     def to_pandas(self) -> Any:
         """A DataFrame with a row for each iterate: the method, the measures, the residuals, and then each variable."""

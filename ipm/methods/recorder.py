@@ -1,7 +1,6 @@
 """Keeps the iterates of a solve. Recording only copies them: they are carried back when the trace is first read."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,8 +28,8 @@ class Recorder:
         point, products = state.point, None if state.pairs is None else state.pairs[0] * state.pairs[1]
         self.records.append((*self.run, state, Point(point.x.copy(), point.y.copy(), point.z.copy()), products))
 
-    def trace(self, names: Sequence[str] | None = None) -> Trace:
-        return Trace(lambda: [self._entry(k) for k in range(len(self.records))], names)
+    def trace(self) -> Trace:
+        return Trace(lambda: [self._entry(k) for k in range(len(self.records))])
 
     def _entry(self, iteration: int) -> Entry:
         method, chain, state, point, products = self.records[iteration]

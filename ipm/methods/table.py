@@ -150,3 +150,11 @@ def check_options(options: Options) -> None:
             require_one_of(name, value, VARIANTS[name])
     if options.initialization is not None and options.has_start:
         raise InvalidValueError("initialization= says how to find a start, and x0 gives one. Pass one or the other.")
+
+
+def refuse_interior_options(options: Options, reason: str, allowed: tuple[str, ...] = ()) -> None:
+    """For a solve that runs none of these methods, and says why: refuse the options that only they understand."""
+    for name in ("method", "trace", "system", "linear_solver", *SPECIAL_OPTIONS):
+        value, default = getattr(options, name), getattr(Options, name)
+        if name not in allowed and value is not default and (default is None or value != default):
+            raise InvalidValueError(f"{reason}, which cannot use {name}. Leave {name} out.")

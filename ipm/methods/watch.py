@@ -1,7 +1,6 @@
 """What spans a whole solve: the clock, the count of iterations, the log, the trace and the callback."""
 
 import time
-from collections.abc import Sequence
 from typing import Any
 
 from ipm.forms.step import Chain
@@ -31,9 +30,9 @@ class Watch:
 
         self.recorder = Recorder(self.sign)
 
-    def trace(self, variable_names: Sequence[str] | None = None) -> Any:
+    def trace(self) -> Any:
         """The `Trace` of the iterates so far, or None if they were not recorded."""
-        return None if self.recorder is None else self.recorder.trace(variable_names)
+        return None if self.recorder is None else self.recorder.trace()
 
     @property
     def seconds(self) -> float:

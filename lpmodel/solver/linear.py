@@ -7,12 +7,11 @@ from ipm.forms.step import Chain
 from ipm.general import GeneralForm, Point
 from ipm.methods.driver import confirm_unbounded, is_within, more_accurate, run_method, solve_chain
 from ipm.methods.judge import Judge
-from ipm.methods.table import SPECIAL_OPTIONS
+from ipm.methods.table import refuse_interior_options
 from ipm.methods.watch import Watch
 from ipm.result import Result, Status
 from lpmodel.compiler.dual import Dual, dual_is_cheaper
 from lpmodel.compiler.presolve import presolve
-from lpmodel.errors import InvalidValueError
 from lpmodel.solver.corner import by_simplex, to_vertex
 from lpmodel.solver.options import SolveOptions
 
@@ -24,7 +23,7 @@ def solve_linear(form: GeneralForm, options: SolveOptions, watch: Watch) -> Resu
     if bounds_cross(form):
         return solve_chain(Chain(form), watch)
     if options.start is not None:
-        _check_simplex_may_run(options)
+        refuse_interior_options(options, "start= resumes from an earlier vertex by the simplex method")
         result = by_simplex(form, options.start, watch)
         if result.status is not Status.NUMERICAL_TROUBLE:
             return result
@@ -34,17 +33,6 @@ def solve_linear(form: GeneralForm, options: SolveOptions, watch: Watch) -> Resu
     if result.status is Status.NUMERICAL_TROUBLE and options.method == "mehrotra":
         return _rescue(chain, result, options, watch)
     return result
-
-
-def _check_simplex_may_run(options: SolveOptions) -> None:
-    defaults = SolveOptions()
-    for name in ("method", "trace", "system", "linear_solver", *SPECIAL_OPTIONS):
-        value, default = getattr(options, name), getattr(defaults, name)
-        if value is not default and (default is None or value != default):
-            raise InvalidValueError(
-                f"start= resumes from an earlier vertex by the simplex method, which cannot use {name}. "
-                "Leave one of them out. An interior point method takes its start as x0."
-            )
 
 
 def _presolved(form: GeneralForm, options: SolveOptions, watch: Watch) -> Chain:
