@@ -13,6 +13,7 @@ $(VENV)/installed: pyproject.toml
 
 build: $(VENV)/installed
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q lpmodel ipm
 
 demo: build
 	@for example in examples/*.py; do echo; echo "== $$example"; $(BIN)/python $$example || exit 1; done

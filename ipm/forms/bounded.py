@@ -6,6 +6,7 @@ from ipm.arrays import Floats
 from ipm.forms.scaling import Scaling, is_well_scaled
 from ipm.forms.step import Chain
 from ipm.general import GeneralForm, Point, compressed
+from ipm.room import extended
 
 
 class Pruning:
@@ -62,14 +63,14 @@ class Slacks:
         b = np.where(from_upper, form.row_upper, form.row_lower)
         zeros = np.zeros(len(rows))
         widened = compressed(
-            np.concatenate((A.data, np.where(from_upper[rows], 1.0, -1.0))),
-            np.concatenate((A.indices, rows)),
-            np.concatenate((A.indptr, np.arange(len(A.data) + 1, len(A.data) + len(rows) + 1))),
+            extended(A.data, np.where(from_upper[rows], 1.0, -1.0)),
+            extended(A.indices, rows),
+            extended(A.indptr, np.arange(len(A.data) + 1, len(A.data) + len(rows) + 1)),
             (m, self.count + len(rows)),
         )
-        lower = np.concatenate((form.lower, zeros))
-        upper = np.concatenate((form.upper, (form.row_upper - form.row_lower)[rows]))
-        self.form = GeneralForm(np.concatenate((form.c, zeros)), widened, b, b, lower, upper, form.offset)
+        lower = extended(form.lower, zeros)
+        upper = extended(form.upper, (form.row_upper - form.row_lower)[rows])
+        self.form = GeneralForm(extended(form.c, zeros), widened, b, b, lower, upper, form.offset)
 
     def undo(self, point: Point) -> Point:
         return Point(point.x[: self.count], point.y, point.z[: self.count])

@@ -8,11 +8,14 @@ from ipm.general import GeneralForm, Point, compressed
 
 # Entries within this factor of 1 gain nothing from scaling, and a textbook model then stays as it was written.
 WELL_SCALED = 16.0
+# So many entries fit in the cache.
+STRETCH = 2**15
 
 
 def is_well_scaled(form: GeneralForm) -> bool:
-    sizes = np.abs(form.A.data)
-    return not sizes.size or bool(sizes.max() <= WELL_SCALED and sizes.min() >= 1 / WELL_SCALED)
+    data = form.A.data  # taken in stretches, so that a large matrix is never copied
+    stretches = (np.abs(data[k : k + STRETCH]) for k in range(0, len(data), STRETCH))
+    return all(sizes.max() <= WELL_SCALED and sizes.min() >= 1 / WELL_SCALED for sizes in stretches)
 
 
 class Scaling:

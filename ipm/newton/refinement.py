@@ -10,6 +10,7 @@ import numpy as np
 from cython.cimports.ipm.linalg.ldl import Factor
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints, writable
 from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy, memset
 from scipy.sparse import csc_array
 
@@ -17,6 +18,8 @@ from ipm.arrays import Floats, Indices
 from ipm.errors import InvalidValueError
 
 MOST_REFINEMENTS = cython.declare(cython.int, 10)
+# A large correction brings rounding of its own, which a second round removes.
+ROUNDS = cython.declare(cython.int, 2)
 # Refinement ends after two steps in a row that each remove less than this share of the squared residual.
 LEAST_GAIN = cython.declare(cython.double, 0.3)
 
@@ -65,16 +68,20 @@ class RefinedSolver:
         x: cython.p_double = doubles(writable(dx), self.n)
         y: cython.p_double = doubles(writable(dy), self.m)
         error: cython.double
+        before: cython.double = INFINITY
+        _: cython.int
         with cython.nogil:
             self._reduce(first, second)
             self.factor.solve_in_place(self.unknowns)
             memcpy(y, self.unknowns + self.kept, self.m * cython.sizeof(cython.double))
             self._expand(first, second, x, y)
             error = largest(self.residual, self.size)
-            if error > accuracy:
+            for _ in range(ROUNDS):
+                if error <= accuracy or error > before / 10:
+                    break
                 self._refine(accuracy)
-                self._correct(x, y)
-                error = largest(self.residual, self.size)
+                self._correct(second, x, y)
+                before, error = error, largest(self.residual, self.size)
         return error
 
     @cython.cfunc
@@ -171,15 +178,17 @@ class RefinedSolver:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _correct(self, dx: cython.p_double, dy: cython.p_double) -> cython.void:
-        """Add the correction. Computing dx anew from the corrected dy would lose the digits just gained."""
+    def _correct(self, g: cython.p_double, dx: cython.p_double, dy: cython.p_double) -> cython.void:
+        """Add the correction, and measure g - A dx again. Computing dx anew from dy would lose the digits gained."""
         start, row, value, change = self.start, self.row, self.value, self.unknowns + self.kept
         j: cython.int
         add_multiple(dy, 1.0, change, self.m)
-        for j in range(self.n):
-            dx[j] += self.theta[j] * _gather(start, row, value, j, change)
         for j in range(self.kept):
             dx[self.kept_column[j]] += self.unknowns[j]
+        memcpy(self.residual + self.kept, g, self.m * cython.sizeof(cython.double))
+        for j in range(self.n):
+            dx[j] += self.theta[j] * _gather(start, row, value, j, change)
+            _scatter(start, row, value, j, -dx[j], self.residual + self.kept)
 
 
 @cython.cfunc

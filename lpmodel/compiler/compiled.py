@@ -40,7 +40,9 @@ class Compiled:
         last = chain.form
         # Without a step of its own an array is still the model's, which an edit here must not reach.
         self.A = last.A.copy() if last.A is chain.origin.A else last.A
-        self.b, self.c, self.lower, self.upper = (np.array(part) for part in (last.b, last.c, last.lower, last.upper))
+        theirs = {id(part) for part in vars(chain.origin).values()}
+        vectors = (last.b, last.c, last.lower, last.upper)
+        self.b, self.c, self.lower, self.upper = (part.copy() if id(part) in theirs else part for part in vectors)
         self.offset = last.offset
 
     def __repr__(self) -> str:
