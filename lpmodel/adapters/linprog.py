@@ -1,0 +1,167 @@
+"""`scipy.optimize.linprog`'s arguments and result, on our engine."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ipm.arrays import Floats
+from ipm.general import compressed
+from ipm.result import Status
+from lpmodel import solver
+from lpmodel.adapters.linprog_inputs import bounds_of, kinds_of, rows, vector
+from lpmodel.answer import Answer
+from lpmodel.errors import InvalidValueError, ModelWarning
+from lpmodel.model import from_program
+from lpmodel.program import Program
+
+SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
+OUR_OPTIONS = {
+    "maxiter": "max_iterations",
+    "disp": "verbose",
+    "presolve": "presolve",
+    "time_limit": "time_limit",
+    "mip_rel_gap": "gap",
+}
+TOLERANCES = ("tol", "primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance")
+# These tune the insides of SciPy's solvers, and cannot change a right answer.
+TUNING = {
+    *("simplex_dual_edge_weight_strategy", "autoscale", "rr", "rr_method", "bland", "maxupdate", "mast", "pivot"),
+    *("alpha0", "beta", "sparse", "lstsq", "sym_pos", "cholesky", "pc", "ip", "permc_spec"),
+}
+OUTCOMES = {
+    Status.OPTIMAL: (0, "Optimization terminated successfully."),
+    Status.ITERATION_LIMIT: (1, "Iteration limit reached."),
+    Status.TIME_LIMIT: (1, "Time limit reached."),
+    Status.INTERRUPTED: (1, "The solve was interrupted."),
+    Status.INFEASIBLE: (2, "The problem is infeasible."),
+    Status.UNBOUNDED: (3, "The problem is unbounded."),
+    Status.NUMERICAL_TROUBLE: (4, "Numerical difficulties encountered."),
+}
+
+
+class LinprogResult(dict[str, Any]):
+    """A dict whose entries are also its attributes, as in SciPy's `OptimizeResult`."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self:
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+    def __dir__(self) -> list[str]:
+        return list(self)
+
+    def __repr__(self) -> str:
+        width = max(map(len, self), default=0)
+        indent = "\n" + " " * (width + 2)
+        return "\n".join(f"{name:>{width}}: " + str(value).replace("\n", indent) for name, value in self.items())
+
+
+def linprog(
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    method: Any = "highs",
+    callback: Any = None,
+    options: Any = None,
+    x0: Any = None,
+    integrality: Any = None,
+) -> LinprogResult:
+    """Minimize c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds, as SciPy's function does.
+
+    Each of SciPy's method names runs our default method, and ours are taken too. `x0` is unused, as by SciPy's default.
+    """
+    costs = vector("c", c)
+    count = len(costs)
+    if not count:
+        raise InvalidValueError("linprog: c is empty. Give a cost for each variable.")
+    (A_ub, b_ub), (A_eq, b_eq) = rows("ub", A_ub, b_ub, count), rows("eq", A_eq, b_eq, count)
+    (lower, upper), kinds = bounds_of(bounds, count), kinds_of(integrality, count)
+    A = sparse.vstack([A_ub, A_eq], format="csr").tocsc()
+    A.sum_duplicates()
+    A.eliminate_zeros()
+    program = Program(
+        c=costs,
+        A=compressed(A.data, A.indices, A.indptr, A.shape),
+        row_lower=np.concatenate((np.full(len(b_ub), -np.inf), b_eq)),
+        row_upper=np.concatenate((b_ub, b_eq)),
+        lower=lower,
+        upper=upper,
+        integer=kinds % 2 == 1,
+        variable_names=[f"x{j}" for j in range(count)],
+        row_names=[f"r{i}" for i in range(A.shape[0])],
+    )
+    settings = _settings(method, options or {})
+    if callback is not None:
+        raise UnsupportedError(
+            "linprog: a callback is not supported, as by SciPy's default method. Use lp.Model and m.solve(callback=)."
+        )
+    answer = solver.solve(_with_switches(program, kinds >= 2), **settings)
+    return _result(program, answer, len(b_ub))
+
+
+class UnsupportedError(InvalidValueError, NotImplementedError):
+    """What SciPy too refuses with NotImplementedError."""
+
+
+def _settings(method: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    given = {name: value for name, value in options.items() if value is not None}
+    settings = {ours: given[theirs] for theirs, ours in OUR_OPTIONS.items() if theirs in given}
+    settings |= {name: bool(settings[name]) for name in ("verbose", "presolve") if name in settings}
+    if isinstance(limit := settings.get("max_iterations"), float) and limit.is_integer():
+        settings["max_iterations"] = int(limit)
+    if tolerances := [given[name] for name in TOLERANCES if name in given]:
+        settings["tolerance"] = min(max(min(tolerances), 1e-12), 1e-8)
+    if str(method).lower() not in SCIPY_METHODS:
+        settings["method"] = method
+    if unknown := sorted(given.keys() - {*OUR_OPTIONS, *TOLERANCES, *TUNING}):
+        warnings.warn(f"linprog does not know these options, and ignores them: {unknown}", ModelWarning, stacklevel=3)
+    return settings
+
+
+def _with_switches(program: Program, semi: np.ndarray) -> Program:
+    """Let each marked variable be zero as well as within its bounds, by an integer that multiplies them."""
+    columns = np.flatnonzero(semi & ((program.lower > 0) | (program.upper < 0))).tolist()
+    if not columns:
+        return program
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[columns], upper[columns] = -np.inf, np.inf
+    model = from_program(replace(program, lower=lower, upper=upper))
+    for j in columns:
+        x, low, high = model[f"x{j}"], float(program.lower[j]), float(program.upper[j])
+        # With no far bound, the intervals [k near, 2k near] for k = 0, 1, 2, ... cover zero and all beyond near.
+        switch = model.variable(f"switch{j}", upper=1 if np.isfinite(high - low) else None, integer=True)
+        model.add(x >= (low if np.isfinite(low) else 2 * high) * switch)
+        model.add(x <= (high if np.isfinite(high) else 2 * low) * switch)
+    return model._program()
+
+
+def _result(program: Program, answer: Answer, inequalities: int) -> LinprogResult:
+    (m, n), (code, sentence) = program.A.shape, OUTCOMES[answer.status]
+    result = LinprogResult(message=f"{sentence} {answer.message}".strip(), success=code == 0, status=code)
+    result.update(fun=None, x=None, nit=answer.iterations, crossover_nit=0, slack=None, con=None)
+    result.update({name: _side(None, None) for name in ("lower", "upper", "eqlin", "ineqlin")})
+    is_integer = answer.nodes is not None
+    if answer.x is None or (code and not is_integer):
+        return result
+    x = answer.x[:n]
+    y, z = (np.zeros(m), np.zeros(n)) if answer.y is None or answer.z is None else (answer.y, answer.z)
+    slack, con = np.split(program.row_upper - program.A @ x, [inequalities])
+    result.update(fun=answer.objective, x=x, slack=slack, con=con)
+    result.update(ineqlin=_side(slack, y[:inequalities]), eqlin=_side(con, y[inequalities:]))
+    result.update(lower=_side(x - program.lower, np.maximum(z, 0)), upper=_side(program.upper - x, np.minimum(z, 0)))
+    result.update(mip_node_count=answer.nodes or 0, mip_dual_bound=answer.bound or 0.0, mip_gap=answer.gap or 0.0)
+    return result
+
+
+def _side(residual: Floats | None, marginals: Floats | None) -> LinprogResult:
+    return LinprogResult(residual=residual, marginals=marginals)

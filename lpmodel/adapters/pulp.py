@@ -1,0 +1,94 @@
+"""Solve a PuLP problem: `problem.solve(lpmodel.adapters.pulp.Solver())`."""
+
+import operator
+from typing import Any
+
+import pulp
+
+from ipm.result import Status
+from lpmodel.algebra.functions import sum as total
+from lpmodel.errors import InvalidValueError
+from lpmodel.model import Model
+from lpmodel.solution import Solution
+
+__all__ = ["Solver"]
+
+SENSES = {pulp.LpConstraintLE: operator.le, pulp.LpConstraintGE: operator.ge, pulp.LpConstraintEQ: operator.eq}
+VERDICTS = {
+    Status.OPTIMAL: pulp.LpStatusOptimal,
+    Status.INFEASIBLE: pulp.LpStatusInfeasible,
+    Status.UNBOUNDED: pulp.LpStatusUnbounded,
+}
+
+
+class Solver(pulp.LpSolver):
+    """Fills in `varValue`, `dj`, `pi` and `slack`. Further keywords go to `Model.solve`.
+
+    After a solve, `solution` holds our own answer under PuLP's names, with `explain()` and `sensitivity()`.
+    """
+
+    name = "lpmodel"
+
+    def __init__(
+        self,
+        mip: bool = True,
+        msg: Any = False,
+        timeLimit: float | None = None,
+        gapRel: float | None = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit)
+        self._options = options if gapRel is None else options | {"gap": gapRel}
+        self.solution: Solution | None = None
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> "Solver":
+        return Solver(self.mip, self.msg, self.timeLimit, **self._options)
+
+    def actualSolve(self, problem: Any) -> int:
+        variables, constraints = problem.variables(), _constraints(problem)
+        model = _translated(problem, variables, constraints)
+        settings = {"relax": not self.mip, "verbose": bool(self.msg), "time_limit": self.timeLimit}
+        self.solution = solution = model.solve(**settings | self._options)
+        answer = solution._answer
+        has_plan = answer.x is not None and (solution.status == Status.OPTIMAL or answer.nodes is not None)
+        x, y, z = (part if has_plan else None for part in (answer.x, answer.y, answer.z))
+        for j, variable in enumerate(variables):
+            variable.varValue, variable.dj = (None if part is None else float(part[j]) for part in (x, z))
+        for i, constraint in enumerate(constraints.values()):
+            # As with PuLP's default solver, a slack is the right side less the left, whatever the sense.
+            constraint.pi = None if y is None else float(y[i])
+            constraint.slack = 0.0 - constraint.value() if has_plan else None
+        status = VERDICTS.get(solution.status, pulp.LpStatusNotSolved)
+        stopped_with_plan = has_plan and solution.status != Status.OPTIMAL
+        problem.assignStatus(status, pulp.LpSolutionIntegerFeasible if stopped_with_plan else None)
+        return status
+
+
+def _constraints(problem: Any) -> dict[str, Any]:
+    """By name. PuLP 3.3 moved the dict, and warns of any use of the old attribute."""
+    return problem._constraints if hasattr(problem, "_constraints") else problem.constraints
+
+
+def _translated(problem: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
+    if problem.sos1 or problem.sos2:
+        raise InvalidValueError(f"{problem.name!r} has SOS sets, which lpmodel cannot solve. Use binary variables.")
+    model = Model(problem.name)
+    ours = {
+        id(variable): model.variable(
+            variable.name, variable.lowBound, variable.upBound, integer=variable.cat == pulp.LpInteger
+        )
+        for variable in variables
+    }
+
+    def terms(expression: Any) -> Any:
+        return total(coefficient * ours[id(variable)] for variable, coefficient in expression.items())
+
+    for name, constraint in constraints.items():
+        model.add(SENSES[constraint.sense](terms(constraint), -constraint.constant), name=name)
+    set_objective = model.maximize if problem.sense == pulp.LpMaximize else model.minimize
+    if problem.objective is not None:
+        set_objective(terms(problem.objective) + problem.objective.constant)
+    return model

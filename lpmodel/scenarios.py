@@ -1,0 +1,144 @@
+"""One model for each of many scenarios, solved here or on an executor."""
+
+import math
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from typing import Any, NoReturn
+
+from ipm.result import Status
+from lpmodel.errors import InvalidTypeError, NoSolutionError
+from lpmodel.model import Model
+from lpmodel.solution import Solution
+from lpmodel.solver.options import SolveOptions
+
+# Sending a task costs as much as a small solve, so scenarios travel in batches: about this many, to keep all workers
+# busy, and none larger than that.
+BATCHES, LARGEST_BATCH = 64, 50
+BAR_WIDTH, REDRAW_SECONDS = 30, 0.1
+
+Task = list[tuple[int, Any]]
+
+
+class FailedScenario:
+    """Takes the place of a solution where building or solving raised. Its status is "failed"."""
+
+    status = "failed"
+
+    def __init__(self, index: int, error: BaseException) -> None:
+        self.index, self.error = index, error
+        self.message = f"Scenario {index} failed with {type(error).__name__}: {error}"
+        self.traceback = "".join(traceback.format_exception(error))
+
+    def __repr__(self) -> str:
+        return f"<{self.message}>"
+
+    def __getitem__(self, key: Any) -> NoReturn:
+        raise NoSolutionError(f"{self.message}. Check .status before reading a result; the cause is in .traceback.")
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or not hasattr(Solution, name):
+            raise AttributeError(name)
+        return self[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        try:
+            pickle.loads(pickle.dumps(self.error))
+        except Exception:  # an error that cannot travel must not take its batch with it
+            return vars(self) | {"error": RuntimeError(self.message)}
+        return vars(self)
+
+
+def sweep(build: Any, scenarios: Any, executor: Any = None, *, progress: bool = False, **options: Any) -> list[Any]:
+    """Solve `build(scenario)` for each scenario, and return the solutions in the same order.
+
+    executor: a `concurrent.futures` executor or a `dask.distributed` client; by default all runs in this process.
+    progress: draw a bar on standard error.
+    options: go to `Model.solve`. Each solve gets one thread unless they say otherwise, wherever it runs.
+
+    A scenario that raises gives a `FailedScenario`. So does each that was still open at Ctrl-C.
+    """
+    if not callable(build):
+        raise InvalidTypeError(f"sweep takes a function from a scenario to a model first, not {build!r:.80}.")
+    options = {"threads": 1} | options
+    SolveOptions.checked({name: value for name, value in options.items() if name != "start"})  # fail once, not always
+    tasks = list(enumerate(scenarios.to_dict("records") if hasattr(scenarios, "iterrows") else scenarios))
+    pool = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+    if pool is not None and not isinstance(pool, Executor):
+        raise InvalidTypeError(f"executor= takes a concurrent.futures executor or a Dask client, not {executor!r:.80}.")
+    results: dict[int, Any] = {}
+    drawn = -math.inf
+    try:
+        for finished in _here(build, tasks, options) if pool is None else _elsewhere(pool, build, tasks, options):
+            results |= finished
+            if progress and (len(results) == len(tasks) or time.monotonic() > drawn + REDRAW_SECONDS):
+                drawn = time.monotonic()
+                _draw(len(results), len(tasks))
+    except KeyboardInterrupt:
+        stop = KeyboardInterrupt("the sweep was interrupted first")
+        results |= {index: FailedScenario(index, stop) for index, _ in tasks if index not in results}
+    if progress:
+        failures = sum(isinstance(result, FailedScenario) for result in results.values())
+        print(f", {failures} failed" if failures else "", file=sys.stderr)
+    return [results[index] for index, _ in tasks]
+
+
+def _solve_batch(build: Callable[[Any], Any], batch: Task, options: dict[str, Any]) -> dict[int, Any]:
+    results: dict[int, Any] = {}
+    for index, scenario in batch:
+        try:
+            if not isinstance(model := build(scenario), Model):
+                raise InvalidTypeError(f"the function must return the model, and it returned {model!r:.80}")
+            results[index] = model.solve(**options)
+        except Exception as error:
+            results[index] = FailedScenario(index, error)
+    return results
+
+
+def _here(build: Callable[[Any], Any], tasks: Task, options: dict[str, Any]) -> Iterator[dict[int, Any]]:
+    for task in tasks:
+        yield (finished := _solve_batch(build, [task], options))
+        if finished[task[0]].status == Status.INTERRUPTED and options.get("callback") is None:
+            raise KeyboardInterrupt  # the solve took the user's Ctrl-C for itself
+
+
+def _elsewhere(
+    pool: Executor, build: Callable[[Any], Any], tasks: Task, options: dict[str, Any]
+) -> Iterator[dict[int, Any]]:
+    size = min(len(tasks) // BATCHES + 1, LARGEST_BATCH)
+    waiting = [tasks[first : first + size] for first in range(0, len(tasks), size)]
+    running: dict[Future[dict[int, Any]], Task] = {}
+    try:
+        while waiting or running:
+            for batch in waiting:
+                running[_submit(pool, build, batch, options)] = batch
+            waiting = []
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                batch = running.pop(future)
+                error = CancelledError() if future.cancelled() else future.exception()
+                if error is None:
+                    yield future.result()
+                elif len(batch) == 1:
+                    yield {batch[0][0]: FailedScenario(batch[0][0], error)}
+                else:  # one of them cannot be sent, or ends its worker: find out which
+                    waiting += [[task] for task in batch]
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _submit(pool: Executor, *arguments: Any) -> Future[dict[int, Any]]:
+    """A future that holds the error if the executor refuses the work."""
+    try:
+        return pool.submit(_solve_batch, *arguments)
+    except Exception as error:
+        refused: Future[dict[int, Any]] = Future()
+        refused.set_exception(error)
+        return refused
+
+
+def _draw(done: int, count: int) -> None:
+    print(f"\r[{'#' * (BAR_WIDTH * done // count):{BAR_WIDTH}}] {done}/{count}", end="", file=sys.stderr, flush=True)

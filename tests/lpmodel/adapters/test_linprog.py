@@ -1,0 +1,102 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, sparse
+
+import lpmodel as lp
+from lpmodel.adapters.linprog import linprog
+
+MATRICES = [np.array, np.ndarray.tolist, sparse.csr_array, sparse.coo_matrix, sparse.lil_array, pd.DataFrame]
+VECTORS = [np.array, list, tuple, lambda v: v[:, None], lambda v: v[None, :], pd.Series]
+
+
+def close_to(expected, within=1e-7):
+    return None if expected is None else pytest.approx(expected, rel=1e-6, abs=within)
+
+
+def random_call(seed):
+    """Continuous data, so that the optimum and its marginals are unique."""
+    rng = np.random.default_rng(seed)
+    n = rng.integers(1, 7)
+    inside = rng.uniform(0.5, 2, n)
+
+    def any_of(choices):
+        return choices[rng.integers(len(choices))]
+
+    call = {"c": any_of(VECTORS)(rng.normal(size=n))}
+    for kind, count, room in (("ub", rng.integers(0, 8), any_of([1, 1, 1, -1])), ("eq", rng.integers(0, n), 0)):
+        if count:
+            A = rng.normal(size=(count, n))
+            call[f"A_{kind}"] = any_of(MATRICES)(A)
+            call[f"b_{kind}"] = any_of(VECTORS)(A @ inside + room * rng.random(count))
+    each = [(any_of([None, -np.inf, 0, -1.5]), any_of([None, np.inf, 3, 4.5])) for _ in range(n)]
+    call["bounds"] = any_of([None, [], (0, 5), [(-2, 5)], [[0], [4]], (None, None), each, np.array(each, float)])
+    call["method"] = any_of(["highs", "highs-ds", "HIGHS-IPM"])
+    call["options"] = any_of([{"presolve": False}, {"presolve": False, "maxiter": 999, "time_limit": 99.0}])
+    return call
+
+
+@pytest.mark.parametrize("first", range(0, 300, 100))
+def test_every_field_agrees_with_scipy(first):
+    for seed in range(first, first + 100):
+        call = random_call(seed)
+        ours, theirs = linprog(**call), optimize.linprog(**call)
+        assert (ours.status, ours.success) == (theirs.status, theirs.success), seed
+        assert ours.keys() >= theirs.keys()
+        for field in ("x", "fun", "slack", "con"):
+            assert ours[field] == close_to(theirs[field]), (seed, field)
+        for side in ("ineqlin", "eqlin", "lower", "upper"):
+            for field in ("residual", "marginals"):
+                assert ours[side][field] == close_to(theirs[side][field]), (seed, side)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_integrality_of_every_kind_agrees_with_scipy(seed):
+    rng = np.random.default_rng(seed)
+    call = {"c": rng.normal(size=4), "A_ub": rng.normal(size=(3, 4)), "b_ub": rng.uniform(0, 6, 3)}
+    call["bounds"] = np.column_stack([rng.integers(0, 3, 4), rng.integers(4, 8, 4)])
+    call["integrality"] = 1 if seed % 4 == 0 else rng.integers(0, 4, 4)
+    ours, theirs = linprog(**call), optimize.linprog(**call, options={"mip_rel_gap": 0})
+    assert (ours.status, ours.fun) == (theirs.status, close_to(theirs.fun, 1e-5))
+
+
+@pytest.mark.parametrize(("sign", "need", "best"), [(1, 0, 0), (1, 1, 3), (1, 1e7 + 0.5, 1e7 + 0.5), (-1, 1, 3)])
+def test_a_semi_continuous_variable_needs_no_far_bound(sign, need, best):
+    bounds = (3, None) if sign > 0 else (None, -3)
+    assert linprog([sign], [[-sign]], [-need], bounds=bounds, integrality=2).fun == pytest.approx(best)
+
+
+@pytest.mark.parametrize("bounds", [(2, 1), (np.inf, None), (None, -np.inf)])
+def test_impossible_bounds_are_infeasible(bounds):
+    assert linprog([1], bounds=bounds).status == 2
+
+
+def test_the_result_is_a_dict_with_attributes():
+    result = pickle.loads(pickle.dumps(linprog(-1, [[2]], 3, method="revised simplex", x0=[0], options={"tol": 1e-9})))
+    assert (result.fun, result["x"][0], result.ineqlin.marginals[0]) == (-1.5, 1.5, -0.5)
+    assert "marginals: [-0.5]" in repr(result)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        ({"c": []}, ValueError, "c is empty"),
+        ({"c": [1, None]}, ValueError, "c holds inf, nan or None"),
+        ({"c": [1, 1], "A_ub": [[1, 1]], "b_ub": [1, 2]}, ValueError, r"A_ub has shape \(1, 2\)"),
+        ({"c": [1, 1], "b_eq": [1]}, ValueError, "A_eq has shape"),
+        ({"c": [1, 1, 1], "bounds": [(0, 1)] * 2}, ValueError, "bounds has shape"),
+        ({"c": [1], "integrality": 4}, ValueError, "0, 1, 2 or 3"),
+        ({"c": [1], "method": "guess"}, ValueError, "guess"),
+        ({"c": [1], "callback": print}, NotImplementedError, "callback"),
+    ],
+)
+def test_bad_calls_raise_as_in_scipy(call, error, words):
+    with pytest.raises(error, match=words):
+        linprog(**call)
+
+
+def test_an_unknown_option_warns():
+    with pytest.warns(lp.ModelWarning, match="speed"):
+        assert linprog([1], options={"speed": 11}).success
