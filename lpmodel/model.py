@@ -18,7 +18,7 @@ from lpmodel.algebra.functions import joined, objective
 from lpmodel.algebra.names import Names, Register
 from lpmodel.algebra.rows import Row, Rows, find_rows, handle
 from lpmodel.algebra.scalars import Expression, Variable
-from lpmodel.algebra.table import Table
+from lpmodel.algebra.table import KIND, Table
 from lpmodel.compiler import Compiled, compile_program
 from lpmodel.display.text import LINES, model_text, size_text, variable_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError
@@ -155,7 +155,7 @@ class Model:
         """
         from lpmodel.algebra.duality import dual_of
 
-        integer = np.flatnonzero(self._columns.kinds_at())
+        integer = np.flatnonzero(self._columns.read(KIND))
         if len(integer) and not relax:
             raise InvalidValueError(
                 f"The variable {self._columns.register.name(int(integer[0]))!r} is an integer, and an integer model "

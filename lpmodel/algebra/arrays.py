@@ -203,7 +203,7 @@ class VariableArray(VariableGrid, Array):
 
     @property
     def lower(self) -> Any:
-        return snapshot(self._axes, self._table.floats(LOWER, self._columns))
+        return snapshot(self._axes, self._table.read(LOWER, self._columns))
 
     @lower.setter
     def lower(self, value: Any) -> None:
@@ -211,7 +211,7 @@ class VariableArray(VariableGrid, Array):
 
     @property
     def upper(self) -> Any:
-        return snapshot(self._axes, self._table.floats(UPPER, self._columns))
+        return snapshot(self._axes, self._table.read(UPPER, self._columns))
 
     @upper.setter
     def upper(self, value: Any) -> None:

@@ -16,7 +16,7 @@ from lpmodel.algebra.numeric import Numbers, objects, rational
 from lpmodel.algebra.operations import Composite
 from lpmodel.algebra.rows import Rows, senses
 from lpmodel.algebra.scalars import expression
-from lpmodel.algebra.table import LOWER, UPPER, Table
+from lpmodel.algebra.table import KIND, LOWER, UPPER, Table
 from lpmodel.algebra.terms import Terms
 from lpmodel.program import ExactValues, Program
 
@@ -49,11 +49,11 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) ->
     program = Program(
         c=dense(used, costs, width, height),
         A=_matrix(rows, height, width),
-        row_lower=rows.floats(LOWER, row_names.kept),
-        row_upper=rows.floats(UPPER, row_names.kept),
-        lower=columns.floats(LOWER, room=height),
-        upper=columns.floats(UPPER, room=height),
-        integer=columns.kinds_at().view(bool),
+        row_lower=rows.read(LOWER, row_names.kept),
+        row_upper=rows.read(UPPER, row_names.kept),
+        lower=columns.read(LOWER, room=height),
+        upper=columns.read(UPPER, room=height),
+        integer=columns.read(KIND).view(bool),
         variable_names=Names(columns.register.fork()),
         row_names=row_names,
         offset=objective._constant,

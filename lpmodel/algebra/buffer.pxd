@@ -1,7 +1,6 @@
 cimport cython
 
 @cython.final
-@cython.no_gc
 cdef class Buffer:
     cdef object columns, coefficients
     cdef int* column

@@ -13,6 +13,7 @@ from cython.cimports.ipm.native.pointers import doubles, ints
 cnp.import_array()
 
 
+@cython.no_gc
 class Buffer:
     """Two arrays, of which the first `used` entries are settled."""
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.cpython.bytearray import PyByteArray_AS_STRING, PyByteArray_Resize
 from cython.cimports.ipm.native.pointers import doubles, ints, longs
-from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.math import INFINITY, NAN
+from cython.cimports.libc.string import memcpy
 from cython.cimports.lpmodel.algebra.scalars import (
     Expression,
     Scalar,
@@ -64,37 +66,55 @@ def pack(scalars: list) -> Any:
     )
 
 
-def append_simply(table: Any, name: Any, lower: Any, upper: Any, kind: Any) -> cython.Py_ssize_t:
+@cython.ccall
+def append_simply(table: Any, name: Any, lower: Any, upper: Any, kind: cython.schar) -> cython.Py_ssize_t:
     """Add one element with a new name and ordinary floats for sides, and return its number.
 
     In any other case nothing is done, and the result is -1: `Table.extend` is the general way.
     """
-    lower = -INFINITY if lower is None else lower if isinstance(lower, float) else as_number(lower)
-    upper = INFINITY if upper is None else upper if isinstance(upper, float) else as_number(upper)
-    if not (isinstance(lower, float) and isinstance(upper, float) and type(name) is str and name):
+    low: cython.double = _side(lower, -INFINITY)
+    high: cython.double = _side(upper, INFINITY)
+    if not (low < INFINITY and high > -INFINITY and type(name) is str and name):
         return -1
     register = table.register
     by_name: dict = register.by_name
-    if not (cython.cast(cython.double, lower) < INFINITY and cython.cast(cython.double, upper) > -INFINITY):
-        return -1
-    if name in by_name or (register.has_groups and register.find(name) is not None):
-        return -1
     entries: list = register.entries
     starts: list = register.starts
+    stored: tuple = table.settle() if table.deferred else table.stored
+    if register.has_groups and register.find(name) is not None:
+        return -1
+    place: object = len(entries)
+    if by_name.setdefault(name, place) is not place:
+        return -1
     index: cython.Py_ssize_t = starts[len(starts) - 1]
-    by_name[name] = len(entries)
     entries.append(name)
     starts.append(index + 1)
-    stored: tuple = table.sides if table.deferred else table.stored
-    stored[0].append(lower)
-    stored[1].append(upper)
-    stored[2].append(kind)
+    _push(stored[0], cython.address(low), cython.sizeof(low))
+    _push(stored[1], cython.address(high), cython.sizeof(high))
+    _push(stored[2], cython.address(kind), 1)
     return index
 
 
-def simple_variable(table: Any, name: Any, lower: Any, upper: Any, integer: Any) -> Any:
+@cython.cfunc
+def _side(given: object, default: cython.double) -> cython.double:
+    """The side as a float; NaN if a float will not do."""
+    if given is None:
+        return default
+    value = given if isinstance(given, float) else as_number(given)
+    return cython.cast(cython.double, value) if isinstance(value, float) else NAN
+
+
+@cython.cfunc
+def _push(stored: bytearray, value: cython.p_void, size: cython.Py_ssize_t) -> cython.int:
+    end: cython.Py_ssize_t = len(stored)
+    PyByteArray_Resize(stored, end + size)
+    memcpy(PyByteArray_AS_STRING(stored) + end, value, size)
+    return 0
+
+
+def simple_variable(table: Any, name: Any, lower: Any, upper: Any, integer: cython.bint) -> Any:
     """A new variable, or None where `append_simply` declines."""
-    column: cython.Py_ssize_t = append_simply(table, name, lower, upper, 1 if integer else 0)
+    column: cython.Py_ssize_t = append_simply(table, name, lower, upper, integer)
     return None if column < 0 else variable_at(table, column)
 
 

@@ -18,7 +18,7 @@ def lower_penalties(rows: Rows, objective: Any, maximize: bool) -> Any:
     penalties = rows.all_penalties()
     soft = np.isfinite(penalties.floats)
     soft[list(rows.register.removed)] = False
-    limited = np.column_stack([soft & np.isfinite(rows.floats(side)) for side in (LOWER, UPPER)])
+    limited = np.column_stack([soft & np.isfinite(rows.read(side)) for side in (LOWER, UPPER)])
     owners, sides = np.nonzero(limited)
     count = len(owners)
     names = Described(partial(_name, rows.register, owners, sides), count)

@@ -21,7 +21,7 @@ from lpmodel.algebra.numeric import Numbers, overflow, rational
 from lpmodel.algebra.operations import Composite, Linear
 from lpmodel.algebra.origin import exact_constants
 from lpmodel.algebra.scalars import Scalar
-from lpmodel.algebra.table import LOWER, SIDE_NAMES, UPPER, Table, check_reachable, limits, record
+from lpmodel.algebra.table import KIND, LOWER, SIDE_NAMES, UPPER, Table, check_reachable, limits, record
 from lpmodel.algebra.terms import Terms
 from lpmodel.algebra.text import penalty_text
 from lpmodel.algebra.values import snapshot
@@ -175,7 +175,7 @@ class Handle:
     @property
     def rhs(self) -> Any:
         """The constant side. A row made by `lp.between` has `lower` and `upper` instead."""
-        lower, upper = (self._rows.floats(side, self._indices) for side in (LOWER, UPPER))
+        lower, upper = (self._rows.read(side, self._indices) for side in (LOWER, UPPER))
         return snapshot(self._axes, np.where(self._senses() == Sense.AT_MOST, upper, lower))
 
     @rhs.setter
@@ -191,7 +191,7 @@ class Handle:
 
     @property
     def lower(self) -> Any:
-        return snapshot(self._axes, self._rows.floats(LOWER, self._indices))
+        return snapshot(self._axes, self._rows.read(LOWER, self._indices))
 
     @lower.setter
     def lower(self, value: Any) -> None:
@@ -199,7 +199,7 @@ class Handle:
 
     @property
     def upper(self) -> Any:
-        return snapshot(self._axes, self._rows.floats(UPPER, self._indices))
+        return snapshot(self._axes, self._rows.read(UPPER, self._indices))
 
     @upper.setter
     def upper(self, value: Any) -> None:
@@ -224,12 +224,12 @@ class Handle:
         rows, indices = self._rows, self._indices
         find_rows(rows.register, self)
         rows.assign(side, indices, limits(value, side, self._axes, f"The {SIDE_NAMES[side]} side of {self._title()!r}"))
-        lower, upper, kinds = rows.floats(LOWER, indices), rows.floats(UPPER, indices), rows.kinds_at(indices)
+        lower, upper, kinds = rows.read(LOWER, indices), rows.read(UPPER, indices), rows.read(KIND, indices)
         unlimited = np.isinf(lower) & np.isinf(upper) & (kinds != Sense.EQUAL)
-        np.frombuffer(rows.kinds, np.int8)[indices] = np.where(unlimited, kinds, senses(lower, upper))
+        rows.view(KIND)[indices] = np.where(unlimited, kinds, senses(lower, upper))
 
     def _senses(self) -> np.ndarray:
-        kinds = self._rows.kinds_at(self._indices)
+        kinds = self._rows.read(KIND, self._indices)
         if (kinds == Sense.BETWEEN).any():
             raise InvalidValueError(f"{self._title()!r} has two sides, and so no one right side. Use .lower or .upper.")
         return kinds

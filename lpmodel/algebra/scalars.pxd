@@ -1,7 +1,6 @@
 cimport cython
 from lpmodel.algebra.buffer cimport Buffer
 
-@cython.no_gc
 cdef class Scalar:
     cdef readonly object _table      # the model's variables; None if there are no terms
     cdef readonly double _constant
@@ -14,12 +13,10 @@ cdef class Scalar:
     cdef Py_ssize_t depth            # of the origin
 
 @cython.final
-@cython.no_gc
 cdef class Expression(Scalar):
     pass
 
 @cython.final
-@cython.no_gc
 cdef class Variable(Scalar):
     pass
 

@@ -11,7 +11,7 @@ from cython.cimports.lpmodel.algebra.buffer import Buffer, empty_buffer, full_bu
 from lpmodel.algebra.constraints import Constraint, Sense, no_value, relation, strict_comparison
 from lpmodel.algebra.numeric import PICKLE_DEPTH, Numbers, number, overflow
 from lpmodel.algebra.origin import exact_coefficients, exact_constants
-from lpmodel.algebra.table import LOWER, UPPER, common_table, set_bound
+from lpmodel.algebra.table import KIND, LOWER, UPPER, common_table, set_bound
 from lpmodel.algebra.terms import Terms
 from lpmodel.algebra.text import sum_text
 
@@ -22,6 +22,7 @@ AT_MOST, AT_LEAST, EQUAL = Sense.AT_MOST, Sense.AT_LEAST, Sense.EQUAL
 INF = float("inf")
 
 
+@cython.no_gc  # nothing that they refer to refers back, and the collector would walk millions of them
 class Scalar:
     """What variables and expressions share. Neither derives from the other: Python would then reverse `x + y <= z`."""
 
@@ -162,6 +163,7 @@ class Scalar:
         )
 
 
+@cython.no_gc
 class Expression(Scalar):
     """A sum of variables with coefficients, plus a constant. It never changes."""
 
@@ -177,6 +179,7 @@ class Expression(Scalar):
         return expression, (self._table, terms)
 
 
+@cython.no_gc
 class Variable(Scalar):
     """One decision. Its bounds can be assigned, and None means no bound."""
 
@@ -189,11 +192,11 @@ class Variable(Scalar):
 
     @property
     def integer(self) -> bool:
-        return bool(self._table.kinds[self._column])
+        return bool(self._table.view(KIND)[self._column])
 
     @property
     def lower(self) -> float:
-        return self._table.sides[LOWER][self._column]
+        return self._table.view(LOWER).item(self._column)
 
     @lower.setter
     def lower(self, value: Any) -> None:
@@ -201,7 +204,7 @@ class Variable(Scalar):
 
     @property
     def upper(self) -> float:
-        return self._table.sides[UPPER][self._column]
+        return self._table.view(UPPER).item(self._column)
 
     @upper.setter
     def upper(self, value: Any) -> None:

@@ -1,7 +1,6 @@
 """The bounds of a model's variables, or the sides of its rows, by number."""
 
 import math
-from array import array
 from fractions import Fraction
 from typing import Any, Protocol
 
@@ -15,6 +14,7 @@ from lpmodel.algebra.numeric import Numbers, rational
 from lpmodel.errors import InvalidValueError
 
 LOWER, UPPER, KIND = 0, 1, 2
+DTYPES = (np.float64, np.float64, np.int8)
 # A smaller block is stored at once: its memory does not matter.
 DEFERRED_FROM = 10_000
 NO_LIMIT = (-math.inf, math.inf)
@@ -33,24 +33,23 @@ class Table:
 
     def __init__(self, register: Register) -> None:
         self.register = register
-        self.stored: tuple[Any, ...] = (array("d"), array("d"), array("b"))  # lower sides, upper sides, kinds
+        self.stored: tuple[bytearray, ...] = (bytearray(), bytearray(), bytearray())  # LOWER, UPPER and KIND
         # Large blocks at the end whose elements are all alike, as (count, values). They take no memory until needed.
         self.deferred: list[tuple[int, tuple[float, float, int]]] = []
         # The sides that their floats do not tell exactly, as (side, indices, values) in the order they were set.
         self.inexact: dict[Any, tuple[int, Any, Exact]] = {}
 
-    @property
-    def sides(self) -> tuple[Any, ...]:
-        """The stored arrays, with every element in them."""
+    def settle(self) -> tuple[bytearray, ...]:
+        """The stored bytes, with every element in them."""
         for count, values in self.deferred:
-            for stored, value in zip(self.stored, values, strict=True):
-                stored.extend(array(stored.typecode, [value]) * count)
+            for stored, value, dtype in zip(self.stored, values, DTYPES, strict=True):
+                stored += dtype(value).tobytes() * count
         self.deferred.clear()
         return self.stored
 
-    @property
-    def kinds(self) -> Any:
-        return self.sides[KIND]
+    def view(self, which: int) -> np.ndarray:
+        """LOWER, UPPER or KIND of every element. The table cannot grow while a view is kept."""
+        return np.frombuffer(self.settle()[which], DTYPES[which])
 
     def copy(self) -> "Table":
         twin = type(self)(self.register.fork())
@@ -71,31 +70,26 @@ class Table:
         if low is not None and high is not None and np.ndim(kinds) == 0 and (self.deferred or count >= DEFERRED_FROM):
             self.deferred.append((count, (low, high, int(kinds))))
             return indices
+        parts = lower.floats, upper.floats, np.full(count, kinds, np.int8)
+        for stored, part in zip(self.settle(), parts, strict=True):
+            stored += np.ascontiguousarray(part).data
         for side, values in enumerate((lower, upper)):
-            self.sides[side].frombytes(np.ascontiguousarray(values.floats).view(np.uint8).data)
             if not values.plain:
                 self.remember(side, indices, values)
-        self.kinds.frombytes(np.full(count, kinds, np.int8).data)
         return indices
 
     def _size(self) -> int:
         return len(self.stored[KIND]) + sum(count for count, _ in self.deferred)
 
-    def floats(self, side: int, indices: np.ndarray | None = None, room: int = 0) -> np.ndarray:
-        """A copy of one side, at these indices or at all."""
-        return self._copied(side, np.float64, indices, room)
-
-    def kinds_at(self, indices: np.ndarray | None = None) -> np.ndarray:
-        return self._copied(KIND, np.int8, indices, 0)
-
-    def _copied(self, which: int, dtype: Any, indices: np.ndarray | None, room: int) -> np.ndarray:
+    def read(self, which: int, indices: np.ndarray | None = None, room: int = 0) -> np.ndarray:
+        """A copy of LOWER, UPPER or KIND, at these indices or at all."""
         if indices is not None:
-            return np.frombuffer(self.sides[which], dtype)[indices]
-        end = len(self.stored[which])
+            return self.view(which)[indices]
+        end = len(self.stored[KIND])
         if end < WORTH_ROOM and not self.deferred:
-            return np.array(self.stored[which])
-        copy = with_room(self._size(), room, dtype)
-        copy[:end] = self.stored[which]
+            return self.view(which).copy()
+        copy = with_room(self._size(), room, DTYPES[which])
+        copy[:end] = np.frombuffer(self.stored[which], DTYPES[which])
         for count, values in self.deferred:
             if values[which]:  # zeros that are never written take no memory
                 copy[end : end + count] = values[which]
@@ -103,10 +97,10 @@ class Table:
         return copy
 
     def numbers(self, side: int) -> Numbers:
-        return Numbers.corrected(self.floats(side), self.exact(side))
+        return Numbers.corrected(self.read(side), self.exact(side))
 
     def assign(self, side: int, indices: np.ndarray, values: Numbers) -> None:
-        np.frombuffer(self.sides[side])[indices] = values.floats
+        self.view(side)[indices] = values.floats
         if self.inexact or not values.plain:
             self.remember(side, indices, values)
 
@@ -119,7 +113,8 @@ class Table:
         for which, indices, source in self.inexact.values():
             if which == side:
                 values.update(zip(np.ravel(indices).tolist(), np.ravel(source.exact()).tolist(), strict=True))
-        return {index: value for index, value in values.items() if value != rational(self.sides[side][index])}
+        floats = self.read(side, np.array(list(values), np.int64)).tolist() if values else []
+        return {index: value for (index, value), near in zip(values.items(), floats, strict=True) if value != rational(near)}
 
 
 def record(history: dict[Any, Any], side: int, indices: np.ndarray | int, values: Any) -> None:

@@ -60,7 +60,7 @@ def _row_weights(rows: Rows, catalog: Catalog) -> Terms:
     """The weights of the atoms in each row. A row that was removed has none."""
     parts, source, count = [Terms.empty(1)], np.zeros(rows.register.size, np.int64), 1
     removed = list(rows.register.removed)
-    lower, upper = rows.floats(LOWER), rows.floats(UPPER)
+    lower, upper = rows.read(LOWER), rows.read(UPPER)
     lower[removed], upper[removed] = -np.inf, np.inf
     for start, body in rows.nonlinear.items():
         parts.append(catalog.adopt(body._halves().weights).terms)
