@@ -90,8 +90,13 @@ class Model:
         return row
 
     def remove(self, constraint: Any) -> None:
-        """Take out a constraint or a block of them, given as `add` returned it or by name."""
-        self._rows.register.remove(find_rows(self._rows.register, constraint)[1])
+        """Take out a constraint, a block or a list of them, each given as `add` returned it or by name."""
+        register = self._rows.register
+        found = [
+            find_rows(register, each)[1] for each in (constraint if isinstance(constraint, list) else [constraint])
+        ]
+        if found:
+            register.remove(np.concatenate(found))
 
     def minimize(self, expression: Any) -> None:
         """Set the objective, in place of any earlier one."""

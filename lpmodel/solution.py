@@ -153,6 +153,10 @@ class Solution:
             variables.require(table.register, terms.columns)
         return result(axes, found._evaluate(x) if isinstance(found, Composite) else terms.evaluate(x))
 
+    def __contains__(self, name: object) -> bool:
+        """Whether a variable or a constraint has this name."""
+        return isinstance(name, str) and any(names.register.find(name) for names in (self._columns, self._rows))
+
     __iter__ = None  # or Python would iterate by asking for s[0], s[1], ...
 
     def dual(self, constraint: Any) -> Any:

@@ -14,6 +14,7 @@ cnp.import_array()
 
 
 @cython.no_gc
+@cython.cclass
 class Buffer:
     """Two arrays, of which the first `used` entries are settled."""
 

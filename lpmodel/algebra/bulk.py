@@ -77,12 +77,12 @@ def append_simply(table: Any, name: Any, lower: Any, upper: Any, kind: cython.sc
     if not (low < INFINITY and high > -INFINITY and type(name) is str and name):
         return -1
     register = table.register
+    if register.borrowed or (register.has_groups and register.find(name) is not None):
+        return -1
     by_name: dict = register.by_name
     entries: list = register.entries
     starts: list = register.starts
     stored: tuple = table.settle() if table.deferred else table.stored
-    if register.has_groups and register.find(name) is not None:
-        return -1
     place: object = len(entries)
     if by_name.setdefault(name, place) is not place:
         return -1

@@ -36,7 +36,7 @@ def _unpacked(given: Any) -> Cells:
         axes = tuple(Axis.of(index, f"the {type(given).__name__}") for index in given.axes)
         return Cells(axes, given.to_numpy().ravel())
     if isinstance(given, Shaped):
-        values = given.to_numpy() if hasattr(given, "to_numpy") else objects([item for _, item in given.items()])
+        values = given.to_numpy() if hasattr(given, "to_numpy") else objects(given.values())
         return Cells(given._axes, values.ravel())
     if isinstance(given, Mapping):
         return _nested(Axis.of(given, "the dict"), list(given.values()))

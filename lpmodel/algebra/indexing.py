@@ -57,8 +57,11 @@ class Shaped:
         """The label of each element, in flat order: a tuple if there are several axes."""
         return list(self._axes[0].keys if self.ndim == 1 else product(*self.labels))
 
+    def values(self) -> list[Any]:
+        return [self._element(position) for position in range(self.size)]
+
     def items(self) -> list[tuple[Any, Any]]:
-        return [(key, self._element(position)) for position, key in enumerate(self.keys())]
+        return list(zip(self.keys(), self.values(), strict=True))
 
     def ravel(self) -> Any:
         """The elements along one axis without labels."""

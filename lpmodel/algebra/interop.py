@@ -1,4 +1,4 @@
-"""What it takes for NumPy, SciPy and pandas to leave a block to its own operators."""
+"""What it takes for NumPy, SciPy, pandas and SymPy to leave a block to its own operators."""
 
 import sys
 from functools import wraps
@@ -25,6 +25,9 @@ class Foreign:
         boxed[()] = self
         return boxed
 
+    def _sympy_(self) -> Any:
+        raise not_sympy(self)
+
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         first = arguments[0] if arguments else None
         if function is np.sum:
@@ -38,6 +41,11 @@ class Foreign:
             f"numpy.{function.__name__} does not take a block of variables or expressions. Use the block's own "
             "operators and methods, or lp.stack to join several."
         )
+
+
+def not_sympy(ours: Any) -> Exception:
+    """What to raise when SymPy tries to convert an operand, so that a SymPy number hands its operator over."""
+    return sys.modules["sympy"].SympifyError(type(ours).__name__)
 
 
 def teach_pandas() -> bool:

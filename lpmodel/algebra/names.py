@@ -87,6 +87,7 @@ class Register:
         self.by_name: dict[str, int] = {}  # the place in `entries`
         self.listed: tuple[int, ...] = ()  # the places of the `Listed` entries
         self.removed: set[int] = set()
+        self.borrowed = False  # whether a fork has the same containers
         self.has_groups = False  # whether `by_name` alone may miss a name
         self.history: tuple[tuple[int, int], ...] = ()  # (token, end) of each stretch made before a fork
         self.token = _new_token()
@@ -98,11 +99,16 @@ class Register:
         return self.starts[-1]
 
     def fork(self) -> "Register":
-        twin = Register(self.kind, self.model)
-        twin.entries, twin.starts, twin.by_name = self.entries.copy(), self.starts.copy(), self.by_name.copy()
-        twin.removed, twin.has_groups, twin.history = self.removed.copy(), self.has_groups, self._stretches()
-        twin.listed = self.listed
+        """A register with the same names. The two share their containers until either changes."""
+        self.borrowed = True
+        twin = Register.__new__(Register)
+        twin.__setstate__(self.__getstate__())
         return twin
+
+    def _own(self) -> None:
+        if self.borrowed:
+            self.entries, self.starts, self.by_name = self.entries.copy(), self.starts.copy(), self.by_name.copy()
+            self.removed, self.borrowed = self.removed.copy(), False
 
     def reborn(self, kind: str, model: str) -> "Register":
         """The names that were not removed, for an unrelated model. Helpers get plain names that differ."""
@@ -168,6 +174,7 @@ class Register:
         )
 
     def append(self, entry: Entry, count: int, check: bool = True) -> None:
+        self._own()
         if isinstance(entry, Listed):
             self.listed += (len(self.entries),) if count else ()
         elif not isinstance(entry, Described):
@@ -249,6 +256,7 @@ class Register:
             yield from (name for k, name in enumerate(names, start) if k not in self.removed) if self.removed else names
 
     def remove(self, indices: np.ndarray) -> None:
+        self._own()
         self.removed.update(indices.tolist())
         for place in {self.place(index) for index in indices.tolist()}:
             entry = self.entries[place]

@@ -42,7 +42,7 @@ def number(value: object) -> float | Fraction | None:
         if value and abs(value.adjusted()) > 400:
             raise InvalidValueError(f"{value} is outside the range of a float. Choose other units.")
         return _in_range(Fraction(value))
-    if isinstance(value, Real) or getattr(value, "is_Float", False) is True:
+    if isinstance(value, Real) or (getattr(value, "is_number", None) is True and value.is_real):  # type: ignore[attr-defined]
         return float(value)  # type: ignore[arg-type]
     if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
         return number(value.item())

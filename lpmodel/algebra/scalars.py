@@ -9,6 +9,7 @@ from cython.cimports.libc.math import fabs, floor, isfinite
 from cython.cimports.lpmodel.algebra.buffer import Buffer, empty_buffer, full_buffer
 
 from lpmodel.algebra.constraints import Constraint, Sense, no_value, relation, strict_comparison
+from lpmodel.algebra.interop import not_sympy
 from lpmodel.algebra.numeric import PICKLE_DEPTH, Numbers, number, overflow
 from lpmodel.algebra.origin import exact_coefficients, exact_constants
 from lpmodel.algebra.table import KIND, LOWER, UPPER, common_table, set_bound
@@ -23,6 +24,7 @@ INF = float("inf")
 
 
 @cython.no_gc  # nothing that they refer to refers back, and the collector would walk millions of them
+@cython.cclass
 class Scalar:
     """What variables and expressions share. Neither derives from the other: Python would then reverse `x + y <= z`."""
 
@@ -125,6 +127,9 @@ class Scalar:
     def __float__(self) -> float:
         raise no_value(repr(self))
 
+    def _sympy_(self) -> Any:
+        raise not_sympy(self)
+
     def __repr__(self) -> str:
         return self._text(self._constant)
 
@@ -164,6 +169,7 @@ class Scalar:
 
 
 @cython.no_gc
+@cython.cclass
 class Expression(Scalar):
     """A sum of variables with coefficients, plus a constant. It never changes."""
 
@@ -180,6 +186,7 @@ class Expression(Scalar):
 
 
 @cython.no_gc
+@cython.cclass
 class Variable(Scalar):
     """One decision. Its bounds can be assigned, and None means no bound."""
 

@@ -43,7 +43,7 @@ class Table:
         """The stored bytes, with every element in them."""
         for count, values in self.deferred:
             for stored, value, dtype in zip(self.stored, values, DTYPES, strict=True):
-                stored += dtype(value).tobytes() * count
+                stored += np.array(value, dtype).tobytes() * count
         self.deferred.clear()
         return self.stored
 
@@ -114,7 +114,9 @@ class Table:
             if which == side:
                 values.update(zip(np.ravel(indices).tolist(), np.ravel(source.exact()).tolist(), strict=True))
         floats = self.read(side, np.array(list(values), np.int64)).tolist() if values else []
-        return {index: value for (index, value), near in zip(values.items(), floats, strict=True) if value != rational(near)}
+        return {
+            index: value for (index, value), near in zip(values.items(), floats, strict=True) if value != rational(near)
+        }
 
 
 def record(history: dict[Any, Any], side: int, indices: np.ndarray | int, values: Any) -> None:

@@ -34,6 +34,9 @@ class Values(Shaped, NDArrayOperatorsMixin):
     def to_numpy(self) -> np.ndarray:
         return self._flat.reshape(self.shape).copy()
 
+    def tolist(self) -> list[Any]:
+        return self.to_numpy().tolist()
+
     def to_dict(self) -> dict[Any, Any]:
         """By label, or by a tuple of labels if there are several axes."""
         return dict(zip(self.keys(), self._flat.tolist(), strict=True))
@@ -70,6 +73,9 @@ class Values(Shaped, NDArrayOperatorsMixin):
 
     def round(self, decimals: int = 0, out: None = None) -> "Values":
         return Values(self._axes, self._flat.astype(float).round(decimals) + 0.0)
+
+    def __round__(self, decimals: int = 0) -> "Values":
+        return self.round(decimals)
 
     def _reduced(self, function: Any, axis: Any, options: dict[str, Any]) -> Any:
         gone = self._axis_numbers(axis)

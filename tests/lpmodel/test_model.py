@@ -144,7 +144,7 @@ def test_removing_rows():
     for slip in (lambda: s.dual(caps[1]), lambda: m.remove(caps[1]), lambda: setattr(caps[1], "rhs", 1)):
         with pytest.raises(lp.Error, match=r"'cap\[1\]' was removed"):
             slip()
-    m.remove("total")
+    m.remove(["total"])
     m.add(x.sum() <= 5, name="total")
     assert (m.solve()["x[1]"], s["x[1]"], s["total"]) == approx((1, 6, 10))
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+import sympy
 from pytest import approx
 from scipy import sparse
 
@@ -48,6 +49,7 @@ OPERANDS = [
     np.array(2.0),
     Fraction(1, 4),
     Decimal("2.5"),
+    sympy.Rational(1, 3),
     [1, 2],
     np.array([1, 2]),
     SQUARE,
