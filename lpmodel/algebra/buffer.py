@@ -28,8 +28,8 @@ def empty_buffer(capacity: cython.Py_ssize_t) -> Buffer:
 
 
 def full_buffer(columns: object, coefficients: object) -> Buffer:
-    packed = np.ascontiguousarray(columns)
-    return _over(packed, np.ascontiguousarray(coefficients), len(packed))
+    packed = np.ascontiguousarray(columns, np.int32)
+    return _over(packed, np.ascontiguousarray(coefficients, np.float64), len(packed))
 
 
 @cython.cfunc

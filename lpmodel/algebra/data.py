@@ -31,6 +31,8 @@ def cells(given: Any, target: Axes = ()) -> Cells:
 
 
 def _unpacked(given: Any) -> Cells:
+    if isinstance(given, float | int):
+        return Cells((), objects([given]))
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(given, pandas.Series | pandas.DataFrame):
         axes = tuple(Axis.of(index, f"the {type(given).__name__}") for index in given.axes)

@@ -1,5 +1,6 @@
 """Arithmetic on blocks of linear expressions, and the errors for what is not linear."""
 
+import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from lpmodel.algebra.bulk import pack, total
 from lpmodel.algebra.compressed import gather
 from lpmodel.algebra.constraints import Constraint
 from lpmodel.algebra.data import Cells, cells, not_finite, numbers
-from lpmodel.algebra.numeric import Numbers
+from lpmodel.algebra.numeric import Numbers, number
 from lpmodel.algebra.pairing import inner_order, pair
 from lpmodel.algebra.scalars import Scalar, expression
 from lpmodel.algebra.table import common_table
@@ -102,6 +103,8 @@ def aligned(a: Linear, b: Linear) -> tuple[Any, Axes, Terms, Terms]:
 
 def with_numbers(a: Linear, data: Cells, role: str, infinite: bool = False) -> tuple[Linear, Numbers]:
     """The expressions and the checked numbers, broadcast against each other."""
+    if not data.axes and (value := number(data.values[0])) is not None and math.isfinite(value):
+        return a, Numbers.full(value, a.terms.size)  # the usual case, which needs no pairing
     values = numbers(data, Deferred(role, a), infinite)
     axes, ours, theirs = pair(a.axes, data.axes, data=True)
     return Linear(a.table, axes, a.terms.take(ours)), values.take(theirs)

@@ -55,6 +55,11 @@ class Rows(Table):
         twin.nonlinear, twin.penalties = self.nonlinear.copy(), self.penalties.copy()
         return twin
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Single rows travel packed, which is many times faster."""
+        pieces = self._pieces()
+        return {**self.__dict__, "bodies": pieces, "firsts": np.cumsum([0, *(p.size for p in pieces)])[:-1].tolist()}
+
     def add(self, constraint: Constraint, name: Any, penalty: Any) -> "Row | RowArray":
         body, first = constraint._body, self.register.size
         if name is None:
@@ -131,13 +136,13 @@ class Rows(Table):
         return pieces
 
     def left_sides(self, axes: Axes, indices: np.ndarray) -> Any:
-        """These rows as expressions without their constants. They are all of one body."""
+        """These rows as expressions without their constants. They are all of one entry of the register."""
         if not len(indices):
             return wrapped(Linear(None, axes, Terms.empty(0)))
         place = bisect_right(self.firsts, indices[0]) - 1
-        first = self.firsts[place]
-        terms = replace(self.terms(place).take(indices - first), constants=Numbers.full(0.0, len(indices)))
-        plain = wrapped(Linear(self.columns, axes, terms))
+        terms = self.terms(place).take(indices - self.firsts[place])
+        plain = wrapped(Linear(self.columns, axes, replace(terms, constants=Numbers.full(0.0, len(indices)))))
+        first = self.register.starts[self.register.place(int(indices[0]))]
         return self.nonlinear[first]._picked(plain, indices - first) if first in self.nonlinear else plain
 
     def all_penalties(self) -> Numbers:

@@ -179,7 +179,8 @@ class Expression(Scalar):
 
     def __reduce__(self) -> tuple:
         if self.depth <= PICKLE_DEPTH:
-            return _restored, (self._table, *self._arrays(), self._constant, self._origin, self.depth)
+            parts = self._lists() if self.count < 100 else self._arrays()  # short lists pickle faster than arrays
+            return _restored, (self._table, *parts, self._constant, self._origin, self.depth)
         terms = self._terms()
         terms.coefficients.exact(), terms.constants.exact()
         return expression, (self._table, terms)

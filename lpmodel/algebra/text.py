@@ -6,11 +6,13 @@ from typing import Any
 
 # How many terms of a sum, or lines of a block, are printed before the rest is cut short.
 SHOWN = 20
+# A fraction with a part this large says less to a reader than its float.
+LONG = 10**15
 
 
 def number_text(value: Any, digits: int | None = None) -> str:
     """The shortest text that reads back as this number, or the number rounded to `digits` significant digits."""
-    if isinstance(value, Fraction | bool):
+    if isinstance(value, bool) or (isinstance(value, Fraction) and max(map(abs, value.as_integer_ratio())) < LONG):
         return str(value)
     value = float(value) + 0.0
     if digits is not None:
