@@ -19,20 +19,29 @@ from lpmodel.model import Model, read
 from lpmodel.solution import Solution
 
 if TYPE_CHECKING:
-    from lpmodel import applications
+    from lpmodel import adapters, applications
+    from lpmodel.adapters.linprog import linprog
+    from lpmodel.adapters.sympy import from_sympy, to_sympy
     from lpmodel.algebra.nonlinear.atoms import NotConvexError
     from lpmodel.algebra.nonlinear.functions import maximum, minimum, piecewise
     from lpmodel.formats import Table, read_table
+    from lpmodel.scenarios import FailedScenario, sweep
 
 # What most scripts never use is imported when it is first asked for: each name, with the module that has it.
 _ON_DEMAND = {
+    "FailedScenario": "lpmodel.scenarios",
     "NotConvexError": "lpmodel.algebra.nonlinear.atoms",
     "Table": "lpmodel.formats",
+    "adapters": "lpmodel.adapters",
     "applications": "lpmodel.applications",
+    "from_sympy": "lpmodel.adapters.sympy",
+    "linprog": "lpmodel.adapters.linprog",
     "maximum": "lpmodel.algebra.nonlinear.functions",
     "minimum": "lpmodel.algebra.nonlinear.functions",
     "piecewise": "lpmodel.algebra.nonlinear.functions",
     "read_table": "lpmodel.formats",
+    "sweep": "lpmodel.scenarios",
+    "to_sympy": "lpmodel.adapters.sympy",
 }
 
 __all__ = [
@@ -40,6 +49,7 @@ __all__ = [
     "Error",
     "Expression",
     "ExpressionArray",
+    "FailedScenario",
     "FileFormatError",
     "Model",
     "ModelWarning",
@@ -55,8 +65,11 @@ __all__ = [
     "Values",
     "Variable",
     "VariableArray",
+    "adapters",
     "applications",
     "between",
+    "from_sympy",
+    "linprog",
     "maximum",
     "minimum",
     "piecewise",
@@ -64,6 +77,8 @@ __all__ = [
     "read_table",
     "stack",
     "sum",
+    "sweep",
+    "to_sympy",
 ]
 
 

@@ -184,7 +184,7 @@ class Model:
     def solve(
         self,
         *,
-        method: str = "mehrotra",
+        method: str | None = None,
         crossover: bool = True,
         presolve: bool = True,
         tolerance: float = 1e-8,
@@ -200,7 +200,7 @@ class Model:
     ) -> Solution:
         """Solve the model as it stands.
 
-        method: the interior point algorithm.
+        method: the interior point algorithm; by default "mehrotra", unless presolve leaves nothing to do.
         crossover: go on from the interior optimum to a vertex.
         presolve: simplify the model first.
         tolerance: the largest relative error in the optimality conditions.
@@ -211,6 +211,7 @@ class Model:
         gap: with integer variables, how near to the best possible objective, relatively, is near enough.
         relax: ignore that variables are integer.
         start: an earlier solution, of this model or of one with the same names, whose vertex to continue from.
+        options: x0, step_fraction, system, linear_solver and the variants of a method; see docs/methods.md.
         """
         given = locals()
         options |= {name: given[name] for name, default in SOLVE_DEFAULTS.items() if _differs(given[name], default)}
