@@ -24,12 +24,14 @@ INFINITIES = {
 }
 LONGEST_NUMBER = 100
 
+PLAIN_NUMBER = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]+(\.[0-9]+)?")  # but not 1.234, which may be 1234
 CURRENCY = r"(?:US|[ACR])?[$\xa2-\xa5\u20a0-\u20bf]|(?i:kr\.?|usd|eur|gbp|dkk|sek|nok|chf|jpy|pln)"
 DRESSED = re.compile(
     rf"([+-]?) ?({CURRENCY})? ?([+-]?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)([eE][+-]?[0-9]+)? ?(%|{CURRENCY})?"
 )
 # Thousands come in threes, or in India's twos before the last three.
 WITH_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([,' ])(?:[0-9]{2,3}\1)*[0-9]{3})(?:\.[0-9]*)?")
+UNGROUPED = str.maketrans("", "", ",' ")
 SWAP_MARKS = str.maketrans(".,", ",.")
 UNIT = re.compile(r"[(\[]([^()\[\]0-9]{1,20})[)\]]$")
 
@@ -93,9 +95,9 @@ def readings(cell: Cell) -> Readings:
         return Readings(cell, cell)
     if len(cell) > LONGEST_NUMBER:
         return Readings()
-    if cell.isascii() and cell.isdigit():
-        return Readings(float(cell), float(cell))
-    text = cell.translate(PLAIN)
+    if plain := PLAIN_NUMBER.fullmatch(cell):  # most cells, and far quicker
+        return Readings(float(cell), None if plain[1] else float(cell))
+    text = cell if cell.isascii() else cell.translate(PLAIN)
     if text.lower() in INFINITIES:
         return Readings(INFINITIES[text.lower()], INFINITIES[text.lower()])
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
@@ -108,7 +110,7 @@ def readings(cell: Cell) -> Readings:
     if after == "%":
         exponent, after = exponent - 2, ""
     point, comma = (
-        float(f"{sign}{re.sub('[^0-9.]', '', form)}e{exponent}") if WITH_POINT.fullmatch(form) else None
+        float(f"{sign}{form.translate(UNGROUPED)}e{exponent}") if WITH_POINT.fullmatch(form) else None
         for form in (digits, digits.translate(SWAP_MARKS))
     )
     return Readings(point, comma, (match[2] or after).lower().rstrip("."))
@@ -121,7 +123,7 @@ def is_number(cell: Cell) -> bool:
 def column_readings(cells: Sequence[Cell], heading: Hashable) -> list[Readings]:
     """The readings of a column, where a cell may repeat the unit that its heading gives: 12 g under Protein (g)."""
     unit = match[1] if (match := UNIT.search(str(heading))) else ""
-    known = {cell: readings(cell.removesuffix(unit).strip() if isinstance(cell, str) else cell) for cell in set(cells)}
+    known = {cell: readings(cell.removesuffix(unit).strip()) for cell in set(cells) if isinstance(cell, str)}
     return [known[cell] if isinstance(cell, str) else readings(cell) for cell in cells]
 
 

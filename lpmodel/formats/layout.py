@@ -10,6 +10,7 @@ from lpmodel.formats.cells import Cell, Grid, cell_name, folded, is_number, with
 from lpmodel.formats.opening import quoted
 
 HEAD_ROWS = 50  # filled rows among which the header is sought
+SAMPLED_CELLS = 200  # of a column, to tell text from numbers
 LABEL_HEADINGS = ("name", "label", "year", "period", "quarter", "month", "week", "day")
 UNIT_LABELS = ("unit", "units", "-")
 FOOTNOTE = re.compile(r"[*#]|```|(sources?|notes?)\b.*:", re.IGNORECASE)
@@ -129,7 +130,8 @@ def _holds_units(row: Sequence[Cell], label_column: int) -> bool:
 
 
 def _is_mostly_text(cells: Sequence[Cell]) -> bool:
-    return 2 * sum(cell is not None and not is_number(cell) for cell in cells) > len(cells)
+    sample = cells[:: 1 + len(cells) // SAMPLED_CELLS]
+    return 2 * sum(cell is not None and not is_number(cell) for cell in sample) > len(sample)
 
 
 def _are_distinct(cells: Sequence[Cell]) -> bool:

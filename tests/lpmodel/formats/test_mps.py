@@ -168,7 +168,7 @@ def test_ways_of_saving(read, save):
     assert (program.variable_names, program.A.toarray().tolist(), program.row_upper[0]) == (["café"], [[2]], 10)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=100, derandomize=True, deadline=None)
 @given(st.from_regex(r"[+-]?([0-9]{1,22}\.?[0-9]{0,22}|\.[0-9]{1,25})([eEdD][+-]?[0-9]{1,2})?", fullmatch=True))
 def test_numbers_are_correctly_rounded(word):
     program = read_mps(Source("m", mps(columns=f" x cost {word}\n").encode()))

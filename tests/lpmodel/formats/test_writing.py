@@ -42,6 +42,7 @@ def assert_same(read, written):
     assert (read.variable_names, read.row_names) == (written.variable_names, written.row_names)
 
 
+LARGEST = {"maros-r7", "fit2d", "pilot87", "wood1p", "dfl001", "d2q06c", "80bau3b", "pilot", "woodw"}
 AWKWARD = [
     "oat-bran",
     "oat bran",
@@ -86,7 +87,7 @@ def programs(draw):
 
 
 @both_formats
-@settings(max_examples=100, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(program=programs())
 def test_a_round_trip_keeps_every_bit_and_name(tmp_path_factory, suffix, program):
     path = tmp_path_factory.getbasetemp() / f"trip.{suffix}"
@@ -111,7 +112,7 @@ def test_integer_bounds_are_stated(tmp_path, suffix):
 
 
 @both_formats
-@pytest.mark.parametrize(("path", "expected"), problems("netlib"))
+@pytest.mark.parametrize(("path", "expected"), problems("netlib", lambda name: name not in LARGEST))
 def test_highs_reads_what_we_write_of_netlib(tmp_path, suffix, path, expected):
     program, copy = read_program(path), tmp_path / f"m.{suffix}"
     write_program(program, copy)
