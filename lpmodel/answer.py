@@ -1,12 +1,33 @@
 """The outcome of solving a `Program`, as arrays. `Solution` reads it by name."""
 
 from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
 
 from ipm.arrays import Floats
 from ipm.general import Basis
 from ipm.result import Residuals, Status
 
-__all__ = ["Answer", "Residuals"]
+__all__ = ["Answer", "ExactAnswer", "Residuals"]
+
+
+@dataclass(frozen=True, eq=False)
+class ExactAnswer:
+    """The parts of an `Answer` as fractions, in arrays of objects.
+
+    `activities` are the rows' values without the helper columns. A side that a row lacks is a float infinity.
+    """
+
+    objective: Fraction | None = None
+    x: np.ndarray | None = None
+    y: np.ndarray | None = None
+    z: np.ndarray | None = None
+    activities: np.ndarray | None = None
+    row_lower: np.ndarray | None = None
+    row_upper: np.ndarray | None = None
+    farkas: np.ndarray | None = None
+    ray: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,3 +57,4 @@ class Answer:
     bound: float | None = None
     gap: float | None = None
     nodes: int | None = None
+    exact: ExactAnswer | None = None

@@ -1,0 +1,74 @@
+"""The check of a claim, in SymPy's rational arithmetic. It shares no step with the pivots that made the claim."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from sympy import QQ
+from sympy.polys.matrices import DomainMatrix
+
+from ipm.result import Status
+from lpmodel.analysis.exact.pivoting import Claim
+from lpmodel.analysis.exact.rational import RationalForm, over_one_denominator
+
+
+class Proof:
+    """`holds` says whether the claim is true of the form. `values` is x and then Ax; `prices` is c - A'y and then y."""
+
+    def __init__(self, form: RationalForm, claim: Claim) -> None:
+        self.form = form
+        lines = {j: {i: _element(a) for i, a in column.items()} for j, column in enumerate(form.columns) if column}
+        self._transposed = DomainMatrix(lines, form.shape[::-1], QQ)
+        self._matrix = self._transposed.transpose()
+        self.values = [] if claim.x is None else claim.x + self.activities(claim.x)
+        self.prices = [] if claim.y is None else self._prices(claim.y, claim.status is Status.OPTIMAL)
+        if claim.status is Status.INFEASIBLE:
+            self.holds = form.bounds_cross or self._least(self.prices) > 0
+        elif claim.ray is None:
+            self.holds = self._is_feasible() and self._is_complementary()
+        else:
+            self.holds = self._is_feasible() and self._is_endless_descent(claim.ray)
+
+    def activities(self, x: list[Fraction]) -> list[Fraction]:
+        return _product(self._matrix, x)
+
+    def cost(self, x: list[Fraction]) -> Fraction:
+        whole, denominator = over_one_denominator(x)
+        return sum((c * value for c, value in zip(self.form.c, whole, strict=True) if value), Fraction(0)) / denominator
+
+    def _prices(self, y: list[Fraction], with_costs: bool) -> list[Fraction]:
+        combined = _product(self._transposed, y)
+        return [(c if with_costs else 0) - a for c, a in zip(self.form.c, combined, strict=True)] + y
+
+    def _is_feasible(self) -> bool:
+        return all(low <= x <= high for low, x, high in zip(self.form.lower, self.values, self.form.upper, strict=True))
+
+    def _is_complementary(self) -> bool:
+        """Whether every variable and row with a price rests on the bound that the price presses it against."""
+        return all(self.values[j] == bound for j, bound in self._pressed(self.prices).items())
+
+    def _least(self, prices: list[Fraction]) -> Any:
+        """The least value within the bounds of prices'(x, Ax), which without costs is zero for every x."""
+        bounds = self._pressed(prices)
+        if not all(isinstance(bound, Fraction) for bound in bounds.values()):
+            return -math.inf
+        return sum(prices[j] * bound for j, bound in bounds.items())
+
+    def _is_endless_descent(self, ray: list[Fraction]) -> bool:
+        ahead = self._pressed([-rate for rate in ray + self.activities(ray)])
+        return self.cost(ray) < 0 and not any(isinstance(bound, Fraction) for bound in ahead.values())
+
+    def _pressed(self, slopes: list[Fraction]) -> dict[int, Any]:
+        """For each nonzero slope, the bound that lies downhill."""
+        return {j: self.form.lower[j] if slope > 0 else self.form.upper[j] for j, slope in enumerate(slopes) if slope}
+
+
+def _element(value: Any) -> Any:
+    return QQ.dtype(value.numerator, value.denominator)
+
+
+def _product(matrix: Any, vector: list[Fraction]) -> list[Fraction]:
+    """The vector's long denominator is taken out first, which spares each term a greatest common divisor."""
+    whole, denominator = over_one_denominator(vector)
+    column = DomainMatrix({k: {0: QQ.dtype(value)} for k, value in enumerate(whole) if value}, (len(whole), 1), QQ)
+    return [Fraction(int(a.numerator), int(a.denominator) * denominator) for a in matrix.matmul(column).to_list_flat()]

@@ -1,0 +1,67 @@
+"""A program in rational numbers."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from ipm.arrays import Floats
+from lpmodel.algebra.numeric import rational
+from lpmodel.program import ExactValues, Program
+
+
+@dataclass(frozen=True, eq=False)
+class RationalForm:
+    """min c'x + offset, where `columns` holds those of A as {row: entry}.
+
+    The bounds are those of the columns and then those of the rows. A missing one is a float infinity.
+    """
+
+    c: list[Fraction]
+    columns: list[dict[int, Fraction]]
+    lower: list[Any]
+    upper: list[Any]
+    offset: Fraction
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.lower) - len(self.c), len(self.c)
+
+    @property
+    def bounds_cross(self) -> bool:
+        pairs = zip(self.lower, self.upper, strict=True)
+        return any(low > high or low == math.inf or high == -math.inf for low, high in pairs)
+
+
+def rational_form(program: Program) -> RationalForm:
+    """The program as a minimization, with each float read as its shortest decimal."""
+    exact, A, sign = program.exact or ExactValues(), program.A, int(program.sign)
+    convert = cache(rational)
+
+    def numbers(floats: Floats, known: Mapping[int, Fraction]) -> list[Any]:
+        return [known[k] if k in known else convert(value) for k, value in enumerate(floats.tolist())]
+
+    rows, entries, starts = A.indices.tolist(), numbers(A.data, {}), A.indptr.tolist()
+    columns = [dict(zip(rows[a:b], entries[a:b], strict=True)) for a, b in pairwise(starts)]
+    for (i, j), entry in exact.A.items():
+        columns[j][i] = entry
+        if not entry:
+            del columns[j][i]
+    return RationalForm(
+        [sign * cost for cost in numbers(program.c, exact.c)],
+        columns,
+        numbers(program.lower, exact.lower) + numbers(program.row_lower, exact.row_lower),
+        numbers(program.upper, exact.upper) + numbers(program.row_upper, exact.row_upper),
+        sign * (Fraction(convert(float(program.offset))) if exact.offset is None else exact.offset),
+    )
+
+
+def over_one_denominator(values: Sequence[Fraction | int]) -> tuple[list[int], int]:
+    """Whole numbers and a positive denominator, whose quotients are the values."""
+    denominators = {value.denominator for value in values}
+    common = math.lcm(*denominators)
+    factors = {denominator: common // denominator for denominator in denominators}
+    return [value.numerator * factors[value.denominator] for value in values], common
