@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -58,3 +59,4 @@ class Answer:
     gap: float | None = None
     nodes: int | None = None
     exact: ExactAnswer | None = None
+    trace: Any = None  # an ipm.Trace, if one was asked for

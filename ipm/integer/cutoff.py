@@ -8,6 +8,9 @@ from ipm.integer.record import Record
 from ipm.integer.subproblem import Subproblem
 from ipm.integer.tightening import common_divisors
 
+# A step below this share of the largest cost is lost in rounding.
+LEAST_STEP = 1e-7
+
 
 class Cutoff:
     """If only integers have costs, the objective moves in `step`s, and a better plan is better by a whole one."""
@@ -15,6 +18,8 @@ class Cutoff:
     def __init__(self, problem: Subproblem, record: Record) -> None:
         c, self.offset, self.record = problem.form.c, problem.form.offset, record
         self.step = 0.0 if c[~problem.integer].any() else float(common_divisors(c, np.zeros(len(c), int), 1)[0])
+        if self.step < LEAST_STEP * np.abs(c).max(initial=0.0):
+            self.step = 0.0
         self._for, self._value = math.inf, math.inf
 
     @property
@@ -31,7 +36,7 @@ class Cutoff:
         """The least objective that a plan can have, if it is at least `bound`."""
         if not self.step or math.isinf(bound):
             return bound
-        return max(bound, self.offset + self.step * math.ceil((bound - self._margin(bound) - self.offset) / self.step))
+        return self.offset + self.step * math.ceil((bound - self._margin(bound) - self.offset) / self.step)
 
     def _margin(self, objective: float) -> float:
-        return 1e-4 * self.step + self.record.noise(objective)
+        return min(1e-4 * self.step + self.record.noise(objective), 0.5 * self.step)

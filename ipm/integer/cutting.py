@@ -7,6 +7,9 @@ from scipy.sparse import vstack
 
 from ipm.general import Basis, Place, compressed
 from ipm.integer.cover_cuts import Coverer
+from ipm.integer.domain import Domain
+from ipm.integer.effort import Effort
+from ipm.integer.implied_cuts import Implications
 from ipm.integer.pool import Pool
 from ipm.integer.relaxation import Relaxation
 from ipm.integer.rounding_cuts import Rounder
@@ -14,31 +17,45 @@ from ipm.integer.subproblem import with_rows
 
 MOST_GOMORY_CUTS = 100
 MOST_CUTS_A_ROUND = 200
-# Cuts slow down every node. A round may add this share of the model's entries, and a number that any model can bear.
+# Cuts slow down every node. A round may add this share of the model's entries, beside the free ones of its effort.
 ENTRY_SHARE = 0.3
-FREE_ENTRIES = 1000
+# A cut is dropped when this many optima in a row have not rested on it.
+MOST_IDLE_ROUNDS = 3
 
 
-def with_new_cuts(lp: Relaxation) -> Relaxation | None:
-    """A relaxation, still to be solved, that excludes the optimum of this one. None if no cut was found."""
-    pool = Pool(lp)
-    rounder = Rounder(pool, lp)
-    Coverer(pool).from_rows()
-    rounder.from_rows()
-    rounder.from_tableau(MOST_GOMORY_CUTS)
-    rows, sides = pool.best(MOST_CUTS_A_ROUND, FREE_ENTRIES + int(ENTRY_SHARE * lp.domain.form.A.nnz))
-    if not len(sides):
-        return None
-    form, places, n = lp.form, lp.basis(), lp.domain.n
-    A = vstack((form.A.tocsr(), rows), format="csr").tocsc()
-    form = replace(
-        form,
-        A=compressed(A.data, A.indices, A.indptr, A.shape),
-        row_lower=np.append(form.row_lower, np.full(len(sides), -np.inf)),
-        row_upper=np.append(form.row_upper, sides),
-    )
-    basis = Basis(places[:n], np.append(places[n:], np.full(len(sides), Place.BASIC, np.int8)))
-    return Relaxation(form, lp.domain, lp.watch, basis)
+class Cutter:
+    """Each relaxation that it returns is still to be solved. `idle` counts for each row the rounds it was slack."""
+
+    def __init__(self, domain: Domain, effort: Effort) -> None:
+        self.domain, self.implications, self.idle = domain, Implications(domain), np.zeros(domain.m, int)
+        self.most_entries = effort.free_entries + int(ENTRY_SHARE * domain.form.A.nnz)
+
+    def tighter(self, lp: Relaxation) -> Relaxation | None:
+        """A relaxation that excludes the optimum of this one, or None if no cut was found."""
+        pool = Pool(lp)
+        rounder = Rounder(pool, lp)
+        self.implications.separate(pool)
+        Coverer(pool).from_rows()
+        rounder.from_rows()
+        rounder.from_tableau(MOST_GOMORY_CUTS)
+        rows, sides = pool.best(MOST_CUTS_A_ROUND, self.most_entries)
+        if not len(sides):
+            return None
+        places, n = lp.basis(), self.domain.n
+        self.idle = np.where(places[n:] == Place.BASIC, self.idle + 1, 0)
+        self.idle[: self.domain.m] = 0
+        kept = self.idle < MOST_IDLE_ROUNDS
+        self.idle = np.append(self.idle[kept], np.zeros(len(sides), int))
+        form = with_rows(lp.form, kept)
+        A = vstack((form.A.tocsr(), rows), format="csr").tocsc()
+        form = replace(
+            form,
+            A=compressed(A.data, A.indices, A.indptr, A.shape),
+            row_lower=np.append(form.row_lower, np.full(len(sides), -np.inf)),
+            row_upper=np.append(form.row_upper, sides),
+        )
+        basis = Basis(places[:n], np.append(places[n:][kept], np.full(len(sides), Place.BASIC, np.int8)))
+        return Relaxation(form, self.domain, lp.watch, basis)
 
 
 def without_slack_cuts(lp: Relaxation) -> Relaxation:

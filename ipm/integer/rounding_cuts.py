@@ -24,6 +24,15 @@ RESIDUE = cython.declare(double, 1e-13)
 LARGEST_SIDE = cython.declare(double, 1e7)
 MOST_DIVISORS = cython.declare(cython.int, 8)
 MOST_SUMMED = cython.declare(cython.int, 6)
+# The terms that a round may rewrite: some for any model, and more for each of its entries.
+FREE_WORK = cython.declare(cython.longlong, 500_000)
+WORK_EACH = cython.declare(cython.longlong, 20)
+
+# Which bound a continuous variable is measured from: the nearest constant one, or the nearest of any kind, or, if it
+# has a linear bound, the one that drops it from the cut. The last turns the balance of a flow into one of capacities.
+SIMPLE = cython.declare(cython.int, 0)
+NEAREST = cython.declare(cython.int, 1)
+DROPPING = cython.declare(cython.int, 2)
 
 
 @cython.cfunc
@@ -50,6 +59,8 @@ class Rounder(Owner):
     wholes: Vector
     count: cython.int
     loose: cython.int
+    has_links: cython.bint
+    work: cython.longlong
     side: double
     variable: cython.p_int
     linked: cython.p_schar
@@ -94,6 +105,7 @@ class Rounder(Owner):
                 slope, constant = -pool.value[other] / a, side / a
                 if fabs(pool.x[j] - slope * pool.x[pool.index[other]] - constant) < self.link_gap(j, at):
                     self.link[at], self.link_slope[at], self.link_constant[at] = pool.index[other], slope, constant
+                    self.has_links = True
         for j in range(pool.m + pool.n):
             simple = min(pool.x[j] - pool.lower[j], pool.upper[j] - pool.x[j])
             self.gap[j] = min(simple, self.link_gap(j, 2 * j), self.link_gap(j, 2 * j + 1))
@@ -120,21 +132,27 @@ class Rounder(Owner):
             for k in range(lp.simplex.tableau_row(column, self.listed, self.multipliers)):
                 if self.listed[k] >= n and fabs(self.multipliers[k]) > 1e-11:
                     self.add_equation(self.listed[k] - n, -self.multipliers[k])
-            if self.rewrite(1.0, False) and self.depth(1.0) > 0.0:
+            if self.rewrite(1.0, SIMPLE) and self.depth(1.0) > 0.0:
                 self.emit(1.0)
-            if self.rewrite(1.0, True):
+            if self.rewrite(1.0, NEAREST):
                 self.round()
 
     def from_rows(self) -> None:
-        """Start from each row, and add others that cancel its continuous variables until there is a cut."""
+        """Start from each row, or earlier cut that binds, and add rows that cancel its continuous variables."""
         pool = self.pool
-        for i in range(pool.originals):
+        most_work = self.work + FREE_WORK + WORK_EACH * pool.start[pool.m]
+        for i in range(pool.m):
+            if self.work > most_work or (i >= pool.originals and self.gap[pool.n + i] > ON_BOUND):
+                continue
             self.base.clear()
             self.add_equation(i, 1.0)
             for _ in range(MOST_SUMMED):
-                found: cython.bint = self.rewrite(1.0, True) and self.round()
-                found |= self.rewrite(-1.0, True) and self.round()
-                if found or not self.cancel():
+                for style in range(NEAREST, DROPPING + 1 if self.has_links else DROPPING):
+                    if self.rewrite(1.0, style):
+                        self.round()
+                    if self.rewrite(-1.0, style):
+                        self.round()
+                if not self.cancel():
                     break
 
     @cython.cfunc
@@ -145,7 +163,8 @@ class Rounder(Owner):
         row: cython.int = -1
         for at in range(self.base.count):
             j = self.base.index[at]
-            if j >= pool.n or pool.integer[j] or self.gap[j] <= furthest or fabs(self.base.value[j]) < 1e-9:
+            gap = self.gap[j]
+            if j >= pool.n or pool.integer[j] or gap <= furthest or fabs(self.base.value[j]) < 1e-9:
                 continue
             least = INFINITY
             for k in range(domain.start[j], domain.start[j + 1]):
@@ -153,18 +172,19 @@ class Rounder(Owner):
                 slack = self.gap[pool.n + i] / fabs(domain.value[k])
                 penalty = slack + 1e-7 * (pool.start[i + 1] - pool.start[i])
                 unused: cython.bint = self.base.value[pool.n + i] == 0.0
-                if unused and penalty < least and slack < 0.5 * self.gap[j] and 1e-4 < fabs(ratio) < 1e4:
-                    least, row, factor, furthest = penalty, i, ratio, self.gap[j]
+                if unused and penalty < least and slack < 0.5 * gap and 1e-4 < fabs(ratio) < 1e4:
+                    least, row, factor, furthest = penalty, i, ratio, gap
         if row >= 0:
             self.add_equation(row, factor)
         return row >= 0
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def rewrite(self, sign: double, with_links: cython.bint) -> cython.bint:
+    def rewrite(self, sign: double, style: cython.int) -> cython.bint:
         """Measure each variable of sign * base from its nearest bound. False if one has none."""
         pool, largest = self.pool, 0.0
         self.count, self.side = 0, 0.0
+        self.work += self.base.count
         self.wholes.clear()
         for k in range(self.base.count):
             largest = max(largest, fabs(self.base.value[self.base.index[k]]))
@@ -177,27 +197,29 @@ class Rounder(Owner):
                 continue
             elif pool.integer[j]:
                 self.wholes.add(1.0, cython.address(j), cython.address(a), 1)
-            elif not self.add_term(j, a, with_links):
+            elif not self.add_term(j, a, style):
                 return False
         self.loose = self.count
         for k in range(self.wholes.count):
-            if not self.add_term(self.wholes.index[k], self.wholes.value[self.wholes.index[k]], False):
+            if not self.add_term(self.wholes.index[k], self.wholes.value[self.wholes.index[k]], SIMPLE):
                 return False
         return self.count > self.loose
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def add_term(self, j: cython.int, a: double, with_links: cython.bint) -> cython.bint:
+    def add_term(self, j: cython.int, a: double, style: cython.int) -> cython.bint:
         pool, k = self.pool, self.count
         below, above = pool.x[j] - pool.lower[j], pool.upper[j] - pool.x[j]
-        linked_below: cython.bint = with_links and self.link_gap(j, 2 * j) < below + ON_BOUND
-        linked_above: cython.bint = with_links and self.link_gap(j, 2 * j + 1) < above + ON_BOUND
+        linked_below: cython.bint = style != SIMPLE and self.link_gap(j, 2 * j) < below + ON_BOUND
+        linked_above: cython.bint = style != SIMPLE and self.link_gap(j, 2 * j + 1) < above + ON_BOUND
         below = self.link_gap(j, 2 * j) if linked_below else below
         above = self.link_gap(j, 2 * j + 1) if linked_above else above
         if min(below, above) == INFINITY:
             return False
-        # On a tie, the side that makes the weight positive: a continuous term then drops out of the cut.
-        is_upper: cython.bint = a < 0.0 if fabs(above - below) < ON_BOUND else above < below
+        is_upper: cython.bint = above < below
+        is_linked: cython.bint = linked_below or linked_above
+        if fabs(above - below) < ON_BOUND or (style == DROPPING and is_linked and max(below, above) < INFINITY):
+            is_upper = a < 0.0  # the weight is then positive, and a continuous term drops out
         self.variable[k], self.linked[k] = j, linked_above if is_upper else linked_below
         self.direction[k], self.distance[k] = (-1.0, above) if is_upper else (1.0, below)
         self.weight[k] = a * self.direction[k]
@@ -248,9 +270,8 @@ class Rounder(Owner):
         return min(a, 0.0) / (1.0 - fraction) if k < self.loose else _rounded(a, fraction)
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def round(self) -> cython.bint:
-        """Search for the divisor, and then the bounds, that give the deepest cut. True if it was kept."""
+    def round(self) -> cython.void:
+        """Search for the divisor, and then the bounds, that give the deepest cut."""
         best, divisor, last = 1e-6, 0.0, 0.0
         tried: cython.int = 0
         for k in range(self.loose, self.count):
@@ -262,7 +283,7 @@ class Rounder(Owner):
                 if tried == MOST_DIVISORS:
                     break
         if divisor == 0.0:
-            return False
+            return
         size = divisor
         for _ in range(3):
             size /= 2.0
@@ -278,11 +299,10 @@ class Rounder(Owner):
                     best = depth
                 else:
                     self.flip(k)
-        return self.emit(divisor)
+        self.emit(divisor)
 
     @cython.cfunc
-    @cython.exceptval(-1, check=False)
-    def emit(self, divisor: double) -> cython.bint:
+    def emit(self, divisor: double) -> cython.void:
         """Write the cut in the columns, and offer it to the pool."""
         pool, side = self.pool, floor(self.side / divisor)
         fraction = self.side / divisor - side
@@ -299,4 +319,4 @@ class Rounder(Owner):
             if self.linked[k]:
                 at: cython.int = 2 * j + (self.direction[k] < 0.0)
                 pool.cut.add(-a, self.link + at, self.link_slope + at, 1)
-        return pool.keep(side)
+        pool.keep(side)

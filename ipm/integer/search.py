@@ -11,8 +11,9 @@ from ipm.arrays import Flags
 from ipm.general import Basis
 from ipm.integer.branching import Pseudocosts
 from ipm.integer.cutoff import Cutoff
-from ipm.integer.cutting import with_new_cuts, without_slack_cuts
+from ipm.integer.cutting import Cutter, without_slack_cuts
 from ipm.integer.domain import Domain
+from ipm.integer.effort import BRIEF, Effort
 from ipm.integer.heuristics import Heuristics
 from ipm.integer.lattice import Lattice
 from ipm.integer.record import Record
@@ -22,20 +23,15 @@ from ipm.integer.subproblem import Subproblem
 from ipm.integer.tightening import tightened
 from ipm.result import Status
 
-# Cutting ends after this many rounds in a row that each brought less than this share of the rise so far.
-MOST_ROUNDS = 50
+# Cutting ends after this many rounds in a row have stalled.
 MOST_STALLS = 3
-LEAST_RISE = 0.01
-# Observations of a variable after which its pseudocosts are trusted.
-RELIABLE = 4
 # A plunge goes on while its bound lies in this lower part of the gap.
 PLUNGE_SHARE = 0.5
 # With this share of the integers fixed for good, presolving again pays for the loss of a tree of up to so many nodes.
 RESTART_SHARE = 0.2
 RESTART_NODES = 1000
-# The nodes that the search of a neighbourhood may take, and its rounds of cuts.
-BRIEF_NODES = 200
-BRIEF_ROUNDS = 3
+# A tree with this many waiting nodes for each solved one is still growing.
+OUTGROWN_SHARE = 0.2
 # Divisibility is tested in plunges that reach a multiple of this depth, and at every node once it has helped.
 SUSPICIOUS_DEPTH = 16
 # Below this depth, plus some for each variable, branching on an integer with no bound is taken to be endless.
@@ -62,13 +58,14 @@ class Search:
     """The search of one subproblem. A `brief` one only looks for plans, and proves nothing."""
 
     def __init__(
-        self, problem: Subproblem, record: Record, costs: Pseudocosts, basis: Basis | None = None, brief: bool = False
+        self, problem: Subproblem, record: Record, costs: Pseudocosts, effort: Effort, basis: Basis | None = None
     ) -> None:
-        self.problem, self.record, self.costs, self.brief = problem, record, costs, brief
+        self.problem, self.record, self.costs, self.effort = problem, record, costs, effort
+        self.brief = effort is BRIEF
         self.domain = Domain(problem.form, problem.integer)
         self.lp = Relaxation(problem.form, self.domain, record.watch, basis)
         self.cutoff = Cutoff(problem, record)
-        self.heuristics = Heuristics(problem, record, self.cutoff, None if brief else self._explore)
+        self.heuristics = Heuristics(problem, record, self.cutoff, None if self.brief else self._explore)
         self.lattice = Lattice(problem.form, problem.integer)
         self.tests_lattice = bool(self.lattice.wide.any())
         self.lattice_helped = False
@@ -77,14 +74,16 @@ class Search:
         self.nodes = 0
         self.abandoned: list[float] = []  # the bounds of the nodes that could be neither closed nor split
 
-    def run(self, may_restart: bool = False) -> Subproblem | None:
-        """Search until the gap is closed, or return a much smaller problem to go on with."""
+    def run(self, may_shrink: bool = False) -> Subproblem | None:
+        """Search until the gap is closed, or return the rest of the problem if a fresh start is better."""
         if not self._solve_root():
             self._report(math.inf)
             return None
         root = self.lp.values.copy(), self.lp.prices(), self.lp.objective
-        fixed_for = math.nan
-        first = Node(self.lp.objective, 0, 0, None, self.lp.basis(), 0, -math.inf, math.inf, 0.0, 0.0)
+        fixed_for, is_shrunk = math.nan, False
+        first = Node(
+            self.cutoff.raised(self.lp.objective), 0, 0, None, self.lp.basis(), 0, -math.inf, math.inf, 0.0, 0.0
+        )
         self.waiting.append(first)
         while self.waiting and not self._is_settled(self.waiting[0].bound) and not self._is_spent():
             self.domain.undo(0)
@@ -94,8 +93,9 @@ class Search:
                     self.waiting.clear()
                     break
                 self.domain.commit()
-                if may_restart and self.nodes < RESTART_NODES and self._has_shrunk():
-                    return self.problem.within(self.domain.lowers, self.domain.uppers)
+                is_shrunk = may_shrink and self.nodes < RESTART_NODES and self._has_shrunk()
+            if is_shrunk or self._is_outgrown():
+                return self.problem.within(self.domain.lowers, self.domain.uppers)
             self._plunge(heapq.heappop(self.waiting))
         self._report(math.inf)
         return None
@@ -105,17 +105,14 @@ class Search:
         if not (self.domain.propagate() and self.lp.solve(self.cutoff.value)):
             return False
         self.domain.commit()
-        first, stalls = self.lp.objective, 0
-        for _ in range(BRIEF_ROUNDS if self.brief else MOST_ROUNDS):
+        cutter, first, stalls = Cutter(self.domain, self.effort), self.lp.objective, 0
+        for _ in range(self.effort.rounds):
             before = self.lp.objective
             self.heuristics.round(self.lp)
-            self._report(before)
-            if not self.lp.count or stalls == MOST_STALLS or (cut := with_new_cuts(self.lp)) is None:
+            self._report(self.cutoff.raised(before))
+            if not self.lp.count or stalls == MOST_STALLS or (cut := cutter.tighter(self.lp)) is None:
                 break
             try:
-                if not cut.solve(self.cutoff.value):
-                    return False
-                cut = without_slack_cuts(cut)
                 if not cut.solve(self.cutoff.value):
                     return False
             except Stop as stop:
@@ -123,8 +120,9 @@ class Search:
                     raise
                 break  # the search can do without these cuts
             self.lp = cut
-            stalls = stalls + 1 if cut.objective - before <= LEAST_RISE * (cut.objective - first) else 0
-        if self.lp.count:
+            stalls = stalls + 1 if cut.objective - before <= self.effort.least_rise * (cut.objective - first) else 0
+        self.lp = without_slack_cuts(self.lp)
+        if self.lp.solve(self.cutoff.value) and self.lp.count:
             self.heuristics.at_root(self.lp)
         return self.lp.solve(self.cutoff.value)
 
@@ -171,7 +169,7 @@ class Search:
             if not (lp.fix_by_prices(lp.values, lp.prices(), cutoff - lp.objective) and domain.propagate()):
                 break
             if lp.is_current():
-                j, bounds, guesses = self.costs.choose(lp, cutoff, 1 if self.brief else RELIABLE)
+                j, bounds, guesses = self.costs.choose(lp, cutoff, self.effort.reliable)
                 below = math.floor(lp.values[j])
                 if max(bounds) < math.inf:
                     down, up = self._children(node, mark, j, below, bounds)
@@ -206,9 +204,10 @@ class Search:
             raise Stop(Status.NUMERICAL_TROUBLE)
         shared = node.depth + 1, (domain.changes_since(mark), node.path), lp.basis(), j
         part, turn = float(lp.values[j]) - below, 1 if is_endless else -1
+        down, up = (self.cutoff.raised(max(bound, node.bound)) for bound in bounds)
         return (
-            Node(max(bounds[0], node.bound), turn * next(self.order), *shared, -math.inf, below, part, base),
-            Node(max(bounds[1], node.bound), turn * next(self.order), *shared, below + 1, math.inf, 1 - part, base),
+            Node(down, turn * next(self.order), *shared, -math.inf, below, part, base),
+            Node(up, turn * next(self.order), *shared, below + 1, math.inf, 1 - part, base),
         )
 
     def _is_indivisible(self, node: Node) -> bool:
@@ -228,10 +227,17 @@ class Search:
         return node.bound <= best + PLUNGE_SHARE * (self.cutoff.value - best)
 
     def _is_settled(self, bound: float) -> bool:
-        return bound >= self.cutoff.value or self.record.gap_to(self.cutoff.raised(bound)) <= self.record.wanted_gap
+        return bound >= self.cutoff.value or self.record.gap_to(bound) <= self.record.wanted_gap
 
     def _is_spent(self) -> bool:
-        return (self.brief and self.nodes >= BRIEF_NODES) or len(self.abandoned) > MOST_ABANDONED
+        return (self.brief and self.nodes >= self.effort.nodes) or len(self.abandoned) > MOST_ABANDONED
+
+    def _is_outgrown(self) -> bool:
+        """Whether the tree has used up its nodes, and is not near its end."""
+        if self.nodes < self.effort.nodes:
+            return False
+        self.effort = self.effort._replace(nodes=math.inf)
+        return sum(node.bound < self.cutoff.value for node in self.waiting) > OUTGROWN_SHARE * self.nodes
 
     def _has_shrunk(self) -> bool:
         integer = self.problem.integer
@@ -240,7 +246,7 @@ class Search:
 
     def _report(self, current: float) -> None:
         bound = min(current, *self.abandoned, self.waiting[0].bound if self.waiting else math.inf)
-        bound = math.inf if bound >= self.cutoff.value else self.cutoff.raised(bound)
+        bound = math.inf if bound >= self.cutoff.value else bound
         self.record.report(-math.inf if self.brief else bound, len(self.waiting))
 
     def _explore(self, part: Subproblem) -> None:
@@ -248,7 +254,7 @@ class Search:
             return
         costs = self.costs.of(np.searchsorted(self.problem.columns, smaller.columns))
         try:
-            Search(smaller, self.record, costs, brief=True).run()
+            Search(smaller, self.record, costs, BRIEF).run()
         except Stop as stop:
             if stop.status not in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED):
                 raise

@@ -1,12 +1,15 @@
 """The path of an integer program: presolve, search, and start afresh whenever the search has fixed much."""
 
 import math
+from collections.abc import Callable
 from contextlib import nullcontext
 
 import numpy as np
 
 from ipm.certificates import bounds_cross
+from ipm.general import Basis, GeneralForm
 from ipm.integer.branching import Pseudocosts
+from ipm.integer.effort import QUICK, THOROUGH
 from ipm.integer.record import Record
 from ipm.integer.search import Search
 from ipm.integer.stop import Stop
@@ -18,12 +21,15 @@ from ipm.result import Status
 # The bits of a threaded BLAS call depend on the number of threads. A smaller problem, cuts and all, starts none.
 THREADED_SIZE = 50
 
+# Solves a relaxation by other means than the dual simplex method, or returns None.
+FirstBasis = Callable[[GeneralForm], Basis | None]
 
-def branch_and_bound(record: Record, presolve: bool = True) -> Status:
+
+def branch_and_bound(record: Record, presolve: bool = True, first_basis: FirstBasis = lambda form: None) -> Status:
     """Fill in the record of a problem. UNBOUNDED says only that the relaxation is: there may be no plan at all."""
     try:
         with blas_threads(1) if max(record.form.A.shape) > THREADED_SIZE else nullcontext():
-            _search(with_whole_bounds(Subproblem.whole(record.form, record.integer)), record, presolve)
+            _search(with_whole_bounds(Subproblem.whole(record.form, record.integer)), record, presolve, first_basis)
         status = Status.NUMERICAL_TROUBLE
     except Stop as stop:
         status = stop.status
@@ -34,13 +40,14 @@ def branch_and_bound(record: Record, presolve: bool = True) -> Status:
     return Status.INFEASIBLE if record.bound == math.inf else status
 
 
-def _search(problem: Subproblem, record: Record, presolve: bool) -> None:
-    costs = Pseudocosts(len(problem.columns))
+def _search(problem: Subproblem, record: Record, presolve: bool, first_basis: FirstBasis) -> None:
+    costs, effort = Pseudocosts(len(problem.columns)), QUICK
     while (smaller := _prepared(problem, record, presolve)) is not None:
         costs = costs.of(np.searchsorted(problem.columns, smaller.columns))
-        if (rest := Search(smaller, record, costs).run(may_restart=presolve)) is None:
+        search = Search(smaller, record, costs, effort, first_basis(smaller.form))
+        if (rest := search.run(may_shrink=presolve)) is None:
             return
-        problem = rest
+        problem, effort = rest, THOROUGH if search.nodes >= QUICK.nodes else effort
     record.report(math.inf, 0)
 
 

@@ -26,7 +26,9 @@ def solve(program: Program, **given: Any) -> Answer:
     except KeyboardInterrupt:
         answer = Answer(Status.INTERRUPTED, nodes=0 if is_integer else None)
     watch.log(f"{answer.status} after {watch.iterations} iterations and {watch.seconds:.2f} s")
-    return replace(answer, message=" ".join(watch.notes), iterations=watch.iterations, seconds=watch.seconds)
+    return replace(
+        answer, message=" ".join(watch.notes), iterations=watch.iterations, seconds=watch.seconds, trace=watch.trace()
+    )
 
 
 def _in_users_sense(result: Result, sign: float) -> Answer:

@@ -55,7 +55,7 @@ def solve_exactly(program: Program, **given: Any) -> Answer:
         status = stop.status if isinstance(stop, Stop) else Status.INTERRUPTED
         message = f"The proof was not finished. In floating point the status was {rough.status}."
         answer = replace(rough, status=status, message=message, farkas=None, ray=None)
-    return replace(answer, iterations=watch.iterations, seconds=watch.seconds)
+    return replace(answer, iterations=watch.iterations, seconds=watch.seconds, trace=rough.trace)
 
 
 def _linear(program: Program, rough: Answer, watch: Watch) -> Answer:
