@@ -2,19 +2,21 @@
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 import numpy as np
 
+from ipm.arrays import Floats
 from ipm.result import Status
 from lpmodel.algebra.text import number_text
-from lpmodel.analysis.auxiliary import share_of
+from lpmodel.analysis.auxiliary import share_of, solve_by
 from lpmodel.analysis.conflict import find_conflict
 from lpmodel.analysis.direction import sparse_ray
 from lpmodel.analysis.repair import Change, Repair, smallest_repair
 from lpmodel.analysis.requirements import Requirements
 from lpmodel.answer import Answer
+from lpmodel.convex_program import ConvexParts, SmoothFunction
 from lpmodel.display.text import DIGITS, LINES, counted, rows_text, status_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.program import Program
@@ -58,10 +60,12 @@ def explain(program: Program, answer: Answer, time_limit: float | None = TIME_LI
     if time_limit is not None and not time_limit > 0:
         raise InvalidValueError(f"time_limit must be a positive number of seconds, not {time_limit}.")
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    if program.convex is not None and answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return _explain_convex(program, program.convex, answer, deadline)
     if answer.status == Status.INFEASIBLE:
         return _explain_infeasible(program, answer, deadline)
     if answer.status == Status.UNBOUNDED:
-        return _explain_unbounded(program, answer, deadline)
+        return _describe_ray(program, answer, sparse_ray(program.minimization(), answer.ray, deadline))
     if answer.status == Status.OPTIMAL:
         remark = "There is an optimum, so nothing is in conflict and nothing grows without limit."
     else:
@@ -71,9 +75,28 @@ def explain(program: Program, answer: Answer, time_limit: float | None = TIME_LI
     )
 
 
-def _explain_infeasible(program: Program, answer: Answer, deadline: float) -> Explanation:
+def _explain_convex(program: Program, convex: ConvexParts, answer: Answer, deadline: float) -> Explanation:
+    """A conflict is found only among the linear constraints, and a direction is the solver's own."""
+    if answer.status == Status.UNBOUNDED:
+        return _describe_ray(program, answer, answer.ray)
+    curved = np.zeros(len(program.row_lower) + 1, bool)  # the last stands for the objective
+    for rows in (list(convex.quadratics), *(terms.rows for terms in convex.terms)):
+        curved[np.asarray(rows, int)] = True
+    lower, upper = np.where(curved[:-1], -np.inf, program.row_lower), np.where(curved[:-1], np.inf, program.row_upper)
+    linear = replace(program, c=np.zeros_like(program.c), row_lower=lower, row_upper=upper, convex=None)
+    verdict = solve_by(deadline, linear.minimization())
+    if verdict.status != Status.INFEASIBLE:
+        remark = "No conflict was found among the linear constraints and bounds. Convex terms are not searched."
+        return Explanation(answer.status, f"{status_text(program.name, answer)}\n{remark}")
+    has_domains = any(isinstance(terms.function, SmoothFunction) for terms in convex.terms)
+    return _explain_infeasible(
+        linear, verdict, deadline, not (curved[:-1].any() or has_domains or convex.matrix_inequalities)
+    )
+
+
+def _explain_infeasible(program: Program, answer: Answer, deadline: float, repairable: bool = True) -> Explanation:
     members, irreducible = find_conflict(program, answer, share_of(deadline, 0.7))
-    repair = smallest_repair(program, deadline)
+    repair = smallest_repair(program, deadline) if repairable else None
     rows, names = np.flatnonzero(members.rows), program.variable_names
     bounds = _bounds_of(members)
     bound_lines = [_bound_text(program, j, kind) for j, kind in bounds]
@@ -82,7 +105,7 @@ def _explain_infeasible(program: Program, answer: Answer, deadline: float) -> Ex
         _conflict_heading(len(rows), [kind for _, kind in bounds], irreducible),
         *_listed(rows_text(program, rows[:LINES]), len(rows), ".algebra"),
         *_listed(bound_lines, len(bounds), ".algebra"),
-        *_repair_lines(repair),
+        *(_repair_lines(repair) if repair else []),
     ]
     return Explanation(
         answer.status,
@@ -92,7 +115,7 @@ def _explain_infeasible(program: Program, answer: Answer, deadline: float) -> Ex
         bounds=[(names[j], kind) for j, kind in bounds],
         algebra=rows_text(program, rows, None) + bound_lines,
         irreducible=irreducible,
-        repair=repair.changes,
+        repair=repair.changes if repair else [],
     )
 
 
@@ -144,9 +167,8 @@ def _repair_lines(repair: Repair) -> list[str]:
     return [heading, *_listed(lines, len(repair.changes), ".repair")]
 
 
-def _explain_unbounded(program: Program, answer: Answer, deadline: float) -> Explanation:
+def _describe_ray(program: Program, answer: Answer, ray: Floats | None) -> Explanation:
     heading = status_text(program.name, answer)
-    ray = sparse_ray(program.minimization(), answer.ray, deadline)
     if ray is None:
         return Explanation(answer.status, f"{heading}\nThe objective improves without limit, in a direction not found.")
     own = ray[: len(ray) - program.helper_columns]
@@ -156,7 +178,9 @@ def _explain_unbounded(program: Program, answer: Answer, deadline: float) -> Exp
         f"{name} {'rises' if rate > 0 else 'falls'} by {number_text(abs(rate), DIGITS)}"
         for name, rate in list(direction.items())[:LINES]
     ]
-    gain = f"{'rises' if program.maximize else 'falls'} by {number_text(abs(program.c @ ray), DIGITS)}"
+    gain = "rises" if program.maximize else "falls"
+    if program.convex is None:
+        gain += f" by {number_text(abs(program.c @ ray), DIGITS)}"
     lines = [
         heading,
         f"No constraint or bound stops this step from being repeated, and each time the objective {gain}:",

@@ -105,6 +105,11 @@ class Ranges:
             raise NoSolutionError(
                 f"Ranges need an optimum, and the solve ended with the status {answer.status}.{remedy}"
             )
+        if program.convex is not None:
+            raise NoSolutionError(
+                "Ranges need a linear model: with convex terms the duals move with any change. "
+                "Change the number and solve again."
+            )
         if answer.y is None:
             raise NoSolutionError(
                 "A model with integer variables has no ranges. Fix those variables at their values and solve with "

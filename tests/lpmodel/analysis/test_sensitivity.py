@@ -30,8 +30,7 @@ def nondegenerate(seed):
 
 
 def report_of(program):
-    solution = from_program(program).solve()
-    return Ranges(solution._program, solution._answer).report(solution._activities, solution._slacks)
+    return from_program(program).solve().sensitivity()
 
 
 def optimum(program):
