@@ -13,7 +13,7 @@ m = lp.Model("closed economy")
 wage = m.variables("wage", trades)
 m.add(days @ wage == 10 * wage, name="even")
 m.add(wage.sum() == 297, name="level")  # only ratios are determined; this keeps wages near 100
-print("Daily wages:", m.solve()[wage].round(2), sep="\n", end="\n\n")
+print("Daily wages:", m.solve(exact=True)[wage], sep="\n", end="\n\n")
 
 # Open: each sector uses the output of the others. How much must each make to leave enough for outside demand?
 sectors = ["farming", "industry", "services"]

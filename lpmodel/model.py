@@ -194,6 +194,8 @@ class Model:
         verbose: bool = False,
         callback: Callable[[Progress], object] | None = None,
         gap: float = 1e-6,
+        trace: bool = False,
+        exact: bool = False,
         relax: bool = False,
         start: Solution | None = None,
         **options: Any,
@@ -209,17 +211,25 @@ class Model:
         verbose: print a log.
         callback: is called after each iteration, and stops the run by returning a true value.
         gap: with integer variables, how near to the best possible objective, relatively, is near enough.
+        trace: record each iterate, for `Solution.trace`.
+        exact: prove the answer in rational arithmetic, and give Fractions. A float means its shortest decimal.
         relax: ignore that variables are integer.
         start: an earlier solution, of this model or of one with the same names, whose vertex to continue from.
         options: x0, step_fraction, system, linear_solver and the variants of a method; see docs/methods.md.
         """
         given = locals()
         options |= {name: given[name] for name, default in SOLVE_DEFAULTS.items() if _differs(given[name], default)}
-        program = self._program()
+        if not isinstance(options.pop("exact", False), bool | np.bool_):
+            raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
+        program = self._program(bool(exact))
         if start is not None:
             if not isinstance(start, Solution):
                 raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")
             options["start"] = start._basis_for(program)
+        if exact:
+            from lpmodel.analysis.exact import solve_exactly
+
+            return Solution(program, solve_exactly(program, **options), self._rows)
         return Solution(program, solver.solve(program, **options), self._rows)
 
     def _program(self, exact: bool = False) -> Program:

@@ -45,6 +45,16 @@ def names_of(program: Program) -> tuple[Names, Names]:
     return program.variable_names, program.row_names
 
 
+def _activities(program: Program, answer: Answer) -> np.ndarray:
+    """A x, without the helper variables."""
+    assert answer.x is not None
+    activities, width = program.A @ answer.x, len(answer.x) - program.helper_columns
+    if answer.basis is not None:  # a row that the basis holds at a side is on it, whatever the rounding of the sum
+        for place, side in ((Place.LOWER, program.row_lower), (Place.UPPER, program.row_upper)):
+            activities = np.where((answer.basis.rows == place) & np.isfinite(side), side, activities)
+    return activities - program.A[:, width:] @ answer.x[width:] if program.helper_columns else activities
+
+
 class Solution:
     """A frozen answer: later edits of the model do not change it.
 
@@ -71,6 +81,11 @@ class Solution:
         return self._answer.message
 
     @property
+    def proved(self) -> bool:
+        """Whether the status was verified in rational arithmetic, as `exact=True` asks. Values are then Fractions."""
+        return self._answer.exact is not None
+
+    @property
     def iterations(self) -> int:
         return self._answer.iterations
 
@@ -82,6 +97,13 @@ class Solution:
     def residuals(self) -> Residuals | None:
         """The relative primal, dual and gap errors on the model as written; None if there is no point."""
         return self._answer.residuals
+
+    @cached_property
+    def trace(self) -> Any:
+        """Each iterate, in the model's own variables."""
+        if self._answer.trace is None:
+            raise NoSolutionError("No iterates were recorded. Solve with trace=True.")
+        return self._answer.trace._cut(self._columns, self._columns.written, self._rows.written)
 
     @property
     def objective(self) -> Any:
@@ -99,14 +121,14 @@ class Solution:
         return self._part("y", "duals")[: self._rows.written].copy()
 
     @property
-    def bound(self) -> float | None:
+    def bound(self) -> Any:
         """No plan has a better objective than this. None if nothing is known."""
-        return self._answer.objective if self._is_linear_optimum else self._answer.bound
+        return self.objective if self._is_closed else self._answer.bound
 
     @property
     def gap(self) -> float | None:
         """How far the best plan may be from the optimum, relatively. None if nothing is known."""
-        return 0.0 if self._is_linear_optimum else self._answer.gap
+        return 0.0 if self._is_closed else self._answer.gap
 
     @property
     def nodes(self) -> int:
@@ -114,8 +136,8 @@ class Solution:
         return self._answer.nodes or 0
 
     @property
-    def _is_linear_optimum(self) -> bool:
-        return self.status == Status.OPTIMAL and self._answer.nodes is None
+    def _is_closed(self) -> bool:
+        return self.status == Status.OPTIMAL and (self._answer.nodes is None or self.proved)
 
     @property
     def best_plan(self) -> "Solution":
@@ -196,7 +218,7 @@ class Solution:
 
     def sensitivity(self) -> "Sensitivity":
         """The values, prices and ranges of all variables and constraints."""
-        return self._ranges.report(self._activities, self._slacks)
+        return self._ranges.report(self._activities.astype(float), self._slacks.astype(float))
 
     def explain(self, time_limit: Any = 50.0) -> "Explanation":
         """Why there is no optimum, worked out in about `time_limit` seconds at most."""
@@ -211,7 +233,7 @@ class Solution:
         return Ranges(self._program, self._answer)
 
     def to_dict(self) -> dict[str, Any]:
-        """`status`, `objective`, and the `values` and `duals` by name. What the solve did not produce is None."""
+        """`status`, `objective`, and `values` and `duals` by name, ready for JSON. What there is not is None."""
         x, y = (self._answer.x, self._answer.y) if self._readable else (None, None)
         values, duals = (
             None if part is None else dict(zip(islice(names, names.written), part.tolist(), strict=False))
@@ -240,7 +262,7 @@ class Solution:
         write_tables(path, tables)
 
     def _part(self, field: str, what: str) -> Any:
-        value = getattr(self._answer, field)
+        value = getattr(self._answer.exact or self._answer, field)
         if value is not None and self._readable:
             return value
         if field in ("y", "z") and self._answer.nodes is not None:
@@ -274,33 +296,29 @@ class Solution:
     @cached_property
     def _activities(self) -> np.ndarray:
         """The left side of each row as the user wrote it."""
-        program, basis, x = self._program, self._answer.basis, self._part("x", "values")
-        activities = program.A @ x
-        if basis is not None:  # a row that the basis holds at a side is on it, whatever the rounding of the sum
-            for place, side in ((Place.LOWER, program.row_lower), (Place.UPPER, program.row_upper)):
-                activities = np.where((basis.rows == place) & np.isfinite(side), side, activities)
-        if (width := self._columns.written) < len(x):
-            activities -= program.A[:, width:] @ x[width:]
-        activities = activities[: self._rows.written]
-        if self._nonlinear:  # a helper may exceed the atom that it stands for, so the atoms are evaluated anew
-            from lpmodel.algebra.nonlinear.lowering import atom_totals
+        x, height = self._part("x", "values"), self._rows.written
+        activities = self._part("activities", "values") if self.proved else _activities(self._program, self._answer)
+        if not self._nonlinear:
+            return activities[:height]
+        from lpmodel.algebra.nonlinear.lowering import atom_totals
 
-            activities += atom_totals(self._nonlinear, self._rows.register.size, x)[
-                self._rows.numbers()[: len(activities)]
-            ]
-        return activities
+        # A helper may exceed the atom that it stands for, so the atoms are evaluated anew.
+        totals = atom_totals(self._nonlinear, self._rows.register.size, x)
+        return activities[:height] + totals[self._rows.numbers()[:height]]
 
     @cached_property
     def _slacks(self) -> np.ndarray:
-        activities = self._activities
-        lower, upper = self._program.row_lower[: len(activities)], self._program.row_upper[: len(activities)]
-        slacks = np.minimum(upper - activities, activities - lower)
+        activities, height = self._activities, self._rows.written
+        sides: Any = self._answer.exact or self._program
+        slacks = np.minimum(sides.row_upper[:height] - activities, activities - sides.row_lower[:height])
+        if self.proved:
+            return slacks
         may_miss = self._unfinished or (self._soft is not None and self._soft)
         return np.where(may_miss & (slacks < -MET * (1 + abs(activities))), slacks, np.maximum(slacks, 0))
 
     @cached_property
     def _violations(self) -> np.ndarray:
-        return np.where(self._slacks < 0, -self._slacks, 0)
+        return np.where(self._slacks < 0, -self._slacks, 0 * abs(self._activities))
 
     def _tables(self, limit: int | None = None) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
         """The header and the rows of the table of variables, and of that of constraints."""

@@ -68,8 +68,8 @@ def counted(count: int, noun: str) -> str:
 def status_text(name: str, answer: Answer) -> str:
     text = f"{name}: {answer.status}" if name else str(answer.status)
     if answer.status == Status.OPTIMAL:
-        text += f", objective {number_text(answer.objective, DIGITS + 2)}"
-    return text
+        text += f", objective {number_text((answer.exact or answer).objective, DIGITS + 2)}"
+    return f"{text} (proved in exact arithmetic)" if answer.exact else text
 
 
 def search_text(answer: Answer) -> str:

@@ -69,6 +69,7 @@ def test_bounds_of_every_kind():
         (lambda m: m.minimize([1, 2]), r"\.sum\(\)"),
         (lambda m: m.minimize(None), "None"),
         (lambda m: m.solve(tolerance="tight"), "tolerance"),
+        (lambda m: m.solve(exact="no"), "exact="),
         (lambda m: m.solve(time_limt=3), "time_limit"),
         (lambda m: m["x"], "no variable named 'x'"),
     ],

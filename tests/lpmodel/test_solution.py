@@ -1,6 +1,8 @@
 import json
+import pickle
 import subprocess
 import sys
+from fractions import Fraction as F
 
 import numpy as np
 import pandas as pd
@@ -91,3 +93,37 @@ def test_a_stopped_search_offers_its_best_plan():
     assert s.best_plan.objective < s.bound
     assert s.best_plan.slack("room").min() >= 0
     assert "best plan" in str(s)
+
+
+def test_an_exact_solution_is_read_in_fractions(tmp_path):
+    m = lp.Model("diet")
+    x = m.variables("x", ["corn", "milk", "bread"], upper=10)
+    need = m.add(lp.between([5000, 2000], [[107, 500, 0], [72, 121, 65]] @ x, [50000, 2250]), name="need")
+    m.minimize([0.18, 0.23, 0.05] @ x)
+    s = pickle.loads(pickle.dumps(m.solve(exact=True)))
+    read = [s.objective, s.bound, s[x]["corn"], s[x["corn"] / 7 + 0.1], s.dual(need)[1], s.slack(need)[0], s.x[1]]
+    assert read == [F(63, 20), F(63, 20), F(35, 18), F(17, 45), F(1, 400), F(3745, 18), 10]
+    assert {type(value) for value in read} == {F}
+    assert s.reduced_cost(x).to_dict() == {"corn": 0, "milk": F(-29, 400), "bread": F(-9, 80)}
+    assert s.proved
+    assert "63/20" in str(s)
+    assert json.loads(json.dumps(s.to_dict()))["objective"] == 3.15
+    assert s.sensitivity().constraints["need[1]"].slack == 0
+    s.write(tmp_path / "diet.xlsx")
+
+
+def test_atoms_and_penalties_are_exact_too():
+    m = lp.Model()
+    x = m.variable("x")
+    near, goal = m.add(3 * abs(x - 1) <= 1), m.add(x >= 2, name="goal", penalty=0.1)
+    s = m.solve(exact=True)
+    assert (s[x], s[near], s.slack(near), s.violation(goal), s.objective) == (F(4, 3), 1, 0, F(2, 3), F(1, 15))
+    assert (s[lp.maximum(x / 3, 0.1)], s.violations) == (F(4, 9), {"goal": F(2, 3)})
+
+
+def test_a_trace_is_in_the_users_variables():
+    m = furniture()
+    m.add(abs(m["tables"]) <= 9)
+    assert m.solve(trace=True).trace[-1].x == pytest.approx([2, 2], abs=1e-4)
+    with pytest.raises(lp.NoSolutionError, match="trace=True"):
+        m.solve().trace
