@@ -10,6 +10,10 @@ LINE_BYTES = 64 * MIB
 TRUSTED_BYTES = 128 * MIB
 # How far a file beyond the trusted size may expand. Model files shrink by a factor of 5 to 100.
 EXPANSION = 500
+# Variables or rows that a conic file may declare without listing them. A longer file may have one for each byte.
+DECLARED = 1_000_000
+# Entries in the triangles of its symmetric matrices: one of order 7,000 fits.
+MATRIX_ENTRIES = 25_000_000
 # Decompressed bytes of a table, and its cells, empty ones included.
 TABLE_BYTES = 256 * MIB
 TABLE_CELLS = 10_000_000

@@ -12,6 +12,7 @@ from lpmodel.errors import FileFormatError
 from lpmodel.formats.lp_reader import LpReader
 from lpmodel.formats.names import unused_name
 from lpmodel.formats.opening import Source, quoted
+from lpmodel.formats.quadratic import quadratic_parts
 from lpmodel.program import Program
 
 # What a word processor makes of operators. Left alone, they would be taken as letters of a name.
@@ -42,6 +43,7 @@ class Statements:
     starts: Floats
     indices: Floats
     values: Floats
+    products: Floats  # as `quadratic_parts` takes them
     column_names: list[str]
     lower: Floats
     upper: Floats
@@ -77,6 +79,7 @@ def read_lp(source: Source) -> Program:
         offset=file.offset,
         maximize=file.maximize,
         name=title[1].decode(source.encoding).strip() if title else "",
+        convex=quadratic_parts(source, file.products, shape[1]),
     )
 
 

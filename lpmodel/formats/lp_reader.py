@@ -60,6 +60,7 @@ class LpReader:
     starts: Numbers  # of the objective, and then of each row
     indices: Numbers
     values: Numbers
+    products: Numbers  # for each quadratic term: its row (-1 for the objective), two columns and the coefficient
     columns: Names
     lower: Numbers
     upper: Numbers
@@ -73,6 +74,7 @@ class LpReader:
         self.row_lower, self.row_upper, self.starts = Numbers(), Numbers(), Numbers()
         self.indices, self.values, self.integer, self.binary = Numbers(), Numbers(), Numbers(), Numbers()
         self.lower, self.upper, self.upper_line = Numbers(), Numbers(), Numbers()
+        self.products = Numbers()
         self.section, self.row_names, self.warnings = "objective", [], {}
 
     def read(self) -> dict:
@@ -96,6 +98,7 @@ class LpReader:
             "starts": self.starts.array(),
             "indices": self.indices.array(),
             "values": self.values.array(),
+            "products": self.products.array().reshape(-1, 4),
             "column_names": self.columns.texts,
             "lower": self.lower.array(),
             "upper": self.upper.array(),
@@ -120,8 +123,8 @@ class LpReader:
     def unexpected(self, wanted: str) -> Exception:
         if self.tokens.kind == ARROW:
             return self.error("indicator constraints are not supported, and the model would differ without them.")
-        if self.text() in ("[", "^", "*"):
-            return self.error("quadratic terms are not supported, and the model would differ without them.")
+        if self.text() in ("^", "*"):
+            return self.error("quadratic terms have two factors and stand in brackets, as in + [ x ^ 2 + 3 x * y ].")
         hint: str = " The format has no parentheses: multiply them out." if self.text() in ("(", ")") else ""
         return self.error(f"expected {wanted}, not {self.found()}.{hint}")
 
@@ -160,8 +163,9 @@ class LpReader:
                 return joined
         if first not in SECTIONS or second in ("<", ">", "=", "free"):
             return ""
+        has_terms: cython.bint = self.values.size + self.products.size > 0
         if second in ("+", "-") and (self.is_column() or SECTIONS[first] not in ("rows", "bounds")):
-            return first if self.section == "objective" and SECTIONS[first] == "rows" and self.values.size else ""
+            return first if self.section == "objective" and SECTIONS[first] == "rows" and has_terms else ""
         if second == ":":
             return first if first == "s.t." or (first == "bounds" and following.start[1] in b"\r\n") else ""
         return "" if self.is_listed_variable() else first
@@ -283,6 +287,11 @@ class LpReader:
         constant: cython.double = 0
         while True:
             value: cython.double = self.signs()
+            if spells(self.tokens.word, b"["):
+                self.brackets(value)
+                if self.tokens.kind in (PLUS, MINUS):
+                    continue
+                return constant
             has_variable: cython.bint = True
             if self.tokens.kind == NUMBER or (self.section == "rows" and self.at_infinity()):
                 value *= self.constant()
@@ -301,6 +310,60 @@ class LpReader:
                 return constant
 
     @cython.cfunc
+    def brackets(self, sign: cython.double) -> cython.int:
+        """[ 2 x ^ 2 + 3 x * y ], and perhaps a divisor."""
+        first: cython.Py_ssize_t = self.products.size
+        self.tokens.advance()
+        while not spells(self.tokens.word, b"]"):
+            if self.products.size > first and self.tokens.kind not in (PLUS, MINUS):
+                raise self.unexpected("+, - or ]")
+            self.product()
+        self.tokens.advance()
+        divisor: cython.double = sign * self.divisor()
+        k: cython.Py_ssize_t
+        for k in range(first + 3, self.products.size, 4):
+            self.products.data[k] /= divisor
+        return 0
+
+    @cython.cfunc
+    def product(self) -> cython.int:
+        value: cython.double = self.signs()
+        if self.tokens.kind == NUMBER:
+            value *= self.constant()
+            if spells(self.tokens.word, b"*"):
+                self.tokens.advance()
+        i: cython.int = self.variable()
+        j: cython.int = i
+        if spells(self.tokens.word, b"*"):
+            self.tokens.advance()
+            j = self.variable()
+        elif spells(self.tokens.word, b"^"):
+            self.tokens.advance()
+            if number(self.tokens.word) != 2:
+                raise self.unexpected("the exponent 2")
+            self.tokens.advance()
+        else:
+            raise self.unexpected("^ 2 or * (linear terms stand outside the brackets)")
+        self.products.append(self.row_lower.size - 1)
+        self.products.append(i)
+        self.products.append(j)
+        return self.products.append(value)
+
+    @cython.cfunc
+    def divisor(self) -> cython.double:
+        if self.tokens.word.start[0] != ord("/"):
+            if self.section == "objective":  # some programs would halve the terms all the same, and some would not
+                cause = "the brackets of an objective end in ] / 2. Add that, and double the terms if they are whole."
+                raise self.source.error(self.tokens.previous_line, cause)
+            return 1
+        self.tokens.resume(self.tokens.word.start + 1)
+        value: cython.double = number(self.tokens.word)
+        if not 0 < value < INFINITY:
+            raise self.unexpected("a divisor, such as 2")
+        self.tokens.advance()
+        return value
+
+    @cython.cfunc
     def begins_statement(self) -> cython.bint:
         """Whether the name after a number is a heading or a label on a new line, and so not the number's variable."""
         if not self.tokens.starts_line():
@@ -312,9 +375,10 @@ class LpReader:
         """[name:] sum <= number, or [name:] number <= sum [<= number], with any relation."""
         line: cython.Py_ssize_t = self.tokens.line
         self.begin_row()
+        terms: cython.Py_ssize_t = self.values.size + self.products.size
         left: cython.double = 0 if self.at_relation() else self.expression()
         kind: Kind = self.relation()
-        if self.values.size > self.starts.data[self.starts.size - 1] or self.number_ends_line():
+        if self.values.size + self.products.size > terms or self.number_ends_line():
             return self.limit_row(line, kind, self.last_constant() - left)
         inner: cython.double = self.expression()
         self.limit_row(line, _mirrored(kind), left - inner)

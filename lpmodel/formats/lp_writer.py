@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
 from ipm.arrays import Floats, Indices
+from lpmodel.convex_program import OBJECTIVE
 from lpmodel.formats.names import lp_name, unused_name
 from lpmodel.formats.notes import comment_lines, portable
+from lpmodel.formats.quadratic import quadratics_of, triangle
 from lpmodel.formats.spelling import Texts, batches, is_stated, joined, number_text, number_texts, texts
 from lpmodel.program import Program
 
@@ -21,13 +23,16 @@ def lp_text(program: Program) -> Iterator[str]:
 
     yield comment_lines(notes, "\\") + (f"\\Problem name: {program.name}\n" if program.name else "")
     yield "Maximize\n" if program.maximize else "Minimize\n"
-    listed = _objective_columns(program.c, rows.indices)
+    brackets = {row: _brackets(Q, row, names) for row, Q in quadratics_of(program).items()}
+    listed = np.arange(len(names)) if brackets else _objective_columns(program.c, rows.indices)
     objective = csr_array((program.c[listed], listed, [0, len(listed)]), shape=(1, len(names)))
     constant = f" {_signed(program.offset)}" if program.offset else ""
     label = unused_name("obj", set(program.row_names))
-    yield from _sums(texts([f" {label}:"]), objective, names, texts([constant + "\n"]))
+    yield from _sums(texts([f" {label}:"]), objective, names, texts([brackets.pop(OBJECTIVE, "") + constant + "\n"]))
     yield "Subject To\n"
     endings = _endings(program, no_limit=np.inf if ["finite"] in notes else 1e30)
+    for row, text in brackets.items():
+        endings[row] = text + endings[row]
     yield from _sums(" " + texts(program.row_names) + ":", rows, names, endings)
     if bounds := _bounds(program, names):
         yield "Bounds\n" + bounds
@@ -42,6 +47,14 @@ def _signed(value: float) -> str:
 
 def _coefficient(value: float) -> str:
     return f" {_signed(value)}".removesuffix(" 1") + " "
+
+
+def _brackets(Q: coo_array, row: int, names: Texts) -> str:
+    """x'Qx / 2, a term to a line. The objective states twice its terms, and then halves them."""
+    i, j, values = triangle(Q)
+    values = np.where(i == j, 0.5, 1.0) * values * (2 if row == OBJECTIVE else 1)
+    terms = "\n  " + number_texts(values, _coefficient) + names[i] + np.where(i == j, " ^ 2", " * " + names[j])
+    return " + [" + joined(terms) + (" ] / 2" if row == OBJECTIVE else " ]")
 
 
 def _objective_columns(c: Floats, in_rows: Indices) -> Indices:

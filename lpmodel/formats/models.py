@@ -4,17 +4,20 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from lpmodel.errors import FileFormatError
+from lpmodel.formats.cbf import read_cbf
 from lpmodel.formats.lp import read_lp
 from lpmodel.formats.lp_writer import lp_text
 from lpmodel.formats.mps import read_mps
 from lpmodel.formats.mps_writer import mps_text
 from lpmodel.formats.notes import restored
 from lpmodel.formats.opening import FilePath, file_name, format_suffix, read_source, replacing
+from lpmodel.formats.quadratic import multiplied_out
+from lpmodel.formats.sdpa import read_sdpa
 from lpmodel.program import Program
 
 T = TypeVar("T")
 
-READERS = {".mps": read_mps, ".qps": read_mps, ".lp": read_lp}
+READERS = {".mps": read_mps, ".qps": read_mps, ".lp": read_lp, ".cbf": read_cbf, ".dat-s": read_sdpa}
 WRITERS = {".mps": mps_text, ".qps": mps_text, ".lp": lp_text}
 
 
@@ -23,13 +26,14 @@ def read_program(path: FilePath) -> Program:
     name = file_name(path)
     read = _by_suffix(name, READERS)
     source = read_source(name)
-    return restored(read(source), source)
+    return restored(read(source), source) if format_suffix(name) in WRITERS else read(source)
 
 
 def write_program(program: Program, path: FilePath) -> None:
     """Write a model file that reads back with the same bits and names. A failure leaves an old file whole."""
     name = file_name(path)
     write = _by_suffix(name, WRITERS)
+    program = multiplied_out(program)
     with replacing(name) as stream:
         for text in write(program):
             stream.write(text.encode())
@@ -37,7 +41,8 @@ def write_program(program: Program, path: FilePath) -> None:
 
 def _by_suffix(name: str, formats: Mapping[str, T]) -> T:
     if format_suffix(name) not in formats:
+        fault = "a format that is only read" if format_suffix(name) in READERS else "no model format"
         raise FileFormatError(
-            f"The suffix of {name} names no model format. Use one of {', '.join(formats)}; .gz, .bz2 or .xz may follow."
+            f"The suffix of {name} names {fault}. Use one of {', '.join(formats)}; .gz, .bz2 or .xz may follow."
         )
     return formats[format_suffix(name)]

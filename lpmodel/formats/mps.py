@@ -4,12 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.arrays import Flags, Floats, Indices
 from ipm.general import compressed
+from lpmodel.convex_program import OBJECTIVE
 from lpmodel.errors import FileFormatError
 from lpmodel.formats.mps_reader import MpsReader
 from lpmodel.formats.opening import Source, quoted
+from lpmodel.formats.quadratic import quadratic_parts
 from lpmodel.program import Program
+
+# These list one triangle of a symmetric Q, and the other sections list both. All but QCMATRIX mean x'Qx / 2.
+TRIANGULAR = ("QUADOBJ", "QSECTION")
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Sections:
     lower: Floats
     upper: Floats
     upper_line: Floats
+    matrices: list[tuple[str, int, int]]  # of each quadratic section: its heading, its row or -1, and its line
+    products: Floats  # for each entry there: the section, two columns, the value and the line
 
 
 def read_mps(source: Source) -> Program:
@@ -56,7 +63,45 @@ def read_mps(source: Source) -> Program:
         offset=0.0 - float(rhs[objective]) if objective >= 0 else 0.0,
         maximize=file.maximize,
         name=file.name,
+        convex=quadratic_parts(source, _products(source, file, objective, kept), shape[1]) if file.matrices else None,
     )
+
+
+def _products(source: Source, file: Sections, objective: int, kept: Indices) -> Floats:
+    """The entries of the quadratic sections, as `quadratic_parts` takes them."""
+    headings, named, _ = (np.array(part) for part in zip(*file.matrices, strict=True))
+    named = np.where(named == objective, OBJECTIVE, named)
+    section, i, j = file.products[:, :3].astype(np.int64).T
+    rows, values, triangular = named[section], file.products[:, 3], np.isin(headings, TRIANGULAR)[section]
+    _check_symmetry(source, file, rows, triangular)
+    whole = (headings == "QCMATRIX")[section] | (triangular & (i != j))
+    in_objective = rows == OBJECTIVE
+    positions = np.where(in_objective, OBJECTIVE, np.searchsorted(kept, rows))
+    return np.column_stack([positions, i, j, np.where(whole, values, values / 2)])[in_objective | np.isin(rows, kept)]
+
+
+def _check_symmetry(source: Source, file: Sections, rows: Indices, triangular: Flags) -> None:
+    """To mistake one triangle for two, or two for one, would halve or double every product."""
+    section, i, j, values, lines = file.products.T
+    low, high = np.minimum(i, j), np.maximum(i, j)
+    order = np.lexsort((i, high, low, rows))
+    alike = np.logical_and.reduce([np.diff(key[order]) == 0 for key in (rows, low, high)])
+    first, second = order[:-1][alike], order[1:][alike]
+
+    def entry(k: int) -> str:
+        names = " and ".join(quoted(file.column_names[int(column[k])]) for column in (i, j))
+        return f"the entry of {names} in {file.matrices[int(section[k])][0]}"
+
+    for k in np.maximum(first, second)[(i[first] == i[second]) | triangular[first] | triangular[second]][:1].tolist():
+        remedy = "It lists one triangle of the matrix; for both, name it QMATRIX." if triangular[k] else "Keep one."
+        raise source.error(int(lines[k]), f"{entry(k)} is given twice. {remedy}")
+    lone = ~triangular & (i != j) & (values != 0)
+    lone[first] = lone[second] = False
+    for k in np.flatnonzero(lone)[:1].tolist():
+        source.warn(
+            int(lines[k]),
+            f"{entry(k)} has no mirror image, though that section lists both triangles. It is counted once.",
+        )
 
 
 def _sections(source: Source) -> Sections:

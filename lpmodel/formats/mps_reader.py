@@ -16,18 +16,18 @@ COLUMNS = cython.declare(cython.int, 5)
 RHS = cython.declare(cython.int, 6)
 RANGES = cython.declare(cython.int, 7)
 BOUNDS = cython.declare(cython.int, 8)
-END = cython.declare(cython.int, 9)
+QUADRATIC = cython.declare(cython.int, 9)
+END = cython.declare(cython.int, 10)
 
 FEATURES = {
     **dict.fromkeys(["SOS", "SETS"], "special ordered sets (SOS)"),
-    **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION"], "quadratic objectives"),
-    "QCMATRIX": "quadratic constraints",
     "CSECTION": "cones",
     "INDICATORS": "indicator constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
     "SCENARIOS": "scenarios",
 }
+QUADRATIC_SECTIONS = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
 SECTIONS = {
     "NAME": OUTSIDE,
     **dict.fromkeys(["OBJSENSE", "OBJSENS"], SENSE),
@@ -37,6 +37,7 @@ SECTIONS = {
     "RHS": RHS,
     "RANGES": RANGES,
     "BOUNDS": BOUNDS,
+    **dict.fromkeys(QUADRATIC_SECTIONS, QUADRATIC),
     "ENDATA": END,
     **dict.fromkeys(FEATURES, REFUSED),
 }
@@ -76,6 +77,8 @@ class MpsReader:
     lower: Numbers
     upper: Numbers
     upper_line: Numbers
+    matrices: list  # of each quadratic section: its heading, its row (-1 if it names none) and its line
+    products: Numbers  # for each entry there: the section, two columns, the value and the line
     set_names: Word[9]  # by section
 
     def __init__(self, source: Source, fixed: cython.bint) -> None:
@@ -85,6 +88,7 @@ class MpsReader:
         self.starts, self.indices, self.values, self.integer = Numbers(), Numbers(), Numbers(), Numbers()
         self.lower, self.upper, self.upper_line = Numbers(), Numbers(), Numbers()
         self.name, self.heading, self.warnings = "", "", {}
+        self.matrices, self.products = [], Numbers()
 
     def read(self) -> dict:
         """The fields of `mps.Sections`."""
@@ -114,6 +118,8 @@ class MpsReader:
             "lower": self.lower.array(),
             "upper": self.upper.array(),
             "upper_line": self.upper_line.array(),
+            "matrices": self.matrices,
+            "products": self.products.array().reshape(-1, 5),
         }
 
     @cython.cfunc
@@ -138,7 +144,8 @@ class MpsReader:
             return False
         if first.start != self.lines.line.start and self.section >= COLUMNS and self.lines.count >= 3:
             last: Word = self.lines.words[self.lines.count - 1]
-            if not isnan(number(last)) and self.rows.find(self.lines.words[self.lines.count - 2]) >= 0:
+            names: Names = self.columns if self.section == QUADRATIC else self.rows
+            if not isnan(number(last)) and names.find(self.lines.words[self.lines.count - 2]) >= 0:
                 return False  # indented data, whose first name begins with a star
         if self.maximize is None and spells(first, b"*sense:maximize"):  # PuLP's way
             self.maximize = True
@@ -155,7 +162,7 @@ class MpsReader:
             if not indented and self.lines.count == 1 and self.section not in (SENSE, OBJECTIVE):
                 raise self.error(f"{quoted(self.text(0))} is not a section of an MPS file.")
             return False
-        if self.lines.count > 2 and self.section >= ROWS and heading not in FEATURES:
+        if self.lines.count > 2 and self.section >= ROWS and heading not in FEATURES and not self.names_row(heading):
             return False
         if self.section == SENSE and self.maximize is None:
             raise self.source.error(self.heading_line, "OBJSENSE is not followed by MAX or MIN.")
@@ -164,7 +171,26 @@ class MpsReader:
             self.name = self.rest().removesuffix(" FREE").strip()  # CBC marks free format so
         elif self.lines.count > 1 and self.section in (SENSE, OBJECTIVE):
             self.setting(self.rest())
+        elif self.section == QUADRATIC:
+            self.begin_matrix()
         return True
+
+    @cython.cfunc
+    def names_row(self, heading: str) -> cython.bint:
+        """Whether a quadratic heading is followed by the name of a row, which in fixed format may have blanks."""
+        return heading in QUADRATIC_SECTIONS and self.rest() in self.rows.texts
+
+    @cython.cfunc
+    def begin_matrix(self) -> cython.int:
+        i: cython.int = -1
+        if self.lines.count > 2:
+            i = self.rows.texts.index(self.rest()) if self.names_row(self.heading) else self.known_row(1)
+        elif self.lines.count == 2:
+            i = self.known_row(1)
+        elif self.heading == "QCMATRIX":
+            raise self.error("QCMATRIX is followed by the name of its row, on the same line.")
+        self.matrices.append((self.heading, i, self.lines.number))
+        return 0
 
     @cython.cfunc
     def setting(self, value: str) -> cython.int:
@@ -195,6 +221,8 @@ class MpsReader:
             return self.row()
         if self.section == COLUMNS:
             return self.entries()
+        if self.section == QUADRATIC:
+            return self.matrix_entries()
         return self.bound() if self.section == BOUNDS else self.sides()
 
     @cython.cfunc
@@ -259,15 +287,26 @@ class MpsReader:
         k: cython.int
         for k in range(1, self.lines.count, 2):
             i: cython.int = self.known_row(k)
-            value: cython.double = self.value(k + 1)
-            if not isfinite(value):
-                raise self.error(f"the coefficient {quoted(self.text(k + 1))} is not finite.")
+            value: cython.double = self.coefficient(k + 1)
             if self.last_column.data[i] == self.starts.size:
                 column: str = quoted(decoded(self.column, self.latin))
                 raise self.error(f"the column {column} has two entries in the row {quoted(self.text(k))}. Keep one.")
             self.last_column.data[i] = self.starts.size
             self.indices.append(i)
             self.values.append(value)
+        return 0
+
+    @cython.cfunc
+    def matrix_entries(self) -> cython.int:
+        if self.lines.count not in (3, 5):
+            raise self.error(f"a line of {self.heading} holds two columns and a number.")
+        k: cython.int
+        for k in range(1, self.lines.count, 2):
+            self.products.append(len(self.matrices) - 1)
+            self.products.append(self.known_column(0))
+            self.products.append(self.known_column(k))
+            self.products.append(self.coefficient(k + 1))
+            self.products.append(self.lines.number)
         return 0
 
     @cython.cfunc
@@ -292,6 +331,20 @@ class MpsReader:
         if i < 0:
             raise self.error(f"the row {quoted(self.text(k))} is not declared in ROWS.")
         return i
+
+    @cython.cfunc
+    def known_column(self, k: cython.int) -> cython.int:
+        j: cython.int = self.columns.find(self.lines.words[k])
+        if j < 0:
+            raise self.error(f"the column {quoted(self.text(k))} is not declared in COLUMNS.")
+        return j
+
+    @cython.cfunc
+    def coefficient(self, k: cython.int) -> cython.double:
+        value: cython.double = self.value(k)
+        if not isfinite(value):
+            raise self.error(f"the coefficient {quoted(self.text(k))} is not finite.")
+        return value
 
     @cython.cfunc
     def value(self, k: cython.int) -> cython.double:
@@ -350,9 +403,7 @@ class MpsReader:
         k: cython.int = 2 if count == 4 else 1  # where the column is: the set name may be left out
         if count == 3 and not valued and (isnan(number(self.lines.words[2])) or self.is_column(2)):
             k = 2
-        j: cython.int = self.columns.find(self.lines.words[k])
-        if j < 0:
-            raise self.error(f"the column {quoted(self.text(k))} is not declared in COLUMNS.")
+        j: cython.int = self.known_column(k)
         value: cython.double = self.value(k + 1) if k + 1 < count else NAN
         first: cython.bint = k == 1 or self.in_first_set(1)
         if spells(kind, b"bv") or spells(kind, b"li") or spells(kind, b"ui"):

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import coo_array, csc_array
 
 from ipm.arrays import Flags, Floats
+from lpmodel.convex_program import OBJECTIVE
 from lpmodel.formats.names import mps_name, unused_name
 from lpmodel.formats.notes import NO_LIMIT, comment_lines, portable
+from lpmodel.formats.quadratic import quadratics_of, triangle
 from lpmodel.formats.spelling import Texts, batches, is_stated, joined, number_text, number_texts, texts
 from lpmodel.program import Program
 
@@ -35,7 +37,17 @@ def mps_text(program: Program) -> Iterator[str]:
         yield "RANGES\n" + _lines("    " + _field(range_set), rows, ranges, ranges != 0)
     if bounds := _bounds(program, _field(bound_set), columns):
         yield "BOUNDS\n" + bounds
+    for row, Q in sorted(quadratics_of(program).items()):
+        yield "QUADOBJ\n" if row == OBJECTIVE else f"QCMATRIX   {program.row_names[row]}\n"
+        yield from _matrix(Q, row, columns)
     yield "ENDATA\n"
+
+
+def _matrix(Q: coo_array, row: int, columns: Texts) -> Iterator[str]:
+    """The objective's section has one triangle of Q. A row's has all of Q / 2."""
+    i, j, values = triangle(Q) if row == OBJECTIVE else (Q.row, Q.col, Q.data / 2)
+    for part in batches(len(values)):
+        yield joined("    " + columns[i[part]] + columns[j[part]] + number_texts(values[part]) + "\n")
 
 
 def _field(name: str) -> str:

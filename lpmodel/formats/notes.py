@@ -18,9 +18,11 @@ import numpy as np
 
 from ipm.arrays import Flags, Floats, Indices
 from ipm.general import compressed
+from lpmodel.convex_program import OBJECTIVE, ConvexParts
 from lpmodel.errors import FileFormatError
 from lpmodel.formats.names import distinct_names, unused_name
 from lpmodel.formats.opening import Source, quoted
+from lpmodel.formats.quadratic import quadratics_of
 from lpmodel.program import Program
 
 Note = list[str]
@@ -101,7 +103,8 @@ def _join_rows(program: Program, pairs: dict[str, str]) -> Program:
         return program
     names = program.row_names
     lows = np.array([i for i in range(len(names) - 1) if pairs.get(names[i]) == names[i + 1]], dtype=int)
-    lows = lows[np.diff(lows, prepend=-2) > 1]
+    curved = list(quadratics_of(program))
+    lows = lows[(np.diff(lows, prepend=-2) > 1) & ~np.isin(lows, curved) & ~np.isin(lows + 1, curved)]
     rows = program.A.tocsr()
     equal = np.diff((rows[lows] != rows[lows + 1]).indptr) == 0
     lows = lows[equal & (program.row_upper[lows] == np.inf) & (program.row_lower[lows + 1] == -np.inf)]
@@ -111,13 +114,15 @@ def _join_rows(program: Program, pairs: dict[str, str]) -> Program:
 
 
 def _with_rows(program: Program, rows: Indices) -> Program:
-    A = program.A.tocsr()[rows].tocsc()
+    A, quadratics = program.A.tocsr()[rows].tocsc(), quadratics_of(program)
+    origins = [(OBJECTIVE, OBJECTIVE), *enumerate(rows.tolist())] if quadratics else []
     return replace(
         program,
         A=compressed(A.data, A.indices, A.indptr, A.shape),
         row_lower=program.row_lower[rows],
         row_upper=program.row_upper[rows],
         row_names=[program.row_names[i] for i in rows.tolist()],
+        convex=program.convex and ConvexParts({new: quadratics[old] for new, old in origins if old in quadratics}),
     )
 
 

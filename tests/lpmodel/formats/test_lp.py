@@ -129,7 +129,7 @@ def test_likely_slips_give_a_warning(read, tail, message):
         (lp("3(x+y)"), "multiply them out"),
         (lp("1e999 x"), "line 2: a coefficient is not finite"),
         (lp("1e308 x + 1e308 x"), "not finite"),
-        (lp("x + [ x ^ 2 ] / 2"), "line 2: quadratic"),
+        (lp("x + [ x ^ 2 ]"), "line 2: the brackets of an objective end in ] / 2"),
         (lp(rows="x * y >= 1"), "line 4: quadratic"),
         (lp(rows="x + >= 1"), "line 4: expected a variable"),
         (lp(rows="x >= y"), "line 4: expected a number"),
