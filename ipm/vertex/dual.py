@@ -10,7 +10,7 @@ from cython import double
 from cython.cimports.ipm.vertex.accuracy import Refiner
 from cython.cimports.ipm.vertex.codes import BASIC, CUTOFF, INFEASIBLE, LOWER, OPTIMAL, RUNNING, UPPER, ZERO
 from cython.cimports.ipm.vertex.storage import Owner, Vector
-from cython.cimports.ipm.vertex.tableau import Tableau, acquit, against, attractive, suspect, violation
+from cython.cimports.ipm.vertex.tableau import Tableau, acquit, against, attractive, span, suspect, violation
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 
 # Entries of the pivot row below LEAST_PIVOT count only after refinement. One below POOR_PIVOT is taken only from fresh
@@ -77,7 +77,7 @@ class Dual(Owner):
         for j in range(self.t.total):
             if not attractive(self.t, j):
                 continue
-            if fabs(d[j]) > WORTH_A_FLIP and self.t.upper[j] - self.t.lower[j] < INFINITY:
+            if fabs(d[j]) > WORTH_A_FLIP and self.t.can_flip(j):
                 self.t.seat(j, LOWER if d[j] > 0.0 else UPPER)
                 flipped = True
             else:
@@ -184,7 +184,7 @@ class Dual(Owner):
             best = first
             for k in range(first, self.count):
                 if k == first or slack[k] <= limit * rate[k]:
-                    slope -= rate[k] * (self.t.upper[variable[k]] - self.t.lower[variable[k]])
+                    slope -= rate[k] * span(self.t, variable[k])
                     self.swap(k, passed)
                     best = passed if rate[passed] > rate[best] else best
                     passed += 1
@@ -213,7 +213,7 @@ class Dual(Owner):
             limit = max(2.0 * limit, 1.5 * nearest, 0.0)
             for k in range(kept, self.count):
                 if not slack[k] > limit * rate[k]:
-                    slope -= rate[k] * (self.t.upper[variable[k]] - self.t.lower[variable[k]])
+                    slope -= rate[k] * span(self.t, variable[k])
                     self.swap(k, kept)
                     kept += 1
         if slope <= 0.0 and kept:
@@ -231,7 +231,7 @@ class Dual(Owner):
         excess, size, give = violation(self.t, leaving), 0.0, self.t.primal_give
         gap = fabs(excess)
         for k in range(self.flips):
-            gap -= self.rate[k] * (self.t.upper[self.variable[k]] - self.t.lower[self.variable[k]])
+            gap -= self.rate[k] * span(self.t, self.variable[k])
         for k in range(self.t.rho.count):
             i = self.t.rho.index[k]
             for at in range(self.t.lp.row_start[i], self.t.lp.row_start[i + 1]):

@@ -27,6 +27,7 @@ from cython.cimports.ipm.vertex.simplex import Simplex
 from cython.cimports.ipm.vertex.storage import Owner
 from cython.cimports.ipm.vertex.tableau import Tableau, against
 from cython.cimports.libc.math import INFINITY, copysign, fabs, frexp, isfinite, ldexp
+from cython.cimports.libc.string import memset
 from numpy.typing import ArrayLike
 
 from ipm.errors import InvalidValueError
@@ -40,6 +41,11 @@ GOOD_PIVOT = cython.declare(double, 0.05)
 LEAST_PIVOT = cython.declare(double, 1e-6)
 # How far a push may overstep a bound or a sign, to pivot on a larger entry.
 LEEWAY = cython.declare(double, 1e-9)
+# In binary orders of magnitude: how far the dividing ratio leans towards the bounds (errors on that side are mended by
+# the dual method, which suffers less from degeneracy), how far it is sought, and how wide a view is taken of each place.
+LEAN = cython.declare(cython.int, 3)
+REACH = cython.declare(cython.int, 20)
+WINDOW = cython.declare(cython.int, 3)
 # A basis that turns out singular sheds columns, which need a push again; so many times at most.
 MOST_SWEEPS = cython.declare(cython.int, 3)
 # The share of its terms by which a point given to `purify` may violate a row or a bound.
@@ -97,8 +103,8 @@ class Pushes(Owner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def exchange_rate(self) -> double:
-        """A typical gap of a variable off its bounds, over a typical reduced cost of one at a bound."""
+    def typical_ratio(self) -> cython.int:
+        """A typical gap of a variable off its bounds over a typical reduced cost of one at a bound, as an exponent."""
         gap_exponents, gaps, price_exponents, prices = 0.0, 0.0, 0.0, 0.0
         exponent: cython.int = 0
         for j in range(self.t.total):
@@ -109,16 +115,43 @@ class Pushes(Owner):
                     gap_exponents, gaps = gap_exponents + exponent, gaps + 1.0
                 else:
                     price_exponents, prices = price_exponents + exponent, prices + 1.0
-        return ldexp(1.0, cython.cast(cython.int, gap_exponents / max(gaps, 1.0) - price_exponents / max(prices, 1.0)))
+        return cython.cast(cython.int, gap_exponents / max(gaps, 1.0) - price_exponents / max(prices, 1.0))
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def partition(self, rate: double) -> cython.void:
+    def dividing_ratio(self) -> double:
+        """The ratio of gap to reduced cost that parts the variables off their bounds from those on them.
+
+        Near the optimum the ratios gather in two distant clusters. This is the emptiest place near their middle.
+        """
+        counts = cython.declare(cython.int[128])
+        memset(counts, 0, cython.sizeof(counts))
+        lowest: cython.int = self.typical_ratio() + LEAN - 64
+        exponent: cython.int = 0
+        for j in range(self.t.total):
+            ratio = self.gap(j) / fabs(self.t.d[j])
+            if 0.0 < ratio < INFINITY and self.t.lower[j] < self.t.upper[j]:
+                frexp(ratio, address(exponent))
+                counts[min(max(exponent - lowest, 0), 127)] += 1
+        best, least = 64, INFINITY
+        for middle in range(64 - REACH, 64 + REACH + 1):
+            crowd = 1.0
+            for k in range(middle - WINDOW, middle + WINDOW + 1):
+                crowd += counts[k]
+            crowd *= 1.0 + fabs(middle - 64.0) / REACH
+            if crowd < least:
+                best, least = middle, crowd
+        return ldexp(1.0, lowest + best)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def partition(self, ratio: double) -> cython.void:
         """Zero the smaller of each gap and its reduced cost. A variable with a reduced cost is pinned to its bound."""
         x, d, lower, upper = self.t.x, self.t.d, self.t.lower, self.t.upper
         for j in range(self.t.total):
-            if self.gap(j) > rate * fabs(d[j]):
+            if self.gap(j) > ratio * fabs(d[j]):
                 self.t.place[j], d[j] = BASIC, 0.0
             else:
                 self.t.seat(j, LOWER if d[j] > 0.0 or (d[j] == 0.0 and x[j] == lower[j]) else UPPER)
@@ -137,13 +170,6 @@ class Pushes(Owner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def side(self, j: cython.int) -> cython.int:
-        """The nearer of the true bounds."""
-        return UPPER if self.t.lp.upper[j] - self.t.x[j] < self.t.x[j] - self.t.lp.lower[j] else LOWER
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def push_value(self, j: cython.int, target: double) -> cython.int:
         """Move variable j, whose `column` is at hand, to the target, or until it can take a basic variable's place."""
         step, direction = 0.0, copysign(1.0, target - self.t.x[j])
@@ -152,12 +178,11 @@ class Pushes(Owner):
             return UNBOUNDED
         self.t.move_values(j, direction * step)
         if leaving < 0:
-            side = self.side(j)
-            self.t.seat(j, side)
+            self.t.seat(j, self.t.nearest_side(j))
             return RUNNING
         self.t.lu.prepare_leaving(leaving)
         pivot = self.t.column.value[leaving]
-        return RUNNING if self.t.exchange(j, leaving, self.side(leaving), pivot) else self.refactor()
+        return RUNNING if self.t.exchange(j, leaving, self.t.nearest_side(leaving), pivot) else self.refactor()
 
     @cython.cfunc
     @cython.nogil
@@ -189,8 +214,8 @@ class Pushes(Owner):
                     continue
                 code = self.t.must_stop()
                 if code == RUNNING:
-                    target = self.t.upper[j] if self.side(j) == UPPER else self.t.lower[j]
-                    target = target if isfinite(target) else 0.0
+                    side = self.t.nearest_side(j)
+                    target = self.t.upper[j] if side == UPPER else self.t.lower[j] if side == LOWER else 0.0
                     self.t.compute_column(j)
                     code = self.push_downhill(j, target) if downhill else self.push_value(j, target)
                 if code != RUNNING:
@@ -240,7 +265,7 @@ class Pushes(Owner):
         self.t.move_prices(j, direction * max(-d[entering] / (direction * pivot), 0.0))
         self.t.load_column(entering)
         self.t.lu.prepare_entering(self.t.column)
-        return RUNNING if self.t.exchange(entering, j, self.side(j), pivot) else self.refactor()
+        return RUNNING if self.t.exchange(entering, j, self.t.nearest_side(j), pivot) else self.refactor()
 
     @cython.cfunc
     @cython.nogil
@@ -260,7 +285,7 @@ class Pushes(Owner):
         """Give a side to each variable that a singular basis has shed."""
         for j in range(self.t.total):
             if self.t.place[j] == ZERO:
-                self.t.place[j] = self.side(j)
+                self.t.place[j] = self.t.nearest_side(j)
 
 
 def crossover(form: GeneralForm, point: Point, deadline: float = math.inf) -> Outcome:
@@ -274,11 +299,13 @@ def crossover(form: GeneralForm, point: Point, deadline: float = math.inf) -> Ou
         if simplex.begin():
             pushes.load_values(x)
             pushes.load_prices(y, z)
-            pushes.partition(pushes.exchange_rate())
+            pushes.partition(pushes.dividing_ratio())
             code = pushes.push_values(False)
             code = pushes.push_prices() if code == RUNNING else code
             pushes.settle()
         if code != INTERRUPTED and code != NO_MEMORY:
+            code = simplex.run(-1, INFINITY, True)
+        if code == OPTIMAL and simplex.t.retreat():  # the middle of a face may lie halfway to a far bound
             code = simplex.run(-1, INFINITY, True)
     return simplex.outcome(code)
 
@@ -288,7 +315,8 @@ def purify(problem: Problem | GeneralForm, x: ArrayLike) -> Point:
 
     Each step moves along the face that holds x, never uphill, until one more bound or row binds. The vertex need not
     be optimal: its y and z are those of its basis, and may have wrong signs. Where the feasible set holds a whole
-    line, and so has no vertex, the free variables along it end at zero.
+    line, and so has no vertex, the free variables along it end at zero; so may
+    those whose bounds are both 1e9 or more away from it.
     """
     simplex: Simplex = Simplex(problem._general() if isinstance(problem, Problem) else problem)
     pushes: Pushes = Pushes(simplex)

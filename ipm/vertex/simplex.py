@@ -198,7 +198,7 @@ class Simplex(Owner):
                     infeasible |= violation(self.t, j) != 0.0
                 elif attractive(self.t, j):
                     improvable += 1
-                    boxed &= self.t.upper[j] - self.t.lower[j] < INFINITY
+                    boxed &= self.t.can_flip(j)
             if not infeasible and (has_ray or not improvable):
                 return TROUBLE if accuracy == TROUBLE else UNBOUNDED if has_ray else OPTIMAL
             # The dual method flips any number of variables at once; the primal one spends a step on each.

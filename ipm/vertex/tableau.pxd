@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport INFINITY
 from ipm.vertex.codes cimport LOWER, UPPER, ZERO
 from ipm.vertex.lu cimport LU
 from ipm.vertex.scaled cimport Scaled
@@ -31,6 +32,9 @@ cdef class Tableau(Owner):
     cdef void set_tolerances(self, int j) noexcept nogil
     cdef void restore(self) noexcept nogil
     cdef void seat(self, int j, int wish) noexcept nogil
+    cdef int nearest_side(self, int j) noexcept nogil
+    cdef bint can_flip(self, int j) noexcept nogil
+    cdef bint retreat(self) noexcept nogil
     cdef int select_basis(self, double floor, double least) noexcept nogil
     cdef int refactor(self) noexcept nogil
     cdef void compute_values(self) noexcept nogil
@@ -74,6 +78,10 @@ cdef inline double against(int place, double rate) noexcept nogil:
     if place == UPPER:
         return rate
     return abs(rate) if place == ZERO else 0.0
+
+cdef inline double span(Tableau t, int j) noexcept nogil:
+    """How far a flip moves a nonbasic variable."""
+    return INFINITY if t.place[j] == ZERO else t.upper[j] - t.lower[j]
 
 cdef inline bint attractive(Tableau t, int j) noexcept nogil:
     """Whether moving a nonbasic variable would lower the objective."""

@@ -38,6 +38,8 @@ PIVOT_ERROR = cython.declare(double, 1e-7)
 # After this many numerical mishaps the factorization pivots more carefully; after the second number a run gives up.
 CAREFUL_AFTER = cython.declare(cython.int, 3)
 MOST_TROUBLES = cython.declare(cython.int, 300)
+# Users write bounds from this size on to mean none. No variable goes to one without need: it would swamp all others.
+FAR = cython.declare(double, 1e9)
 # Seconds between looks for Ctrl-C, each of which needs the GIL.
 POLL_SECONDS = cython.declare(double, 0.05)
 
@@ -93,12 +95,35 @@ class Tableau(Owner):
         lower, upper = self.lower[j], self.upper[j]
         if lower == upper:
             self.place[j], self.x[j] = FIXED, lower
+        elif wish == ZERO and min(-lower, upper) * self.lp.scale[j] >= FAR:
+            self.place[j], self.x[j] = ZERO, 0.0
         elif upper < INFINITY and (wish == UPPER or lower == -INFINITY or (wish != LOWER and -lower > upper)):
             self.place[j], self.x[j] = UPPER, upper
         elif lower > -INFINITY:
             self.place[j], self.x[j] = LOWER, lower
         else:
             self.place[j], self.x[j] = ZERO, 0.0
+
+    def nearest_side(self, j: cython.int) -> cython.int:
+        """The nearer of the true bounds; ZERO if that one is far away."""
+        x, lower, upper = self.x[j], self.lp.lower[j], self.lp.upper[j]
+        if min(x - lower, upper - x) > fabs(x) and min(-lower, upper) * self.lp.scale[j] >= FAR:
+            return ZERO
+        return UPPER if upper - x < x - lower else LOWER
+
+    def can_flip(self, j: cython.int) -> cython.bint:
+        """Whether a nonbasic variable is on one bound, with the other within reach."""
+        return self.place[j] != ZERO and (self.upper[j] - self.lower[j]) * self.lp.scale[j] < FAR
+
+    def retreat(self) -> cython.bint:
+        """Take off their far bounds the nonbasic variables that gain nothing there. True if there were any."""
+        moved: cython.bint = False
+        for j in range(self.total):
+            outward = self.x[j] if self.place[j] == UPPER else -self.x[j] if self.place[j] == LOWER else 0.0
+            if outward * self.lp.scale[j] >= FAR and fabs(self.d[j]) <= self.dual_give[j]:
+                self.seat(j, ZERO)
+                moved = True
+        return moved
 
     def select_basis(self, floor: double, least: double) -> cython.int:
         """Factor a basis from the BASIC variables, however many. Those left out become ZERO and keep their values.
@@ -131,8 +156,7 @@ class Tableau(Owner):
             self.lu.threshold = 0.7
         left = self.select_basis(SINGULAR, SINGULAR)
         for k in range(left):
-            j = self.scratch[k]
-            self.seat(j, UPPER if self.upper[j] - self.x[j] < self.x[j] - self.lower[j] else LOWER)
+            self.seat(self.scratch[k], self.nearest_side(self.scratch[k]))
         self.troubles += 5 * (left > 0)
         return RUNNING if left >= 0 else NO_MEMORY
 

@@ -38,6 +38,11 @@ def test_the_middle_of_an_optimal_edge_goes_to_an_end():
     assert sorted(point.x) == [0, 8]
 
 
+def test_a_face_that_reaches_far_bounds_is_left_at_its_near_end():
+    form = dense_form([1, -1], [[1, -1]], [3], [inf], 0, 1e20)
+    assert crossover(form, Point(np.array([7e19, 7e19]), np.ones(1), np.zeros(2))).point.x.tolist() == [3, 0]
+
+
 def test_shared_duals_go_to_one_row():
     form = dense_form([-2], [[1], [1]], [-inf, -inf], [3, 3])
     point = crossover(form, Point(np.array([3.0]), np.array([-1.0, -1.0]), np.zeros(1))).point

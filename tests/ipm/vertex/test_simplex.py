@@ -70,6 +70,16 @@ def test_rounding_dust_is_removed():
     assert reoptimize(form, basis).point.x.tolist() == [0.1, 0.2, 0.0]
 
 
+@pytest.mark.parametrize("far", [1e9, 1e15, 1e30])
+def test_far_bounds_are_used_only_where_they_bind(far):
+    for seed in (seed for seed in range(70) if seed % 7 < 3):
+        form = random_form(seed)
+        boxed = replace(form, lower=np.maximum(form.lower, -far), upper=np.minimum(form.upper, far))
+        assert form.c @ reoptimize(boxed, None).point.x + form.offset == pytest.approx(verdict(form)[1], abs=1e-9)
+    assert reoptimize(dense_form([-1, 1], [[1, 1]], [0], [inf], -far, far), None).point.x.tolist() == [far, -far]
+    assert reoptimize(dense_form([0, 0], [[1, 1]], [3 * far], [inf], -far, far), None).status == "infeasible"
+
+
 def test_random_forms_agree_with_highs():
     for seed in range(700):
         form = random_form(seed)
