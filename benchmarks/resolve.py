@@ -14,12 +14,11 @@ CHANGE = 0.05
 
 
 def resolve_time(model: lp.Model, first: lp.Solution) -> tuple[float, float]:
-    """Mean seconds and pivots over a few edits, each of one binding row, that leave the model with an optimum."""
+    """Mean seconds and pivots over a few edits, each of which tightens one binding row."""
     seconds, pivots = [], []
-    for i in np.random.default_rng(0).permutation(np.flatnonzero(first.y)):
-        row = model.constraint(model.constraint_names[i])
-        if np.isfinite([row.lower, row.upper]).all() and row.lower < row.upper:
-            continue
+    rows = ((i, model.constraint(model.constraint_names[i])) for i in np.flatnonzero(first.y))
+    with_one_side = [(i, row) for i, row in rows if not 0 < row.upper - row.lower < np.inf]
+    for i, row in with_one_side[:: len(with_one_side) // EDITS + 1]:
         side = row.rhs
         row.rhs = side + CHANGE * (1 + abs(side)) * np.sign(first.y[i])
         taken, again = best_time(partial(model.solve, start=first, threads=THREADS), runs=3)
@@ -29,11 +28,8 @@ def resolve_time(model: lp.Model, first: lp.Solution) -> tuple[float, float]:
             again.status == "optimal" and abs(again.objective - fresh.objective) > 1e-8 * (1 + abs(fresh.objective))
         ):
             raise AssertionError(f"A warm and a fresh solve of {model.name} disagree after an edit of row {i}.")
-        if again.status == "optimal":
-            seconds.append(taken)
-            pivots.append(again.iterations)
-        if len(seconds) == EDITS:
-            break
+        seconds.append(taken)
+        pivots.append(again.iterations)
     return float(np.mean(seconds)), float(np.mean(pivots))
 
 

@@ -304,9 +304,7 @@ def crossover(form: GeneralForm, point: Point, deadline: float = math.inf) -> Ou
             code = pushes.push_prices() if code == RUNNING else code
             pushes.settle()
         if code != INTERRUPTED and code != NO_MEMORY:
-            code = simplex.run(-1, INFINITY, True)
-        if code == OPTIMAL and simplex.t.retreat():  # the middle of a face may lie halfway to a far bound
-            code = simplex.run(-1, INFINITY, True)
+            code = simplex.finish(-1)
     return simplex.outcome(code)
 
 

@@ -83,7 +83,9 @@ class Ranging:
 
     def __init__(self, form: GeneralForm, basis: Basis) -> None:
         simplex: Simplex = Simplex(form, basis)
-        outcome = simplex.solve()
+        with cython.nogil:
+            code = simplex.run(-1, INFINITY, True)
+        outcome = simplex.outcome(code)
         if outcome.status is Status.INTERRUPTED:
             raise KeyboardInterrupt
         if outcome.status is not Status.OPTIMAL or outcome.point is None:

@@ -34,6 +34,7 @@ cdef class Simplex(Owner):
     cdef int tableau_row(self, int j, int* index, double* value) noexcept nogil
     cdef object outcome(self, int code)
 
+    cdef int finish(self, long long most_pivots) noexcept nogil
     cdef bint begin(self) noexcept nogil
     cdef int evaluate(self, bint precise) noexcept nogil
     cdef int alternate(self, double cutoff, bint precise) noexcept nogil

@@ -42,6 +42,8 @@ LEAST_PERTURBATION = cython.declare(double, 1e-8)
 # Changes of method in one run. From PATIENT_ROUNDS on they are a sign of noise, and the tolerances widen.
 MOST_ROUNDS = cython.declare(cython.int, 30)
 PATIENT_ROUNDS = cython.declare(cython.int, 12)
+# A retreat from far bounds can end on others.
+MOST_RETREATS = cython.declare(cython.int, 3)
 # A run with more pivots than this for each variable is cycling.
 MOST_PIVOTS_EACH = cython.declare(cython.longlong, 200)
 
@@ -93,7 +95,7 @@ class Simplex(Owner):
         most: cython.longlong = -1 if max_iterations is None else max(0, min(max_iterations, 2**62))
         self.t.deadline, self.t.pivots = deadline, 0
         with cython.nogil:
-            code = self.run(most, INFINITY, True)
+            code = self.finish(most)
         return self.outcome(code)
 
     def change_bounds(self, j: cython.int, lower: double, upper: double) -> cython.void:
@@ -145,6 +147,16 @@ class Simplex(Owner):
         self.t.last_pivot = self.t.pivots + (most_pivots if limited else cycling)
         code = self.alternate((cutoff - self.lp.offset) * self.lp.cost_scale, precise)
         return TROUBLE if code == ITERATION_LIMIT and not limited else code
+
+    def finish(self, most_pivots: cython.longlong) -> cython.int:
+        """A precise run that prefers, among the optimal vertices, one that is clear of far bounds."""
+        last: cython.longlong = self.t.pivots + most_pivots
+        code = self.run(most_pivots, INFINITY, True)
+        for _ in range(MOST_RETREATS):
+            if code != OPTIMAL or not self.t.retreat():
+                break
+            code = self.run(last - self.t.pivots if most_pivots >= 0 else -1, INFINITY, True)
+        return code
 
     def begin(self) -> cython.bint:
         """Forget the concessions of the last run. False if a variable has no value within its bounds."""
