@@ -29,7 +29,7 @@ class LU(Owner):
     def __init__(self, lp: Scaled) -> None:
         self.m, self.n, self.threshold = lp.m, lp.n, THRESHOLD
         self.generation = self.updates = 0
-        self.most_updates = min(100 + lp.m // 8, 10000)
+        self.most_updates = 100 + lp.m // 8
         most: cython.int = lp.m + self.most_updates
         self.elimination = Elimination(lp)
         self.lower, self.upper = Triangle(lp.m, most), Triangle(lp.m, most)

@@ -42,7 +42,7 @@ LEAST_PIVOT = cython.declare(double, 1e-6)
 # How far a push may overstep a bound or a sign, to pivot on a larger entry.
 LEEWAY = cython.declare(double, 1e-9)
 # In binary orders of magnitude: how far the dividing ratio leans towards the bounds (errors on that side are mended by
-# the dual method, which suffers less from degeneracy), how far it is sought, and how wide a view is taken of each place.
+# the dual method, which suffers less from degeneracy), how far it is sought, and over what width ratios are counted.
 LEAN = cython.declare(cython.int, 3)
 REACH = cython.declare(cython.int, 20)
 WINDOW = cython.declare(cython.int, 3)

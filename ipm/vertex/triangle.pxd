@@ -21,11 +21,12 @@ cdef class Triangle(Owner):
     cdef int* behind_start
     cdef int* last_link
     cdef Entries ahead, behind, links
-    cdef Queue queue
+    cdef Queue queue, border_queue
     cdef bint complete(self) noexcept nogil
     cdef bint extend(self, int* index, double* value, int count, double inverse) noexcept nogil
     cdef void retract(self) noexcept nogil
     cdef void forward(self, Vector w) noexcept nogil
     cdef void forward_border(self, Vector w) noexcept nogil
+    cdef void forward_sparse_border(self, Vector w) noexcept nogil
     cdef inline void follow_links(self, int p, double* w) noexcept nogil
     cdef void backward(self, Vector w) noexcept nogil

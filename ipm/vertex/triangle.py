@@ -109,7 +109,7 @@ class Triangle(Owner):
         self.behind_start = self.new_ints(most + 2)
         self.last_link = self.new_ints(most)
         self.ahead, self.behind, self.links = Entries(), Entries(), Entries()
-        self.queue = Queue(most)
+        self.queue, self.border_queue = Queue(most), Queue(most - m)
 
     def complete(self) -> cython.bint:
         """Derive the rows from the columns in `ahead`, and drop the border. False if there is no memory."""
@@ -161,6 +161,9 @@ class Triangle(Owner):
         start, index, value = self.ahead_start, self.ahead.index, self.ahead.value
         count: cython.int = 0
         p: cython.int = -1
+        for k in range(w.count if self.size > m else 0):
+            if found[k] >= m:
+                self.border_queue.push(found[k] - m)
         budget = m // SWEEP_RATIO - 2 * w.count
         if budget > 0:
             self.queue.cursor = 0
@@ -194,37 +197,49 @@ class Triangle(Owner):
                     count += 1
                     _subtract(x, v, index + start[q], value + start[q], start[q + 1] - start[q])
         w.count = count
-        self.forward_border(w)
+        if count < m // (4 * SWEEP_RATIO) and SWEEP_RATIO * count < self.size - m + self.behind.size - self.ahead.size:
+            self.forward_sparse_border(w)
+        else:
+            self.forward_border(w)
 
     def forward_border(self, w: Vector) -> cython.void:
-        """The rest of `forward`: by columns if w is sparse, and otherwise by a dot product for each row."""
+        """The rest of `forward`, by a dot product for each row."""
         x, start, index, value = w.value, self.behind_start, self.behind.index, self.behind.value
-        entries = self.behind.size - self.ahead.size
-        by_columns: cython.bint = w.count < self.m // 16 and w.count < entries // 4
-        self.drag += (self.size - self.m) * 0.5 + (0 if by_columns else entries)
-        if by_columns:
-            for k in range(w.count):
-                self.follow_links(w.index[k], x)
+        self.drag += self.size - self.m + self.behind.size - self.ahead.size
+        self.border_queue.clear()
         for p in range(self.m, self.size):
             v = x[p]
-            if not by_columns:
-                for k in range(start[p], start[p + 1]):
-                    v -= value[k] * x[index[k]]
-            elif v == 0.0:
-                continue
+            for k in range(start[p], start[p + 1]):
+                v -= value[k] * x[index[k]]
             v *= self.inverse[p]
             x[p] = 0.0
             if fabs(v) > DROP:
                 x[p], w.index[w.count] = v, p
                 w.count += 1
-                if by_columns:
-                    self.follow_links(p, x)
+
+    def forward_sparse_border(self, w: Vector) -> cython.void:
+        """The rest of `forward`, by the columns of the nonzeros."""
+        x = w.value
+        for k in range(w.count):
+            self.follow_links(w.index[k], x)
+        self.border_queue.cursor = 0
+        while True:
+            p = self.m + self.border_queue.pop_first()
+            if p < self.m:
+                return
+            v = x[p] * self.inverse[p]
+            x[p] = 0.0
+            if fabs(v) > DROP:
+                x[p], w.index[w.count] = v, p
+                w.count += 1
+                self.follow_links(p, x)
 
     def follow_links(self, p: cython.int, w: p_double) -> cython.void:
         link, links, value = self.last_link[p], self.links.index, self.behind.value + self.ahead.size
         steps: cython.int = 0
         while link >= 0:
             w[links[link + 1]] -= w[p] * value[link >> 1]
+            self.border_queue.push(links[link + 1] - self.m)
             link = links[link]
             steps += 1
         self.drag += 3 * steps
