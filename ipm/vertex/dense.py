@@ -89,7 +89,7 @@ def _sweep(
     """Pivot on the columns that reach `floor`. Those that only reach `least` stay in the list; return their number."""
     kept: cython.int = 0
     first: cython.int = 0
-    while first < count and block.rank < block.height:
+    while first < count and block.rank < block.height and not active.overdue():
         width, since = min(PANEL, count - first), block.rank
         _load_panel(block, active, columns + first, width)
         for c in range(width):

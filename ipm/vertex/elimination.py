@@ -38,7 +38,7 @@ class Elimination(Owner):
         """Eliminate, on pivots above `floor` while there are any, and never below `least`. False if out of memory."""
         self.variables, self.width = variables, count
         self.steps.count = self.steps.lower.size = self.steps.upper.size = 0
-        self.active.threshold, self.active.floor, self.active.work = threshold, floor, 0.0
+        self.active.begin(threshold, floor)
         if not self.index_rows():
             return False
         self.take_column_singletons(floor)
@@ -166,7 +166,7 @@ class Elimination(Owner):
 
     def eliminate_active(self, least: double) -> cython.bint:
         self.active.enlist_all()
-        while self.active.live_rows:
+        while self.active.live_rows and not self.active.overdue():
             rows = self.active.live_rows
             if rows >= DENSE_ROWS and self.active.nonzeros > DENSE_SHARE * rows * self.active.live_columns:
                 return finish_dense(self.active, self.steps, least)

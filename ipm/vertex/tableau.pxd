@@ -11,7 +11,7 @@ cdef class Tableau(Owner):
     cdef LU lu
     cdef Vector column, row, rho, spare
     cdef int m, n, total, troubles, ticks, suspect_count
-    cdef bint factored, shifted, loosened
+    cdef bint factored, shifted, loosened, interrupted
     cdef long long pivots, last_pivot
     cdef unsigned long long seed
     cdef double deadline, next_poll
@@ -50,6 +50,7 @@ cdef class Tableau(Owner):
     cdef double objective(self) noexcept nogil
     cdef double random(self) noexcept nogil
     cdef int must_stop(self) noexcept nogil
+    cdef int look_up(self) noexcept nogil
     cdef bint signalled(self) noexcept
 
 cdef inline double violation(Tableau t, int j) noexcept nogil:

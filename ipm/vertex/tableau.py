@@ -44,6 +44,17 @@ FAR = cython.declare(double, 1e9)
 POLL_SECONDS = cython.declare(double, 0.05)
 
 
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _alarm(tableau: cython.p_void) -> cython.bint:
+    """Whether to cut a factorization short. Logicals then fill the basis, and the next `must_stop` tells why."""
+    code = cython.cast(Tableau, tableau).look_up()
+    cython.cast(Tableau, tableau).interrupted = code == INTERRUPTED
+    cython.cast(Tableau, tableau).ticks = 0
+    return code != RUNNING
+
+
 @cython.final
 @cython.cclass
 class Tableau(Owner):
@@ -56,6 +67,7 @@ class Tableau(Owner):
 
     def __init__(self, lp: Scaled) -> None:
         self.lp, self.lu = lp, LU(lp)
+        self.lu.elimination.active.alarm, self.lu.elimination.active.context = _alarm, cython.cast(cython.p_void, self)
         self.m, self.n, self.total = lp.m, lp.n, lp.total
         total = lp.total
         self.column, self.row, self.rho, self.spare = Vector(total), Vector(total), Vector(lp.m), Vector(total)
@@ -276,8 +288,13 @@ class Tableau(Owner):
         if self.troubles > MOST_TROUBLES:
             return TROUBLE
         self.ticks = (self.ticks + 1) & 7
-        if self.ticks != 1:
-            return RUNNING
+        return self.look_up() if self.ticks == 1 or self.interrupted else RUNNING
+
+    def look_up(self) -> cython.int:
+        """RUNNING, unless the deadline has passed or Ctrl-C was pressed."""
+        if self.interrupted:  # during a factorization
+            self.interrupted: cython.bint = False
+            return INTERRUPTED
         now = monotonic()
         if now >= self.deadline:
             return TIME_LIMIT

@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
 
 from ipm.errors import InvalidValueError
-from ipm.general import Basis, Place
+from ipm.general import Basis, GeneralForm, Place, compressed
 from ipm.vertex import Simplex, reoptimize
 from tests.support.data import problems
 from tests.support.highs import read_form, verdict
@@ -124,6 +125,28 @@ def test_infeasible_set(path, expected):
     outcome = reoptimize(form, None)
     assert outcome.status == "infeasible"
     assert_proved(form, outcome)
+
+
+def test_a_basis_with_dense_rows_and_columns():
+    n, rng = 3000, np.random.default_rng(0)
+    border = sparse.csc_array(rng.random((n, 3)) * (rng.random((n, 3)) < 0.6))
+    band = sparse.diags_array([4.0, 1.0, -1.0], offsets=[0, 1, -2], shape=(n, n))
+    A = sparse.block_array([[band, border], [border[::-1].T, np.eye(3)]]).tocsc().sorted_indices()
+    x = rng.uniform(1, 2, n + 3)
+    form = GeneralForm(x, compressed(A.data, A.indices, A.indptr, A.shape), A @ x, A @ x, 0 * x, inf * x)
+    outcome = reoptimize(form, Basis(np.zeros(n + 3, np.int8), np.ones(n + 3, np.int8)))
+    assert outcome.pivots == 0
+    np.testing.assert_allclose(outcome.point.x, x, rtol=1e-9)
+
+
+def test_a_deadline_cuts_a_long_factorization_short():
+    n, rng = 12000, np.random.default_rng(0)
+    A = sparse.csc_array((rng.random(8 * n), (rng.integers(0, n, 8 * n), np.repeat(np.arange(n), 8))), shape=(n, n))
+    ones = np.ones(n)
+    form = GeneralForm(ones, compressed(A.data, A.indices, A.indptr, A.shape), ones, ones, 0 * ones, inf * ones)
+    outcome = reoptimize(form, Basis(np.zeros(n, np.int8), np.ones(n, np.int8)), time.monotonic())
+    assert outcome.status == "time_limit"
+    assert 0 < np.count_nonzero(outcome.point.basis.rows == Place.BASIC) < n
 
 
 def test_edits_agree_with_fresh_solves():
