@@ -240,10 +240,19 @@ class Model:
         return f"<Model {self.name!r}: {size_text(self._columns.register.size, rows.size - len(rows.removed))}>"
 
     def __str__(self) -> str:
+        return model_text(*self._outline())
+
+    def _repr_latex_(self) -> str:
+        from lpmodel.display.latex import model_latex
+
+        return model_latex(*self._outline())
+
+    def _outline(self) -> tuple[str, str, list[str], int, list[str], int]:
+        """What is shown of the model: the arguments of `model_text`."""
         rows, columns = self._rows.register, self._columns.register
         kept = rows.kept()
         shown = range(rows.size)[:LINES] if kept is None else kept[:LINES].tolist()
-        return model_text(
+        return (
             self.name,
             f"{self.sense} {self._objective!r}",
             [repr(Row(self._rows, index)) for index in shown],

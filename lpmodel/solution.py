@@ -216,6 +216,25 @@ class Solution:
         low, high = self._ranges.of_columns(columns).T.copy()
         return result(axes, low), result(axes, high)
 
+    def rhs_curve(self, constraint: Any, low: Any = None, high: Any = None) -> Any:
+        """The best objective as the right side moves from `low` to `high`, with its breakpoints and a `.plot()`."""
+        from lpmodel.analysis.curves import rhs_curve
+
+        return rhs_curve(self._ranges, self._find_rows(constraint)[1], low, high)
+
+    def cost_curve(self, variable: Any, low: Any = None, high: Any = None) -> Any:
+        """The same as the variable's coefficient in the objective moves."""
+        from lpmodel.analysis.curves import cost_curve
+
+        return cost_curve(self._ranges, find_columns(self._columns.register, variable)[1], low, high)
+
+    def plot(self, constraints: Any = None) -> Any:
+        """A matplotlib figure of how much of each limit is used, beside its shadow price."""
+        from lpmodel.display.resources import plot_resources, resources
+
+        rows = None if constraints is None else self._find_rows(constraints)[1]
+        return plot_resources(resources(self._program, self._activities, self._answer.y, rows), self._notes()[0])
+
     def sensitivity(self) -> "Sensitivity":
         """The values, prices and ranges of all variables and constraints."""
         return self._ranges.report(self._activities.astype(float), self._slacks.astype(float))
@@ -251,15 +270,22 @@ class Solution:
         return pandas.DataFrame(rows, columns=header).set_index(header[0])
 
     def write(self, path: Any) -> None:
-        """Save the summary and both tables as .csv, .tsv, .xlsx or .json."""
+        """Save the summary and both tables as .csv, .tsv, .xlsx or .json, or as a page, .html."""
         from lpmodel.formats import write_tables
 
+        if str(path).lower().endswith(".html"):
+            return self._write_page(path, self._notes(), self._tables() if self._readable else {})
         summary = [("model", self._program.name), ("status", str(self.status))]
         tables: dict[str, Any] = {"summary": (["name", "value"], summary)}
         if self._readable:
             summary.append(("objective", self.objective))
             tables |= {title: (["name", *header[1:]], rows) for title, (header, rows) in self._tables().items()}
         write_tables(path, tables)
+
+    def _write_page(self, path: Any, notes: list[str], tables: dict[str, Any]) -> None:
+        from lpmodel.analysis.page import write_page
+
+        write_page(path, notes, tables, self._program, self._activities if self._readable else None, self._answer.y)
 
     def _part(self, field: str, what: str) -> Any:
         value = getattr(self._answer.exact or self._answer, field)
@@ -336,14 +362,20 @@ class Solution:
     def __repr__(self) -> str:
         return f"<Solution of {status_text(self._program.name, self._answer)}>"
 
+    def _notes(self) -> list[str]:
+        head = status_text(self._program.name, self._answer), search_text(self._answer)
+        return [note for note in (*head, MEANINGS.get(self.status), self.message) if note]
+
+    def _repr_html_(self) -> str:
+        from lpmodel.display.html import fragment
+
+        if self._answer.nodes is not None and self._answer.x is not None and not self._readable:
+            return self.best_plan._repr_html_()
+        tables = self._tables(LINES) if self._readable else {}
+        return fragment(self._notes(), tables, LINES, (self._columns.written, self._rows.written))
+
     def __str__(self) -> str:
-        head = [
-            status_text(self._program.name, self._answer),
-            search_text(self._answer),
-            MEANINGS.get(self.status),
-            self.message,
-        ]
-        parts = ["\n".join(filter(None, head))]
+        parts = ["\n".join(self._notes())]
         if self._answer.nodes is not None and self._answer.x is not None and not self._readable:
             return str(self.best_plan)
         if self._readable:

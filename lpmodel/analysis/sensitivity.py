@@ -13,7 +13,9 @@ from ipm.arrays import Floats, Indices
 from ipm.options import require_one_of
 from ipm.result import Status
 from ipm.vertex import Ranging
+from lpmodel.analysis.page import write_page
 from lpmodel.answer import Answer
+from lpmodel.display.html import fragment
 from lpmodel.display.text import LINES, status_text, table_text
 from lpmodel.errors import NoSolutionError
 from lpmodel.program import Program
@@ -65,9 +67,11 @@ class Sensitivity:
     other_duals: bool | None
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write the tables, in the format that the suffix names: .xlsx, .json, .csv or .tsv."""
+        """Write the tables, in the format that the suffix names: .xlsx, .json, .csv, .tsv or .html."""
         from lpmodel.formats import write_tables
 
+        if str(path).lower().endswith(".html"):
+            return write_page(path, self._notes(), self._tables())
         write_tables(path, {**self._tables(), "notes": (["note"], [[note] for note in self._notes()])})
 
     def to_pandas(self, table: str = "variables") -> Any:
@@ -86,6 +90,9 @@ class Sensitivity:
 
     def _notes(self) -> list[str]:
         return [self.title, OPTIMA_NOTES[self.other_optima], DUALS_NOTES[self.other_duals]]
+
+    def _repr_html_(self) -> str:
+        return fragment(self._notes(), self._tables(), LINES)
 
     def __repr__(self) -> str:
         tables = [table_text(header, rows[:LINES], len(rows)) for header, rows in self._tables().values() if rows]
@@ -119,12 +126,12 @@ class Ranges:
             raise NoSolutionError(
                 "Ranges belong to a vertex, and this is an interior point. Solve with crossover=True."
             )
-        self._program, self._answer = program, answer
+        self.program, self.answer, self.basis = program, answer, answer.basis
         self._ranging = Ranging(program.minimization(), answer.basis)
         self._lock = threading.Lock()  # a `Ranging` serves one thread at a time
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Ranges, (self._program, self._answer)
+        return Ranges, (self.program, self.answer)
 
     def of_rows(self, rows: Indices | Sequence[int]) -> Floats:
         """(low, high) of the right side of each row, as a k by 2 array."""
@@ -138,7 +145,7 @@ class Ranges:
 
     def report(self, activities: Floats, slacks: Floats) -> Sensitivity:
         """The whole report, given the value and slack of each row that the user wrote."""
-        program, answer = self._program, self._answer
+        program, answer = self.program, self.answer
         m, n = len(program.row_lower) - program.helper_rows, len(program.c) - program.helper_columns
         with self._lock:
             costs, sides = self._in_users_sense(self._ranging.cost_ranges()), self._ranging.rhs_ranges()
@@ -158,4 +165,4 @@ class Ranges:
         )
 
     def _in_users_sense(self, costs: Floats) -> Floats:
-        return 0.0 - costs[:, ::-1] if self._program.maximize else costs
+        return 0.0 - costs[:, ::-1] if self.program.maximize else costs

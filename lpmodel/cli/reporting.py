@@ -13,7 +13,7 @@ from lpmodel.errors import Error
 from lpmodel.formats.opening import replacing
 from lpmodel.solution import Solution
 
-SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".html")
 SHOWN_ROWS = 100
 EXPLAINING_SECONDS = 5.0  # nobody asked for the explanation, so it must not keep them waiting
 
@@ -42,8 +42,18 @@ class Report:
         if path.lower().endswith(".json"):
             with replacing(path) as stream:
                 stream.write(self.json().encode() + b"\n")
+        elif path.lower().endswith(".html"):
+            self._write_page(path)
         else:
             (self.sensitivity or self.best_plan or self.solution).write(path)
+
+    def _write_page(self, path: str) -> None:
+        solution = self.best_plan or self.solution
+        notes = solution._notes()
+        tables: dict[str, Any] = solution._tables() if solution._readable else {}
+        if self.sensitivity is not None:
+            notes, tables = notes + self.sensitivity._notes()[1:], self.sensitivity._tables()
+        solution._write_page(path, notes if self.explanation is None else [notes[0], self.explanation.text], tables)
 
     def json(self) -> str:
         fields = self.solution.to_dict() | {"message": self.solution.message}

@@ -83,7 +83,7 @@ def search_text(answer: Answer) -> str:
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int | None = None) -> str:
     """Aligned columns: text to the left and numbers to the right. `total` counts the rows that are not shown too."""
-    cells = [list(header), *([_cell(value) for value in row] for row in rows)]
+    cells = [list(header), *([cell_text(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     textual = [all(isinstance(row[k], str) for row in rows) for k in range(len(header))]
     layouts = [f"{'<' if left else '>'}{width}" for left, width in zip(textual, widths, strict=True)]
@@ -91,7 +91,7 @@ def table_text(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int 
     return "\n".join([line.rstrip() for line in lines] + _rest((total or 0) - len(rows)))
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     return value if isinstance(value, str) else "" if value is None else number_text(value, DIGITS)
 
 
