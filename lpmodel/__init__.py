@@ -26,6 +26,11 @@ if TYPE_CHECKING:
     from lpmodel.algebra.nonlinear.functions import maximum, minimum, piecewise
     from lpmodel.formats import Table, read_table
     from lpmodel.scenarios import FailedScenario, sweep
+    from lpmodel.study.catalogue import methods
+    from lpmodel.study.comparison import compare
+    from lpmodel.study.convergence import plot_convergence
+    from lpmodel.study.region import plot_region
+    from lpmodel.study.sparsity import plot_sparsity
 
 # What most scripts never use is imported when it is first asked for: each name, with the module that has it.
 _ON_DEMAND = {
@@ -34,11 +39,16 @@ _ON_DEMAND = {
     "Table": "lpmodel.formats",
     "adapters": "lpmodel.adapters",
     "applications": "lpmodel.applications",
+    "compare": "lpmodel.study.comparison",
     "from_sympy": "lpmodel.adapters.sympy",
     "linprog": "lpmodel.adapters.linprog",
     "maximum": "lpmodel.algebra.nonlinear.functions",
+    "methods": "lpmodel.study.catalogue",
     "minimum": "lpmodel.algebra.nonlinear.functions",
     "piecewise": "lpmodel.algebra.nonlinear.functions",
+    "plot_convergence": "lpmodel.study.convergence",
+    "plot_region": "lpmodel.study.region",
+    "plot_sparsity": "lpmodel.study.sparsity",
     "read_table": "lpmodel.formats",
     "sweep": "lpmodel.scenarios",
     "to_sympy": "lpmodel.adapters.sympy",
@@ -68,11 +78,16 @@ __all__ = [
     "adapters",
     "applications",
     "between",
+    "compare",
     "from_sympy",
     "linprog",
     "maximum",
+    "methods",
     "minimum",
     "piecewise",
+    "plot_convergence",
+    "plot_region",
+    "plot_sparsity",
     "read",
     "read_table",
     "stack",

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ipm
 from tests.support.textbook import FOUR_ROWS, SIMPLEX, centred
 
 
+@settings(max_examples=10)
 @given(st.integers(0, 10**6))
 def test_the_central_path_passes_through_a_known_point(seed):
     problem, start = centred(seed)

@@ -54,7 +54,7 @@ def _as_written(steps: Steps, cone: StandardProblem, start: Position, options: O
             state = measured(cone, position, Point(x, best_y, position.z))
             residuals = Residuals(largest(cone.residual(x)), 0.0, abs(cost - bound) / (1 + abs(cost)))
             yield replace(state, residuals=residuals, bound=bound + cone.offset, note=note)
-            if bound - floor > 0.1 * (cost - floor) / cone.n or cost - floor < 1e-9 * (floor - bound):
+            if bound - floor > 0.1 * (cost - floor) / cone.n or cost - floor <= 1e-9 * (floor - bound):
                 break
         else:
             return

@@ -105,10 +105,8 @@ def _big_m(steps: Steps, lp: StandardProblem, start: Position, options: Options)
         if max(on_m, on_k) < SUSPECT:
             return
         x, z = (part * (ENLARGEMENT if on >= SUSPECT else 1) for part, on in ((start.x, on_k), (start.z, on_m)))
-        start, note = (
-            Position(x, start.y, z),
-            "The big-M problem was too small, so the method began again on a larger one.",
-        )
+        start = Position(x, start.y, z)
+        note = "The big-M problem was too small, so the method began again on a larger one."
 
 
 def _enlarged_run(

@@ -24,8 +24,11 @@ def karmarkar(cone: StandardProblem, start: Position, options: Options) -> Itera
     while True:
         here = Projections(cone, x, y)
         cost, y = float(cone.c @ x), here.y
-        potential = n * math.log(cost) + log_barrier(x) if cost > 0 else -math.inf
         h = here.c_p.mean() - here.c_p
+        if cost <= 0:
+            yield Position(x, y, here.c_p / x, step)
+            return
+        potential = n * math.log(cost) + log_barrier(x)
         yield Position(x, y, here.c_p / x, step, mu=cost / n, potential=potential, distance=n * norm(h) / cost)
         h *= math.sqrt(n / (n - 1)) / norm(h)  # the radius, relative to the centre e / n
         rate = float(here.c_p @ h) / cost

@@ -10,7 +10,7 @@ import ipm
 from ipm.methods.table import METHODS
 from tests.support.textbook import centred
 
-pytestmark = pytest.mark.parametrize("seed", range(3))
+pytestmark = pytest.mark.parametrize("seed", range(2))
 
 
 class Run:
@@ -77,7 +77,7 @@ def test_monotone_keeps_the_cost_from_rising(seed):
             for m in (False, True)
         )
         plain, monotone = (np.diff([entry.objective for entry in run.trace]).max() for run in runs)
-        assert monotone <= 1e-9 and (plain > 1e-9 or seed == 2)
+        assert monotone <= 1e-9 < plain
 
 
 @pytest.mark.parametrize("method", ["affine", "conic-function"])

@@ -114,6 +114,12 @@ def test_karmarkar_notices_an_optimum_that_is_not_zero(shift):
     assert result.objective == pytest.approx(shift) and result.status == "optimal" and "not be 0" in result.message
 
 
+@pytest.mark.parametrize(("c", "optimum"), [([1, 0, -1], -1), ([0, 0, 0], 0), ([2, 2, 2], 2)])
+def test_karmarkar_where_the_centre_costs_nothing_or_is_optimal(c, optimum):
+    result = ipm.solve(ipm.Problem(c, [[1, 1, 1]], [1]), method="karmarkar")
+    assert result.status == "optimal" and result.objective == pytest.approx(optimum)
+
+
 def test_the_default_path_imports_no_other_method():
     code = (
         "import sys, lpmodel as lp; m = lp.Model(); x = m.variables('x', 3); m.add(x.sum() >= 1); m.minimize(x.sum());"

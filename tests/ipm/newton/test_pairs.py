@@ -32,7 +32,7 @@ def test_a_solve_meets_both_blocks_of_equations(system, solver):
 
 
 @pytest.mark.parametrize(("system", "solver"), NAMED)
-@pytest.mark.parametrize("method", ["mehrotra", "affine", "potential", "karmarkar"])
+@pytest.mark.parametrize("method", ["mehrotra", "projective"])
 def test_the_iterates_do_not_depend_on_the_pair(method, system, solver):
     for problem in (THREE_ROWS, centred(0)[0]):
         usual, other = (

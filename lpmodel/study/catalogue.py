@@ -1,0 +1,16 @@
+"""`lp.methods`."""
+
+from ipm.methods.table import METHODS
+from lpmodel.display.text import table_text
+
+
+class Catalogue(dict[str, str]):
+    """A dict that prints as a table."""
+
+    def __repr__(self) -> str:
+        return table_text(["method", "idea"], list(self.items()))
+
+
+def methods() -> Catalogue:
+    """Each name that `method=` takes, with a line that says what it does."""
+    return Catalogue({name: method.summary for name, method in METHODS.items()})
