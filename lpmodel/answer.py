@@ -60,3 +60,8 @@ class Answer:
     nodes: int | None = None
     exact: ExactAnswer | None = None
     trace: Any = None  # an ipm.Trace, if one was asked for
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether the status holds in rational arithmetic. An exact integer plan is proved feasible, but not best."""
+        return self.exact is not None and (self.nodes is None or self.status is not Status.OPTIMAL)

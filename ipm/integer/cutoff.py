@@ -8,8 +8,9 @@ from ipm.integer.record import Record
 from ipm.integer.subproblem import Subproblem
 from ipm.integer.tightening import common_divisors
 
-# A step below this share of the largest cost is lost in rounding.
+# A step below the first share of the largest cost, or the second of the objective, is lost in rounding.
 LEAST_STEP = 1e-7
+RESOLUTION = 1e-13
 
 
 class Cutoff:
@@ -28,15 +29,24 @@ class Cutoff:
         best = self.record.objective
         if best != self._for:
             self._for, self._value = best, best - self.record.noise(best)
-            if self.step:
-                self._value = min(self._value, self.raised(best) - self.step + self._margin(best))
+            if self._counts_steps(best):
+                self._value = self.raised(best) - self.step + self._margin(best)
         return self._value
 
     def raised(self, bound: float) -> float:
         """The least objective that a plan can have, if it is at least `bound`."""
-        if not self.step or math.isinf(bound):
+        if not self._counts_steps(bound):
             return bound
         return self.offset + self.step * math.ceil((bound - self._margin(bound) - self.offset) / self.step)
+
+    def is_attained(self, bound: float, objective: float) -> bool:
+        """Whether a plan with this objective is the best of a node with this bound."""
+        if self._counts_steps(bound):
+            return bound >= self.value
+        return objective <= bound + 10 * self.record.noise(bound)
+
+    def _counts_steps(self, objective: float) -> bool:
+        return self.step > RESOLUTION * abs(objective)
 
     def _margin(self, objective: float) -> float:
         return min(1e-4 * self.step + self.record.noise(objective), 0.5 * self.step)

@@ -15,6 +15,7 @@ from ipm.integer.subproblem import Subproblem
 # The share of all pivots that dives may take, and that searches of neighbourhoods may. Each success raises it.
 DIVING_SHARE = 0.05
 NEIGHBOURHOOD_SHARE = 0.1
+# A dive that is cut short brings nothing. It may take these pivots, and twice what the root took.
 LEAST_DIVE = 200
 # A neighbourhood is worth a search if this share of the integers is fixed in it.
 LEAST_FIXED = 0.5
@@ -30,10 +31,11 @@ class Heuristics:
     ) -> None:
         self.problem, self.record, self.cutoff, self.explore = problem, record, cutoff, explore
         self.started = record.watch.iterations
-        self.dives = 0
+        self.dives = self.root_pivots = 0
         self.diving_pivots = self.exploring_pivots = 0.0
 
     def at_root(self, lp: Relaxation) -> None:
+        self.root_pivots = self.record.watch.iterations - self.started
         for _ in RULES:
             if self.dive(lp):
                 break
@@ -60,7 +62,7 @@ class Heuristics:
         if rule == GUIDED and plan is None:
             return False
         guide = lp.values if plan is None else plan[self.problem.columns]
-        budget = LEAST_DIVE + 2 * lp.domain.m + int(DIVING_SHARE * (before - self.started))
+        budget = LEAST_DIVE + 2 * self.root_pivots + int(DIVING_SHARE * (before - self.started))
         if not self._offer(dive(lp, rule, guide, self.cutoff.value, budget)):
             self.diving_pivots += watch.iterations - before + 10
         return not lp.solve(self.cutoff.value)

@@ -16,7 +16,9 @@ from ipm.integer.tightening import common_divisors
 WIDE = 1000.0
 # Elimination in fractions is slow, and is left out for equations with more entries than this.
 MOST_ENTRIES = 2000
+# It is given up when its numbers, which start with denominators up to the first of these, grow past the second.
 LARGEST_DENOMINATOR = 10**6
+LARGEST_NUMBER = 10**30
 SIDE = -1  # the key of an equation's right side, beside those of its columns
 
 Equation = dict[int, Fraction]
@@ -69,11 +71,13 @@ class Lattice:
 
 
 def _solvable(equations: list[Equation], integer: Flags) -> bool:
-    """Whether the equations, bounds aside, have a solution. Each in turn is reduced to one variable, by Euclid."""
+    """False if the equations, bounds aside, have no solution. Each in turn is reduced to one variable, by Euclid."""
     while equations:
         equation = equations.pop()
         while columns := [j for j, a in equation.items() if a and j != SIDE]:
             pivot = min(columns, key=lambda j: (integer[j], abs(equation[j])))
+            if max(max(abs(a.numerator), a.denominator) for a in equation.values()) > LARGEST_NUMBER:
+                return True
             if not integer[pivot] or len(columns) == 1:
                 if integer[pivot] and _is_fractional(equation[SIDE] / equation[pivot]):
                     return False

@@ -53,7 +53,7 @@ class Record:
     def gap_to(self, bound: float) -> float:
         if self.plan is None:
             return math.inf
-        if bound >= self.objective - self.noise(self.objective):
+        if bound >= self.objective:
             return 0.0
         return (self.objective - bound) / abs(self.objective) if self.objective else math.inf
 

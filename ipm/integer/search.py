@@ -188,7 +188,7 @@ class Search:
         lp, domain = self.lp, self.domain
         objective = self.record.offer(self.problem.expand(lp.values))
         loose = self.problem.integer & (domain.lowers < domain.uppers)
-        if objective <= lp.objective + 10 * self.record.noise(lp.objective) or not loose.any():
+        if self.cutoff.is_attained(lp.objective, objective) or not loose.any():
             return ()
         leaks = np.abs(lp.values - np.rint(lp.values)) * (1.0 + abs(self.problem.form.A).sum(axis=0))
         j = int(np.where(loose, leaks, -1.0).argmax())

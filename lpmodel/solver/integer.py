@@ -66,6 +66,7 @@ def _infeasible(record: Record) -> Answer:
 def _unbounded(record: Record, options: SolveOptions) -> Answer:
     """With rational data, a ray of the relaxation leads from any plan to ever better ones (Meyer, 1974)."""
     form, watch = record.form, record.watch
+    watch.log("The relaxation is unbounded. Searching for any plan, with no objective.")
     any_plan = Record(replace(form, c=np.zeros_like(form.c)), record.integer, options.gap, watch)
     status = branch_and_bound(any_plan, options.presolve)
     if status is Status.INFEASIBLE:

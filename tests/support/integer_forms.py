@@ -75,3 +75,12 @@ def fixed_charges(seed, places=8, arcs=24, big=None):
     sides = np.append(demand, np.full(arcs, -np.inf)), np.append(demand, np.zeros(arcs))
     c = np.append(rng.integers(1, 10, arcs), rng.integers(20, 200, arcs))
     return form_of(c, A, *sides, 0, np.repeat([np.inf, 1], arcs)), np.repeat([False, True], arcs)
+
+
+def packings(seed, n=20):
+    """Binaries that exclude or need each other in pairs."""
+    rng = np.random.default_rng(seed)
+    pairs = [pair for pair in itertools.combinations(range(n), 2) if rng.random() < 0.35]
+    signs = rng.choice([1, -1], len(pairs), p=[0.93, 0.07])
+    A = np.array([np.eye(n)[i] + sign * np.eye(n)[j] for (i, j), sign in zip(pairs, signs, strict=True)])
+    return form_of(-rng.integers(5, 15, n), A, -np.inf, signs > 0, 0, 1), np.ones(n, bool)

@@ -26,16 +26,13 @@ from lpmodel.solver import solve
 from lpmodel.solver.options import SolveOptions
 
 STOPPED = (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED)
-PROVED = "Proved in rational arithmetic."
 PLAN_PROVED = (
     "The plan is proved feasible in rational arithmetic, and the best one with these integer values. That no other "
     "integer values do better is not proved: the search for them ran in floating point."
 )
 SEARCH_NOT_PROVED = "This is not proved: the search for whole numbers ran in floating point."
-PLAN_INEXACT = (
-    "The best plan meets the constraints within the tolerance, but not exactly. A float means its shortest decimal, so "
-    "write a number such as a third as Fraction(1, 3), or solve without exact=True."
-)
+DECIMALS = "A float means its shortest decimal, so write a number such as a third as Fraction(1, 3)."
+PLAN_INEXACT = f"The best plan meets the constraints within the tolerance, but not exactly. {DECIMALS}"
 
 
 def solve_exactly(program: Program, **given: Any) -> Answer:
@@ -60,7 +57,7 @@ def solve_exactly(program: Program, **given: Any) -> Answer:
 
 def _linear(program: Program, rough: Answer, watch: Watch) -> Answer:
     claim, proof, basis = _prove(rational_form(program), program.minimization(), rough.basis, watch)
-    message = PROVED if claim.status is rough.status else f"{PROVED} In floating point the status was {rough.status}."
+    message = "" if claim.status is rough.status else f"In floating point the status was {rough.status}. {DECIMALS}"
     return replace(_answer(program, claim, proof), message=message, basis=basis)
 
 
@@ -70,7 +67,7 @@ def _integer(program: Program, rough: Answer, watch: Watch) -> Answer:
     if rough.status is Status.INFEASIBLE:
         claim, proof, _ = _prove(form, floats, None, watch)
         if claim.status is Status.INFEASIBLE:
-            return replace(_answer(program, claim, proof), message=PROVED, nodes=rough.nodes)
+            return replace(_answer(program, claim, proof), nodes=rough.nodes)
     if rough.status is not Status.OPTIMAL or rough.x is None:
         return replace(rough, message=f"{rough.message} {SEARCH_NOT_PROVED}".strip())
     for j in np.flatnonzero(integer).tolist():

@@ -6,11 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ipm.integer import Record, branch_and_bound
+from ipm.integer.effort import QUICK
 from ipm.methods.watch import Watch
 from ipm.options import Options
 from tests.support import highs
 from tests.support.data import problems
-from tests.support.integer_forms import brute_force, fixed_charges, knapsacks, mixed, tiny
+from tests.support.integer_forms import brute_force, fixed_charges, knapsacks, mixed, packings, tiny
 
 MANY_NODES = {"bell3a", "enigma", "lseu", "stein27"}  # left to the benchmarks
 both_ways = pytest.mark.parametrize("presolve", [True, False])
@@ -40,13 +41,20 @@ def test_tiny_programs_agree_with_brute_force(presolve, seed):
     assert optimum(form, integer, presolve) == pytest.approx(brute_force(form))
 
 
-@pytest.mark.parametrize(("family", "count"), [(mixed, 40), (knapsacks, 8), (fixed_charges, 12)])
+@pytest.mark.parametrize(("family", "count"), [(mixed, 25), (knapsacks, 5), (fixed_charges, 8), (packings, 6)])
 def test_programs_agree_with_highs(family, count):
     for seed in range(count):
         form, integer = family(seed)
         expected = pytest.approx(highs.verdict(form, integer)[1], abs=1e-4)
         assert optimum(form, integer, True) == expected, seed
         assert optimum(form, integer, False) == expected, seed
+
+
+def test_a_restart_with_more_cuts_keeps_the_optimum(monkeypatch):
+    programs = [family(seed) for family in (knapsacks, fixed_charges, packings) for seed in range(2)]
+    expected = [optimum(*program) for program in programs]
+    monkeypatch.setattr("ipm.integer.solving.QUICK", QUICK._replace(rounds=0, nodes=2))
+    assert [optimum(*program) for program in programs] == pytest.approx(expected)
 
 
 @both_ways

@@ -120,6 +120,23 @@ def test_free_integers(answer):
     assert answer(m).x.tolist() == [12, -7, 12]
 
 
+def test_the_last_unit_of_a_large_objective_counts(answer):
+    m = lp.Model()
+    x, y = integers(m, "xy")
+    m.add(3 * x + 7 * y <= 10**12 + 1)
+    m.add(x <= 2 * y)
+    m.maximize(5 * x + 11 * y)
+    near = range(10**12 // 13 - 50, 10**12 // 13 + 50)
+    assert answer(m, gap=0).objective == max(5 * min(2 * k, (10**12 + 1 - 7 * k) // 3) + 11 * k for k in near)
+
+
+def test_a_named_method_solves_the_first_relaxation_and_its_own_options_are_refused():
+    m = knapsack_model(10)
+    assert m.solve(method="homogeneous").objective == m.solve().objective
+    with pytest.raises(lp.Error, match="cannot use trace"):
+        m.solve(trace=True)
+
+
 def test_an_infeasible_relaxation_has_a_certificate(answer):
     m = lp.Model()
     x, y = integers(m, "xy")

@@ -142,7 +142,8 @@ def test_bounds_that_cross_by_a_hair():
 @pytest.mark.parametrize("seed", range(56))
 def test_every_verdict_is_proved(seed):
     program = program_of(random_form(seed, 12))
-    assert_proved(program, solve_exactly(program))
+    assert_proved(program, answer := solve_exactly(program))
+    assert answer.is_proved
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(42) if KINDS[seed % 7] != "badly-scaled"])
@@ -188,7 +189,7 @@ def test_an_integer_plan_is_exact_and_says_what_is_not_proved():
     m.maximize(x + y / 7)
     answer = exactly(m)
     assert (answer.exact.x.tolist(), answer.exact.objective) == ([2, Fraction(1, 3)], Fraction(43, 21))
-    assert answer.exact.y is None and "not proved" in answer.message
+    assert answer.exact.y is None and not answer.is_proved and "not proved" in answer.message
     assert exactly(m, relax=True).exact.y.tolist() == [Fraction(1, 21)]
 
 
