@@ -107,7 +107,7 @@ def _add_solve_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("results")
     group.add_argument("--sensitivity", action="store_true", help="add the ranges of costs and right sides")
     group.add_argument("--json", action="store_true", help="print one object: status, objective, values, duals")
-    group.add_argument("--output", "-o", metavar="FILE", help="also write the results: .csv, .tsv, .xlsx or .json")
+    group.add_argument("--output", "-o", metavar="FILE", help="also write: .csv, .tsv, .xlsx, .json or .html")
 
 
 def _add_table_options(command: argparse.ArgumentParser) -> None:

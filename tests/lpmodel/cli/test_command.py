@@ -196,3 +196,10 @@ def test_progress_shows_on_a_terminal_even_under_an_ascii_locale(run):
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=theirs, env=environment, timeout=120, check=True)
     assert (b"solving" in os.read(ours, 4096), rb"F\xe9r" in done.stdout) == (True, True)
     os.close(ours), os.close(theirs)
+
+
+@pytest.mark.parametrize("option", ["", "--sensitivity"])
+def test_names_stay_text_in_a_page(run, option):
+    assert run(f"diet foods.csv needs.csv --output r.html {option}")[0] == 0
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert "&lt;b&gt;Crème" in page and "<b>Crème" not in page
