@@ -20,3 +20,9 @@ cdef enum:
     CUTOFF = 7
     NO_MEMORY = 8
     RUNNING = 9
+
+# What to do about a pivot: take it, factor afresh and choose again, or try another first.
+cdef enum:
+    TAKE = 0
+    RENEW = 1
+    POSTPONE = 2

@@ -8,7 +8,7 @@ cdef class Dual(Owner):
     cdef Tableau t
     cdef Refiner refiner
     cdef Vector tau
-    cdef int count, flips, stalls, postponed
+    cdef int count, flips, stalls
     cdef bint fresh
     cdef double objective, perturbation
     cdef int* variable

@@ -8,17 +8,25 @@ shifts and goes on with the primal method. A proof of infeasibility does not dep
 import cython
 from cython import double
 from cython.cimports.ipm.vertex.accuracy import Refiner
-from cython.cimports.ipm.vertex.codes import BASIC, CUTOFF, INFEASIBLE, LOWER, OPTIMAL, RUNNING, UPPER, ZERO
+from cython.cimports.ipm.vertex.codes import (
+    BASIC,
+    CUTOFF,
+    INFEASIBLE,
+    LOWER,
+    OPTIMAL,
+    POSTPONE,
+    RENEW,
+    RUNNING,
+    UPPER,
+    ZERO,
+)
 from cython.cimports.ipm.vertex.storage import Owner, Vector
 from cython.cimports.ipm.vertex.tableau import Tableau, acquit, against, attractive, span, suspect, violation
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 
-# Entries of the pivot row below LEAST_PIVOT count only after refinement. One below POOR_PIVOT is taken only from fresh
-# factors, and only after a few other rows have been tried.
+# Entries of the pivot row below LEAST_PIVOT count only after refinement.
 LEAST_PIVOT = cython.declare(double, 1e-9)
 LEAST_REFINED_PIVOT = cython.declare(double, 1e-12)
-POOR_PIVOT = cython.declare(double, 1e-6)
-MOST_POSTPONED = cython.declare(cython.int, 8)
 # A wrong-signed reduced cost below this is shifted even where a flip could mend it, since a flip moves x far.
 WORTH_A_FLIP = cython.declare(double, 1e-5)
 # Costs are perturbed after this many more steps of length zero than real ones.
@@ -41,7 +49,7 @@ class Dual(Owner):
 
     def run(self, cutoff: double, perturbation: double) -> cython.int:
         """From current values and prices to primal feasibility, or until the optimum is known to pass the cutoff."""
-        self.perturbation, self.stalls, self.postponed, self.fresh = perturbation, 0, 0, True
+        self.perturbation, self.stalls, self.fresh = perturbation, 0, True
         self.make_feasible()
         code: cython.int = RUNNING
         while code == RUNNING:
@@ -62,10 +70,8 @@ class Dual(Owner):
         return code
 
     def rebuild(self) -> cython.int:
-        code = self.t.refactor()
+        code = self.t.renew()
         if code == RUNNING:
-            self.t.compute_prices()
-            self.t.compute_values()
             self.make_feasible()
         self.fresh = True
         return code
@@ -142,18 +148,12 @@ class Dual(Owner):
             if entering < 0:
                 return self.conclude(leaving)
         self.t.compute_column(entering)
-        pivot, sound = self.t.column.value[leaving], self.t.pivots_agree(entering, leaving)
-        if not sound or fabs(pivot) < POOR_PIVOT:
-            self.t.troubles += not sound and self.t.lu.updates < 10
-            if self.t.lu.updates:
-                return self.rebuild()
-            hopeless: cython.bint = not fabs(pivot - self.t.row.value[entering]) < 0.1 * fabs(pivot)
-            if hopeless and self.postponed >= MOST_POSTPONED:
-                self.t.troubles += 1
-            if hopeless or (self.postponed < MOST_POSTPONED and self.t.suspect_count > 1):
-                self.postponed += 1
-                weight[leaving] *= 1e6 * self.postponed
-                return RUNNING
+        advice = self.t.vet_pivot(entering, leaving)
+        if advice == RENEW:
+            return self.rebuild()
+        if advice == POSTPONE:
+            weight[leaving] *= 1e6 * self.t.postponed
+            return RUNNING
         return self.pivot(entering, leaving)
 
     def choose_entering(self, leaving: cython.int, least_pivot: double) -> cython.int:
@@ -295,5 +295,5 @@ class Dual(Owner):
         suspect(self.t, entering)
         self.t.move_prices(leaving, dual_step)
         self.update_weights(entering, leaving)
-        self.fresh, self.postponed = False, 0
+        self.fresh = False
         return RUNNING if self.t.exchange(entering, leaving, side, self.t.column.value[leaving]) else self.rebuild()

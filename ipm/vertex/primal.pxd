@@ -11,7 +11,7 @@ cdef int blocking(
 cdef class Primal(Owner):
     cdef Tableau t
     cdef Refiner refiner
-    cdef int stalls, postponed, errors
+    cdef int stalls, errors
     cdef double perturbation
     cdef double* weight
     cdef double* ray

@@ -7,16 +7,15 @@ It starts from a feasible basis, and shifts any bound that rounding makes it vio
 import cython
 from cython import address, double, p_double
 from cython.cimports.ipm.vertex.accuracy import Refiner
-from cython.cimports.ipm.vertex.codes import BASIC, LOWER, OPTIMAL, RUNNING, UNBOUNDED, UPPER
+from cython.cimports.ipm.vertex.codes import BASIC, LOWER, OPTIMAL, POSTPONE, RENEW, RUNNING, UNBOUNDED, UPPER
 from cython.cimports.ipm.vertex.storage import Owner
 from cython.cimports.ipm.vertex.tableau import Tableau, acquit, attractive, suspect, violation
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 
-# These four are to columns what their namesakes in the dual method are to rows.
+# Entries of the pivot column below LEAST_PIVOT count only after refinement, which a step past LONG_STEP calls for.
+LONG_STEP = cython.declare(double, 1e6)
 LEAST_PIVOT = cython.declare(double, 1e-9)
 LEAST_REFINED_PIVOT = cython.declare(double, 1e-12)
-POOR_PIVOT = cython.declare(double, 1e-6)
-MOST_POSTPONED = cython.declare(cython.int, 8)
 # Bounds are perturbed after this many more steps of length zero than real ones.
 MOST_STALLS = cython.declare(cython.int, 40)
 # A reduced cost within this share of the terms that make it up is a rounding error.
@@ -63,7 +62,7 @@ class Primal(Owner):
 
     def run(self, perturbation: double) -> cython.int:
         """From current values and prices to dual feasibility, or to a `ray`."""
-        self.perturbation, self.stalls, self.postponed = perturbation, 0, 0
+        self.perturbation, self.stalls = perturbation, 0
         self.reset_weights()
         self.make_feasible()
         code: cython.int = RUNNING
@@ -79,10 +78,8 @@ class Primal(Owner):
         return code
 
     def rebuild(self) -> cython.int:
-        code = self.t.refactor()
+        code = self.t.renew()
         if code == RUNNING:
-            self.t.compute_prices()
-            self.t.compute_values()
             self.make_feasible()
         return code
 
@@ -153,7 +150,7 @@ class Primal(Owner):
         direction = -copysign(1.0, self.t.d[entering])
         longest = self.t.upper[entering] - x[entering] if direction > 0.0 else x[entering] - self.t.lower[entering]
         leaving = blocking(self.t, direction, longest, LEAST_PIVOT, 0.0, address(step))
-        if step > 1.0 / POOR_PIVOT:  # over such a distance even the smallest entries matter
+        if step > LONG_STEP:
             self.refiner.refine_column(entering)
             if not self.confirm(entering):
                 return RUNNING
@@ -170,18 +167,12 @@ class Primal(Owner):
             return RUNNING
         self.t.compute_rho(leaving)
         self.t.compute_row(False)
-        pivot, sound = self.t.column.value[leaving], self.t.pivots_agree(entering, leaving)
-        if not sound or fabs(pivot) < POOR_PIVOT:
-            self.t.troubles += not sound and self.t.lu.updates < 10
-            if self.t.lu.updates:
-                return self.rebuild()
-            hopeless: cython.bint = not fabs(pivot - self.t.row.value[entering]) < 0.1 * fabs(pivot)
-            if hopeless and self.postponed >= MOST_POSTPONED:
-                self.t.troubles += 1
-            if hopeless or (self.postponed < MOST_POSTPONED and self.t.suspect_count > 1):
-                self.postponed += 1
-                self.weight[entering] *= 1e6 * self.postponed
-                return RUNNING
+        advice = self.t.vet_pivot(entering, leaving)
+        if advice == RENEW:
+            return self.rebuild()
+        if advice == POSTPONE:
+            self.weight[entering] *= 1e6 * self.t.postponed
+            return RUNNING
         return self.pivot(entering, leaving, direction, step)
 
     def pivot(self, entering: cython.int, leaving: cython.int, direction: double, step: double) -> cython.int:
@@ -195,7 +186,7 @@ class Primal(Owner):
             weight[j] = max(weight[j], norm * alpha[j] * alpha[j])
             if not self.t.suspected[j] and attractive(self.t, j):
                 suspect(self.t, j)
-        weight[leaving], self.postponed = max(norm, 1.0), 0
+        weight[leaving] = max(norm, 1.0)
         updated = self.t.exchange(entering, leaving, LOWER if direction * pivot > 0.0 else UPPER, pivot)
         if self.errors > MOST_WEIGHT_ERRORS:
             self.reset_weights()

@@ -161,7 +161,7 @@ class Simplex(Owner):
     def begin(self) -> cython.bint:
         """Forget the concessions of the last run. False if a variable has no value within its bounds."""
         self.t.restore()
-        self.t.troubles = self.t.ticks = 0
+        self.t.troubles = self.t.postponed = self.t.ticks = 0
         for j in range(self.t.total if self.t.loosened else 0):
             self.t.set_tolerances(j)
         self.t.loosened = False

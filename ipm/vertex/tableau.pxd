@@ -10,7 +10,7 @@ cdef class Tableau(Owner):
     cdef Scaled lp
     cdef LU lu
     cdef Vector column, row, rho, spare
-    cdef int m, n, total, troubles, ticks, suspect_count
+    cdef int m, n, total, troubles, postponed, ticks, suspect_count
     cdef bint factored, shifted, loosened, interrupted
     cdef long long pivots, last_pivot
     cdef unsigned long long seed
@@ -37,13 +37,14 @@ cdef class Tableau(Owner):
     cdef bint retreat(self) noexcept nogil
     cdef int select_basis(self, double floor, double least) noexcept nogil
     cdef int refactor(self) noexcept nogil
+    cdef int renew(self) noexcept nogil
     cdef void compute_values(self) noexcept nogil
     cdef void compute_prices(self) noexcept nogil
     cdef void load_column(self, int j) noexcept nogil
     cdef void compute_column(self, int j) noexcept nogil
     cdef void compute_rho(self, int j) noexcept nogil
     cdef void compute_row(self, bint with_fixed) noexcept nogil
-    cdef bint pivots_agree(self, int entering, int leaving) noexcept nogil
+    cdef int vet_pivot(self, int entering, int leaving) noexcept nogil
     cdef void move_values(self, int entering, double step) noexcept nogil
     cdef void move_prices(self, int leaving, double step) noexcept nogil
     cdef bint exchange(self, int entering, int leaving, int side, double pivot) noexcept nogil

@@ -12,7 +12,10 @@ from cython.cimports.ipm.vertex.codes import (
     ITERATION_LIMIT,
     LOWER,
     NO_MEMORY,
+    POSTPONE,
+    RENEW,
     RUNNING,
+    TAKE,
     TIME_LIMIT,
     TROUBLE,
     UPPER,
@@ -35,6 +38,9 @@ SINGULAR = cython.declare(double, 1e-12)
 DROP = cython.declare(double, 1e-14)
 # The pivot as the row and the column give it may differ by this share.
 PIVOT_ERROR = cython.declare(double, 1e-7)
+# A smaller pivot is taken only from fresh factors, and only after a few others have been tried.
+POOR_PIVOT = cython.declare(double, 1e-6)
+MOST_POSTPONED = cython.declare(cython.int, 8)
 # After this many numerical mishaps the factorization pivots more carefully; after the second number a run gives up.
 CAREFUL_AFTER = cython.declare(cython.int, 3)
 MOST_TROUBLES = cython.declare(cython.int, 300)
@@ -78,7 +84,7 @@ class Tableau(Owner):
         self.primal_give, self.dual_give = self.new_doubles(total), self.new_doubles(total)
         self.weight, self.certificate = self.new_doubles(total), self.new_doubles(total)
         self.factored, self.shifted, self.loosened = False, True, False
-        self.pivots = self.troubles = self.ticks = self.seed = 0
+        self.pivots = self.troubles = self.postponed = self.ticks = self.seed = 0
         self.deadline, self.last_pivot, self.next_poll = INFINITY, LLONG_MAX, monotonic() + POLL_SECONDS
         self.restore()
         for j in range(total):
@@ -172,6 +178,14 @@ class Tableau(Owner):
         self.troubles += 5 * (left > 0)
         return RUNNING if left >= 0 else NO_MEMORY
 
+    def renew(self) -> cython.int:
+        """Factor afresh, and compute prices and values from the new factors."""
+        code = self.refactor()
+        if code == RUNNING:
+            self.compute_prices()
+            self.compute_values()
+        return code
+
     def compute_values(self) -> cython.void:
         """The basic values that go with the nonbasic ones."""
         start, x = self.lp.start, self.x
@@ -244,9 +258,21 @@ class Tableau(Owner):
             count += kept
         self.row.count = count
 
-    def pivots_agree(self, entering: cython.int, leaving: cython.int) -> cython.bint:
-        pivot = self.column.value[leaving]
-        return fabs(pivot - self.row.value[entering]) < PIVOT_ERROR * fabs(pivot)
+    def vet_pivot(self, entering: cython.int, leaving: cython.int) -> cython.int:
+        """TAKE, RENEW or POSTPONE, by the size of the pivot and by how well `row` and `column` agree on it."""
+        size, error = fabs(self.column.value[leaving]), fabs(self.column.value[leaving] - self.row.value[entering])
+        sound: cython.bint = error < PIVOT_ERROR * size
+        if not sound or size < POOR_PIVOT:
+            self.troubles += not sound and self.lu.updates < 10
+            if self.lu.updates:
+                return RENEW
+            hopeless: cython.bint = not error < 0.1 * size
+            self.troubles += hopeless and self.postponed >= MOST_POSTPONED
+            if hopeless or (self.postponed < MOST_POSTPONED and self.suspect_count > 1):
+                self.postponed += 1
+                return POSTPONE
+        self.postponed = 0
+        return TAKE
 
     def move_values(self, entering: cython.int, step: double) -> cython.void:
         """Add a step to the entering variable, and let the basic ones follow along `column`."""
