@@ -8,7 +8,6 @@ from ipm.methods.watch import Watch
 from ipm.result import Result, Status
 from lpmodel.answer import Answer
 from lpmodel.program import Program
-from lpmodel.solver.integer import solve_integer
 from lpmodel.solver.linear import solve_linear
 from lpmodel.solver.options import SolveOptions
 
@@ -20,6 +19,8 @@ def solve(program: Program, **given: Any) -> Answer:
     is_integer = program.integer.any() and not options.relax
     try:
         if is_integer:
+            from lpmodel.solver.integer import solve_integer  # a linear model need not wait for this import
+
             answer = solve_integer(program, options, watch)
         else:
             answer = _in_users_sense(solve_linear(program.minimization(), options, watch), program.sign)
