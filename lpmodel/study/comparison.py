@@ -10,11 +10,12 @@ from ipm.methods.watch import Watch
 from ipm.options import Options
 from ipm.result import Status
 from lpmodel.algebra.text import number_text
+from lpmodel.display.charts import pyplot
 from lpmodel.display.text import table_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
 from lpmodel.solution import Solution
 from lpmodel.study.convergence import plot_convergence
-from lpmodel.study.drawing import linear_program, pyplot
+from lpmodel.study.drawing import linear_program
 from lpmodel.study.region import draw_region
 
 HEADER = ("method", "status", "iterations", "objective", "error", "seconds", "message")

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from lpmodel.display.charts import pyplot
 from lpmodel.errors import InvalidValueError
-from lpmodel.study.drawing import literal, look, pyplot, traces_of
+from lpmodel.study.drawing import literal, look, traces_of
 
 # Runs whose lengths differ by this factor share a logarithmic axis.
 UNEVEN = 12

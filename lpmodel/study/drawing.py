@@ -1,4 +1,4 @@
-"""What the pictures share: matplotlib, the model, the runs to show, and a look for each run."""
+"""What the pictures share: the model, the runs to show, and a look for each run."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,14 +13,6 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = ("o", "s", "^", "D", "v")
 # A longer run is drawn as a line alone.
 MOST_MARKERS = 80
-
-
-def pyplot() -> Any:
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        raise ImportError("Plots need matplotlib. Install it with: pip install 'lpmodel[plot]'") from error
-    return pyplot
 
 
 def linear_program(model: Any, caller: str, relax: bool = True) -> Program:

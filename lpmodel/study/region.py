@@ -8,9 +8,10 @@ from ipm.arrays import Floats
 from ipm.methods.centring import central_points
 from ipm.trace import Trace
 from lpmodel import solver
+from lpmodel.display.charts import pyplot
 from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
-from lpmodel.study.drawing import linear_program, literal, look, pyplot, traces_of
+from lpmodel.study.drawing import linear_program, literal, look, traces_of
 from lpmodel.study.polygon import HalfPlanes
 
 # The view has this margin around the vertices, and the wider one on a side where the region goes on for ever.

@@ -8,8 +8,9 @@ from scipy import sparse
 from ipm.linalg.filling import fill
 from ipm.problem import Problem
 from lpmodel.compiler import compile_program
+from lpmodel.display.charts import pyplot
 from lpmodel.errors import InvalidValueError
-from lpmodel.study.drawing import COLOURS, linear_program, pyplot
+from lpmodel.study.drawing import COLOURS, linear_program
 
 # A larger matrix is drawn with several rows to a pixel.
 PIXELS = 400
