@@ -126,9 +126,12 @@ def follow(method: Method, states: Iterator[State], judge: Judge, watch: Watch) 
     """Take iterates until one earns a status, a limit is reached or the method gives up."""
     status, state, best, least_error = Status.NUMERICAL_TROUBLE, None, None, NEARLY_OPTIMAL
     limit = method.most_iterations if watch.options.max_iterations is None else np.inf
+    is_observing = False
     try:
         for count, state in enumerate(states):
+            is_observing = True
             stop = watch.observe(state, is_start=count == 0)
+            is_observing = False
             if verdict := _verdict(state, judge):
                 return verdict
             if stop or count >= limit:
@@ -139,10 +142,11 @@ def follow(method: Method, states: Iterator[State], judge: Judge, watch: Watch) 
                 best = Point(point.x.copy(), point.y.copy(), point.z.copy())
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
-    except TimeoutError:
-        status = Status.TIME_LIMIT
-    except (FloatingPointError, ZeroDivisionError, OverflowError) as error:
-        watch.log(f"The arithmetic broke down: {error}")
+    except (TimeoutError, ArithmeticError) as error:
+        if is_observing:  # the error is the callback's, and so the user's to see
+            raise
+        status = Status.TIME_LIMIT if isinstance(error, TimeoutError) else Status.NUMERICAL_TROUBLE
+        watch.log(f"The run broke off: {error!r}")
     if state is None:
         return Result(status)
     last = best if best and status is Status.NUMERICAL_TROUBLE else state.point

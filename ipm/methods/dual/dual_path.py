@@ -5,18 +5,14 @@ from collections.abc import Iterator
 from ipm.methods.common.problem import Position, StandardProblem, norm
 from ipm.methods.common.searches import capped
 from ipm.methods.dual.slacks import refreshed
+from ipm.methods.primal.primal_path import FRACTION, REDUCTION
 from ipm.options import Options
-
-FRACTION = 0.9
-# After a full step mu falls by this share. At a half, Newton's step would take a vanishing slack right to zero.
-REDUCTION = 0.3
 
 
 def dual_path(lp: StandardProblem, start: Position, options: Options) -> Iterator[Position]:
     """Take one Newton step on Ax = b, A'y + z = c and x = mu / z, and lower mu.
 
-    Step: the full one, or `step_fraction` of the way to the boundary, for x and for z apart. Until x is positive, it
-    takes full steps. mu starts at x'z / n and becomes (1 - 0.3 step^2) mu, so it waits for a z that was held back.
+    Step: as in `primal_path`, with x and z exchanged: x takes full steps until it is positive, and mu waits for z.
     Stop: when the gap is within the tolerance.
     Bound: none is known for this reduction; one by 1 - O(1/sqrt(n)) gives O(sqrt(n) L).
     """

@@ -23,7 +23,7 @@ def conic_function(lp: StandardProblem, start: Position, options: Options) -> It
 
     Step: along h, `step_fraction` of the way to the boundary (`step_rule="long"`), to that best point ("euclidean"),
     or to the edge of the unit box ("max-norm").
-    Stop: when the dual estimate is feasible and closes the gap. With no centring, on a degenerate problem it may never be.
+    Stop: when the dual estimate is feasible and closes the gap. On a degenerate problem it may never be.
     Bound: none is known.
     """
     fraction = options.step_fraction or FRACTION

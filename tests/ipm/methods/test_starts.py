@@ -120,6 +120,15 @@ def test_karmarkar_where_the_centre_costs_nothing_or_is_optimal(c, optimum):
     assert result.status == "optimal" and result.objective == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize("error", [ZeroDivisionError, TimeoutError])
+def test_an_error_in_the_callback_is_not_taken_for_the_methods_own(error):
+    def callback(progress):
+        raise error
+
+    with pytest.raises(error):
+        ipm.solve(TWO_ROWS, callback=callback)
+
+
 def test_the_default_path_imports_no_other_method():
     code = (
         "import sys, lpmodel as lp; m = lp.Model(); x = m.variables('x', 3); m.add(x.sum() >= 1); m.minimize(x.sum());"
