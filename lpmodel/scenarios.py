@@ -5,12 +5,14 @@ import pickle
 import sys
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, NoReturn
+from weakref import WeakSet
 
 from ipm.result import Status
-from lpmodel.errors import InvalidTypeError, NoSolutionError
+from lpmodel.errors import InvalidTypeError, ModelWarning, NoSolutionError
 from lpmodel.model import Model
 from lpmodel.solution import Solution
 from lpmodel.solver.options import SolveOptions
@@ -19,6 +21,12 @@ from lpmodel.solver.options import SolveOptions
 # busy, and none larger than that.
 BATCHES, LARGEST_BATCH = 64, 50
 BAR_WIDTH, REDRAW_SECONDS = 30, 0.1
+# The options that `Model.solve` takes for itself, and the solver does not know.
+OF_THE_MODEL = ("start", "exact")
+SHARED_MODEL = (
+    "Several scenarios returned the same model. If they edit it, the threads mix up their edits and the answers are "
+    "wrong. Edit and return m.copy() instead."
+)
 
 Task = list[tuple[int, Any]]
 
@@ -37,7 +45,9 @@ class FailedScenario:
         return f"<{self.message}>"
 
     def __getitem__(self, key: Any) -> NoReturn:
-        raise NoSolutionError(f"{self.message}. Check .status before reading a result; the cause is in .traceback.")
+        raise NoSolutionError(
+            f"{self.message.rstrip('.')}. Check .status before reading a result; the cause is in .traceback."
+        )
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or not hasattr(Solution, name):
@@ -64,11 +74,13 @@ def sweep(build: Any, scenarios: Any, executor: Any = None, *, progress: bool = 
     if not callable(build):
         raise InvalidTypeError(f"sweep takes a function from a scenario to a model first, not {build!r:.80}.")
     options = {"threads": 1} | options
-    SolveOptions.checked({name: value for name, value in options.items() if name != "start"})  # fail once, not always
+    SolveOptions.checked({name: options[name] for name in options if name not in OF_THE_MODEL})  # fail once, not always
     tasks = list(enumerate(scenarios.to_dict("records") if hasattr(scenarios, "iterrows") else scenarios))
     pool = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
     if pool is not None and not isinstance(pool, Executor):
         raise InvalidTypeError(f"executor= takes a concurrent.futures executor or a Dask client, not {executor!r:.80}.")
+    if isinstance(pool, ThreadPoolExecutor):
+        build = _unshared(build)
     results: dict[int, Any] = {}
     drawn = -math.inf
     try:
@@ -84,6 +96,20 @@ def sweep(build: Any, scenarios: Any, executor: Any = None, *, progress: bool = 
         failures = sum(isinstance(result, FailedScenario) for result in results.values())
         print(f", {failures} failed" if failures else "", file=sys.stderr)
     return [results[index] for index, _ in tasks]
+
+
+def _unshared(build: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Threads that edit one model would solve each other's scenarios, so warn when it is returned twice."""
+    seen: WeakSet[Model] = WeakSet()
+
+    def watched(scenario: Any) -> Any:
+        if isinstance(model := build(scenario), Model):
+            if model in seen:
+                warnings.warn(SHARED_MODEL, ModelWarning, stacklevel=1)
+            seen.add(model)
+        return model
+
+    return watched
 
 
 def _solve_batch(build: Callable[[Any], Any], batch: Task, options: dict[str, Any]) -> dict[int, Any]:

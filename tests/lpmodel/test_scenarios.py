@@ -1,6 +1,7 @@
 import multiprocessing
 import signal
 import threading
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
 
@@ -64,3 +65,17 @@ def test_mistakes_in_the_call_are_named():
     with pytest.raises(TypeError, match="executor="):
         sweep(workshop, [6], 4)
     assert "must return the model" in sweep(lambda pieces: None, [6])[0].message
+
+
+def test_every_option_of_solve_is_passed_on():
+    (s,) = sweep(workshop, [6], exact=True, relax=True, start=workshop(7).solve())
+    assert (s.proved, s.objective) == (True, 52)
+
+
+def test_threads_that_share_a_model_are_warned():
+    base = workshop(6)
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.warns(lp.ModelWarning, match="same model"):
+            sweep(lambda _: base, range(2), pool)
+        with warnings.catch_warnings(action="error"):
+            assert [s.objective for s in sweep(lambda _: base.copy(), range(3), pool)] == [52] * 3
