@@ -8,6 +8,7 @@ may be rounding error. A conflict that needs integrality has no multipliers, and
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,8 @@ def find_conflict(program: Program, answer: Answer, deadline: float) -> Conflict
     form = program.minimization()
     extreme = _extreme_farkas(form, share_of(deadline, 0.6))
     farkas = extreme if extreme is not None or answer.farkas is None else checked_farkas(form, answer.farkas)
+    if farkas is None and answer.exact is not None and answer.exact.farkas is not None:
+        return _exact_conflict(program, answer.exact.farkas, deadline)
     if farkas is None:
         members = Requirements.every(program)
         doubtful = members.held
@@ -59,6 +62,17 @@ def find_conflict(program: Program, answer: Answer, deadline: float) -> Conflict
         members, doubtful = Requirements(program, members.held | helpers), members.held & ~helpers
     trial = _integer_trial(deadline) if members.whole.any() else _linear_trial(members, deadline)
     members, irreducible = _filter(members, doubtful, trial, deadline)
+    return Conflict(members.without(np.flatnonzero(helpers)), irreducible)
+
+
+def _exact_conflict(program: Program, farkas: np.ndarray, deadline: float) -> Conflict:
+    """A conflict that was proved in fractions, and that rounding hides."""
+    from lpmodel.analysis.exact import conflicts, rational  # loads SymPy
+
+    form, helpers = rational.rational_form(program), Requirements.of_helpers(program).held
+    held = conflicts.support(program, form, farkas).held
+    trial = partial(conflicts.conflicts, form, deadline)
+    members, irreducible = _filter(Requirements(program, held | helpers), held & ~helpers, trial, deadline)
     return Conflict(members.without(np.flatnonzero(helpers)), irreducible)
 
 

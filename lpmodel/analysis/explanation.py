@@ -65,7 +65,8 @@ def explain(program: Program, answer: Answer, time_limit: float | None = TIME_LI
     if answer.status == Status.INFEASIBLE:
         return _explain_infeasible(program, answer, deadline)
     if answer.status == Status.UNBOUNDED:
-        return _describe_ray(program, answer, sparse_ray(program.minimization(), answer.ray, deadline))
+        ray = sparse_ray(program.minimization(), answer.ray, deadline)
+        return _describe_ray(program, answer, answer.ray if ray is None and answer.is_proved else ray)
     if answer.status == Status.OPTIMAL:
         remark = "There is an optimum, so nothing is in conflict and nothing grows without limit."
     else:
@@ -179,7 +180,7 @@ def _describe_ray(program: Program, answer: Answer, ray: Floats | None) -> Expla
         for name, rate in list(direction.items())[:LINES]
     ]
     gain = "rises" if program.maximize else "falls"
-    if program.convex is None:
+    if program.convex is None and program.sign * (program.c @ ray) < 0:  # rounding may hide a proved gain
         gain += f" by {number_text(abs(program.c @ ray), DIGITS)}"
     lines = [
         heading,

@@ -1,0 +1,46 @@
+"""What the search for a conflict needs where the conflict is too slight for floating point."""
+
+import math
+import time
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ipm.integer.stop import Stop
+from ipm.result import Status
+from lpmodel.analysis.exact.pivoting import BASIC, LOWER, ExactSimplex
+from lpmodel.analysis.exact.rational import RationalForm
+from lpmodel.analysis.requirements import Requirements
+from lpmodel.program import Program
+
+
+def support(program: Program, form: RationalForm, farkas: np.ndarray) -> Requirements:
+    """The rows and bounds that the multipliers use. Limits that cross have no multipliers, and are taken instead."""
+    members, n = Requirements.none(program), len(form.c)
+    crossed = np.array([low > high for low, high in zip(form.lower, form.upper, strict=True)])
+    combined = [sum(entry * farkas[i] for i, entry in column.items()) for column in form.columns]
+    members.rows[:] = (farkas != 0) | crossed[n:]
+    members.lower[:] = crossed[:n] | [weight < 0 for weight in combined]
+    members.upper[:] = crossed[:n] | [weight > 0 for weight in combined]
+    return members
+
+
+def conflicts(form: RationalForm, deadline: float, subset: Requirements) -> bool | None:
+    """Whether the requirements cannot all hold; None if time ran out."""
+
+    def check() -> None:
+        if time.monotonic() >= deadline:
+            raise Stop(Status.TIME_LIMIT)
+
+    m, n = form.shape
+    has_lower, has_upper = np.r_[subset.lower, subset.rows], np.r_[subset.upper, subset.rows]
+    lower = [limit if held else -math.inf for limit, held in zip(form.lower, has_lower, strict=True)]
+    upper = [limit if held else math.inf for limit, held in zip(form.upper, has_upper, strict=True)]
+    part = replace(form, c=[Fraction(0)] * n, lower=lower, upper=upper)
+    if part.bounds_cross:
+        return True
+    try:
+        return ExactSimplex(part, [LOWER] * n + [BASIC] * m, check, check).solve(None).status is Status.INFEASIBLE
+    except Stop:
+        return None
