@@ -26,10 +26,12 @@ def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
     """Minimize the cost of `amount[food]`, subject to `need[nutrient]`.
 
     foods: a row for each food, with its Cost and a column for each nutrient; optionally Minimum and Maximum amounts.
-    needs: a row for each nutrient, with a Minimum, a Maximum or both; or a dict of minimums.
+    needs: a row for each nutrient, with a Minimum, a Maximum or both; or a dict of minimums or (min, max) pairs.
     integer: buy whole units only.
     """
     foods = with_column(as_table(foods, "foods", ("food", "ingredient", "item")), PRICE)
+    if isinstance(needs, dict) and any(isinstance(need, tuple) for need in needs.values()):
+        needs = {nutrient: _limits(need) for nutrient, need in needs.items()}
     needs = with_column(as_table(needs, "needs", ("nutrient",), heading="Minimum"), REQUIRED + MAXIMUM)
     of_needs = Columns(needs)
     if Columns(needs).take(MAXIMUM) is None:
@@ -51,3 +53,9 @@ def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
     m.add(between(least, labelled(content.T, needs.rows, foods.rows) @ amount, most), name="need")
     m.minimize(cost @ amount)
     return m
+
+
+def _limits(need: Any) -> Any:
+    if isinstance(need, tuple) and len(need) == 2:
+        return {"Minimum": need[0], "Maximum": need[1]}
+    return need if hasattr(need, "items") else {"Minimum": need}

@@ -31,6 +31,7 @@ CAPACITY: Role = ("capacity", "available", "availability", "supply", *MAXIMUM)
 DEMAND: Role = ("demand", "final demand", "outside demand", "external demand")
 NUMBER_START = re.compile(r"\W*\w{0,3}\W*\d|#")  # 5 k, DKK 5, or a spreadsheet's #REF!
 ALONE = ("low", "high")  # "Low fat" is no minimum
+LISTS = (list, tuple, np.ndarray)
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,7 @@ def _parts(data: Any, what: str, labels: Sequence[str], heading: str) -> tuple[l
     if isinstance(data, Values):
         keys = [list(axis.keys) for axis in data._axes]
         return keys[0], keys[1] if len(keys) > 1 else [heading], data.to_numpy()
-    if hasattr(data, "items"):
-        rows = [(key, row if hasattr(row, "items") else {heading: row}) for key, row in data.items()]
+    if (rows := _labelled_rows(data, what, labels, heading)) is not None:
         columns = list(dict.fromkeys(key for _, row in rows for key, _ in row.items()))
         cells = np.fromiter((row.get(key) for _, row in rows for key in columns), object)
         return [key for key, _ in rows], columns, cells
@@ -75,6 +75,27 @@ def _parts(data: Any, what: str, labels: Sequence[str], heading: str) -> tuple[l
     if cells.ndim not in (1, 2):
         raise InvalidTypeError(f"The {what} are a path, a table, a DataFrame or a dict of dicts, not {data!r:.60}.")
     return list(range(len(cells))), list(range(cells.shape[1])) if cells.ndim == 2 else [heading], cells
+
+
+def _labelled_rows(data: Any, what: str, labels: Sequence[str], heading: str) -> list[tuple[Any, Any]] | None:
+    """Each label with its cells by heading. A dict holds rows, unless it has a list of names, and so holds columns."""
+    if isinstance(data, list | tuple) and data and all(isinstance(record, Mapping) for record in data):
+        named = [key for key in data[0] if folded(key) in labels]
+        named += [key for key, cell in data[0].items() if isinstance(cell, str)]
+        if not named:
+            return list(enumerate(data))
+        return [(record.get(named[0]), {key: record[key] for key in record if key != named[0]}) for record in data]
+    if not hasattr(data, "items"):
+        return None
+    lists = [row for _, row in data.items() if isinstance(row, LISTS)]
+    if not lists:
+        return [(key, row if hasattr(row, "items") else {heading: row}) for key, row in data.items()]
+    if len(lists) != len(data) or len(set(map(len, lists))) > 1:
+        raise InvalidValueError(f"The {what} are a dict of lists, so every entry must be a list of the same length.")
+    if any(folded(key) in labels or all(isinstance(cell, str) for cell in row) for key, row in data.items()):
+        records = [dict(zip(data.keys(), cells, strict=True)) for cells in zip(*lists, strict=True)]
+        return _labelled_rows(records, what, labels, heading)
+    return [(key, dict(enumerate(row))) for key, row in data.items()]
 
 
 def _cell(value: object) -> Cell:
@@ -135,7 +156,7 @@ def vector(data: Any, what: str, role: Role, labels: Sequence[Hashable], owner: 
     """A column with these labels, from one number, a sequence in their order, a mapping or a table."""
     if isinstance(data, Real | Decimal):
         data = dict.fromkeys(labels, data)
-    elif isinstance(data, list | tuple | np.ndarray):
+    elif isinstance(data, LISTS):
         if np.shape(data) != (len(labels),):
             raise InvalidValueError(f"The {what} has shape {np.shape(data)}, and there are {len(labels)} {owner}.")
         data = dict(zip(labels, data, strict=True))
