@@ -1,8 +1,9 @@
 """`Model`: collects variables, constraints and an objective."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from lpmodel.algebra.scalars import Expression, Variable
 from lpmodel.algebra.table import KIND, Table
 from lpmodel.compiler import Compiled, compile_program
 from lpmodel.display.text import LINES, model_text, size_text, variable_text
-from lpmodel.errors import InvalidTypeError, InvalidValueError
+from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 from lpmodel.program import Program
 from lpmodel.solution import Solution
 
@@ -75,6 +76,9 @@ class Model:
         """
         if not axes:
             raise InvalidTypeError(f"m.variables({name!r}) needs a length or labels. For one variable, use m.variable.")
+        if len(axes) == 1 and _looks_like_a_shape(axes[0]):
+            remedy = "For a shape, pass the lengths one by one, as in *shape. For labels, pass a list."
+            warnings.warn(f"{name!r} gets one axis with the labels {axes[0]}. {remedy}", ModelWarning, stacklevel=2)
         shape = tuple(Axis.of(axis, repr(name)) for axis in axes)
         return add_variables(self._columns, name, shape, lower, upper, integer, binary)
 
@@ -88,6 +92,9 @@ class Model:
         row = self._rows.add(constraint, name, penalty)
         constraint._rows += (row,)
         return row
+
+    def __iadd__(self, other: Any) -> NoReturn:
+        raise InvalidTypeError("A model has no +=. Write m.add(constraint), m.minimize(e) or m.maximize(e).")
 
     def remove(self, constraint: Any) -> None:
         """Take out a constraint, a block or a list of them, each given as `add` returned it or by name."""
@@ -291,3 +298,7 @@ def read(path: Any) -> Model:
     from lpmodel.formats import read_program
 
     return from_program(read_program(path))
+
+
+def _looks_like_a_shape(axis: Any) -> bool:
+    return type(axis) is tuple and len(axis) in (1, 2) and all(type(length) is int for length in axis)

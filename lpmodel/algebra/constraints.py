@@ -33,7 +33,8 @@ class Constraint:
             return True
         raise InvalidTypeError(
             "A constraint has no truth value, so `2 <= x <= 9` would lose its first half. Write lp.between(2, x, 9). "
-            "Nor can `if`, `and`, `or`, `in`, `max` or `min` test a variable; to test its value, solve and read s[x]."
+            "Nor can `if`, `and`, `or`, `in`, `max` or `min` test a variable; to test its value, solve and read s[x]. "
+            "To compare a NumPy array of variables, make it a block with lp.stack."
         )
 
     def __repr__(self) -> str:

@@ -150,5 +150,6 @@ def mismatch(ours: Axis, theirs: Axis) -> InvalidValueError:
     faults = [f"{verb} {listing(keys)}" for verb, keys in (("lacks", missing), ("has the extra", extra)) if keys]
     return InvalidValueError(
         f"Operands with labels pair by label, and the second one {' and '.join(faults)}. Give both the same labels; "
-        "to pair neighbours along an axis, use .shift()."
+        "to pair neighbours along an axis, use .shift(), "
+        "and to keep groups that have no members, .sum_by(..., labels=)."
     )

@@ -179,7 +179,7 @@ class Handle:
 
     @property
     def rhs(self) -> Any:
-        """The constant side. A row made by `lp.between` has `lower` and `upper` instead."""
+        """The constant side. A row with two finite sides has `lower` and `upper` instead."""
         lower, upper = (self._rows.read(side, self._indices) for side in (LOWER, UPPER))
         return snapshot(self._axes, np.where(self._senses() == Sense.AT_MOST, upper, lower))
 
@@ -193,6 +193,7 @@ class Handle:
             check_reachable(values.take(positions), side, self._axes if len(positions) == len(kinds) else (), what)
         for side, positions in enumerate(chosen):
             self._rows.assign(side, self._indices[positions], values.take(positions))
+        self._rows.view(KIND)[self._indices] = kinds
 
     @property
     def lower(self) -> Any:
@@ -234,7 +235,8 @@ class Handle:
         rows.view(KIND)[indices] = np.where(unlimited, kinds, senses(lower, upper))
 
     def _senses(self) -> np.ndarray:
-        kinds = self._rows.read(KIND, self._indices)
+        lower, upper, kinds = (self._rows.read(part, self._indices) for part in (LOWER, UPPER, KIND))
+        kinds = np.where((kinds == Sense.BETWEEN) & (np.isinf(lower) != np.isinf(upper)), senses(lower, upper), kinds)
         if (kinds == Sense.BETWEEN).any():
             raise InvalidValueError(f"{self._title()!r} has two sides, and so no one right side. Use .lower or .upper.")
         return kinds
