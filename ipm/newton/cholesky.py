@@ -16,7 +16,9 @@ from ipm.newton.refinement import RefinedSolver
 # Each diagonal entry grows by this share, a few roundings' worth, so that dependent rows keep a positive pivot.
 REGULARIZATION = 1e-15
 # A row may owe all its rank to kept columns that are eliminated after it, so it borrows this share of their weight.
-BORROWED = 1e-14
+# The first share perturbs least. The second makes a more stable factor, and is tried once, when a solve misses its
+# accuracy by this factor.
+BORROWED, MORE_BORROWED, BAD_MISS = 1e-13, 1e-10, 10.0
 # A pivot below this share of its diagonal entry is noise. A huge one replaces it, which holds its unknown at zero.
 NOISE, HUGE = 1e-16, 1e100
 # A solve is bound by memory: each entry that it passes costs as much as this many flops of the factorization.
@@ -38,6 +40,7 @@ class SparseCholesky:
         self.values[: len(layout.border)] = layout.border
         self.diagonal = layout.starts[:-1].astype(np.intp)
         self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(kept)
+        self.borrowed, self.may_borrow_more = BORROWED, kept > 0
         self.solver = RefinedSolver(A, self.theta, layout.kept, self.kept_h, self.ldl)
         work = self.symbolic.nonzeros + A.nnz + 3 * A.shape[1] + 1
         self.solves_per_factor = 1 + (self.symbolic.flops + FLOPS_PER_PAIR * layout.pairs) / (SOLVE_FLOPS * work)
@@ -50,12 +53,22 @@ class SparseCholesky:
         return f"{self.layout.name}; factor of {self.symbolic.nonzeros:,} nonzeros and {self.symbolic.flops:.1e} flops"
 
     def factor(self, h: Floats) -> None:
+        self.h = h
         np.reciprocal(h, out=self.theta)
         sizes = self._fill_augmented(h) if len(self.kept_h) else self._fill_normal()
         self.ldl.factor(self.values, NOISE * sizes, self.huge, self.deadline)
 
     def solve(self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float) -> float:
-        return self.solver.solve(f, g, dx, dy, accuracy)
+        error = self.solver.solve(f, g, dx, dy, accuracy)
+        if self.may_borrow_more and error > BAD_MISS * accuracy:
+            self.may_borrow_more, first_error = False, error
+            for share in (MORE_BORROWED, BORROWED):  # go back unless it helps
+                self.borrowed = share
+                self.factor(self.h)
+                error = self.solver.solve(f, g, dx, dy, accuracy)
+                if error < first_error / 2:
+                    break
+        return error
 
     def _fill_normal(self) -> Floats:
         """Write the matrix, and return the sizes of its diagonal entries."""
@@ -67,7 +80,7 @@ class SparseCholesky:
     def _fill_augmented(self, h: Floats) -> Floats:
         layout, kept = self.layout, self.layout.kept
         layout.product.fill(self.theta[layout.eliminated], self.values[len(layout.border) :])
-        rows = self.values[self.diagonal[len(kept) :]] + BORROWED * (layout.squares @ self.theta[kept])
+        rows = self.values[self.diagonal[len(kept) :]] + self.borrowed * (layout.squares @ self.theta[kept])
         self.kept_h[:], self.theta[kept] = h[kept], 0.0
         self.values[self.diagonal] = np.concatenate((-self.kept_h, rows * (1 + REGULARIZATION)))
         return np.concatenate((self.kept_h, rows))

@@ -82,7 +82,7 @@ class RefinedSolver:
                 self._refine(accuracy)
                 self._correct(second, x, y)
                 before, error = error, largest(self.residual, self.size)
-        return error
+        return largest(self.residual + self.kept, self.m)
 
     @cython.cfunc
     @cython.nogil

@@ -37,11 +37,14 @@ def test_netlib_needs_only_the_interior_point_method(path, expected, presolve):
 
 @pytest.mark.parametrize(
     ("path", "expected"),
-    problems("large", lambda name: name in ("cre-a", "jendrec1", "ken-07", "pds-02", "qap8", "tulipa-eu-24h")),
+    problems(
+        "large", lambda name: name in ("baxter", "cre-a", "jendrec1", "ken-07", "pds-02", "qap8", "tulipa-eu-24h")
+    ),
 )
 @pytest.mark.parametrize("crossover", [True, False])
 def test_the_quickest_large_problems(path, expected, crossover):
-    assert (assert_solves(path, expected, 1e-6, crossover=crossover).basis is not None) == crossover
+    answer = assert_solves(path, expected, 1e-6, crossover=crossover)
+    assert (answer.basis is not None, answer.message) == (crossover, "")
 
 
 @pytest.mark.parametrize(("path", "expected"), problems("infeasible"))
