@@ -42,6 +42,12 @@ def header_row(grid: Grid) -> int:
     for i in [i for i in wide if i > header][:HEAD_ROWS]:
         if _takes_over(rows, header, i):
             header = i
+    if header and _lacks_one_heading(rows[header - 1], rows[header]):
+        raise FileFormatError(
+            f"{grid.source}, cell {cell_name(header, filled(rows[header])[-1])}: this row has one cell more than the "
+            "headings above it. Give every column a heading, the labels too, and quote any number with a comma "
+            "(or, if this row holds the headings, give its number as header=)."
+        )
     if not _reads_as_header(rows[header]):
         j = next(j for j, cell in enumerate(rows[header]) if is_number(cell))
         raise FileFormatError(
@@ -106,6 +112,14 @@ def _reads_as_header(row: Sequence[Cell]) -> bool:
     whole = [number for number in numbers if isinstance(number, int)]
     counts_up = len(whole) > 1 and all(later == earlier + 1 for earlier, later in pairwise(whole))
     return whole == numbers and (counts_up or all(year in YEARS for year in whole) or 2 * len(whole) < len(filled(row)))
+
+
+def _lacks_one_heading(upper: Sequence[Cell], lower: Sequence[Cell]) -> bool:
+    """Whether the lower row may be data under headings that are one short, as R's write.table leaves them."""
+    width = len(filled(upper))
+    has_data = any(is_number(cell) and label_of(cell) not in YEARS for cell in lower)
+    is_one_short = filled(upper) == list(range(width)) and filled(lower) == list(range(width + 1))
+    return width > 1 and is_one_short and has_data and not any(map(is_number, upper))
 
 
 def _takes_over(rows: list[list[Cell]], upper: int, lower: int) -> bool:

@@ -216,3 +216,9 @@ def test_several_tables_and_missing_numbers(tmp_path):
     assert json.loads((tmp_path / "t.json").read_text()) == records
     rows = list(csv.reader((tmp_path / "t.csv").read_text().splitlines()))
     assert rows == [["table", "name", "value", "dual"], ["x", "a", "-inf", ""], ["y", "b", "", ""]]
+
+
+@pytest.mark.parametrize("text", ['"Cost","Fat"\n"A",1,2\n"B",3,4\n', "Food,Cost\nA,0,18\nB,0,23\n"])
+def test_headings_that_are_one_short_are_not_taken_for_a_title(table, text):
+    with pytest.raises(FileFormatError, match="cell C2: this row has one cell more than the headings"):
+        table(text)
