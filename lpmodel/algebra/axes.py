@@ -11,8 +11,8 @@ import numpy as np
 
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
-# A label with one of these is quoted in a name, so that no two elements read alike.
-PUNCTUATION = frozenset(",[]()'\"")
+# A label is quoted in a name if it has one of the first or opens with one of the second, so that no two read alike.
+PUNCTUATION, OPENERS = frozenset(",[]"), "('\""
 # How many labels a message lists.
 LISTED = 5
 # A search for a misspelt name or label looks at no more than this many.
@@ -124,9 +124,9 @@ def _labels(given: Iterable[Any]) -> tuple[Any, ...]:
 
 def _text(label: Hashable) -> str:
     if isinstance(label, tuple):
-        return f"({','.join(map(_text, label))})"
+        return f"({','.join(_quoted(part) if ')' in str(part) else _text(part) for part in label)})"
     text = str(label)
-    return text if text and PUNCTUATION.isdisjoint(text) else repr(text)
+    return text if text and text[0] not in OPENERS and PUNCTUATION.isdisjoint(text) else repr(text)
 
 
 def _quoted(label: Hashable) -> str:

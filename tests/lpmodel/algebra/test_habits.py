@@ -36,3 +36,12 @@ def test_between_with_one_finite_side_has_that_as_its_right_side():
     assert (rows.lower.tolist(), rows.upper.tolist()) == ([3, -math.inf], [math.inf, 4])
     with pytest.raises(ValueError, match="two sides"):
         m.add(lp.between(1, m["x"][0], 2)).rhs = 5
+
+
+def test_a_label_is_quoted_only_where_it_could_be_misread():
+    m = lp.Model()
+    m.variables("x", ["Flour (Enriched)", "Baker's yeast", "Beans, dried"])
+    assert m.variable_names == ["x[Flour (Enriched)]", "x[Baker's yeast]", "x['Beans, dried']"]
+    awkward = ["a", "(a", "a)", "(a)", "'a", "a'", "'a'", "a,a", "'a,a'", ("a",), ("a", "a"), ("a)", "a"), ("a", "a)")]
+    m.variables("y", awkward, awkward)
+    assert len(set(m.variable_names)) == 3 + len(awkward) ** 2
