@@ -10,6 +10,7 @@ from ipm.result import Progress, Result, Status
 from ipm.solving import solve
 
 if TYPE_CHECKING:
+    from ipm.convex.minimizing import Smooth, minimize
     from ipm.linalg.filling import fill
     from ipm.linalg.relaxation import gauss_seidel
     from ipm.points import analytic_center, central_path, purify
@@ -17,11 +18,13 @@ if TYPE_CHECKING:
 
 # A solve needs none of these, so each is imported when it is first used.
 _HELPERS = {
+    "Smooth": "ipm.convex.minimizing",
     "Trace": "ipm.trace",
     "analytic_center": "ipm.points",
     "central_path": "ipm.points",
     "fill": "ipm.linalg.filling",
     "gauss_seidel": "ipm.linalg.relaxation",
+    "minimize": "ipm.convex.minimizing",
     "purify": "ipm.points",
 }
 
@@ -30,12 +33,14 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Smooth",
     "Status",
     "Trace",
     "analytic_center",
     "central_path",
     "fill",
     "gauss_seidel",
+    "minimize",
     "purify",
     "solve",
 ]

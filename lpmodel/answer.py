@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ipm.arrays import Floats
 from ipm.general import Basis
 from ipm.result import Residuals, Status
+
+if TYPE_CHECKING:
+    from lpmodel.convex_program import ConvexDuals
 
 __all__ = ["Answer", "ExactAnswer", "Residuals"]
 
@@ -60,6 +63,7 @@ class Answer:
     nodes: int | None = None
     exact: ExactAnswer | None = None
     trace: Any = None  # an ipm.Trace, if one was asked for
+    convex: "ConvexDuals | None" = None  # the further duals of a convex program, which has no basis
 
     @property
     def is_proved(self) -> bool:

@@ -72,10 +72,14 @@ class MatrixInequality:
     g: Floats
 
     def value(self, x: Floats) -> Floats:
-        matrix = np.empty((self.order, self.order))
-        i, j = np.tril_indices(self.order)
-        matrix[i, j] = matrix[j, i] = self.F @ x + self.g
-        return matrix
+        return symmetric(self.F @ x + self.g, self.order)
+
+
+def symmetric(triangle: Floats, order: int) -> Floats:
+    """The symmetric matrix with this lower triangle."""
+    matrix, lower = np.empty((order, order)), np.tri(order, dtype=bool)
+    matrix[lower] = matrix.T[lower] = triangle
+    return matrix
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,11 @@ def solve(program: Program, **given: Any) -> Answer:
     check_choices(watch)
     is_integer = program.integer.any() and not options.relax
     try:
-        if is_integer:
+        if program.convex is not None:
+            from lpmodel.solver.convex import solve_convex  # a linear model loads none of this
+
+            answer = solve_convex(program, program.convex, options, watch)
+        elif is_integer:
             from lpmodel.solver.integer import solve_integer  # a linear model need not wait for this import
 
             answer = solve_integer(program, options, watch)

@@ -1,0 +1,169 @@
+"""The loop that follows a path until a judge grants a status, and the order in which the methods are tried."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+from ipm.arrays import Floats
+from ipm.convex.dual import Dual
+from ipm.convex.path import HomogeneousPath, Path
+from ipm.convex.problem import ConicProblem
+from ipm.general import Point
+from ipm.methods.state import State
+from ipm.methods.table import refuse_interior_options
+from ipm.methods.watch import Watch
+from ipm.options import Options, require
+from ipm.result import Status
+
+METHODS = ("mehrotra", "homogeneous")
+MOST_ITERATIONS, MOST_CENTRING_STEPS = 200, 5
+# A run ends after this many iterations in which no measure of its error fell by a tenth; near the end, after fewer.
+PATIENCE, FINAL_PATIENCE, NEARLY_OPTIMAL = 15, 4, 1e-7
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A status, with whatever the judge made of the point or the certificate, and its largest residual."""
+
+    status: Status
+    findings: Any = None
+    error: float = math.inf
+
+    def is_settled(self, usable: float) -> bool:
+        """Whether no other method need try. A point whose error is `usable` will do, even without a status."""
+        return self.status is not Status.NUMERICAL_TROUBLE or self.error <= usable
+
+
+class Judge(Protocol):
+    """Checks what a method offers against the problem as the user posed it."""
+
+    def point(self, point: Point) -> Verdict:
+        """Optimal, or else numerical trouble."""
+
+    def farkas(self, z: Floats, x: Floats) -> Verdict | None:
+        """Smooth functions count with their tangents at x."""
+
+    def ray(self, ray: Floats) -> Verdict | None: ...
+
+
+class Run(Protocol):
+    """A method under way. A step returns whether it could be taken."""
+
+    is_centred: bool
+
+    def start(self) -> None: ...
+    def step(self) -> bool: ...
+    def centre(self) -> bool: ...
+    def state(self) -> State: ...
+
+
+def refuse_linear_options(options: Options, is_smooth: bool) -> None:
+    """Refuse what only the methods for linear problems understand."""
+    if not options.given:
+        return
+    if is_smooth:
+        refuse_interior_options(options, "Smooth terms are solved by the barrier method")
+        return
+    refuse_interior_options(options, "A convex model is solved by the conic method", allowed=("method",))
+    require(options.method in METHODS, "method", options.method, "'mehrotra' or 'homogeneous' for a convex model")
+
+
+def solve_conic(problem: ConicProblem, judge: Judge, watch: Watch, usable: float = 0.0) -> Verdict:
+    """The plain method is the faster. The embedding takes over where that ends without a verdict.
+
+    Unbounded means only that there is an improving ray: the problem may have no feasible point to start it from.
+    """
+    verdict = Verdict(Status.NUMERICAL_TROUBLE)
+    if watch.options.method != "homogeneous":
+        verdict = run_path(Path, problem, judge, watch)
+        if verdict.is_settled(usable):
+            return verdict
+        watch.note("The mehrotra method reached no verdict, so the homogeneous method took over.")
+    later = run_path(HomogeneousPath, problem, judge, watch)
+    return verdict if later.status is Status.NUMERICAL_TROUBLE and verdict.error < later.error else later
+
+
+def run_path(method: type[Path], problem: ConicProblem, judge: Judge, watch: Watch) -> Verdict:
+    dual = Dual.if_smaller(problem)
+    try:
+        path = method(dual.problem if dual else problem, watch)
+    except TimeoutError:
+        return Verdict(Status.TIME_LIMIT)
+    with closing(path):
+        if watch.options.verbose:
+            (m, n), symbolic = path.problem.A.shape, path.system.symbolic
+            watch.log(
+                f"{path.name}{' on the dual' * bool(dual)}: {m:,} rows, {n:,} columns; "
+                f"factor of {symbolic.nonzeros:,} nonzeros and {symbolic.flops:.1e} flops"
+            )
+        look = (lambda: dual.undo(path.state())) if dual else path.state
+        return follow(path, look, judge, watch)
+
+
+def follow(run: Run, look: Callable[[], State], judge: Judge, watch: Watch) -> Verdict:
+    """Take steps until an iterate earns a status, a limit is reached or the run stalls."""
+    tolerance, stall = watch.options.tolerance, _Stall()
+    status, state, best = Status.NUMERICAL_TROUBLE, None, None
+    most = MOST_ITERATIONS if watch.options.max_iterations is None else watch.options.max_iterations
+    try:
+        run.start()
+        for count in range(most + 1):
+            state = look()
+            stop = watch.observe(state, is_start=count == 0)
+            if verdict := _verdict(state, judge, tolerance):
+                is_final = stop or verdict.status is not Status.OPTIMAL
+                return verdict if is_final else _centred(run, look, judge, watch) or verdict
+            if best is None or max(state.residuals) < max(best.residuals):
+                best = state
+            if stop:
+                status = stop
+                break
+            if stall.is_reached(state) or not run.step():
+                break
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    except TimeoutError:
+        status = Status.TIME_LIMIT
+    if state is None:
+        return Verdict(status)
+    if status is Status.NUMERICAL_TROUBLE and best:
+        return judge.point(best.point)
+    return replace(judge.point(state.point), status=status)
+
+
+def _verdict(state: State, judge: Judge, tolerance: float) -> Verdict | None:
+    if max(state.residuals) <= tolerance and (verdict := judge.point(state.point)).status is Status.OPTIMAL:
+        return verdict
+    if state.farkas is not None and (proof := judge.farkas(state.farkas, state.point.x)):
+        return proof
+    return None if state.ray is None else judge.ray(state.ray)
+
+
+def _centred(run: Run, look: Callable[[], State], judge: Judge, watch: Watch) -> Verdict | None:
+    """A better centred optimum, if one passes too."""
+    states: list[State] = []
+    while len(states) < MOST_CENTRING_STEPS and not run.is_centred and run.centre():
+        states.append(look())
+        if watch.observe(states[-1], is_start=False):
+            break
+    verdicts = (judge.point(state.point) for state in reversed(states))
+    return next((verdict for verdict in verdicts if verdict.status is Status.OPTIMAL), None)
+
+
+class _Stall:
+    def __init__(self) -> None:
+        self.error = self.mu = self.objective = math.inf
+        self.idle = 0
+
+    def is_reached(self, state: State) -> bool:
+        error = max(state.residuals)
+        self.idle += 1
+        if error < 0.9 * self.error:
+            self.error, self.idle = error, 0
+        if state.mu < 0.9 * self.mu and self.error > NEARLY_OPTIMAL:
+            self.mu, self.idle = state.mu, 0
+        if not state.mu and state.objective < self.objective - NEARLY_OPTIMAL * abs(state.objective):
+            self.objective, self.idle = state.objective, 0  # without inequalities there is no mu to watch
+        return self.idle >= (PATIENCE if self.error > NEARLY_OPTIMAL else FINAL_PATIENCE)

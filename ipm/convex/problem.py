@@ -1,0 +1,105 @@
+"""The conic problem that the methods work on, and its scaling."""
+
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, sparray
+
+from ipm.arrays import Floats, Indices
+from ipm.cones.cone import Cone
+from ipm.cones.nonnegative import Nonnegative
+from ipm.cones.second_order import SecondOrder
+from ipm.cones.semidefinite import Semidefinite
+from ipm.convex.sparse import balance, by_rows, peak, typical_size
+
+
+@dataclass(frozen=True, eq=False)
+class ConicProblem:
+    """min x'Px / 2 + c'x + offset  subject to  Ax + s = b,  s in K. At an optimum Px + c + A'z = 0, z in the dual of K.
+
+    Of the first `linear` rows, `equations` have s = 0 and the rest s >= 0. Second-order cones of these `sizes` follow,
+    and then packed semidefinite blocks of these `orders`. P has both triangles. The matrices have int32 indices.
+    A point is given as a `Point` whose fields are x, z and s.
+    """
+
+    P: csr_array
+    c: Floats
+    A: csr_array
+    b: Floats
+    equations: int
+    linear: int
+    sizes: Indices = field(default_factory=lambda: np.empty(0, np.int32))
+    orders: tuple[int, ...] = ()
+    offset: float = 0.0
+
+    @property
+    def is_polyhedral(self) -> bool:
+        return self.linear == len(self.b)
+
+    def heads(self) -> Indices:
+        """The first row of each second-order cone and semidefinite block, and the end of the last."""
+        if self.is_polyhedral:
+            return np.array([self.linear], np.int32)
+        packed = [order * (order + 1) // 2 for order in self.orders]
+        return np.cumsum(np.concatenate(([self.linear], self.sizes, packed))).astype(np.int32)
+
+    def cones(self) -> list[Cone]:
+        cones: list[Cone] = []
+        if self.linear > self.equations:
+            cones.append(Nonnegative(self.A, self.equations, self.linear - self.equations))
+        if len(self.sizes):
+            cones.append(SecondOrder(self.A, self.linear, self.sizes))
+        block = len(self.sizes)
+        for order, run in groupby(self.orders):
+            count = len(list(run))
+            cones.append(Semidefinite(self.A, int(self.heads()[block]), order, count))
+            block += count
+        return cones
+
+
+def narrowed(matrix: sparray) -> csr_array:
+    """The matrix with int32 indices, and without repeated or zero entries."""
+    matrix = csr_array(matrix, dtype=float, copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return by_rows(matrix.data, matrix.indices, matrix.indptr, matrix.shape)
+
+
+def by_columns(matrix: sparray) -> csc_array:
+    """The matrix as a `GeneralForm` holds it."""
+    return narrowed(matrix.T).T
+
+
+def zero_matrix(size: int) -> csr_array:
+    return by_rows(np.empty(0), np.empty(0, np.int32), np.zeros(size + 1, np.int32), (size, size))
+
+
+class Scaling:
+    """`problem` is the original in other units: x = columns * x', s = s' / rows, z = rows * z' / cost."""
+
+    def __init__(self, original: ConicProblem) -> None:
+        P, A = original.P, original.A
+        weight = 1 / (typical_size(P.data) or 1.0)  # so that the unit of the objective has no say
+        columns, rows, of_P, of_A = balance(P, weight, A, original.linear, original.heads())
+        # With b and the objective near 1, so are x and z, which the start and the regularization count on.
+        length = typical_size(original.b * rows) or 1.0
+        self.columns, self.rows = columns * length, rows / length
+        c, curvature = original.c * self.columns, length**2 * float(np.abs(of_P).sum()) / max(len(columns), 1)
+        self.cost = 1 / (max(typical_size(c), curvature) or 1.0)
+        self.problem = ConicProblem(
+            by_rows(of_P * (length**2 * self.cost), P.indices, P.indptr, P.shape),
+            c * self.cost,
+            by_rows(of_A, A.indices, A.indptr, A.shape),
+            original.b * self.rows,
+            original.equations,
+            original.linear,
+            original.sizes,
+            original.orders,
+            original.offset * self.cost,
+        )
+        # An objective whose numbers are all small is measured on its own scale, and not against 1.
+        self.objective_unit = self.cost * min(1.0, max(peak(original.c), peak(P.data)) or 1.0)
+        self.units = np.concatenate((self.columns * self.objective_unit, self.rows))
+        self.factors = np.concatenate((self.columns, 1 / self.rows, self.rows / self.cost))
+        """What turns a scaled [x, s, z] into the original's."""

@@ -1,0 +1,91 @@
+"""The path of a convex solve: lower the program to cones, run the engine, and have each verdict checked."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ipm.certificates import bounds_cross
+from ipm.convex.barrier import likely_slacks, solve_smooth
+from ipm.convex.driver import refuse_linear_options, solve_conic
+from ipm.methods.watch import Watch
+from ipm.result import Status
+from lpmodel.answer import Answer
+from lpmodel.compiler.questions import best_ray_program, without_objective
+from lpmodel.compiler.smooth import SmoothTerms
+from lpmodel.convex_program import ConvexParts, SmoothFunction
+from lpmodel.errors import InvalidValueError
+from lpmodel.program import Program
+from lpmodel.solver.convex_judge import ConvexJudge
+from lpmodel.solver.options import SolveOptions
+
+# Curved constraints, above all those without an interior, can put 1e-8 out of reach of double precision. A solve aims
+# there all the same, but where the user named no tolerance and rounding stops it short, this is the one to pass.
+CURVED_TOLERANCE = 1e-6
+
+
+def solve_convex(program: Program, parts: ConvexParts, options: SolveOptions, watch: Watch) -> Answer:
+    is_smooth = any(isinstance(terms.function, SmoothFunction) and len(terms.rows) for terms in parts.terms)
+    refuse_linear_options(options, is_smooth)
+    _refuse_linear_features(program, options)
+    if bounds_cross(program.minimization()):
+        return Answer(Status.INFEASIBLE, farkas=np.zeros(len(program.row_lower)))
+    with np.errstate(all="ignore"):  # a diverging iterate may overflow; the judge then rejects it
+        judge = ConvexJudge(program, parts, options.tolerance)
+        answer = _run(judge, watch)
+        if answer.status is Status.UNBOUNDED or _is_far_from_optimal(answer):
+            return _look_closer(answer, judge, watch)
+    return answer
+
+
+def _run(judge: ConvexJudge, watch: Watch) -> Answer:
+    lowering = judge.lowering
+    is_curved = bool(lowering.smooth_terms()) or not lowering.problem.is_polyhedral
+    usable = CURVED_TOLERANCE if is_curved and "tolerance" not in watch.options.given else 0.0
+    if lowering.smooth_terms():
+        functions = SmoothTerms(lowering)
+        x0 = functions.start(likely_slacks(lowering.problem, watch))
+        verdict = solve_smooth(lowering.problem, functions, x0, judge, watch, usable)
+    else:
+        verdict = solve_conic(lowering.problem, judge, watch, usable)
+    if verdict.status is Status.NUMERICAL_TROUBLE and verdict.error <= usable:
+        watch.note(
+            f"Rounding ended the solve with residuals of {verdict.error:.0e}, within the default of {usable:.0e}."
+        )
+        verdict = replace(verdict, status=Status.OPTIMAL)
+    answer = verdict.findings or Answer(verdict.status)
+    return answer if answer.status is verdict.status else replace(answer, status=verdict.status)
+
+
+def _is_far_from_optimal(answer: Answer) -> bool:
+    return answer.status is Status.NUMERICAL_TROUBLE and max(answer.residuals or [1.0]) > CURVED_TOLERANCE
+
+
+def _look_closer(answer: Answer, judge: ConvexJudge, watch: Watch) -> Answer:
+    """Ask two questions apart, which blur each other's answers: is any point feasible, and does any ray improve?"""
+    program, parts, notes = judge.program, judge.parts, len(watch.notes)
+    watch.log("Dropping the objective, to see whether any point is feasible.")
+    feasibility = _run(ConvexJudge(*without_objective(program, parts), judge.tolerance), watch)
+    if feasibility.status is Status.INFEASIBLE:
+        answer = feasibility
+    elif feasibility.status is not Status.OPTIMAL:
+        answer = replace(answer, status=feasibility.status, ray=None)
+    elif answer.status is not Status.UNBOUNDED:
+        watch.log("Looking for the best ray.")
+        best = _run(ConvexJudge(*best_ray_program(program, parts), judge.tolerance / 100), watch)
+        if best.x is not None and (proof := judge.ray(best.x)):
+            answer = proof.findings
+        elif best.status not in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE):
+            answer = replace(answer, status=best.status)
+    del watch.notes[notes:]
+    return answer
+
+
+def _refuse_linear_features(program: Program, options: SolveOptions) -> None:
+    if program.integer.any() and not options.relax:
+        raise InvalidValueError(
+            f"The variable {program.variable_names[int(program.integer.argmax())]!r} is an integer, and integer "
+            "variables need a linear model. Pass relax=True to solve the convex model without integrality."
+        )
+    for name in ("start", "exact"):
+        if getattr(options, name, None):
+            raise InvalidValueError(f"{name}= needs a linear model, and this one is convex. Leave {name} out.")
