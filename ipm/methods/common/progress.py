@@ -10,13 +10,15 @@ from ipm.options import Options
 
 # A run is stuck after PATIENCE + sqrt(n) iterations that gain less than this share of the gap; short steps gain more.
 PATIENCE, LEAST_GAIN = 30, 0.1
+# A fall of the method's potential by this much is progress too.
+LEAST_FALL = 0.25
 # A gap this small beside the objective is rounding, and values outside this range will soon overflow.
 SPENT, RANGE = 1e-15, 1e60
 
 
 def until_stuck(positions: Iterator[Position], lp: StandardProblem | None, options: Options) -> Iterator[Position]:
     """The positions, for as long as the gap improves or, given the problem, one of its two objectives does."""
-    records, since = [math.inf] * 3, 0
+    records, least_potential, since = [math.inf] * 3, math.inf, 0
     pace = min(2 * float(options.step_fraction or 1), 1)
     for position in positions:
         yield position
@@ -26,6 +28,8 @@ def until_stuck(positions: Iterator[Position], lp: StandardProblem | None, optio
         if not (gap > max(SPENT * abs(cost), 1 / RANGE) and x.max() + z.max() < RANGE):
             return
         since += 1
+        if position.potential is not None and position.potential < least_potential - LEAST_FALL:
+            records[0], least_potential = math.inf, position.potential  # on the way to the path the gap may grow
         for k, value in enumerate((gap, cost, -bound)):
             if value < records[k] - LEAST_GAIN * gap:
                 records[k], since = value, 0

@@ -150,6 +150,12 @@ def test_free_variables_and_thin_sets(method):
         assert solve(program_of(random_form(seed, 12)), method=method, crossover=False, presolve=False).status == status
 
 
+def test_a_long_way_to_the_central_path_is_not_taken_for_a_stall():
+    """The gap grows for the first 45 steps."""
+    answer = solve(read(path_of("netlib/scsd6.mps.gz")), method="barrier", max_iterations=80)
+    assert answer.status == "iteration_limit"
+
+
 @every_method
 def test_crossover_and_limits(method):
     m = FOUR_ROWS
