@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from lpmodel import adapters, applications
     from lpmodel.adapters.linprog import linprog
     from lpmodel.adapters.sympy import from_sympy, to_sympy
+    from lpmodel.algebra.convex.functions import entropy, exp, log, norm, sqrt, sum_squares
+    from lpmodel.algebra.convex.matrices import trace
     from lpmodel.algebra.nonlinear.atoms import NotConvexError
     from lpmodel.algebra.nonlinear.functions import maximum, minimum, piecewise
     from lpmodel.formats import Table, read_table
@@ -40,18 +42,25 @@ _ON_DEMAND = {
     "adapters": "lpmodel.adapters",
     "applications": "lpmodel.applications",
     "compare": "lpmodel.study.comparison",
+    "entropy": "lpmodel.algebra.convex.functions",
+    "exp": "lpmodel.algebra.convex.functions",
     "from_sympy": "lpmodel.adapters.sympy",
     "linprog": "lpmodel.adapters.linprog",
+    "log": "lpmodel.algebra.convex.functions",
     "maximum": "lpmodel.algebra.nonlinear.functions",
     "methods": "lpmodel.study.catalogue",
     "minimum": "lpmodel.algebra.nonlinear.functions",
+    "norm": "lpmodel.algebra.convex.functions",
     "piecewise": "lpmodel.algebra.nonlinear.functions",
     "plot_convergence": "lpmodel.study.convergence",
     "plot_region": "lpmodel.study.region",
     "plot_sparsity": "lpmodel.study.sparsity",
     "read_table": "lpmodel.formats",
+    "sqrt": "lpmodel.algebra.convex.functions",
+    "sum_squares": "lpmodel.algebra.convex.functions",
     "sweep": "lpmodel.scenarios",
     "to_sympy": "lpmodel.adapters.sympy",
+    "trace": "lpmodel.algebra.convex.matrices",
 }
 
 __all__ = [
@@ -79,21 +88,28 @@ __all__ = [
     "applications",
     "between",
     "compare",
+    "entropy",
+    "exp",
     "from_sympy",
     "linprog",
+    "log",
     "maximum",
     "methods",
     "minimum",
+    "norm",
     "piecewise",
     "plot_convergence",
     "plot_region",
     "plot_sparsity",
     "read",
     "read_table",
+    "sqrt",
     "stack",
     "sum",
+    "sum_squares",
     "sweep",
     "to_sympy",
+    "trace",
 ]
 
 

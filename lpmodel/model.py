@@ -82,6 +82,15 @@ class Model:
         shape = tuple(Axis.of(axis, repr(name)) for axis in axes)
         return add_variables(self._columns, name, shape, lower, upper, integer, binary)
 
+    def symmetric(self, name: Any, axis: Any, *, lower: Any = None, upper: Any = None) -> VariableArray:
+        """A new symmetric matrix, with a length or labels for both its axes. X[i, j] and X[j, i] are one variable.
+
+        Its entries are free unless bounds are given. To make it positive semidefinite, add `X >> 0`.
+        """
+        from lpmodel.algebra.convex.matrices import add_symmetric
+
+        return add_symmetric(self._columns, name, Axis.of(axis, repr(name)), lower, upper)
+
     def add(self, constraint: Any, name: Any = None, *, penalty: Any = None) -> Any:
         """Add a constraint, a block of them, or a list or dict of them. The result serves to edit and to read it.
 
@@ -173,7 +182,8 @@ class Model:
                 f"The variable {self._columns.register.name(int(integer[0]))!r} is an integer, and an integer model "
                 "has no linear dual. Pass relax=True for the dual of the model without integrality."
             )
-        rows, objective = lowered(self._rows, self._objective, self._maximize)
+        rows, objective, convex = lowered(self._rows, self._objective, self._maximize)
+        self._require_linear(convex, "m.dual()", "Solve it, and read the duals with s.dual.")
         return _model(*dual_of(rows, objective, self._maximize), not self._maximize)
 
     def write(self, path: Any) -> None:
@@ -185,7 +195,13 @@ class Model:
     @checks_its_arguments
     def compile(self, form: str = "bounded", *, relax: bool = False) -> Compiled:
         """The arrays that the engine gets, with the way back from its x to the model's."""
-        return compile_program(self._program(), form, relax)
+        program = self._program()
+        self._require_linear(program.convex, "m.compile()", "A quadratic model can be saved with m.write.")
+        return compile_program(program, form, relax)
+
+    def _require_linear(self, convex: Any, what: str, remedy: str) -> None:
+        if convex is not None:
+            raise InvalidValueError(f"{what} needs a linear model, and {self.name!r} has curved terms. {remedy}")
 
     @checks_its_arguments
     def solve(
@@ -232,6 +248,7 @@ class Model:
         if start is not None:
             if not isinstance(start, Solution):
                 raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")
+            self._require_linear(program.convex, "start=", "Leave it out.")
             options["start"] = start._basis_for(program)
         if exact:
             from lpmodel.analysis.exact import solve_exactly

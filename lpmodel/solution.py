@@ -1,5 +1,6 @@
 """The outcome of a solve, read by name."""
 
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from lpmodel.algebra.names import Names
 from lpmodel.algebra.operations import Composite, Linear, operand
 from lpmodel.algebra.rows import Handle, Rows, find_rows
 from lpmodel.algebra.scalars import Variable
+from lpmodel.algebra.table import LOWER, UPPER
 from lpmodel.algebra.values import result
 from lpmodel.answer import Answer
 from lpmodel.display.text import LINES, search_text, status_text, table_text
@@ -67,9 +69,23 @@ class Solution:
         self._columns, self._rows = names_of(program)
         self._unfinished = False  # whether the user asked for the last point of a stopped run
         self._nonlinear = rows.nonlinear.copy()
+        self._sides = program.row_lower, program.row_upper
+        self._matrices: dict[int, int] = {}  # for the position of each matrix inequality, its place among them
+        if program.convex is not None:
+            self._take_in(program.convex, rows)
         self._soft = None
         if rows.penalties:
             self._soft = np.isfinite(rows.all_penalties().floats)[self._rows.numbers()[: self._rows.written]]
+
+    def _take_in(self, convex: Any, rows: Rows) -> None:
+        """The program moves constants out of products, and holds matrix inequalities apart from their rows."""
+        self._sides = rows.read(LOWER, self._rows.kept), rows.read(UPPER, self._rows.kept)
+        positions = [int(self._find_rows(matrix.name)[1][0]) for matrix in convex.matrix_inequalities]
+        self._matrices = {position: place for place, position in enumerate(positions)}
+        if positions and self._answer.y is not None and self._answer.convex is not None:
+            y = self._answer.y.copy()
+            y[positions] = [np.trace(matrix) for matrix in self._answer.convex.matrices]
+            self._answer = replace(self._answer, y=y)
 
     @property
     def status(self) -> Status:
@@ -83,7 +99,7 @@ class Solution:
     @property
     def proved(self) -> bool:
         """Whether the status was verified in rational arithmetic, as `exact=True` asks. Values are then Fractions."""
-        return self._answer.exact is not None
+        return self._answer.is_proved
 
     @property
     def iterations(self) -> int:
@@ -137,7 +153,8 @@ class Solution:
 
     @property
     def _is_closed(self) -> bool:
-        return self.status == Status.OPTIMAL and (self._answer.nodes is None or self.proved)
+        answer = self._answer
+        return self.status == Status.OPTIMAL and (answer.nodes is None or (answer.exact is not None and not answer.gap))
 
     @property
     def best_plan(self) -> "Solution":
@@ -182,8 +199,20 @@ class Solution:
     __iter__ = None  # or Python would iterate by asking for s[0], s[1], ...
 
     def dual(self, constraint: Any) -> Any:
-        """How fast the objective changes as the constant side of the constraint grows."""
-        return self._of_rows(self._part("y", "duals"), constraint)
+        """How fast the objective changes as the constant side of the constraint grows.
+
+        For `A >> B` it is a matrix Y: adding D to B changes the objective by about trace(Y D). `y` has its trace.
+        """
+        y, (axes, rows) = self._part("y", "duals"), self._find_rows(constraint)
+        if not self._matrices or self._matrices.keys().isdisjoint(rows.tolist()):
+            return result(axes, y[rows])
+        if axes:
+            raise InvalidTypeError("The dual of a matrix inequality is a matrix. Read those of a block one by one.")
+        from lpmodel.algebra.convex.matrices import matrix_axis
+
+        axis = matrix_axis(self._nonlinear, self._rows.register, int(self._rows.numbers()[rows[0]]))
+        assert self._answer.convex is not None
+        return result((axis, axis), self._answer.convex.matrices[self._matrices[int(rows[0])]].flatten())
 
     def slack(self, constraint: Any) -> Any:
         """How far the constraint is from its nearest side: 0 where it binds, and negative where it is missed."""
@@ -323,21 +352,26 @@ class Solution:
     def _activities(self) -> np.ndarray:
         """The left side of each row as the user wrote it."""
         x, height = self._part("x", "values"), self._rows.written
-        activities = self._part("activities", "values") if self.proved else _activities(self._program, self._answer)
+        activities = (
+            self._part("activities", "values") if self._answer.exact else _activities(self._program, self._answer)
+        )
         if not self._nonlinear:
             return activities[:height]
-        from lpmodel.algebra.nonlinear.lowering import atom_totals
+        from lpmodel.algebra.nonlinear.lowering import left_sides
 
         # A helper may exceed the atom that it stands for, so the atoms are evaluated anew.
-        totals = atom_totals(self._nonlinear, self._rows.register.size, x)
-        return activities[:height] + totals[self._rows.numbers()[:height]]
+        numbers, every = self._rows.numbers()[:height], np.zeros(self._rows.register.size, x.dtype)
+        every[numbers] = activities[:height]
+        every.put(*left_sides(self._nonlinear, x))
+        return every[numbers]
 
     @cached_property
     def _slacks(self) -> np.ndarray:
         activities, height = self._activities, self._rows.written
-        sides: Any = self._answer.exact or self._program
-        slacks = np.minimum(sides.row_upper[:height] - activities, activities - sides.row_lower[:height])
-        if self.proved:
+        exact: Any = self._answer.exact
+        lower, upper = self._sides if exact is None else (exact.row_lower, exact.row_upper)
+        slacks = np.minimum(upper[:height] - activities, activities - lower[:height])
+        if exact is not None:
             return slacks
         may_miss = self._unfinished or (self._soft is not None and self._soft)
         return np.where(may_miss & (slacks < -MET * (1 + abs(activities))), slacks, np.maximum(slacks, 0))

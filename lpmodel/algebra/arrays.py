@@ -13,7 +13,7 @@ from lpmodel.algebra.data import Cells
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.interop import Foreign, teach_pandas
 from lpmodel.algebra.numeric import Numbers, number
-from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, not_linear, operand
+from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, operand
 from lpmodel.algebra.scalars import Variable, expression
 from lpmodel.algebra.table import LOWER, NO_LIMIT, UPPER, check_reachable, set_bound
 from lpmodel.algebra.terms import Terms
@@ -61,6 +61,14 @@ class Operators(Foreign):
 
     def __rmatmul__(self, other: Any) -> Any:
         return self._apply("r@", other)
+
+    def __rshift__(self, other: Any) -> Any:
+        return curved(">>", self, other)
+
+    def __lshift__(self, other: Any) -> Any:
+        return curved("<<", self, other)
+
+    __rlshift__, __rrshift__ = __rshift__, __lshift__
 
     def __neg__(self) -> Any:
         return self._apply("*", -1.0)
@@ -262,11 +270,17 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
         from lpmodel.algebra.nonlinear.functions import absolute
 
         return absolute(subject)
+    if operator == "**":
+        return curved(operator, subject, other)
     if operator == "*" and a.axes and (isspmatrix(other) or isinstance(other, np.matrix)):
         _require_same_shape(subject, other)
     b = other if "@" in operator and issparse(other) else operand(other, () if "@" in operator else a.axes)
     if isinstance(b, Composite):
         return b._reflected(operator, subject)
+    if isinstance(b, Linear) and ("@" in operator or (operator == "*" and a.table and b.table)):
+        from lpmodel.algebra.convex.functions import matrix_product, product
+
+        return product(a, b) if operator == "*" else matrix_product(*((a, b) if operator == "@" else (b, a)))
     match operator:
         case "+" | "-":
             return wrapped(operations.add(a, b, negate=operator == "-"))
@@ -278,11 +292,19 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
             return wrapped(operations.divide(operations.constant(b, "The dividend") if isinstance(b, Cells) else b, a))
         case "@" | "r@":
             return wrapped(operations.matmul(a, b, on_left=operator == "r@"))
-        case "**":
-            if number(other) == 1:
-                return subject
-            raise not_linear(f"A power of {a.describe()}", "Only the exponent 1 is.")
     return _compared(a, b, SENSES[operator])
+
+
+def curved(operator: str, subject: Any, other: Any) -> Any:
+    """A power, or a matrix inequality."""
+    if operator == "**" and number(other) == 1:
+        return subject
+    from lpmodel.algebra.convex.functions import power
+    from lpmodel.algebra.convex.matrices import semidefinite
+
+    if operator == "**":
+        return power(subject, other)
+    return semidefinite(subject, other) if operator == ">>" else semidefinite(other, subject)
 
 
 def _require_same_shape(block: Any, matrix: Any) -> None:

@@ -21,26 +21,32 @@ from lpmodel.algebra.terms import Terms
 from lpmodel.program import ExactValues, Program
 
 
-def lowered(rows: Rows, objective: Any, maximize: bool) -> tuple[Rows, Any]:
-    """The model with helper variables and rows, after all of the user's, in place of atoms and penalties."""
+def lowered(rows: Rows, objective: Any, maximize: bool) -> tuple[Rows, Any, Any]:
+    """The model with helpers, after all that is the user's, in place of atoms and penalties; and its convex parts."""
+    if rows.as_read is not None and rows.as_read.holds_for(rows, objective):
+        return rows.as_read.lowered(rows, objective)
     has_atoms = bool(rows.nonlinear) or isinstance(objective, Composite)
     if not has_atoms and not rows.penalties:
-        return rows, objective
-    rows = rows.copy_over(rows.columns.copy())
+        return rows, objective, None
+    rows, remaining = rows.copy_over(rows.columns.copy()), None
     if has_atoms:
         from lpmodel.algebra.nonlinear.lowering import lower_atoms
 
-        objective = lower_atoms(rows, objective)
+        objective, remaining = lower_atoms(rows, objective)
     if rows.penalties:
         from lpmodel.algebra.penalties import lower_penalties
 
         objective = lower_penalties(rows, objective, maximize)
-    return rows, objective
+    if remaining is None:
+        return rows, objective, None
+    from lpmodel.algebra.convex.lowering import lower_curved
+
+    return rows, *lower_curved(rows, objective, remaining)
 
 
 def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) -> Program:
     """A snapshot of the model, which later edits leave alone. Exact values are worked out only on request."""
-    rows, objective = lowered(rows, objective, maximize)
+    rows, objective, convex = lowered(rows, objective, maximize)
     columns: Table = rows.columns
     width = columns.register.size
     row_names = Names(rows.register.fork())
@@ -61,6 +67,7 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) ->
         name=columns.register.model,
         helper_columns=columns.register.helpers,
         helper_rows=rows.register.helpers,
+        convex=convex,
     )
     return replace(program, exact=_exact_values(program, rows, objective._terms())) if exact else program
 
@@ -129,7 +136,11 @@ def disassemble(program: Program) -> tuple[Rows, Any]:
         rows.bodies[0] = _corrected(rows.terms(0), program.A, exact.A)
     offset = Numbers.corrected(np.array([program.offset]), {} if exact.offset is None else {0: exact.offset})
     objective = Terms(np.array([0, len(indices)]), indices, Numbers.corrected(program.c, exact.c), offset)
-    return rows, expression(columns, objective)
+    if program.convex is None:
+        return rows, expression(columns, objective)
+    from lpmodel.algebra.convex.reading import with_convex_parts
+
+    return rows, with_convex_parts(rows, expression(columns, objective), program)
 
 
 def _corrected(terms: Terms, matrix: csc_array, exact: Mapping[tuple[int, int], Fraction]) -> Terms:

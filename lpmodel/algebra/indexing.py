@@ -67,6 +67,21 @@ class Shaped:
         """The elements along one axis without labels."""
         return self._arranged((Axis(self.size),), self._grid)
 
+    def diagonal(self) -> Any:
+        """The elements of a square block from corner to corner, or where the same labels meet."""
+        square = self._squared_up()
+        return square._arranged(square._axes[:1], square._grid.diagonal())
+
+    def _squared_up(self) -> Any:
+        """A square block, with its columns in the order of its rows."""
+        if self.ndim != 2 or self.shape[0] != self.shape[1]:
+            raise InvalidValueError(f"A square matrix is needed here, and this block has shape {self.shape}.")
+        rows, columns = self._axes
+        axis = columns if rows.labels is None else rows
+        if columns.labels is None or not axis.same_keys(columns) or (order := axis.order_in(columns)) is None:
+            return self._arranged((axis, axis), self._grid)
+        return self._arranged((axis, axis), self._grid[:, order])
+
     def reshape(self, *shape: Any) -> Any:
         """The elements in another shape, without labels."""
         try:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.axes import SEARCHED, Axes, subscript
+from lpmodel.algebra.axes import SEARCHED, Axes, size_of, subscript
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
 
 
@@ -21,6 +21,11 @@ class Block:
 
     name: str
     axes: Axes
+
+    @property
+    def layout(self) -> np.ndarray:
+        """The element at each place along the axes."""
+        return np.arange(size_of(self.axes))
 
     def __getitem__(self, position: int) -> str:
         return self.name + subscript(self.axes, position)
@@ -236,7 +241,7 @@ class Register:
         start, block = found
         if block is None:
             return (), np.array([start])
-        return block.axes, np.arange(start, self.starts[self.by_name[name] + 1])
+        return block.axes, start + block.layout
 
     def place(self, index: int) -> int:
         """The place in `entries` of an element."""

@@ -121,8 +121,7 @@ def add(a: Linear, b: Linear | Cells, negate: bool = False) -> Linear:
 def multiply(a: Linear, b: Linear | Cells) -> Linear:
     if isinstance(b, Linear):
         table, axes, ours, theirs = aligned(a, b)
-        if len(ours.columns) and len(theirs.columns):
-            raise not_linear(f"The product of {a.describe()} and {b.describe()}")
+        assert not (len(ours.columns) and len(theirs.columns))
         return Linear(
             table, axes, theirs.times(ours.constants) if len(theirs.columns) else ours.times(theirs.constants)
         )
@@ -133,7 +132,8 @@ def multiply(a: Linear, b: Linear | Cells) -> Linear:
 def divide(a: Linear, b: Linear | Cells) -> Linear:
     if isinstance(b, Linear):
         if len(b.terms.columns):
-            raise not_linear(f"Division by {b.describe()}", "To bound a ratio, multiply both sides by its divisor.")
+            remedy = "To bound a ratio, multiply both sides by its divisor. The convex reciprocal of x > 0 is x ** -1."
+            raise not_linear(f"Division by {b.describe()}", remedy)
         table, axes, ours, theirs = aligned(a, b)
         a, divisors = Linear(table, axes, ours), theirs.constants
     else:
@@ -148,7 +148,7 @@ class DivisionByZeroError(InvalidValueError, ZeroDivisionError):
     """An expression was divided by zero."""
 
 
-def not_linear(what: str, remedy: str = "One of the factors must be a number.") -> InvalidTypeError:
+def not_linear(what: str, remedy: str) -> InvalidTypeError:
     return InvalidTypeError(f"{what} is not linear. {remedy}")
 
 
@@ -171,9 +171,7 @@ def summed(a: Linear, count: int) -> Linear:
 
 
 def matmul(a: Linear, data: Any, on_left: bool) -> Linear:
-    """`data @ a` if `on_left`, and otherwise `a @ data`. The data is an operand or a sparse matrix."""
-    if isinstance(data, Linear):
-        raise not_linear(f"The product of {a.describe()} and {data.describe()}")
+    """`data @ a` if `on_left`, and otherwise `a @ data`. The data is numbers or a sparse matrix."""
     axes = data.axes if isinstance(data, Cells) else plain_axes(data.shape)
     shapes = [shape_of(axes), shape_of(a.axes)][:: 1 if on_left else -1]
     if not all(1 <= len(shape) <= 2 for shape in shapes):

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from lpmodel.algebra.arrays import refuse_unknown, wrapped
-from lpmodel.algebra.axes import Axes
+from lpmodel.algebra.axes import Axes, subscript
 from lpmodel.algebra.bulk import append_simply, pack
 from lpmodel.algebra.constraints import Constraint, Sense
 from lpmodel.algebra.data import fitted
@@ -48,11 +49,12 @@ class Rows(Table):
         self.firsts: list[int] = []  # the first row of each body
         self.nonlinear: dict[int, Any] = {}  # by its first row, each body with atoms; `bodies` has its linear half
         self.penalties: dict[Any, tuple[int, np.ndarray, Numbers]] = {}  # in the order they were set
+        self.as_read: Any = None  # the convex parts of a file
 
     def copy_over(self, columns: Table) -> "Rows":
         twin: Any = self.copy()
         twin.columns, twin.bodies, twin.firsts = columns, self.bodies.copy(), self.firsts.copy()
-        twin.nonlinear, twin.penalties = self.nonlinear.copy(), self.penalties.copy()
+        twin.nonlinear, twin.penalties, twin.as_read = self.nonlinear.copy(), self.penalties.copy(), self.as_read
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
@@ -66,8 +68,8 @@ class Rows(Table):
             name = self.register.unused(f"_c{first + 1}")
         prices = None if penalty is None else _penalties(penalty, getattr(body, "_axes", ()), name)
         if isinstance(body, Composite):
-            sides = constraint._lower, constraint._upper
-            body._check_row(*(side.floats if isinstance(side, Numbers) else float(side) for side in sides), name)
+            sides, title = (constraint._lower, constraint._upper), partial(_title, name, getattr(body, "_axes", ()))
+            body._check_row(*(side.floats if isinstance(side, Numbers) else float(side) for side in sides), title)
         plain = body._plain if isinstance(body, Composite) else body
         row = (self._add_single if isinstance(plain, Scalar) else self._add_block)(plain, constraint, name)
         if plain is not body and self.register.size > first:
@@ -153,6 +155,10 @@ class Rows(Table):
             values.append(prices)
             count += len(indices)
         return Numbers.join(values).take(source)
+
+
+def _title(name: Any, axes: Axes, position: int) -> str:
+    return f"{name}{subscript(axes, position)}"
 
 
 def _penalties(given: Any, axes: Axes, name: Any) -> Numbers:

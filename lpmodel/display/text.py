@@ -69,7 +69,7 @@ def status_text(name: str, answer: Answer) -> str:
     text = f"{name}: {answer.status}" if name else str(answer.status)
     if answer.status == Status.OPTIMAL:
         text += f", objective {number_text((answer.exact or answer).objective, DIGITS + 2)}"
-    return f"{text} (proved in exact arithmetic)" if answer.exact else text
+    return f"{text} (proved in exact arithmetic)" if answer.is_proved else text
 
 
 def search_text(answer: Answer) -> str:

@@ -29,6 +29,7 @@ with atheris.instrument_imports(include=["lpmodel.formats"]):
     from lpmodel.formats.lp_reader import LpReader
     from lpmodel.formats.mps_reader import MpsReader
     from lpmodel.formats.opening import Source
+    from lpmodel.formats.quadratic import quadratics_of
 
 WHOLE_WAY_EVERY = 20  # the other inputs meet the kernel alone, which is a hundred times as fast
 SHEET = "xl/worksheets/sheet1.xml"
@@ -49,6 +50,7 @@ SEEDS = {
         b'* lpmodel: ["range", "a", "b"]\n* lpmodel: ["row", "a", "z"]\nNAME m\nOBJSENSE\n MAX\nOBJNAME c\nROWS\n N c\n'
         b" G a\n L b\n E e\nCOLUMNS\n M 'MARKER' 'INTORG'\n x c 1 a 2D-1\n x b .25\n M 'MARKER' 'INTEND'\n y e 1e3\n"
         b"RHS\n B a 1 c -2\n b 1e30\nRANGES\n R e -4\nBOUNDS\n UP B x -6\n MI y\n BV B y\n FX C x 1\nSOS\nENDATA\n",
+        b"ROWS\n N c\n L a\nCOLUMNS\n x c 1\n y a 1\nQUADOBJ\n x x 2 y 1\nQCMATRIX a\n x y 1\n y x 1\nENDATA\n",
         b"NAME\nROWS\n N  COST      $ remark\n G  ROW 1\nCOLUMNS\n    COL 1     COST               1.5\n"
         b"              ROW 1              2.0   $ remark\nRHS\n              ROW 1              5.0\nENDATA\n",
     ],
@@ -57,6 +59,13 @@ SEEDS = {
         b" a: x(1) + bin - 4 >= 1\n -2<=3*z<=1e30\n c: 0 = 0\nBounds\n -inf <= z <= 5\n bin free\nGenerals\n bin\n"
         b"Binary\n z\nSemi-Continuous\nEnd\n",
         b"min x st x>=1 end",
+        b"min x + [ 2 x^2 - x * y ] / 2 st r: - [ y ^ 2 ] + x >= 1\n -1 <= [ x*x ]/3 <= 2\nend",
+    ],
+    "dat-s": [b'"title\n2 = m\n2\n(-1, 2)\n{1.0, 2e0}\n0 2 1 2 1\n1 2 1 1 1D0\n2 1 1 1 2\n*INTEGER\n*1\n'],
+    "cbf": [
+        b"VER\n3\nOBJSENSE\nMAX\nPSDVAR\n1\n2\nVAR\n4 2\nQR 3\nL- 1\nINT\n1\n0\nPSDCON\n1\n2\nCON\n3 2\nL= 1\nQ 2\n"
+        b"OBJFCOORD\n1\n0 1 0 1\nOBJACOORD\n1\n2 1\nOBJBCOORD\n7\nFCOORD\n1\n0 0 1 1 1\nACOORD\n1\n2 1 1\n"
+        b"BCOORD\n1\n0 -2\nHCOORD\n1\n0 0 1 1 1\nDCOORD\n1\n0 0 1 3\n"
     ],
     "csv": [
         b'Prices\n\nFood,Cost ($),Iron\n,$,mg\nCorn,$0.18,"1,234.5"\nMilk,(2),5%\nTotal,-1.82,1234.55\n\nSource: us\n',
@@ -73,6 +82,10 @@ def check_model(path):
     assert (np.r_[program.lower, program.row_lower] < np.inf).all()
     assert (np.r_[program.upper, program.row_upper] > -np.inf).all()
     assert (len(set(program.row_names)), len(set(program.variable_names))) == program.A.shape
+    if path.suffix not in (".mps", ".lp"):
+        return check_convex_parts(program)
+    if any(row >= 0 and program.row_lower[row] > -np.inf < -program.row_upper[row] for row in quadratics_of(program)):
+        return None  # no convex model has a quadratic row with two sides, and the writers may split it
     try:
         write_program(program, path)
         again = read_program(path)
@@ -82,6 +95,13 @@ def check_model(path):
         assert np.array_equal(getattr(again, field), getattr(program, field)), field
     assert (again.A != program.A).nnz == 0
     assert (again.variable_names, again.row_names) == (program.variable_names, program.row_names)
+    for row, Q in quadratics_of(program).items():
+        assert abs(Q.data).min() < 1e-300 or (quadratics_of(again)[row] != Q).nnz == 0  # halving rounds a subnormal
+
+
+def check_convex_parts(program):
+    for part in (*program.convex.terms, *program.convex.matrix_inequalities) if program.convex else ():
+        assert part.F.shape == (len(part.g), len(program.c)) and np.isfinite(np.r_[part.F.data, part.g]).all()
 
 
 def check_table(path):

@@ -1,8 +1,9 @@
 """Atoms, the functions that a nonlinear expression is a weighted sum of, and the catalog that numbers them."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -39,8 +40,12 @@ class Halves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Atom:
-    """Elementwise, the largest of some convex pieces, or the least of some concave ones."""
+    """Elementwise, the largest of some convex pieces, or the least of some concave ones.
 
+    The package `convex` derives the curved atoms, which are other functions of their pieces.
+    """
+
+    is_curved: ClassVar[bool] = False
     name: str
     curvature: int
     pieces: list[Halves]
@@ -49,6 +54,23 @@ class Atom:
     @property
     def size(self) -> int:
         return self.pieces[0].plain.terms.size
+
+    def owners(self) -> np.ndarray:
+        """The element that each expression of a piece belongs to."""
+        return np.arange(self.size)
+
+    def values(self, pieces: list[np.ndarray]) -> np.ndarray:
+        """The value of each element, from those of the pieces."""
+        return (np.max if self.curvature == CONVEX else np.min)(pieces, axis=0)
+
+    def is_nonnegative(self) -> bool:
+        """Whether its form alone shows that."""
+        floors = (
+            plain.terms.constants.floats.min(initial=0) >= 0
+            for plain, inner in self.pieces
+            if not len(plain.terms.columns) and not len(inner.terms.columns)
+        )
+        return self.name == "abs" or (self.curvature == CONVEX and any(floors))
 
     def describe(self, element: int, depth: int) -> str:
         if depth >= NESTING_SHOWN:
@@ -75,6 +97,8 @@ class Catalog:
 
     def places(self, columns: np.ndarray) -> list[int]:
         """For each element, where its atom is in `atoms`."""
+        if len(columns) > len(self.starts):
+            return (np.searchsorted(self.starts, columns, "right") - 1).tolist()
         return [bisect_right(self.starts, column) - 1 for column in columns.tolist()]
 
     def adopt(self, weights: Linear) -> Linear:
@@ -129,28 +153,39 @@ def evaluate(weights: list[Linear], x: np.ndarray) -> list[np.ndarray]:
     values = np.zeros(catalog.starts[-1], x.dtype)
     for atom, start in catalog.first.items():
         pieces = [plain.terms.evaluate(x) + catalog.adopt(inner).terms.evaluate(values) for plain, inner in atom.pieces]
-        values[start : start + atom.size] = (np.max if atom.curvature == CONVEX else np.min)(pieces, axis=0)
+        values[start : start + atom.size] = atom.values(pieces)
     return [catalog.adopt(each).terms.evaluate(values) for each in weights]
 
 
-def require_curvature(weights: Linear, convex: Any, concave: Any, what: str, remedy: str) -> None:
-    """Raise unless the elements flagged `convex` are so, and likewise those flagged `concave`."""
+def require_curvature(
+    weights: Linear, convex: Any, concave: Any, what: str | Callable[[int], str], remedy: str
+) -> None:
+    """Raise unless the elements flagged `convex` are so, and likewise those flagged `concave`.
+
+    `what` names them all, or gives the name of each.
+    """
     if not len(weights.terms.columns):
         return
-    terms = weights.terms.merged()
-    curvatures = np.broadcast_to(weights.table.curvatures(terms.columns), len(terms.columns))
-    bends, owners = np.sign(terms.coefficients.floats) * curvatures, terms.owners()
-    convex, concave = (np.broadcast_to(flags, terms.size)[owners] for flags in (convex, concave))
-    faults = np.flatnonzero((convex & (bends < 0)) | (concave & (bends > 0)))
-    if len(faults):
-        k = faults[0]
-        shape = "convex" if curvatures[k] == CONVEX else "concave"
-        sign = "positive" if terms.coefficients.floats[k] > 0 else "negative"
-        raise NotConvexError(
-            f"{what} is not convex, because of {weights.table.describe(int(terms.columns[k]))}, which is {shape} and "
-            f"has a {sign} coefficient there. {remedy} Any other use is a choice between cases, and needs a binary "
-            "variable."
-        )
+    catalog = Catalog()
+    terms = catalog.adopt(weights).terms.merged()
+    convex, concave = (np.broadcast_to(flags, terms.size) for flags in (convex, concave))
+    owners, elements, factors = terms.owners(), terms.columns, terms.coefficients.floats
+    fault = None
+    if any(atom.is_curved for atom in catalog.atoms):
+        from lpmodel.algebra.convex.quadratic import check_products
+
+        (owners, elements, factors), fault = check_products(catalog, terms, convex, concave)
+    curvatures = np.broadcast_to(catalog.curvatures(elements), len(elements))
+    bends = np.sign(factors) * curvatures
+    for k in np.flatnonzero((convex[owners] & (bends < 0)) | (concave[owners] & (bends > 0)))[:1].tolist():
+        shape, sign = "convex" if curvatures[k] == CONVEX else "concave", "positive" if factors[k] > 0 else "negative"
+        cause = f"{catalog.describe(int(elements[k]))}, which is {shape} and has a {sign} coefficient there"
+        fault = int(owners[k]), cause
+        if not catalog.atoms[catalog.places(elements[k : k + 1])[0]].is_curved:
+            remedy += " Any other use is a choice between cases, and needs a binary variable."
+    if fault:
+        name = what if isinstance(what, str) else what(fault[0])
+        raise NotConvexError(f"{name} is not convex, because of {fault[1]}. {remedy}")
 
 
 class NotConvexError(InvalidValueError):

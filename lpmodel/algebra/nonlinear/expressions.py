@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.arrays import SENSES, Operators, apply, wrapped
+from lpmodel.algebra.arrays import SENSES, Operators, apply, curved, wrapped
 from lpmodel.algebra.axes import Axes, size_of, subscript
 from lpmodel.algebra.constraints import Constraint, relation
 from lpmodel.algebra.data import Cells
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.nonlinear.atoms import Atom, Catalog, Halves, atoms_of, evaluate, inside_out, require_curvature
-from lpmodel.algebra.numeric import number, objects
+from lpmodel.algebra.numeric import objects
 from lpmodel.algebra.operations import Composite, Linear, linear, not_linear, operand, stacked
 from lpmodel.algebra.pairing import spread
 from lpmodel.algebra.scalars import Expression
@@ -19,15 +19,20 @@ from lpmodel.algebra.terms import Terms
 
 IN_CONSTRAINTS = "A convex term can be bounded from above, as in abs(x) <= 3, and a concave one from below."
 IN_OBJECTIVES = "A convex term can be minimized, as a cost, and a concave one maximized."
+AS_A_FACTOR = (
+    "Such a term can be added, compared and scaled by numbers, but not multiplied by a variable. To maximize a product "
+    "of powers, maximize its logarithm: a sum of lp.log terms."
+)
 
 
 class Nonlinear(Operators, Composite):
     """A linear expression plus a weighted sum of terms such as abs(x). It never changes."""
 
-    __slots__ = ("_plain", "_weights")
+    __slots__ = ("_cleared", "_plain", "_weights")
 
     def __init__(self, plain: Any, weights: Any) -> None:
         self._plain, self._weights = plain, weights  # both as the user would hold them, with the same axes
+        self._cleared: Any = None  # the curvatures that it was last found to have
 
     def _halves(self) -> Halves:
         return Halves(_linear(self._plain), _linear(self._weights))
@@ -40,8 +45,8 @@ class Nonlinear(Operators, Composite):
 
         if operator == "abs":
             return absolute(self)
-        if operator == "**" and number(other) == 1:
-            return self
+        if operator == "**":
+            return curved(operator, self, other)
         found = other if operator in ("@", "r@") and hasattr(other, "tocsr") else operand(other)
         varies = isinstance(found, Composite) or (isinstance(found, Linear) and len(found.terms.columns) > 0)
         if operator in ("+", "-") and isinstance(found, Nonlinear):
@@ -52,8 +57,8 @@ class Nonlinear(Operators, Composite):
             return (self - other)._apply(operator, 0)
         if operator in SENSES:
             return self._constrained(apply(operator, self._plain, other))
-        if varies or operator in ("r/", "**"):
-            raise not_linear(f"This use of `{self!r:.80}`", "It can only be added, compared and scaled by numbers.")
+        if varies or operator == "r/":
+            raise not_linear(f"This use of `{self!r:.80}`", AS_A_FACTOR)
         return self._map(lambda half: apply(operator, half, other))
 
     def _reflected(self, operator: str, left: Any) -> Any:
@@ -75,20 +80,27 @@ class Nonlinear(Operators, Composite):
     def _constrained(self, constraint: Constraint) -> Constraint:
         return Constraint(self._beside(constraint._body), constraint._lower, constraint._upper, constraint._sense)
 
-    def _check_row(self, lower: Any, upper: Any, name: str) -> None:
-        finite = np.isfinite(upper), np.isfinite(lower)
-        require_curvature(_linear(self._weights), *finite, f"The constraint {name!r}", IN_CONSTRAINTS)
+    def _check_row(self, lower: Any, upper: Any, name: Callable[[int], str]) -> None:
+        self._check(np.isfinite(upper), np.isfinite(lower), lambda k: f"The constraint {name(k)!r}", IN_CONSTRAINTS)
+
+    def _check(self, convex: Any, concave: Any, what: Any, remedy: str) -> None:
+        wanted = np.asarray(convex).tobytes(), np.asarray(concave).tobytes()
+        if wanted != self._cleared:
+            require_curvature(_linear(self._weights), convex, concave, what, remedy)
+            self._cleared = wanted
 
     def _check_objective(self, maximize: bool) -> None:
         what = f"The objective to {'maximize' if maximize else 'minimize'}"
-        require_curvature(_linear(self._weights), not maximize, maximize, what, IN_OBJECTIVES)
+        self._check(not maximize, maximize, what, IN_OBJECTIVES)
 
     def _evaluate(self, x: np.ndarray) -> np.ndarray:
         plain, weights = self._halves()
         return plain.terms.evaluate(x) + evaluate([weights], x)[0]
 
     def _relation(self, lower: Any, upper: Any) -> str:
-        return relation(self._halves().text(0, constant=0.0), lower, upper, self._plain._constant)
+        text = relation(self._halves().text(0, constant=0.0), lower, upper, self._plain._constant)
+        matrix = text.removeprefix("least_eigenvalue(").removesuffix(") >= 0")
+        return f"{matrix} >> 0" if matrix.startswith("[[") and matrix.endswith("]") else text
 
     def __repr__(self) -> str:
         return self._halves().text(0)

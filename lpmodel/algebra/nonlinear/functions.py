@@ -40,9 +40,9 @@ def minimum(*items: Any, axis: Any = None) -> Any:
 
 
 def absolute(argument: Any) -> Any:
-    axes, given = _aligned("abs", [argument])
+    axes, given = aligned_arguments("abs", [argument])
     _require_linear("abs", given[0])
-    return _atom("abs", CONVEX, axes, [given[0], Halves(*(h._replace(terms=-h.terms) for h in given[0]))], given)
+    return term(Atom("abs", CONVEX, [given[0], Halves(*(h._replace(terms=-h.terms) for h in given[0]))], given), axes)
 
 
 def piecewise(argument: Any, breakpoints: Any, values: Any = None) -> Any:
@@ -54,44 +54,45 @@ def piecewise(argument: Any, breakpoints: Any, values: Any = None) -> Any:
     points = _points(breakpoints, values)
     slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(points)]
     curvature = _curvature(points, slopes)
-    axes, given = _aligned("piecewise", [argument])
+    axes, given = aligned_arguments("piecewise", [argument])
     x = wrapped(given[0].plain)
     if not curvature:
         whole = nonlinear(x, wrapped(given[0].weights)) if given[0].weights.table else x
         return (whole - points[0][0]) * slopes[0] + points[0][1]
     _require_linear("piecewise", given[0])
     lines = [x * slope + (y - slope * start) for slope, (start, y) in zip(slopes, points, strict=False)]
-    return _atom("piecewise", curvature, axes, _aligned("piecewise", lines)[1], given)
+    return term(Atom("piecewise", curvature, aligned_arguments("piecewise", lines)[1], given), axes)
 
 
 def _extreme(name: str, curvature: int, items: tuple[Any, ...], axis: Any) -> Any:
     if len(items) > 1 and axis is not None:
         raise InvalidTypeError(f"lp.{name} takes axis= only with one block. Of several, it works element by element.")
-    axes, pieces = _aligned(name, list(items)) if len(items) != 1 else _slices(name, items[0], axis)
+    axes, pieces = aligned_arguments(name, list(items)) if len(items) != 1 else _slices(name, items[0], axis)
     if not pieces:
         raise InvalidValueError(f"lp.{name} of nothing has no value. Give it at least one expression.")
     for piece in pieces:
         remedy = f"The arguments of lp.{name} must be linear or {'convex' if curvature == CONVEX else 'concave'}."
         require_curvature(piece.weights, curvature == CONVEX, curvature == CONCAVE, f"This use of lp.{name}", remedy)
-    return _atom(name, curvature, axes, pieces, pieces)
+    return term(Atom(name, curvature, pieces, pieces), axes)
 
 
-def _atom(name: str, curvature: int, axes: Axes, pieces: list[Halves], arguments: list[Halves]) -> Any:
+def term(atom: Atom, axes: Axes) -> Any:
+    """The atom as the user holds it."""
     # The linear half is zero. It keeps a term of weight zero in the latest variable of the pieces, by which a model
     # or a solution can tell whether it knows them all.
     table, latest = None, np.empty(0, np.int32)
-    for plain, _ in pieces:
+    for plain, _ in atom.pieces:
         table = common_table(table, latest, plain.table, plain.terms.columns)
         if len(plain.terms.columns):
             latest = np.array([max(latest.max(initial=0), plain.terms.columns.max())], np.int32)
-    catalog, atom = Catalog(), Atom(name, curvature, pieces, arguments)
+    catalog = Catalog()
     catalog.enter(atom)
-    witness = wrapped(Linear(table, axes, Terms.of_columns(latest.repeat(atom.size)))) * 0 if table else None
+    witness = wrapped(Linear(table, axes, Terms.of_columns(latest.repeat(atom.size)))) * 0 if len(latest) else None
     weights = Linear(catalog, axes, Terms.of_columns(np.arange(atom.size, dtype=np.int32)))
     return nonlinear(wrapped(zeros(axes)) if witness is None else witness, wrapped(weights))
 
 
-def _aligned(name: str, items: list[Any]) -> tuple[Axes, list[Halves]]:
+def aligned_arguments(name: str, items: list[Any]) -> tuple[Axes, list[Halves]]:
     """The arguments, broadcast against each other."""
     found = [operand(item) for item in items]
     axes: Axes = ()
@@ -103,22 +104,22 @@ def _aligned(name: str, items: list[Any]) -> tuple[Axes, list[Halves]]:
     pieces = []
     for each in found:
         piece = halves(constant(each, f"An argument of {name}") if isinstance(each, Cells) else each)
-        pieces.append(_taken(piece, axes, spread(piece.plain.axes, axes, f"An argument of {name}", data=False)))
+        pieces.append(taken(piece, axes, spread(piece.plain.axes, axes, f"An argument of {name}", data=False)))
     return axes, pieces
 
 
 def _slices(name: str, block: Any, axis: Any) -> tuple[Axes, list[Halves]]:
     """The parts of a block along some axes, as arguments."""
-    axes, (whole,) = _aligned(name, [block])
+    axes, (whole,) = aligned_arguments(name, [block])
     shaped = wrapped(whole.plain)
     gone = shaped._axis_numbers(axis) if isinstance(shaped, Shaped) else []
     kept = [k for k in range(len(axes)) if k not in gone]
     rest = tuple(axes[k] for k in kept)
     grid = np.arange(whole.plain.terms.size).reshape(shape_of(axes)).transpose(gone + kept)
-    return rest, [_taken(whole, rest, grid[at].ravel()) for at in np.ndindex(grid.shape[: len(gone)])]
+    return rest, [taken(whole, rest, grid[at].ravel()) for at in np.ndindex(grid.shape[: len(gone)])]
 
 
-def _taken(piece: Halves, axes: Axes, positions: np.ndarray | None) -> Halves:
+def taken(piece: Halves, axes: Axes, positions: np.ndarray | None) -> Halves:
     return Halves(*(Linear(half.table, axes, half.terms.take(positions)) for half in piece))
 
 
