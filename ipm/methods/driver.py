@@ -8,7 +8,7 @@ import numpy as np
 
 from ipm.certificates import bounds_cross
 from ipm.forms.step import Chain
-from ipm.general import Point
+from ipm.general import GeneralForm, Point
 from ipm.methods.judge import Judge
 from ipm.methods.state import Method, State
 from ipm.methods.table import METHODS, check_options
@@ -49,7 +49,18 @@ def solve_chain(chain: Chain, watch: Watch, usable: float = 0.0) -> Result:
         feasibility = run_method("homogeneous", _without_objective(chain), watch)
         if feasibility.status not in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE):
             return Result(feasibility.status, farkas=feasibility.farkas)
+        if feasibility.status is Status.OPTIMAL:
+            return _steepest_ray(chain.origin, watch) or result
     return result
+
+
+def _steepest_ray(form: GeneralForm, watch: Watch) -> Result | None:
+    """The best direction of length at most 1 is a bounded problem, so it keeps the digits that a divergence loses."""
+    watch.log("Looking for an improving ray directly.")
+    row_lower, row_upper = (np.where(np.isfinite(side), 0.0, side) for side in (form.row_lower, form.row_upper))
+    lower, upper = (np.where(np.isfinite(side), 0.0, np.sign(side)) for side in (form.lower, form.upper))
+    best = run_method("homogeneous", Chain(GeneralForm(form.c, form.A, row_lower, row_upper, lower, upper)), watch)
+    return None if best.x is None else Judge(Chain(form), watch.options.tolerance).ray(best.x)
 
 
 def is_within(result: Result, error: float) -> bool:

@@ -83,7 +83,8 @@ class Gauge:
         near_the_end: cython.double = SHARE_OF_GAP * min(gap, 1e-5) * min(1.0, self.b_size) * tau
         accuracy: cython.double = max(SHARE_OF_RESIDUAL * primal_error, near_the_end, 1e-15 * x_size)
         # x may be on its way out along a ray, and must then be left to grow.
-        noise: cython.double = 1e-8 * x_size if dual > 1e-6 and cost < bound else NOISE * self.b_size * tau
+        is_leaving: cython.bint = cost < min(bound, 0.0) and dual_error > 1e-6 * self.c_size * tau
+        noise: cython.double = INFINITY if is_leaving else NOISE * self.b_size * tau
         newton.accuracy, newton.harmless = accuracy, max(HARMLESS_MISS * accuracy, noise)
 
         complementarity: cython.double = mu * self.bounds / max(objective_size, fabs(bound)) / tau

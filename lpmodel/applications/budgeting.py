@@ -41,7 +41,7 @@ def budget(flows: Any, limits: Any = None, *, rate: float | None = None, divisib
         raise InvalidValueError(f"{table._source} has no negative cash flow. Write what is paid out with a minus sign.")
 
     m = Model("budget")
-    share = m.variables("share", cash.columns, upper=1.0, integer=not divisible)
+    share = m.variables("share", list(cash.columns), upper=1.0, integer=not divisible)
     m.add(labelled(-amounts, cash.rows, cash.columns) @ share <= most, name="budget")
     m.maximize((_stated_values(table, cash) if rate is None else _discounted(cash, rate)) @ share)
     return m

@@ -49,7 +49,7 @@ def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
     of_foods.warn_of_rest(only_misspelled=True)  # a food table usually has more nutrients than are asked for
 
     m = Model("diet")
-    amount = m.variables("amount", foods.rows, lower=lower, upper=upper, integer=integer)
+    amount = m.variables("amount", list(foods.rows), lower=lower, upper=upper, integer=integer)
     m.add(between(least, labelled(content.T, needs.rows, foods.rows) @ amount, most), name="need")
     m.minimize(cost @ amount)
     return m

@@ -110,7 +110,7 @@ class Economy:
         if capacity is not None:
             upper = vector(capacity, "capacity", CAPACITY, self.sectors, "sectors").to_numpy(blank=np.inf)[:, 0]
         m = Model("leontief")
-        output = m.variables("output", self.sectors, upper=upper)
+        output = m.variables("output", list(self.sectors), upper=upper)
         net_output = labelled(self._net, self.sectors, self.sectors) @ output
         if self._closed and demand is None:
             self.equilibrium()  # refuses a table that has none, or several
@@ -183,7 +183,7 @@ def leontief_techniques(techniques: Any, demand: Any) -> Model:
     wanted = finite(vector(demand, "demand", DEMAND, goods.columns, "sectors"))[:, 0]
 
     m = Model("leontief")
-    output = m.variables("output", table.rows, upper=capacity)
+    output = m.variables("output", list(table.rows), upper=capacity)
     m.add(labelled(net, goods.columns, table.rows) @ output >= wanted, name="demand")
     m.minimize(cost @ output)
     return m

@@ -63,7 +63,7 @@ def production(
 
     m = Model("production")
     if demand is None:
-        make = sell = m.variables("make", products.rows, integer=integer, **_output_limits(of_products))
+        make = sell = m.variables("make", list(products.rows), integer=integer, **_output_limits(of_products))
         m.add(use @ make <= _capacity(of_resources, periods=[])[:, 0], name="capacity")
         spent = cost @ make
     else:

@@ -24,7 +24,7 @@ def test_values_duals_and_reduced_costs(method):
 @METHODS
 @pytest.mark.parametrize("system", ["normal", "augmented"])
 def test_the_engine_alone_agrees_with_highs(method, system):
-    for seed in range(35):
+    for seed in (*range(35), 82, 96, 138):
         form = replace(to_bounded(Chain(random_form(seed)), scale=False).form, offset=0.0)
         problem = ipm.Problem(form.c, form.A, form.b, form.lower, form.upper)
         assert_verdict(form, ipm.solve(problem, method=method, system=system), *verdict(form))
