@@ -22,7 +22,11 @@ def _libraries() -> list[Any]:
 
 def _apply() -> None:
     for library, original in zip(_libraries(), _original, strict=True):
+        # threadpoolctl 3.8 ignores all but the first thread that set a limit. Our lock orders the changes instead.
+        release = getattr(library, "clear_controlling_thread", lambda force: None)
+        release(force=True)
         library.set_num_threads(min(_requests, default=original))
+        release(force=True)
 
 
 @contextmanager
