@@ -210,7 +210,7 @@ def test_hard_numbers(read, word, value):
         (mps(tail="CSECTION k 0 QUAD\n x\n"), "line 9: cones"),
         (mps(tail="EXTRAS\n x 1\n"), "line 9: 'EXTRAS' is not a section"),
         (mps() + "BOUNDS\n UP B x 1\n", "line 10: the section BOUNDS comes after ENDATA"),
-        (gzip.compress(mps().encode())[:-9], "damaged or cut short"),
+        pytest.param(gzip.compress(mps().encode())[:-9], "damaged or cut short", id="cut gzip"),
         (mps(columns=" x\0 r 1\n"), "line 6: a NUL byte"),
     ],
 )
