@@ -9,7 +9,9 @@ from lpmodel.errors import InvalidValueError
 
 def carried_basis(basis: Basis | None, earlier: tuple[Names, Names], now: tuple[Names, Names]) -> Basis | None:
     """An earlier basis for the variables and rows of now. A new variable is at its bound, and a new row is basic."""
-    columns, rows = (_positions(*pair) for pair in zip(earlier, now, strict=True))
+    if all(map(_are_the_same, earlier, now)):
+        return basis
+    columns, rows = map(_positions, earlier, now)
     if earlier[0].written and now[0].written and columns[: now[0].written].max() < 0:
         raise InvalidValueError(
             f"start= is a solution of the model {earlier[0].register.model!r}, which has no variable in common with "
@@ -21,6 +23,11 @@ def carried_basis(basis: Basis | None, earlier: tuple[Names, Names], now: tuple[
     return Basis(
         np.append(basis.columns, np.int8(Place.LOWER))[columns], np.append(basis.rows, np.int8(Place.BASIC))[rows]
     )
+
+
+def _are_the_same(earlier: Names, now: Names) -> bool:
+    """Whether both are snapshots of one register, to which nothing was added and from which nothing was removed."""
+    return earlier.register.entries is now.register.entries
 
 
 def _positions(earlier: Names, now: Names) -> np.ndarray:
