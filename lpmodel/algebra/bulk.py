@@ -14,6 +14,7 @@ from cython.cimports.lpmodel.algebra.scalars import (
     added,
     as_number,
     copy_terms,
+    grow,
     shifted,
     variable_at,
 )
@@ -29,7 +30,8 @@ def total(items: Any) -> Any:
     others = None
     for item in items:
         if isinstance(item, Scalar):
-            scalars = added(scalars, item, 1)
+            if not grow(scalars, item):
+                scalars = added(scalars, item, 1)
         elif (given := as_number(item)) is not None:
             scalars = shifted(scalars, given, 1)
         else:
@@ -76,17 +78,23 @@ def append_simply(table: Any, name: Any, lower: Any, upper: Any, kind: cython.sc
     high: cython.double = _side(upper, INFINITY)
     if not (low < INFINITY and high > -INFINITY and type(name) is str and name):
         return -1
-    register = table.register
-    if register.borrowed or (register.has_groups and register.find(name) is not None):
+    of_table: dict = table.__dict__  # looking the attributes up one by one would take a quarter of the time
+    register = of_table["register"]
+    of_register: dict = register.__dict__
+    if of_register["borrowed"] or (of_register["has_groups"] and register.find(name) is not None):
         return -1
-    by_name: dict = register.by_name
-    entries: list = register.entries
-    starts: list = register.starts
-    stored: tuple = table.settle() if table.deferred else table.stored
-    place: object = len(entries)
-    if by_name.setdefault(name, place) is not place:
+    by_name: dict = of_register["by_name"]
+    entries: list = of_register["entries"]
+    starts: list = of_register["starts"]
+    deferred: list = of_table["deferred"]
+    stored: tuple = table.settle() if deferred else of_table["stored"]
+    end: object = starts[len(starts) - 1]
+    index: cython.Py_ssize_t = end
+    place: object = end if index == len(entries) else len(entries)  # one object less for each name
+    count: cython.Py_ssize_t = len(by_name)
+    by_name.setdefault(name, place)
+    if len(by_name) == count:
         return -1
-    index: cython.Py_ssize_t = starts[len(starts) - 1]
     entries.append(name)
     starts.append(index + 1)
     _push(stored[0], cython.address(low), cython.sizeof(low))

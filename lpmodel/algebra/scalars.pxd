@@ -22,6 +22,7 @@ cdef class Variable(Scalar):
 
 cdef Variable variable_at(object table, int column)
 cdef Scalar added(Scalar a, Scalar b, double sign)
+cdef bint grow(Scalar total, Scalar term) noexcept
 cdef Scalar shifted(Scalar a, object given, double sign)
 cdef void copy_terms(Scalar a, double factor, int* column, double* coefficient) noexcept
 cdef object as_number(object value)

@@ -283,6 +283,19 @@ def added(a: Scalar, b: Scalar, sign: cython.double) -> Scalar:
     return made
 
 
+def grow(total: Scalar, term: Scalar) -> cython.bint:
+    """Add a plain term in place, to a sum that nobody else has seen. False, with nothing done, if `added` must."""
+    buffer: Buffer = total.buffer
+    if buffer is None or not total.count == buffer.used < min(buffer.capacity, MERGE_FROM + 4 * total.merged):
+        return False
+    is_plain: cython.bint = total._origin is None and term._origin is None and term._constant == 0
+    if not is_plain or term.count != 1 or term._table is not total._table:
+        return False
+    copy_terms(term, 1, buffer.column + total.count, buffer.coefficient + total.count)
+    total.count = buffer.used = total.count + 1
+    return True
+
+
 def shifted(a: Scalar, given: object, sign: cython.double) -> Scalar:
     """a + sign * given, for a finite number."""
     value: cython.double = given
