@@ -1,28 +1,27 @@
 """The outcome of a solve, read by name."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ipm.general import Basis, Place
-from ipm.options import require_one_of
 from ipm.result import Residuals, Status
 from lpmodel.algebra.arrays import VariableArray
 from lpmodel.algebra.axes import Axes
 from lpmodel.algebra.columns import find_columns
 from lpmodel.algebra.constraints import Constraint
-from lpmodel.algebra.data import Cells
+from lpmodel.algebra.data import Cells, cells
 from lpmodel.algebra.names import Names
 from lpmodel.algebra.operations import Composite, Linear, operand
 from lpmodel.algebra.rows import Handle, Rows, find_rows
 from lpmodel.algebra.scalars import Variable
 from lpmodel.algebra.table import LOWER, UPPER
 from lpmodel.algebra.values import result
+from lpmodel.analysis.report import MEANINGS, SolutionReport
 from lpmodel.answer import Answer
-from lpmodel.display.text import LINES, search_text, status_text, table_text
 from lpmodel.errors import InvalidTypeError, NoSolutionError
 from lpmodel.program import Program
 
@@ -30,10 +29,6 @@ if TYPE_CHECKING:
     from lpmodel.analysis.explanation import Explanation
     from lpmodel.analysis.sensitivity import Ranges, Sensitivity
 
-MEANINGS = {
-    Status.INFEASIBLE: "No point meets all of its constraints and bounds; s.explain() says why.",
-    Status.UNBOUNDED: "Its objective improves without limit; s.explain() says along which variables.",
-}
 NO_DUALS = (
     "A model with integer variables has no {}. For those of its relaxation, solve with relax=True. For those around "
     "this plan, fix the integer variables (x.lower = x.upper = s[x]) and solve with relax=True."
@@ -57,17 +52,28 @@ def _activities(program: Program, answer: Answer) -> np.ndarray:
     return activities - program.A[:, width:] @ answer.x[width:] if program.helper_columns else activities
 
 
-class Solution:
+def _gathered(find: Callable[[Any], tuple[Axes, np.ndarray]], given: Any) -> tuple[Axes, np.ndarray]:
+    """What `find` gives, also for a list or a dict of what it takes."""
+    if not isinstance(given, list | tuple | dict):
+        return find(given)
+    axes, items = cells(given)
+    found = [find(item) for item in items]
+    if any(inner for inner, _ in found):
+        raise InvalidTypeError("A list or dict cannot hold the name of a whole block. Read that block by itself.")
+    return axes, np.array([numbers[0] for _, numbers in found], np.int64)
+
+
+class Solution(SolutionReport):
     """A frozen answer: later edits of the model do not change it.
 
     A variable or a constraint is given as the object that the model returned, or by its name. A single one gives a
-    number, a block without labels a NumPy array, and a block with labels `Values`.
+    number, a block without labels or a list a NumPy array, and a block with labels or a dict `Values`.
     """
 
     def __init__(self, program: Program, answer: Answer, rows: Rows) -> None:
         self._program, self._answer = program, answer
         self._columns, self._rows = names_of(program)
-        self._unfinished = False  # whether the user asked for the last point of a stopped run
+        self._unfinished = False
         self._nonlinear = rows.nonlinear.copy()
         self._sides = program.row_lower, program.row_upper
         self._matrices: dict[int, int] = {}  # for the position of each matrix inequality, its place among them
@@ -168,9 +174,7 @@ class Solution:
         """Where a stopped run had got to, read like a solution. It need not be optimal, nor even feasible."""
         if self._answer.x is None:
             raise NoSolutionError(f"The solve ended with the status {self.status} and holds no point.")
-        last = Solution.__new__(Solution)
-        last.__dict__.update(self.__dict__, _unfinished=True)
-        return last
+        return self._as_it_stands()
 
     def __getitem__(self, key: Any) -> Any:
         """The value of a variable or an expression; for a constraint, that of its left side."""
@@ -183,6 +187,8 @@ class Solution:
             return result(axes, x[columns])
         found = operand(key)
         if isinstance(found, Cells):
+            if found.axes and all(isinstance(item, str | Handle) for item in found.values):
+                return result(found.axes, np.array([self[item] for item in found.values], x.dtype))
             raise InvalidTypeError(
                 f"A solution is read by a variable, an expression, a constraint or a name, not by {key!r:.80}. "
                 "The values by position are in s.x."
@@ -230,7 +236,7 @@ class Solution:
     def reduced_cost(self, variable: Any) -> Any:
         """c - A'y: how fast the objective changes as the variable is pushed up from where it is."""
         z = self._part("z", "reduced costs")
-        axes, columns = find_columns(self._columns.register, variable)
+        axes, columns = self._find_columns(variable)
         return result(axes, z[columns])
 
     def rhs_range(self, constraint: Any) -> tuple[Any, Any]:
@@ -241,7 +247,7 @@ class Solution:
 
     def cost_range(self, variable: Any) -> tuple[Any, Any]:
         """(low, high): the objective coefficients of the variable for which the basis stays optimal."""
-        axes, columns = find_columns(self._columns.register, variable)
+        axes, columns = self._find_columns(variable)
         low, high = self._ranges.of_columns(columns).T.copy()
         return result(axes, low), result(axes, high)
 
@@ -255,14 +261,7 @@ class Solution:
         """The same as the variable's coefficient in the objective moves."""
         from lpmodel.analysis.curves import cost_curve
 
-        return cost_curve(self._ranges, find_columns(self._columns.register, variable)[1], low, high)
-
-    def plot(self, constraints: Any = None) -> Any:
-        """A matplotlib figure of how much of each limit is used, beside its shadow price."""
-        from lpmodel.display.resources import plot_resources, resources
-
-        rows = None if constraints is None else self._find_rows(constraints)[1]
-        return plot_resources(resources(self._program, self._activities, self._answer.y, rows), self._notes()[0])
+        return cost_curve(self._ranges, self._find_columns(variable)[1], low, high)
 
     def sensitivity(self) -> "Sensitivity":
         """The values, prices and ranges of all variables and constraints."""
@@ -280,42 +279,6 @@ class Solution:
 
         return Ranges(self._program, self._answer)
 
-    def to_dict(self) -> dict[str, Any]:
-        """`status`, `objective`, and `values` and `duals` by name, ready for JSON. What there is not is None."""
-        x, y = (self._answer.x, self._answer.y) if self._readable else (None, None)
-        values, duals = (
-            None if part is None else dict(zip(islice(names, names.written), part.tolist(), strict=False))
-            for names, part in ((self._columns, x), (self._rows, y))
-        )
-        objective = self._answer.objective if self._readable else None
-        return {"status": str(self.status), "objective": objective, "values": values, "duals": duals}
-
-    def to_pandas(self, table: str = "variables") -> Any:
-        """The table of `"variables"` or of `"constraints"` as a DataFrame, indexed by name."""
-        import pandas
-
-        require_one_of("table", table, ("variables", "constraints"))
-        header, rows = self._tables()[table]
-        return pandas.DataFrame(rows, columns=header).set_index(header[0])
-
-    def write(self, path: Any) -> None:
-        """Save the summary and both tables as .csv, .tsv, .xlsx or .json, or as a page, .html."""
-        from lpmodel.formats import write_tables
-
-        if str(path).lower().endswith(".html"):
-            return self._write_page(path, self._notes(), self._tables() if self._readable else {})
-        summary = [("model", self._program.name), ("status", str(self.status))]
-        tables: dict[str, Any] = {"summary": (["name", "value"], summary)}
-        if self._readable:
-            summary.append(("objective", self.objective))
-            tables |= {title: (["name", *header[1:]], rows) for title, (header, rows) in self._tables().items()}
-        write_tables(path, tables)
-
-    def _write_page(self, path: Any, notes: list[str], tables: dict[str, Any]) -> None:
-        from lpmodel.analysis.page import write_page
-
-        write_page(path, notes, tables, self._program, self._activities if self._readable else None, self._answer.y)
-
     def _part(self, field: str, what: str) -> Any:
         value = getattr(self._answer.exact or self._answer, field)
         if value is not None and self._readable:
@@ -330,13 +293,12 @@ class Solution:
             f"{MEANINGS.get(self.status, stopped)}".strip()
         )
 
-    @property
-    def _readable(self) -> bool:
-        return self.status == Status.OPTIMAL or self._unfinished
+    def _find_columns(self, variable: Any) -> tuple[Axes, np.ndarray]:
+        return _gathered(partial(find_columns, self._columns.register), variable)
 
     def _find_rows(self, constraint: Any) -> tuple[Axes, np.ndarray]:
         """The axes of some rows, and their positions in the program."""
-        axes, indices = find_rows(self._rows.register, constraint)
+        axes, indices = _gathered(partial(find_rows, self._rows.register), constraint)
         return axes, indices if self._rows.kept is None else np.searchsorted(self._rows.kept, indices)
 
     def _of_rows(self, values: np.ndarray, constraint: Any) -> Any:
@@ -380,39 +342,10 @@ class Solution:
     def _violations(self) -> np.ndarray:
         return np.where(self._slacks < 0, -self._slacks, 0 * abs(self._activities))
 
-    def _tables(self, limit: int | None = None) -> dict[str, tuple[list[str], list[tuple[Any, ...]]]]:
-        """The header and the rows of the table of variables, and of that of constraints."""
+    def _table_columns(self) -> tuple[dict[str, Any], dict[str, Any]]:
         y, z = (self._part(field, "") if getattr(self._answer, field) is not None else None for field in "yz")
-        variables = {"value": self._part("x", "values"), "reduced cost": z}
         violations = None if self._soft is None else self._violations
-        constraints = {"value": self._activities, "slack": self._slacks, "dual": y, "violation": violations}
-        tables = {}
-        for kind, names, columns in (("variable", self._columns, variables), ("constraint", self._rows, constraints)):
-            count = names.written if limit is None else min(names.written, limit)
-            filled = {title: column[:count].tolist() for title, column in columns.items() if column is not None}
-            tables[f"{kind}s"] = [kind, *filled], list(zip(islice(names, count), *filled.values(), strict=True))
-        return tables
-
-    def __repr__(self) -> str:
-        return f"<Solution of {status_text(self._program.name, self._answer)}>"
-
-    def _notes(self) -> list[str]:
-        head = status_text(self._program.name, self._answer), search_text(self._answer)
-        return [note for note in (*head, MEANINGS.get(self.status), self.message) if note]
-
-    def _repr_html_(self) -> str:
-        from lpmodel.display.html import fragment
-
-        if self._answer.nodes is not None and self._answer.x is not None and not self._readable:
-            return self.best_plan._repr_html_()
-        tables = self._tables(LINES) if self._readable else {}
-        return fragment(self._notes(), tables, LINES, (self._columns.written, self._rows.written))
-
-    def __str__(self) -> str:
-        parts = ["\n".join(self._notes())]
-        if self._answer.nodes is not None and self._answer.x is not None and not self._readable:
-            return str(self.best_plan)
-        if self._readable:
-            tables = zip(self._tables(LINES).values(), (self._columns, self._rows), strict=True)
-            parts += [table_text(header, rows, names.written) for (header, rows), names in tables if rows]
-        return "\n\n".join(parts)
+        return (
+            {"value": self._part("x", "values"), "reduced cost": z},
+            {"value": self._activities, "slack": self._slacks, "dual": y, "violation": violations},
+        )

@@ -2,21 +2,20 @@
 
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipm.arrays import Floats, Indices
-from ipm.options import require_one_of
 from ipm.result import Status
 from ipm.vertex import Ranging
-from lpmodel.analysis.page import write_page
+from lpmodel.analysis.report import Report, Tables
 from lpmodel.answer import Answer
-from lpmodel.display.html import fragment
-from lpmodel.display.text import LINES, status_text, table_text
+from lpmodel.display.text import LINES, status_text
 from lpmodel.errors import NoSolutionError
 from lpmodel.program import Program
 
@@ -57,7 +56,7 @@ class ConstraintRange(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity:
+class Sensitivity(Report):
     """The sensitivity report. `other_optima` and `other_duals` are None in the rare case that they were not settled."""
 
     title: str
@@ -71,36 +70,26 @@ class Sensitivity:
         from lpmodel.formats import write_tables
 
         if str(path).lower().endswith(".html"):
-            return write_page(path, self._notes(), self._tables())
+            return self._write_page(path, self._notes(), self._tables())
         write_tables(path, {**self._tables(), "notes": (["note"], [[note] for note in self._notes()])})
-
-    def to_pandas(self, table: str = "variables") -> Any:
-        """The table of `"variables"` or of `"constraints"` as a DataFrame, indexed by name."""
-        import pandas
-
-        require_one_of("table", table, ("variables", "constraints"))
-        header, rows = self._tables()[table]
-        return pandas.DataFrame(rows, columns=header).set_index(header[0])
-
-    def _tables(self) -> dict[str, tuple[list[str], list[list[Any]]]]:
-        return {
-            "variables": _table("variable", VariableRange._fields, self.variables),
-            "constraints": _table("constraint", ConstraintRange._fields, self.constraints),
-        }
 
     def _notes(self) -> list[str]:
         return [self.title, OPTIMA_NOTES[self.other_optima], DUALS_NOTES[self.other_duals]]
 
-    def _repr_html_(self) -> str:
-        return fragment(self._notes(), self._tables(), LINES)
+    def _tables(self, limit: int | None = None) -> Tables:
+        return {
+            "variables": _table("variable", VariableRange._fields, islice(self.variables.items(), limit)),
+            "constraints": _table("constraint", ConstraintRange._fields, islice(self.constraints.items(), limit)),
+        }
 
-    def __repr__(self) -> str:
-        tables = [table_text(header, rows[:LINES], len(rows)) for header, rows in self._tables().values() if rows]
-        return "\n\n".join(["\n".join(self._notes()), *tables])
+    def _preview(self) -> tuple[list[str], Tables, tuple[int, int]]:
+        return self._notes(), self._tables(LINES), (len(self.variables), len(self.constraints))
+
+    __repr__ = Report.__str__
 
 
-def _table(kind: str, fields: Sequence[str], lines: dict[str, Any]) -> tuple[list[str], list[list[Any]]]:
-    return [kind, *(title.replace("_", " ") for title in fields)], [[name, *line] for name, line in lines.items()]
+def _table(kind: str, fields: Sequence[str], lines: Iterable[Any]) -> tuple[list[str], list[tuple[Any, ...]]]:
+    return [kind, *(title.replace("_", " ") for title in fields)], [(name, *line) for name, line in lines]
 
 
 class Ranges:

@@ -51,12 +51,11 @@ def _cell(value: Any) -> str:
     return _text(cell_text(value))
 
 
-def fragment(notes: Iterable[str], tables: Tables, limit: int, totals: Sequence[int] | None = None) -> str:
-    """A headline and further notes, then each table up to `limit` rows. `totals` are the tables' full lengths."""
+def fragment(notes: Iterable[str], tables: Tables, totals: Sequence[int]) -> str:
+    """A headline and further notes, then the first rows of some tables. `totals` are their full lengths."""
     headline, *more = notes
     parts = [f"<p><b>{_text(headline)}</b></p>", *map(_note, more)]
-    for k, (header, rows) in enumerate(tables.values()):
-        parts += [table_html(header, rows[:limit], totals[k] if totals else len(rows))] if rows else []
+    parts += [table_html(*table, total) for table, total in zip(tables.values(), totals, strict=False) if total]
     return "\n".join(parts)
 
 
