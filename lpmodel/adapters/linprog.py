@@ -18,7 +18,8 @@ from lpmodel.errors import InvalidValueError, ModelWarning
 from lpmodel.model import from_program
 from lpmodel.program import Program
 
-SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
+HIGHS_METHODS = ("highs", "highs-ds", "highs-ipm")
+SCIPY_METHODS = (*HIGHS_METHODS, "interior-point", "revised simplex", "simplex")
 OUR_OPTIONS = {
     "maxiter": "max_iterations",
     "disp": "verbose",
@@ -102,10 +103,15 @@ def linprog(
     )
     settings = _settings(method, options or {})
     if callback is not None:
-        raise UnsupportedError(
-            "linprog: a callback is not supported, as by SciPy's default method. Use lp.Model and m.solve(callback=)."
-        )
+        if str(method).lower() in HIGHS_METHODS or kinds.any():
+            raise UnsupportedError(
+                "linprog: as in SciPy, a callback needs method='interior-point' or the like, and no integrality. "
+                "Otherwise use lp.Model and m.solve(callback=)."
+            )
+        settings["trace"] = True
     answer = solver.solve(_with_switches(program, kinds >= 2), **settings)
+    for iteration, iterate in enumerate(answer.trace or ()):
+        callback(_progress(program, iterate.x, iteration, len(b_ub)))
     return _result(program, answer, len(b_ub))
 
 
@@ -161,6 +167,13 @@ def _result(program: Program, answer: Answer, inequalities: int) -> LinprogResul
     result.update(lower=_side(x - program.lower, np.maximum(z, 0)), upper=_side(program.upper - x, np.minimum(z, 0)))
     result.update(mip_node_count=answer.nodes or 0, mip_dual_bound=answer.bound or 0.0, mip_gap=answer.gap or 0.0)
     return result
+
+
+def _progress(program: Program, x: Floats, iteration: int, inequalities: int) -> LinprogResult:
+    slack, con = np.split(program.row_upper - program.A @ x, [inequalities])
+    progress = LinprogResult(x=x, fun=float(program.c @ x), slack=slack, con=con, nit=iteration)
+    progress.update(phase=1, status=0, success=False, complete=False, message="")
+    return progress
 
 
 def _side(residual: Floats | None, marginals: Floats | None) -> LinprogResult:

@@ -8,6 +8,9 @@ from scipy import sparse
 from ipm.arrays import Floats
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
+# SciPy's default method takes a bound this large for infinite, and code that was written for it relies on that.
+NO_BOUND = 1e20
+
 
 def _floats(name: str, data: Any) -> Floats:
     try:
@@ -49,14 +52,14 @@ def rows(kind: str, matrix: Any, sides: Any, count: int) -> tuple[sparse.csr_arr
 
 
 def bounds_of(bounds: Any, count: int) -> tuple[Floats, Floats]:
-    """One (min, max) pair for all variables, or one for each. None and NaN mean no bound."""
+    """One (min, max) pair for all variables, or one for each. None, NaN and huge numbers mean no bound."""
     pairs = np.atleast_2d(_floats("bounds", [] if bounds is None else bounds))
     if not pairs.size:
         pairs = np.array([[0.0, np.inf]])
     if pairs.shape not in ((count, 2), (1, 2), (2, 1)):
         raise InvalidValueError(f"linprog: bounds has shape {pairs.shape}. Pass one (min, max) pair, or {count}.")
     lower, upper = np.broadcast_to(pairs.reshape(-1, 2), (count, 2)).T
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+    return np.where(lower > -NO_BOUND, lower, -np.inf), np.where(upper < NO_BOUND, upper, np.inf)
 
 
 def kinds_of(integrality: Any, count: int) -> np.ndarray:

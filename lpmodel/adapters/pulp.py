@@ -19,6 +19,8 @@ VERDICTS = {
     Status.INFEASIBLE: pulp.LpStatusInfeasible,
     Status.UNBOUNDED: pulp.LpStatusUnbounded,
 }
+# Keywords of PuLP's own solvers that cannot change an answer.
+WITHOUT_EFFECT = ("warmStart", "keepFiles")
 
 
 class Solver(pulp.LpSolver):
@@ -37,6 +39,7 @@ class Solver(pulp.LpSolver):
         gapRel: float | None = None,
         **options: Any,
     ) -> None:
+        options = {name: value for name, value in options.items() if name not in WITHOUT_EFFECT}
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit)
         self._options = options if gapRel is None else options | {"gap": gapRel}
         self.solution: Solution | None = None

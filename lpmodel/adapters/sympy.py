@@ -2,25 +2,41 @@
 
 import math
 import operator
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
-import numpy as np
 import sympy
 
 from lpmodel.algebra.constraints import Constraint, strict_comparison
+from lpmodel.algebra.convex.atoms import EIGENVALUE, Norm, Product, Smooth
+from lpmodel.algebra.convex.functions import exp, log
+from lpmodel.algebra.convex.smooth import FORMULAS
+from lpmodel.algebra.data import Cells
 from lpmodel.algebra.functions import sum as total
+from lpmodel.algebra.nonlinear.atoms import CONVEX, Catalog, Halves
+from lpmodel.algebra.nonlinear.expressions import halves
 from lpmodel.algebra.nonlinear.functions import maximum, minimum
-from lpmodel.algebra.numeric import Numbers, rational
-from lpmodel.algebra.operations import linear
+from lpmodel.algebra.numeric import Numbers, number, rational
+from lpmodel.algebra.operations import operand
 from lpmodel.algebra.rows import Handle
 from lpmodel.algebra.scalars import Expression, Variable
+from lpmodel.algebra.table import LOWER, UPPER
+from lpmodel.algebra.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.model import Model
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
-FUNCTIONS: dict[Any, Any] = {sympy.Abs: abs, sympy.Max: maximum, sympy.Min: minimum, sympy.Pow: operator.pow}
+FUNCTIONS: dict[Any, Any] = {
+    sympy.Abs: abs,
+    sympy.Max: maximum,
+    sympy.Min: minimum,
+    sympy.Pow: operator.pow,
+    sympy.exp: exp,
+    sympy.log: log,
+}
 
 
 def from_sympy(item: Any, model: Any) -> Any:
@@ -31,14 +47,15 @@ def from_sympy(item: Any, model: Any) -> Any:
     if not isinstance(model, Model):
         raise InvalidTypeError("from_sympy(item, model) needs the model whose variables the symbols stand for.")
     if isinstance(item, list | tuple | sympy.MatrixBase | sympy.And):
-        parts = [from_sympy(part, model) for part in (item.args if isinstance(item, sympy.And) else item)]
-        return [leaf for part in parts for leaf in (part if isinstance(part, list) else [part])]
+        return _flattened(from_sympy(part, model) for part in (item.args if isinstance(item, sympy.And) else item))
     if item is sympy.true or item is sympy.false:  # SymPy has already decided a comparison
         return Expression() <= (0 if item else -1)
     if isinstance(item, sympy.core.relational.Relational):
         if item.rel_op not in RELATIONS:
             raise strict_comparison(item.rel_op)
         return RELATIONS[item.rel_op](*_sides(_expression(item.lhs, model), _expression(item.rhs, model)))
+    if number(item) is not None and not isinstance(item, bool | sympy.Basic):
+        return Expression() + item
     if not isinstance(item, sympy.Expr):
         hint = " In SymPy, == compares two formulas; an equation is Eq(left, right)." if isinstance(item, bool) else ""
         raise InvalidTypeError(f"from_sympy takes a SymPy expression or relation, not {item!r:.80}.{hint}")
@@ -63,35 +80,70 @@ def _expression(item: Any, model: Model) -> Any:
     if isinstance(item, sympy.Sum) and not (expanded := item.doit()).has(sympy.Sum):
         return _expression(expanded, model)
     if not (item.is_Add or item.is_Mul or item.func in FUNCTIONS):
-        raise InvalidValueError(f"{item} cannot be converted. Use sums, products, powers, Abs, Max and Min.")
+        raise InvalidValueError(f"{item} cannot be converted. Use sums, products, powers, exp, log, Abs, Max and Min.")
     parts = [_expression(part, model) for part in item.args]
     return total(parts) if item.is_Add else reduce(operator.mul, parts) if item.is_Mul else FUNCTIONS[item.func](*parts)
 
 
 def to_sympy(item: Any) -> Any:
-    """A linear expression or constraint in SymPy, with exact coefficients; for a block, a flat list of them."""
+    """An expression or a constraint in SymPy, with exact coefficients; for a block or a list, a flat list of them."""
+    if isinstance(item, list | tuple):
+        return _flattened(map(to_sympy, item))
     if isinstance(item, Handle):
-        item = Constraint(item.expression, item.lower, item.upper, None)
-    found = linear(item._body if isinstance(item, Constraint) else item)
-    if found is None:
-        raise InvalidTypeError(f"to_sympy takes a linear expression or constraint, not {item!r:.80}.")
-    table, axes, terms = found
+        lower, upper = (item._rows.numbers(side).take(item._indices) for side in (LOWER, UPPER))
+        item = Constraint(item.expression, lower, upper, None)
+    found = operand(item._body if isinstance(item, Constraint) else item)
+    if isinstance(found, Cells):
+        raise InvalidTypeError(f"to_sympy takes an expression or a constraint, not {item!r:.80}.")
+    results = _formulas(halves(found))
+    if isinstance(item, Constraint):
+        results = list(map(_relation, results, _side(item._lower), _side(item._upper)))
+    return results if halves(found).plain.axes else results[0]
+
+
+def _formulas(whole: Halves) -> list[Any]:
+    plain, weights = whole
+    sums = _sums(plain.terms, lambda column: sympy.Symbol(plain.table.register.name(column)))
+    if not len(weights.terms.columns):
+        return sums
+    catalog = Catalog()
+    terms = catalog.adopt(weights).terms
+    elements = [element for atom in catalog.atoms for element in _elements(atom)]
+    return list(map(operator.add, sums, _sums(terms, elements.__getitem__)))
+
+
+def _sums(terms: Terms, symbol: Callable[[int], Any]) -> list[Any]:
     terms = terms.merged()
-    symbols = [sympy.Symbol(table.register.name(column)) for column in terms.columns.tolist()]
-    products = [_number(value) * symbol for value, symbol in zip(terms.coefficients.exact(), symbols, strict=True)]
-    results = [
+    pairs = zip(terms.coefficients.exact(), terms.columns.tolist(), strict=True)
+    products = [_number(value) * symbol(column) for value, column in pairs]
+    return [
         sympy.Add(*products[first:last], _number(constant))
         for first, last, constant in zip(terms.starts[:-1], terms.starts[1:], terms.constants.exact(), strict=True)
     ]
-    if isinstance(item, Constraint):
-        results = list(map(_relation, results, _side(item._lower), _side(item._upper)))
-    return results if axes else results[0]
+
+
+def _elements(atom: Any) -> list[Any]:
+    if atom.name == EIGENVALUE:
+        raise InvalidTypeError("SymPy has no matrix inequality. Convert the two matrices, each by itself.")
+    arguments = [_formulas(each) for each in (atom.pieces if atom.name == "piecewise" else atom.arguments)]
+    if isinstance(atom, Norm):
+        squares = [sympy.Add(*(u**2 for u in arguments[0][first:last])) for first, last in pairwise(atom.starts)]
+        return list(map(sympy.sqrt, squares)) if atom.name == "norm" else squares
+    if isinstance(atom, Smooth):
+        return [FORMULAS[atom.name](u, _number(atom.exponent or 1), sympy) for u in arguments[0]]
+    if isinstance(atom, Product):
+        return list(map(operator.mul, arguments[0], arguments[-1]))
+    return list(
+        map(sympy.Abs if atom.name == "abs" else sympy.Max if atom.curvature == CONVEX else sympy.Min, *arguments)
+    )
+
+
+def _flattened(parts: Iterable[Any]) -> list[Any]:
+    return [leaf for part in parts for leaf in (part if isinstance(part, list) else [part])]
 
 
 def _side(side: Any) -> list[Any]:
-    if isinstance(side, Numbers):
-        return list(side.exact())
-    return np.ravel(side.to_numpy() if hasattr(side, "to_numpy") else side).tolist()
+    return list(side.exact()) if isinstance(side, Numbers) else [side]
 
 
 def _number(value: Any) -> Any:

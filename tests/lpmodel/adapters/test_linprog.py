@@ -100,3 +100,14 @@ def test_bad_calls_raise_as_in_scipy(call, error, words):
 def test_an_unknown_option_warns():
     with pytest.warns(lp.ModelWarning, match="speed"):
         assert linprog([1], options={"speed": 11}).success
+
+
+def test_a_huge_bound_is_none_as_in_scipy():
+    assert linprog([-1], bounds=(0, 1e30)).status == optimize.linprog([-1], bounds=(0, 1e30)).status == 3
+
+
+def test_the_older_methods_take_a_callback():
+    seen = []
+    result = linprog([-16, -10], [[2, 2], [2, 1]], [8, 6], method="interior-point", callback=seen.append)
+    assert [step.nit for step in seen] == list(range(len(seen)))
+    assert (seen[-1].fun, *seen[-1].slack) == close_to((result.fun, 0, 0), 1e-5)

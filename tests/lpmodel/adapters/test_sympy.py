@@ -56,3 +56,19 @@ def test_rows_ranges_and_blocks_convert():
 def test_what_has_no_counterpart_is_refused(item, error, words):
     with pytest.raises(error, match=words):
         from_sympy(item, model()[0])
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [X * Y + sympy.Abs(X - 1) / 3, sympy.Max(X, 2 * Y, 1) ** 2, sympy.log(X) + sympy.sqrt(Y + 1) - sympy.exp(-X)],
+    ids=["product", "maximum", "smooth"],
+)
+def test_convex_terms_make_the_round_trip(formula):
+    assert to_sympy(from_sympy(formula, model()[0])) == formula
+
+
+def test_terms_that_sympy_spells_out():
+    m, x, y = model()
+    terms = [lp.norm([x, y]), lp.entropy(x), lp.piecewise(x, [0, 1, 2], [0, 1, 3]), m.add(x <= Fraction(1, 3))]
+    third = sympy.Rational(1, 3)
+    assert to_sympy(terms) == [sympy.sqrt(X**2 + Y**2), -X * sympy.log(X), sympy.Max(X, 2 * X - 1), sympy.Le(X, third)]
