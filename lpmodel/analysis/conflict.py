@@ -30,6 +30,8 @@ BOUND_WEIGHT = 0.1
 ROUNDING = 1e-13
 # A multiplier below this share of the largest may be rounding error, so the filter tries its member.
 DOUBTFUL = 1e-6
+# A certificate that uses no more than this share of the model is filtered as it is, in less time than a solve.
+SHORT_SHARE = 0.01
 # The share of the time left that one trial may take. Without bounds, branching can go on for ever.
 TRIAL_SHARE = 0.05
 
@@ -47,8 +49,10 @@ def find_conflict(program: Program, answer: Answer, deadline: float) -> Conflict
     if (crossed := _crossed_limits(program)) is not None:
         return Conflict(crossed, True)
     form = program.minimization()
-    extreme = _extreme_farkas(form, share_of(deadline, 0.6))
-    farkas = extreme if extreme is not None or answer.farkas is None else checked_farkas(form, answer.farkas)
+    known = None if answer.farkas is None else checked_farkas(form, answer.farkas)
+    is_short = known is not None and _support(program, known)[0].held.sum() <= SHORT_SHARE * sum(form.A.shape)
+    extreme = None if is_short else _extreme_farkas(form, share_of(deadline, 0.6))
+    farkas = known if extreme is None else extreme
     if farkas is None and answer.exact is not None and answer.exact.farkas is not None:
         return _exact_conflict(program, answer.exact.farkas, deadline)
     if farkas is None:
