@@ -1,5 +1,6 @@
 """Blocks of variables and of expressions, and their operators."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,13 @@ from lpmodel.algebra.interop import Foreign, teach_pandas
 from lpmodel.algebra.numeric import Numbers, number
 from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, operand
 from lpmodel.algebra.scalars import Variable, expression
-from lpmodel.algebra.table import LOWER, NO_LIMIT, UPPER, check_reachable, set_bound
+from lpmodel.algebra.table import CONTINUOUS, KIND, LOWER, NO_LIMIT, UPPER, check_reachable, set_bound, set_integer
 from lpmodel.algebra.terms import Terms
 from lpmodel.algebra.values import snapshot
-from lpmodel.errors import InvalidTypeError
+from lpmodel.errors import InvalidTypeError, InvalidValueError
 
 SENSES = {"<=": Sense.AT_MOST, ">=": Sense.AT_LEAST, "==": Sense.EQUAL}
+CURVED = ("**", "r**", ">>", "<<")
 
 
 class Operators(Foreign):
@@ -56,6 +58,9 @@ class Operators(Foreign):
     def __pow__(self, other: Any) -> Any:
         return self._apply("**", other)
 
+    def __rpow__(self, other: Any) -> Any:
+        return self._apply("r**", other)
+
     def __matmul__(self, other: Any) -> Any:
         return self._apply("@", other)
 
@@ -63,10 +68,10 @@ class Operators(Foreign):
         return self._apply("r@", other)
 
     def __rshift__(self, other: Any) -> Any:
-        return curved(">>", self, other)
+        return self._apply(">>", other)
 
     def __lshift__(self, other: Any) -> Any:
-        return curved("<<", self, other)
+        return self._apply("<<", other)
 
     __rlshift__, __rrshift__ = __rshift__, __lshift__
 
@@ -103,7 +108,33 @@ class Operators(Foreign):
         raise no_value("An expression")
 
 
-class Array(Operators, Shaped):
+class Reducible(Shaped):
+    """What every block of expressions, linear or not, can do by means of its sums."""
+
+    def sum(self, axis: Any = None, keepdims: bool = False) -> Any:
+        raise NotImplementedError
+
+    def mean(self, axis: Any = None, keepdims: bool = False) -> Any:
+        """The mean of all elements, or the means along an axis or a tuple of axes."""
+        count = math.prod(self.shape[k] for k in self._axis_numbers(axis))
+        if not count:
+            raise InvalidValueError(f"There are no elements to take the mean of: the block has shape {self.shape}.")
+        return self.sum(axis, keepdims) / count
+
+    def max(self, axis: Any = None) -> Any:
+        """The same as `lp.maximum(block, axis=axis)`."""
+        from lpmodel.algebra.nonlinear.functions import maximum
+
+        return maximum(self, axis=axis)
+
+    def min(self, axis: Any = None) -> Any:
+        """The same as `lp.minimum(block, axis=axis)`."""
+        from lpmodel.algebra.nonlinear.functions import minimum
+
+        return minimum(self, axis=axis)
+
+
+class Array(Operators, Reducible):
     """What blocks of variables and of expressions share. Neither derives from the other, as with scalars."""
 
     _table: Any
@@ -134,6 +165,12 @@ class Array(Operators, Shaped):
 
         return wrapped(grouped(self._linear(), groups, self._one_axis(axis), labels))
 
+    def cumsum(self, axis: Any = None) -> Any:
+        """The running sums along an axis, which must be given if there are several."""
+        from lpmodel.algebra.regrouping import accumulated
+
+        return wrapped(accumulated(self._linear(), self._one_axis(0 if axis is None and self.ndim == 1 else axis)))
+
     def _one_axis(self, axis: Any) -> int:
         if axis is None or isinstance(axis, tuple):
             raise InvalidTypeError(f"One axis is needed here, not axis={axis!r}.")
@@ -141,6 +178,9 @@ class Array(Operators, Shaped):
 
     def sum(self, axis: Any = None, keepdims: bool = False) -> Any:
         """The sum of all elements, or the sums along an axis or a tuple of axes."""
+        if axis is None and not keepdims:
+            table, _, terms = self._linear()
+            return expression(table, terms.grouped(np.array([0, terms.size])))
         gone = self._axis_numbers(axis)
         order = [k for k in range(self.ndim) if k not in gone] + gone
         sums = self._summed(order, len(gone))
@@ -155,7 +195,7 @@ class Array(Operators, Shaped):
         return operations.summed(operations.transposed(self._linear(), order), count)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        refuse_unknown(name, ("lower", "upper") if isinstance(self, VariableArray) else ())
+        refuse_unknown(name, ("lower", "upper", "integer") if isinstance(self, VariableArray) else ())
         super().__setattr__(name, value)
 
     def __setitem__(self, key: Any, value: Any) -> None:
@@ -170,9 +210,12 @@ class Array(Operators, Shaped):
 class ExpressionArray(Array):
     """Linear expressions along one or more axes. It never changes."""
 
+    # The block is the sum of the first `_count` addends. Sums share the list, so that `+=` takes linear time.
+    _addends: list[Terms]
+    _count: int
+
     def __init__(self, table: Any, axes: Axes, addends: list[Terms]) -> None:
-        # The block is the sum of the first `_count` addends. Sums share the list, so that `+=` takes linear time.
-        self._table, self._axes, self._addends, self._count = table, axes, addends, len(addends)
+        vars(self).update(_table=table, _axes=axes, _addends=addends, _count=len(addends))
         teach_pandas()
 
     def _linear(self) -> Linear:
@@ -202,10 +245,12 @@ class ExpressionArray(Array):
 
 
 class VariableArray(VariableGrid, Array):
-    """Variables along one or more axes. Their bounds can be assigned, all at once or through a selection."""
+    """Variables along one or more axes. Their bounds and integrality can be assigned, also through a selection."""
+
+    _columns: np.ndarray
 
     def __init__(self, table: Any, axes: Axes, columns: np.ndarray) -> None:
-        self._table, self._axes, self._columns = table, axes, columns
+        vars(self).update(_table=table, _axes=axes, _columns=columns)
         self._lay_out(table, axes, columns)
         teach_pandas()
 
@@ -224,6 +269,14 @@ class VariableArray(VariableGrid, Array):
     @upper.setter
     def upper(self, value: Any) -> None:
         set_bound(self._table, UPPER, self._columns, self._axes, value)
+
+    @property
+    def integer(self) -> Any:
+        return snapshot(self._axes, self._table.read(KIND, self._columns) != CONTINUOUS)
+
+    @integer.setter
+    def integer(self, value: Any) -> None:
+        set_integer(self._table, self._columns, self._axes, value)
 
     def _linear(self) -> Linear:
         return Linear(self._table, self._axes, Terms.of_columns(self._columns))
@@ -270,7 +323,7 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
         from lpmodel.algebra.nonlinear.functions import absolute
 
         return absolute(subject)
-    if operator == "**":
+    if operator in CURVED:
         return curved(operator, subject, other)
     if operator == "*" and a.axes and (isspmatrix(other) or isinstance(other, np.matrix)):
         _require_same_shape(subject, other)
@@ -299,11 +352,13 @@ def curved(operator: str, subject: Any, other: Any) -> Any:
     """A power, or a matrix inequality."""
     if operator == "**" and number(other) == 1:
         return subject
-    from lpmodel.algebra.convex.functions import power
+    from lpmodel.algebra.convex.functions import exponential, power
     from lpmodel.algebra.convex.matrices import semidefinite
 
     if operator == "**":
         return power(subject, other)
+    if operator == "r**":
+        return exponential(other, subject)
     return semidefinite(subject, other) if operator == ">>" else semidefinite(other, subject)
 
 

@@ -59,7 +59,7 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) ->
         row_upper=rows.read(UPPER, row_names.kept),
         lower=columns.read(LOWER, room=height),
         upper=columns.read(UPPER, room=height),
-        integer=columns.read(KIND).view(bool),
+        integer=columns.read(KIND).astype(bool),
         variable_names=Names(columns.register.fork()),
         row_names=row_names,
         offset=objective._constant,

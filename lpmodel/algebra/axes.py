@@ -37,6 +37,10 @@ class Axis:
             return Axis(int(given))
         if isinstance(given, str | bytes) or not isinstance(given, Iterable):
             raise InvalidTypeError(f"An axis of {owner} is a length or a sequence of labels, not {given!r}.")
+        if len(getattr(given, "_axes", ())) == 1:  # a block or its values
+            return given._axes[0]  # type: ignore[attr-defined]
+        if hasattr(given, "iloc") or hasattr(given, "_axes"):
+            given = _labels_of_table(given, owner)
         labels = _labels(given)
         names = getattr(given, "names", ())
         axis = Axis(len(labels), labels, tuple(names) if len(names) > 1 else getattr(given, "name", None))
@@ -112,6 +116,25 @@ class Axis:
 Axes = tuple[Axis, ...]
 
 
+def _labels_of_table(given: Any, owner: str) -> Any:
+    """Numbers by label give their labels, as a dict does. A column of names in numbered rows gives the names."""
+    if given.ndim != 1:
+        raise InvalidTypeError(
+            f"An axis of {owner} was given a whole table. Pass the labels of each axis by itself, such as "
+            "frame.index, frame.columns, or *block.labels."
+        )
+    index, kind = given.index, given.dtype.kind
+    numbered = index.dtype.kind in "iu" and index.name is None
+    if kind in "biuf" and not numbered:
+        return index
+    if numbered and (kind not in "biuf" or (kind in "iu" and index.tolist() == list(range(len(index))))):
+        return given
+    raise InvalidTypeError(
+        f"An axis of {owner} was given a Series whose labels could be its index or its values. Pass series.index for "
+        "the first, or list(series) for the second."
+    )
+
+
 def _labels(given: Iterable[Any]) -> tuple[Any, ...]:
     if isinstance(given, set | frozenset):  # their order changes from run to run, and the answer must not
         with suppress(TypeError):
@@ -140,11 +163,11 @@ def plain_axes(shape: Iterable[int]) -> Axes:
 
 
 def shape_of(axes: Axes) -> tuple[int, ...]:
-    return tuple(axis.size for axis in axes)
+    return tuple([axis.size for axis in axes])
 
 
 def size_of(axes: Axes) -> int:
-    return math.prod(axis.size for axis in axes)
+    return math.prod([axis.size for axis in axes])
 
 
 def labelled(axes: Axes) -> bool:

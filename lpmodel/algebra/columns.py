@@ -7,11 +7,10 @@ import numpy as np
 from ipm.errors import TooLargeError
 from lpmodel.algebra.arrays import VariableArray
 from lpmodel.algebra.axes import Axes, size_of
-from lpmodel.algebra.data import fitted
 from lpmodel.algebra.names import Block, Register
 from lpmodel.algebra.scalars import Variable
-from lpmodel.algebra.table import LOWER, UPPER, Table, limits
-from lpmodel.errors import InvalidTypeError, InvalidValueError
+from lpmodel.algebra.table import BINARY, LOWER, UPPER, Table, flags, kept_binary, limits
+from lpmodel.errors import InvalidTypeError
 
 # Columns are numbered with 32-bit integers.
 MOST_VARIABLES = 2**31 - 1
@@ -24,11 +23,13 @@ def add_variables(table: Table, name: Any, axes: Axes, lower: Any, upper: Any, i
         raise TooLargeError(f"{name!r} would have {size_of(axes):,} variables; a model holds {MOST_VARIABLES:,}.")
     low = limits(lower, LOWER, axes, f"The lower bound of {name!r}")
     high = limits(upper, UPPER, axes, f"The upper bound of {name!r}")
-    whole, switch = _flags(integer, axes, f"integer= of {name!r}"), _flags(binary, axes, f"binary= of {name!r}")
-    if np.any(switch):
-        low = low.replaced(switch & (low.floats < 0), 0.0)
-        high = high.replaced(switch & (high.floats > 1), 1.0)
-    return variables(table, axes, table.extend(Block(name, axes) if axes else name, low, high, whole | switch))
+    whole, switch = flags(integer, axes, f"integer= of {name!r}"), flags(binary, axes, f"binary= of {name!r}")
+    low, high, kinds = (
+        kept_binary(low, LOWER, switch),
+        kept_binary(high, UPPER, switch),
+        np.where(switch, BINARY, whole),
+    )
+    return variables(table, axes, table.extend(Block(name, axes) if axes else name, low, high, kinds))
 
 
 def variables(table: Table, axes: Axes, columns: np.ndarray) -> Any:
@@ -46,12 +47,3 @@ def find_columns(register: Register, given: Any) -> tuple[Axes, np.ndarray]:
     axes, columns = ((), np.array([given._column])) if isinstance(given, Variable) else (given._axes, given._columns)
     register.require(given._table.register, columns)
     return axes, columns
-
-
-def _flags(given: Any, axes: Axes, what: str) -> Any:
-    if isinstance(given, bool):
-        return given
-    values = fitted(given, axes, what).floats
-    if not np.isin(values, (0, 1)).all():
-        raise InvalidValueError(f"{what} must be True or False.")
-    return values == 1

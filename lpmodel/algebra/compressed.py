@@ -42,6 +42,35 @@ def gather(starts: np.ndarray, rows: np.ndarray) -> tuple:
     return new_starts, entries
 
 
+def interleave(parts: list) -> tuple:
+    """(starts, entries) of the rows that join row i of each part, given by its starts; `entries` count through all."""
+    size: cython.Py_ssize_t = len(parts[0]) - 1
+    new_starts = np.zeros(size + 2, np.int64)
+    new: cython.p_longlong = longs(new_starts, size + 2)
+    old: cython.p_longlong
+    i: cython.Py_ssize_t
+    k: cython.longlong
+    for starts in parts:
+        old = longs(starts, size + 1)
+        for i in range(size):
+            if old[i] > old[i + 1]:
+                raise InvalidValueError(f"Row {i} ends before it starts.")
+            new[i + 2] += old[i + 1] - old[i]
+    for i in range(size):  # new[i + 1] becomes the first place of row i, and then moves to its end
+        new[i + 2] += new[i + 1]
+    entries = np.empty(new[size + 1], np.int64)
+    entry: cython.p_longlong = longs(entries, new[size + 1])
+    first: cython.longlong = 0
+    for starts in parts:
+        old = longs(starts, size + 1)
+        for i in range(size):
+            for k in range(old[i], old[i + 1]):
+                entry[new[i + 1]] = first + k
+                new[i + 1] += 1
+        first += old[size]
+    return new_starts[: size + 1], entries
+
+
 def transpose(parts: list, width: cython.Py_ssize_t, room: cython.Py_ssize_t) -> tuple:
     """(values, rows, starts) of the CSC matrix whose rows are those of each `Terms` in turn.
 

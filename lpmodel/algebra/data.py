@@ -33,6 +33,8 @@ def cells(given: Any, target: Axes = ()) -> Cells:
 def _unpacked(given: Any) -> Cells:
     if isinstance(given, float | int):
         return Cells((), objects([given]))
+    if type(given) is np.ndarray:
+        return Cells(plain_axes(given.shape), given.ravel())
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(given, pandas.Series | pandas.DataFrame):
         axes = tuple(Axis.of(index, f"the {type(given).__name__}") for index in given.axes)
@@ -40,10 +42,15 @@ def _unpacked(given: Any) -> Cells:
     if isinstance(given, Shaped):
         values = given.to_numpy() if hasattr(given, "to_numpy") else objects(given.values())
         return Cells(given._axes, values.ravel())
+    if issparse(given):  # before mappings, since one sparse format is a dict
+        given = given.toarray()
     if isinstance(given, Mapping):
         return _nested(Axis.of(given, "the dict"), list(given.values()))
-    if issparse(given):
-        given = given.toarray()
+    xarray = sys.modules.get("xarray")
+    if xarray and isinstance(given, xarray.DataArray):
+        sizes = given.sizes.items()
+        axes = tuple(Axis.of(given.indexes.get(name, size), "the DataArray") for name, size in sizes)
+        return Cells(axes, given.to_numpy().ravel())
     if np.ma.is_masked(given):
         given = given.astype(object).filled(np.nan)
     if isinstance(given, Set):

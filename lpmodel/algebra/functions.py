@@ -1,16 +1,18 @@
 """The functions of the language."""
 
 from collections.abc import Iterable, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
+from scipy.sparse import issparse
 
 from lpmodel.algebra import operations
-from lpmodel.algebra.arrays import Array, constraint, wrapped
-from lpmodel.algebra.axes import Axis
+from lpmodel.algebra.arrays import Array, Reducible, constraint, wrapped
+from lpmodel.algebra.axes import Axes, Axis
 from lpmodel.algebra.bulk import total
 from lpmodel.algebra.constraints import Constraint, Sense
-from lpmodel.algebra.data import Cells, fitted, numbers
+from lpmodel.algebra.data import Cells, cells, fitted, numbers
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.numeric import Numbers
 from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, operand
@@ -23,10 +25,15 @@ from lpmodel.errors import InvalidTypeError
 
 def sum(items: Any, axis: Any = None) -> Any:
     """The sum of an iterable, of a dict's values, or of a block's elements. It is an expression even if empty."""
+    if isinstance(axis, Scalar | Array | Composite):
+        raise InvalidTypeError("lp.sum takes one list or generator, as in lp.sum([x, y]).")
     if isinstance(items, Shaped) or axis is not None or hasattr(items, "columns"):  # a DataFrame iterates its labels
-        return stack(items).sum(axis)
+        block = stack(items)
+        return block.sum(axis) if isinstance(block, Reducible) else block
     if isinstance(items, Mapping):
         return total(items.values())
+    if isinstance(items, np.ndarray) or issparse(items):
+        return total(cells(items).values)
     return total(items if isinstance(items, Iterable) and not isinstance(items, str) else [items])
 
 
@@ -65,6 +72,13 @@ def joined(constraints: Any) -> Constraint:
     keys = Axis.of(constraints, "the constraints") if isinstance(constraints, Mapping) else None
     given = constraints.values() if isinstance(constraints, Mapping) else constraints
     items = [item if isinstance(item, Constraint) else joined(item) for item in given]
+    if not _alike([getattr(item._body, "_axes", ()) for item in items]):
+        singles = {
+            (key, *label): single
+            for key, item in zip(keys.keys if keys else range(len(items)), items, strict=True)
+            for label, single in _singles(item)
+        }
+        return joined(singles if keys else singles.values())
 
     def arranged(values: list[Any]) -> Any:
         return dict(zip(keys.keys, values, strict=True)) if keys else values
@@ -75,6 +89,21 @@ def joined(constraints: Any) -> Constraint:
         for part in ("_lower", "_upper", "_sense")
     )
     return Constraint(body, lower, upper, senses.floats.astype(np.int8))
+
+
+def _alike(shapes: list[Axes]) -> bool:
+    """Whether blocks with these axes can be stacked."""
+    return all(len(axes) == len(shapes[0]) and all(map(Axis.same_keys, axes, shapes[0])) for axes in shapes)
+
+
+def _singles(item: Constraint) -> list[tuple[tuple[Any, ...], Constraint]]:
+    """The constraint on each element, with a label for each axis."""
+    body = item._body
+    if not isinstance(body, Shaped):
+        return [((), item)]
+    lower, upper = ((side.floats if side.plain else side.exact()).tolist() for side in (item._lower, item._upper))
+    singles = map(Constraint, body.values(), lower, upper, np.broadcast_to(item._sense, body.size).tolist())
+    return list(zip(product(*body.labels), singles, strict=True))
 
 
 def _by_element(item: Constraint, part: str) -> Any:

@@ -112,6 +112,9 @@ class Shaped:
         return self._lookup(key)
 
     def _lookup(self, key: Any) -> Any:
+        place = _leading(self._axes, key)
+        if place is not None:  # the usual key within a loop, which needs none of the general rules
+            return self._arranged(self._axes[1:], self._grid[place])
         return self._arranged(*select(self._axes, self._grid, key))
 
     def _arranged(self, axes: Axes, grid: Any) -> Any:
@@ -146,6 +149,15 @@ class Shaped:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "_grid"}
+
+
+def _leading(axes: Axes, key: Any) -> int | None:
+    """The position on the first axis, if the key is a number or a text that picks it, with at most a `:` after it."""
+    if type(key) is tuple and len(key) == len(axes) == 2 and type(key[1]) is slice and key[1] == EVERYTHING:
+        key = key[0]
+    if axes[0].labels is None:
+        return key if type(key) is int and 0 <= key < axes[0].size else None
+    return axes[0].positions.get(key) if type(key) in (int, str) else None
 
 
 def select(axes: Axes, grid: Any, key: Any, by_position: bool = True) -> tuple[Axes, Any]:

@@ -8,12 +8,58 @@ import numpy as np
 
 from lpmodel.errors import InvalidTypeError
 
+# NumPy's elementwise functions that are operators: our method where the block comes first, and where it comes second.
+OPERATORS = {
+    "add": ("__add__", "__radd__"),
+    "subtract": ("__sub__", "__rsub__"),
+    "multiply": ("__mul__", "__rmul__"),
+    "divide": ("__truediv__", "__rtruediv__"),
+    "power": ("__pow__", "__rpow__"),
+    "matmul": ("__matmul__", "__rmatmul__"),
+    "right_shift": ("__rshift__", "__lshift__"),
+    "left_shift": ("__lshift__", "__rshift__"),
+    "less_equal": ("__le__", "__ge__"),
+    "greater_equal": ("__ge__", "__le__"),
+    "less": ("__lt__", "__gt__"),
+    "greater": ("__gt__", "__lt__"),
+    "equal": ("__eq__", "__eq__"),
+    "not_equal": ("__ne__", "__ne__"),
+    "negative": ("__neg__",),
+    "positive": ("__pos__",),
+    "absolute": ("__abs__",),
+}
+# Those of NumPy's functions that the language, or a block, has under the same name.
+FUNCTIONS = ("exp", "log", "sqrt", "square", "maximum", "minimum")
+METHODS = ("sum", "mean", "cumsum", "max", "min", "ravel", "reshape")
+PANDAS_BUILDERS = ("pandas.core.construction", "pandas.core.internals.construction", "pandas.core.frame")
+ATTRIBUTES = {"shape": "shape", "ndim": "ndim", "size": "size", "transpose": "T"}
+REMEDIES = {
+    "norm": "Write lp.norm.",
+    "trace": "Write lp.trace.",
+    "diag": "For the diagonal of a block, write X.diagonal().",
+    "diff": "Write x - x.shift(), and leave out the first.",
+    "roll": "Write x.shift(wrap=True).",
+    "outer": "Write x[:, None] * y.",
+    "where": "Multiply by the condition, as in mask * x + ~mask * y.",
+} | dict.fromkeys(
+    ("stack", "vstack", "hstack", "concatenate", "append", "block"), "Write lp.stack([x, y]), or lp.stack([*x, *y])."
+)
+
+
+class _SeenByNumPyOnly:
+    """A method on the class, where NumPy looks, and None on an instance, which tells masked arrays to step back."""
+
+    def __init__(self, method: Any) -> None:
+        self.method = method
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        return self.method if instance is None else None
+
 
 class Foreign:
     """A block as other array libraries see it."""
 
     __slots__ = ()
-    __array_ufunc__ = None
     __pandas_priority__ = 5000
     _pairs_by_label = True
 
@@ -21,6 +67,10 @@ class Foreign:
         """One opaque object. On seeing that, a SciPy sparse matrix hands its operator over."""
         if sys._getframe(1).f_code.co_name == "dot" and teach_pandas():
             raise InvalidTypeError("pandas was imported after this block was made. Import it first, or try again.")
+        if hasattr(self, "keys") and pandas_is_building():
+            raise InvalidTypeError(
+                "pandas cannot hold a block. For a Series of its elements, write Series(dict(block))."
+            )
         boxed = np.empty((), dtype=object)
         boxed[()] = self
         return boxed
@@ -28,24 +78,50 @@ class Foreign:
     def _sympy_(self) -> Any:
         raise not_sympy(self)
 
+    @_SeenByNumPyOnly
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if "out" in options and options["out"][0] is inputs[0]:  # `array += x` makes a new value, as for a number
+            del options["out"]
+        name = ufunc.__name__
+        if method != "__call__" or options or (name not in OPERATORS and name not in FUNCTIONS):
+            raise _unsupported(name if method == "__call__" else f"{name}.{method}")
+        if name in FUNCTIONS:
+            return _function(name)(*inputs)
+        if inputs[0] is self:
+            return getattr(self, OPERATORS[name][0])(*inputs[1:])
+        return getattr(self, OPERATORS[name][1])(inputs[0])
+
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        first = arguments[0] if arguments else None
-        if function is np.sum:
-            return first.sum(*arguments[1:], **options)  # type: ignore[union-attr]
-        if function is np.dot and len(arguments) == 2:
+        name, first = function.__name__, arguments[0] if arguments else None
+        if name == "dot" and len(arguments) == 2:
             return first @ arguments[1] if first is self else self.__rmatmul__(first)  # type: ignore[attr-defined]
-        attribute = {np.shape: "shape", np.ndim: "ndim", np.size: "size", np.transpose: "T"}.get(function)
-        if attribute and len(arguments) == 1 and not options:
-            return getattr(first, attribute)
-        raise InvalidTypeError(
-            f"numpy.{function.__name__} does not take a block of variables or expressions. Use the block's own "
-            "operators and methods, or lp.stack to join several."
-        )
+        if first is self and name in METHODS and hasattr(self, name) and options.keys() <= {"axis", "keepdims"}:
+            return getattr(self, name)(*arguments[1:], **options)
+        if name in ATTRIBUTES and len(arguments) == 1 and not options and hasattr(self, ATTRIBUTES[name]):
+            return getattr(self, ATTRIBUTES[name])
+        raise _unsupported(name)
+
+
+def _function(name: str) -> Any:
+    from lpmodel.algebra.convex import functions as convex  # these import this module
+    from lpmodel.algebra.nonlinear import functions as nonlinear
+
+    return getattr(nonlinear, name, None) or getattr(convex, name)
+
+
+def _unsupported(name: str) -> InvalidTypeError:
+    remedy = REMEDIES.get(name, "Use operators, the block's own methods and the functions of lpmodel.")
+    return InvalidTypeError(f"numpy.{name} does not take variables or expressions in this way. {remedy}")
 
 
 def not_sympy(ours: Any) -> Exception:
     """What to raise when SymPy tries to convert an operand, so that a SymPy number hands its operator over."""
     return sys.modules["sympy"].SympifyError(type(ours).__name__)
+
+
+def pandas_is_building() -> bool:
+    """Whether the `__array__` that calls this was called to fill a Series or a DataFrame."""
+    return sys._getframe(2).f_globals.get("__name__") in PANDAS_BUILDERS
 
 
 def teach_pandas() -> bool:

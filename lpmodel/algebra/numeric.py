@@ -10,6 +10,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Rational, Real
 from typing import Any
 
@@ -69,19 +70,26 @@ def objects(values: Sequence[Any]) -> np.ndarray:
 
 
 class Numbers:
-    """A flat array of floats, never written to, with the recipe for its exact values if it needs one."""
+    """A flat array of floats, never written to, with the recipe for its exact values if it needs one.
 
-    __slots__ = ("depth", "floats", "known", "recipe")
+    It is `plain` if each value is the shortest decimal of its float. `constant` is then the value of every entry, if
+    that is stored once.
+    """
+
+    __slots__ = ("constant", "depth", "floats", "known", "plain", "recipe")
 
     def __init__(self, floats: np.ndarray, recipe: Recipe | None = None, known: np.ndarray | None = None) -> None:
         self.floats, self.recipe, self.known = floats, recipe, known
-        self.depth: int = 1 + max((part.depth for part in self._parents()), default=0) if recipe else 0
+        self.depth: int = 1 + max([0] + [part.depth for part in self._parents()]) if recipe else 0
+        self.plain = recipe is None and known is None
+        once = self.plain and (len(floats) == 1 or (len(floats) and not floats.strides[0]))
+        self.constant: float | None = floats.item(0) if once else None
 
     @staticmethod
     def full(value: float | Fraction, size: int) -> "Numbers":
         """One value `size` times over, stored once."""
-        floats = np.ndarray((size,), np.float64, np.array([float(value)]), 0, (0,))
-        return Numbers(floats, (np.full, size, value, object) if isinstance(value, Fraction) else None)
+        plain = _repeated(float(value) + 0.0, size)
+        return Numbers(plain.floats, (np.full, size, value, object)) if type(value) is Fraction else plain
 
     @staticmethod
     def corrected(floats: np.ndarray, exact: Mapping[int, Fraction]) -> "Numbers":
@@ -95,17 +103,6 @@ class Numbers:
             return Numbers.full(first, sum(len(part.floats) for part in parts))
         return _moved(_concatenate, *parts)
 
-    @property
-    def plain(self) -> bool:
-        """Whether each value is the shortest decimal of its float."""
-        return self.recipe is None and self.known is None
-
-    @property
-    def constant(self) -> float | None:
-        """The value of every entry, if it is plain and stored once."""
-        floats = self.floats
-        return floats.item(0) if self.plain and len(floats) and (not floats.strides[0] or len(floats) == 1) else None
-
     def item(self) -> float | Fraction:
         """The first value, exactly."""
         return self.floats.item(0) if self.plain else self.exact()[0]
@@ -115,7 +112,7 @@ class Numbers:
         if index is None:
             return self
         constant = self.constant
-        return _moved(np.take, self, index) if constant is None else Numbers.full(constant, len(index))
+        return _moved(operator.getitem, self, index) if constant is None else Numbers.full(constant, len(index))
 
     def replaced(self, where: np.ndarray, value: float) -> "Numbers":
         return Numbers.join([self, Numbers.full(value, 1)]).take(np.where(where, len(where), np.arange(len(where))))
@@ -172,6 +169,11 @@ class Numbers:
         if self.depth > PICKLE_DEPTH:
             self.exact()
         return Numbers, (self.floats, self.recipe, self.known)
+
+
+@lru_cache(maxsize=256)  # each operation on a small block asks for several, nearly always of 0 or 1
+def _repeated(value: float, size: int) -> Numbers:
+    return Numbers(np.ndarray((size,), np.float64, np.array([value]), 0, (0,)))
 
 
 def run_sums(values: np.ndarray, starts: np.ndarray) -> np.ndarray:

@@ -129,8 +129,16 @@ def multiply(a: Linear, b: Linear | Cells) -> Linear:
     return a._replace(terms=a.terms.times(factors))
 
 
+def without_cancelled(a: Linear) -> Linear:
+    """Only the constants, if all the terms cancel as in x - x + 2."""
+    if a.terms.merged().coefficients.floats.any():
+        return a
+    return Linear(None, a.axes, Terms.of_constants(a.terms.constants))
+
+
 def divide(a: Linear, b: Linear | Cells) -> Linear:
     if isinstance(b, Linear):
+        b = without_cancelled(b)
         if len(b.terms.columns):
             remedy = "To bound a ratio, multiply both sides by its divisor. The convex reciprocal of x > 0 is x ** -1."
             raise not_linear(f"Division by {b.describe()}", remedy)

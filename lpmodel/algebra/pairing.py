@@ -16,8 +16,10 @@ def pair(ours: Axes, theirs: Axes, data: bool) -> tuple[Axes, Positions, Positio
     `data` says that `theirs` are the axes of numbers. Their labels are never ignored: an axis of ours with no labels
     then counts as labelled 0, 1, 2...
     """
-    if ours == theirs:
+    if ours == theirs or (len(ours) == len(theirs) and all(map(_in_step, ours, theirs))):
         return ours, None, None
+    if not theirs:
+        return ours, None, None if size_of(ours) == 1 else np.zeros(size_of(ours), np.int64)
     count = max(len(ours), len(theirs))
     meetings = _meetings(ours, theirs, data)
     axes = tuple(_joined(ours[i] if i >= 0 else None, theirs[j] if j >= 0 else None) for i, j in meetings)
@@ -86,6 +88,10 @@ def _meetings(ours: Axes, theirs: Axes, data: bool) -> list[tuple[int, int]]:
     )
 
 
+def _in_step(ours: Axis, theirs: Axis) -> bool:
+    return ours.size == theirs.size and (theirs.labels is None or theirs.labels == ours.labels)
+
+
 def _stretches(axis: Axis) -> bool:
     return axis.size == 1 and axis.labels is None
 
@@ -146,6 +152,11 @@ def mismatch(ours: Axis, theirs: Axis) -> InvalidValueError:
         return InvalidValueError(
             f"Data labelled {listing(theirs.keys)} meets an axis of length {ours.size} that has no labels. Give the "
             "variables these labels, or pair by position with .to_numpy() or a list."
+        )
+    if list(theirs.keys) == list(range(theirs.size)) and not ours.numeric:
+        return InvalidValueError(
+            f"Operands with labels pair by label, and {listing(ours.keys)} meet the row numbers {listing(theirs.keys)}."
+            " Label the data, as with frame.set_index(column), or pair by position with .to_numpy()."
         )
     faults = [f"{verb} {listing(keys)}" for verb, keys in (("lacks", missing), ("has the extra", extra)) if keys]
     return InvalidValueError(

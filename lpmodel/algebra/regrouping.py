@@ -1,4 +1,4 @@
-"""Moving the elements of a block along one axis: shifts, and sums by group."""
+"""Moving the elements of a block along one axis: shifts, running sums, and sums by group."""
 
 from collections.abc import Mapping
 from numbers import Integral
@@ -34,6 +34,15 @@ def shifted(a: Linear, steps: Any, axis: int, fill: Any, wrap: bool) -> Linear:
     vacated = slice(int(steps)) if int(steps) >= 0 else slice(int(steps), None)
     np.moveaxis(sources, axis, 0)[vacated] = a.terms.size + fills.reshape(shape_of(others))
     return Linear(table, a.axes, Terms.stack([a.terms, filler.terms]).take(sources.ravel()))
+
+
+def accumulated(a: Linear, axis: int) -> Linear:
+    order = [k for k in range(len(a.axes)) if k != axis] + [axis]
+    moved, length = transposed(a, order), a.axes[axis].size
+    lines = np.arange(size_of(moved.axes[:-1]))[:, None] * length
+    terms = moved.terms.take((lines + np.tril_indices(length)[1]).ravel())
+    starts = np.concatenate([[0], np.cumsum(np.tile(np.arange(1, length + 1), len(lines)))])
+    return transposed(moved._replace(terms=terms.grouped(starts)), np.argsort(order).tolist())
 
 
 def grouped(a: Linear, groups: Any, axis: int, labels: Any) -> Linear:

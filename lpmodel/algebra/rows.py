@@ -97,9 +97,10 @@ class Rows(Table):
 
     def _add_block(self, body: Any, constraint: Constraint, name: Any) -> "RowArray":
         table, axes, terms = body._linear()
-        if table is not None:
+        if table is not self.columns and table is not None:
             self.columns.register.require(table.register, terms.columns)
-        lower, upper = (side + -terms.constants for side in (constraint._lower, constraint._upper))
+        moved = -terms.constants
+        lower, upper = constraint._lower + moved, constraint._upper + moved
         return RowArray(self, axes, self.append(Block(name, axes), terms, lower, upper, constraint._sense))
 
     def append(self, entry: Entry, body: Terms | csc_array, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:

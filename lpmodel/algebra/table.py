@@ -14,6 +14,7 @@ from lpmodel.algebra.numeric import Numbers, rational
 from lpmodel.errors import InvalidValueError
 
 LOWER, UPPER, KIND = 0, 1, 2
+CONTINUOUS, INTEGER, BINARY = 0, 1, 2  # the kinds of variables
 DTYPES = (np.float64, np.float64, np.int8)
 # A smaller block is stored at once: its memory does not matter.
 DEFERRED_FROM = 10_000
@@ -28,7 +29,7 @@ class Exact(Protocol):
 class Table:
     """A lower side, an upper side and a kind for each element of a register.
 
-    The kind of a variable says whether it is integer, and that of a row is its `Sense`.
+    The kind of a variable is CONTINUOUS, INTEGER or BINARY, and that of a row is its `Sense`.
     """
 
     def __init__(self, register: Register) -> None:
@@ -67,7 +68,7 @@ class Table:
         start, count = self._size(), len(lower.floats)
         indices = np.arange(start, start + count, dtype=np.int32)
         low, high = lower.constant, upper.constant
-        if low is not None and high is not None and np.ndim(kinds) == 0 and (self.deferred or count >= DEFERRED_FROM):
+        if low is not None and high is not None and (self.deferred or count >= DEFERRED_FROM) and np.ndim(kinds) == 0:
             self.deferred.append((count, (low, high, int(kinds))))
             return indices
         parts = lower.floats, upper.floats, np.full(count, kinds, np.int8)
@@ -136,7 +137,9 @@ def limits(given: Any, side: int, axes: Axes, what: str) -> Numbers:
 
 
 def check_reachable(values: Numbers, side: int, axes: Axes, what: object) -> None:
-    wrong = (values.floats if values.constant is None else values.floats[:1]) == -NO_LIMIT[side]
+    if values.constant not in (None, -NO_LIMIT[side]):
+        return
+    wrong = values.floats == -NO_LIMIT[side]
     if wrong.any():
         place = f" at {subscript(axes, int(wrong.argmax()))}" if axes else ""
         raise unreachable(f"{what}{place}", side)
@@ -147,9 +150,35 @@ def unreachable(what: str, side: int) -> InvalidValueError:
 
 
 def set_bound(table: Table, side: int, columns: np.ndarray, axes: Axes, given: Any) -> None:
+    values = limits(given, side, axes, f"The {SIDE_NAMES[side]} bound of {_title(table, columns, axes)!r}")
+    table.assign(side, columns, kept_binary(values, side, table.read(KIND, columns) == BINARY))
+
+
+def kept_binary(bounds: Numbers, side: int, binary: Any) -> Numbers:
+    """A binary variable stays within 0 and 1, whatever further bounds it is given."""
+    if not np.any(binary):
+        return bounds
+    return bounds.replaced(binary & (bounds.floats < 0 if side == LOWER else bounds.floats > 1), float(side == UPPER))
+
+
+def set_integer(table: Table, columns: np.ndarray, axes: Axes, given: Any) -> None:
+    whole = flags(given, axes, f"integer of {_title(table, columns, axes)!r}")
+    table.view(KIND)[columns] = np.where(whole, np.maximum(table.read(KIND, columns), INTEGER), CONTINUOUS)
+
+
+def flags(given: Any, axes: Axes, what: str) -> Any:
+    """True or False, for all elements or for each."""
+    if isinstance(given, bool):
+        return given
+    values = fitted(given, axes, what).floats
+    if not np.isin(values, (0, 1)).all():
+        raise InvalidValueError(f"{what} must be True or False.")
+    return values == 1
+
+
+def _title(table: Table, columns: np.ndarray, axes: Axes) -> str:
     name = table.register.name(int(columns[0])) if len(columns) else ""
-    what = f"The {SIDE_NAMES[side]} bound of {name.partition('[')[0] if axes else name!r}"
-    table.assign(side, columns, limits(given, side, axes, what))
+    return name.partition("[")[0] if axes else name
 
 
 def common_table(first: Any, first_columns: np.ndarray, second: Any, second_columns: np.ndarray) -> Any:

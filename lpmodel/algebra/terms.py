@@ -1,13 +1,15 @@
 """A list of linear expressions as compressed rows: the inside of every block."""
 
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from lpmodel.algebra.compressed import gather
+from lpmodel.algebra.compressed import gather, interleave
 from lpmodel.algebra.numeric import Numbers, overflow, run_sums
 
 # A product is expanded term by term unless that takes this many times the room of its factors.
@@ -29,7 +31,8 @@ class Terms:
     def of_columns(columns: np.ndarray, sums: int | None = None) -> "Terms":
         """Each column by itself, or so many sums of equally many."""
         size = len(columns) if sums is None else sums
-        starts = np.arange(size + 1) if sums is None else np.arange(size + 1) * (len(columns) // max(size, 1))
+        step = len(columns) // max(size, 1)
+        starts = np.arange(0, len(columns) + 1, step) if step else np.zeros(size + 1, np.int64)
         return Terms(starts, columns, Numbers.full(1.0, len(columns)), Numbers.full(0.0, size))
 
     @staticmethod
@@ -59,10 +62,14 @@ class Terms:
     @staticmethod
     def total(parts: Sequence["Terms"]) -> "Terms":
         """The sum of equally long lists, expression by expression."""
-        count, size = len(parts), parts[0].size
-        order = np.arange(count * size).reshape(count, size).T.ravel()
-        total = Terms.stack(parts).take(order).grouped(np.arange(size + 1) * count)
-        return total.merged() if len(total.columns) > MERGE_FROM * size else total
+        starts, entries = interleave([part.starts for part in parts])
+        total = Terms(
+            starts,
+            np.concatenate([part.columns for part in parts])[entries],
+            Numbers.join([part.coefficients for part in parts]).take(entries),
+            reduce(operator.add, [part.constants for part in parts]),
+        )
+        return total.merged() if len(entries) > MERGE_FROM * total.size else total
 
     @property
     def size(self) -> int:
@@ -74,7 +81,7 @@ class Terms:
 
     def owners(self) -> np.ndarray:
         """The expression that each term belongs to."""
-        return np.repeat(np.arange(self.size), np.diff(self.starts))
+        return np.arange(self.size).repeat(self.starts[1:] - self.starts[:-1])
 
     def take(self, rows: np.ndarray | None) -> "Terms":
         """The expressions at `rows`; None stands for all of them."""
@@ -114,6 +121,8 @@ class Terms:
 
     def merged(self) -> "Terms":
         """The same expressions with their columns in order, each once."""
+        if len(self.columns) < 2:
+            return self
         order, runs = _runs(self.owners(), self.columns)
         if order is None:
             return self

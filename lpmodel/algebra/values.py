@@ -1,6 +1,7 @@
 """Numbers with labels: how results come back."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,10 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from lpmodel.algebra.axes import Axes, Axis, labelled, shape_of, subscript
 from lpmodel.algebra.data import cells
 from lpmodel.algebra.indexing import Shaped
-from lpmodel.algebra.interop import teach_pandas
+from lpmodel.algebra.interop import Foreign, pandas_is_building, teach_pandas
 from lpmodel.algebra.pairing import pair
 from lpmodel.algebra.text import SHOWN, number_text
-from lpmodel.errors import InvalidTypeError, InvalidValueError
+from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 
 
 class Values(Shaped, NDArrayOperatorsMixin):
@@ -74,6 +75,9 @@ class Values(Shaped, NDArrayOperatorsMixin):
     def round(self, decimals: int = 0, out: None = None) -> "Values":
         return Values(self._axes, self._flat.astype(float).round(decimals) + 0.0)
 
+    def astype(self, dtype: Any) -> "Values":
+        return Values(self._axes, self._flat.astype(dtype))
+
     def __round__(self, decimals: int = 0) -> "Values":
         return self.round(decimals)
 
@@ -85,9 +89,15 @@ class Values(Shaped, NDArrayOperatorsMixin):
         return result(tuple(each for k, each in enumerate(self._axes) if k not in gone), np.ravel(reduced))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        if pandas_is_building():
+            warnings.warn(
+                "pandas takes these values by position. To keep their labels, use .to_pandas().", ModelWarning, 2
+            )
         return np.asarray(self.to_numpy(), dtype=dtype)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(isinstance(each, Foreign) for each in inputs):
+            return NotImplemented
         if any(each is self for each in options.get("out", ())):  # `+=` makes a new value, as for a number
             del options["out"]
         if ufunc is np.matmul and method == "__call__":
@@ -104,13 +114,18 @@ class Values(Shaped, NDArrayOperatorsMixin):
 
     def __eq__(self, other: object) -> Any:
         if hasattr(other, "expected") and not isinstance(other, Values):  # pytest.approx compares for itself
-            return other == (self.to_dict() if isinstance(other.expected, dict) else self.to_numpy())
+            if isinstance(other.expected, Values):
+                other.expected = other.expected.to_dict()
+            return other == (self.to_dict() if isinstance(other.expected, Mapping) else self.to_numpy())
         return super().__eq__(other)
 
     __hash__ = None  # type: ignore[assignment]
 
     def __bool__(self) -> bool:
-        raise InvalidTypeError("Several values have no one truth value. Use .any() or .all().")
+        """As for a dict, which pandas takes this for. The outcomes of a comparison must not pass for true."""
+        if self._flat.dtype == bool:
+            raise InvalidTypeError("Several comparisons have no one truth value. Use .any(), .all() or .to_pandas().")
+        return self.size > 0
 
     def __setitem__(self, key: Any, value: Any) -> None:
         raise InvalidTypeError("These values are a read-only copy. To edit one element, write x[label].upper = value.")
@@ -119,6 +134,10 @@ class Values(Shaped, NDArrayOperatorsMixin):
         names = [subscript(self._axes, position)[1:-1] for position in range(min(self.size, SHOWN))]
         width = max(map(len, names), default=0)
         return self._lines(lambda k, value: f"{names[k]:{width}}  {number_text(value, 8)}")
+
+
+# pandas keeps the labels only of a mapping. Of anything else, `frame["buy"] = s[buy]` would make a column of NaN.
+Mapping.register(Values)
 
 
 class Snapshot(np.ndarray):

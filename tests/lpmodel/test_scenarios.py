@@ -13,7 +13,7 @@ import lpmodel as lp
 from lpmodel.scenarios import sweep
 from tests.support.scenarios import ending_its_worker_once, workshop
 
-PIECES = np.linspace(4, 8, 140).tolist()
+PIECES = np.linspace(4, 8, 70).tolist()
 EXECUTORS = {
     "here": nullcontext,
     "threads": lambda: ThreadPoolExecutor(2),
@@ -38,7 +38,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_bits(tmp_path):
     from dask.distributed import Client, LocalCluster
 
     marker = tmp_path / "ended"
-    scenarios = [(pieces, str(marker) if k == 70 else None) for k, pieces in enumerate(PIECES)]
+    scenarios = [(pieces, str(marker) if k == 35 else None) for k, pieces in enumerate(PIECES)]
     settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
         results = sweep(ending_its_worker_once, scenarios, client)

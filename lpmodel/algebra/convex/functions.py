@@ -74,12 +74,22 @@ def sqrt(argument: Any) -> Any:
     return power(as_expression(argument, "The argument of lp.sqrt"), 0.5)
 
 
+def square(argument: Any) -> Any:
+    return power(argument, 2)
+
+
+def exponential(base: Any, exponent: Any) -> Any:
+    """`base ** exponent`, where the exponent varies."""
+    given = number(base)
+    if given is None or not 0 < given < math.inf:
+        raise InvalidTypeError(f"With variables in the exponent, the base is one positive number, not `{base!r:.80}`.")
+    return exp(math.log(given) * exponent)
+
+
 def power(base: Any, exponent: Any) -> Any:
     given = number(exponent)
     if given is None or not math.isfinite(given):
-        raise InvalidTypeError(
-            f"An exponent is one finite number, not `{exponent!r:.80}`. For b ** x, write lp.exp(math.log(b) * x)."
-        )
+        raise InvalidTypeError(f"The exponent of an expression is one finite number, not `{exponent!r:.80}`.")
     p = float(given)
     if p in (0, 1):
         return base if p else base * 0 + 1
@@ -95,6 +105,7 @@ def power(base: Any, exponent: Any) -> Any:
 
 def product(a: Linear, b: Linear) -> Any:
     """`a * b`, element by element."""
+    a, b = operations.without_cancelled(a), operations.without_cancelled(b)
     if not (len(a.terms.columns) and len(b.terms.columns)):
         return wrapped(operations.multiply(a, b))
     table, axes, ours, theirs = operations.aligned(a, b)
@@ -141,6 +152,10 @@ def _inner(name: str, argument: Halves, curvature: int, nonnegative: bool) -> Ha
         return argument
     allowed = {CONVEX: ", or convex", CONCAVE: ", or concave", 0: ""}[curvature] + " and never negative" * nonnegative
     what, remedy = f"This use of {name}", f"Its argument must be linear{allowed}."
+    if name == "the power 0.5":
+        remedy += (
+            " For the root of a sum of squares, write lp.norm; for that of x @ Q @ x, lp.norm(L.T @ x) with Q = L L'."
+        )
     require_curvature(weights, curvature != CONCAVE, curvature != CONVEX, what, remedy)
     bent = _varies(weights.terms) & bool(curvature)
     if nonnegative:

@@ -168,14 +168,14 @@ def require_curvature(
         return
     catalog = Catalog()
     terms = catalog.adopt(weights).terms.merged()
-    convex, concave = (np.broadcast_to(flags, terms.size) for flags in (convex, concave))
+    convex, concave = (np.full(terms.size, flags) for flags in (convex, concave))
     owners, elements, factors = terms.owners(), terms.columns, terms.coefficients.floats
     fault = None
     if any(atom.is_curved for atom in catalog.atoms):
         from lpmodel.algebra.convex.quadratic import check_products
 
         (owners, elements, factors), fault = check_products(catalog, terms, convex, concave)
-    curvatures = np.broadcast_to(catalog.curvatures(elements), len(elements))
+    curvatures = np.full(len(elements), catalog.curvatures(elements))
     bends = np.sign(factors) * curvatures
     for k in np.flatnonzero((convex[owners] & (bends < 0)) | (concave[owners] & (bends > 0)))[:1].tolist():
         shape, sign = "convex" if curvatures[k] == CONVEX else "concave", "positive" if factors[k] > 0 else "negative"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.arrays import SENSES, Operators, apply, curved, wrapped
+from lpmodel.algebra.arrays import CURVED, SENSES, Operators, Reducible, apply, curved, wrapped
 from lpmodel.algebra.axes import Axes, size_of, subscript
 from lpmodel.algebra.constraints import Constraint, relation
 from lpmodel.algebra.data import Cells
@@ -21,7 +21,7 @@ IN_CONSTRAINTS = "A convex term can be bounded from above, as in abs(x) <= 3, an
 IN_OBJECTIVES = "A convex term can be minimized, as a cost, and a concave one maximized."
 AS_A_FACTOR = (
     "Such a term can be added, compared and scaled by numbers, but not multiplied by a variable. To maximize a product "
-    "of powers, maximize its logarithm: a sum of lp.log terms."
+    "of powers, maximize its logarithm: a sum of lp.log terms. For x * log(x), write -lp.entropy(x)."
 )
 
 
@@ -45,7 +45,7 @@ class Nonlinear(Operators, Composite):
 
         if operator == "abs":
             return absolute(self)
-        if operator == "**":
+        if operator in CURVED:
             return curved(operator, self, other)
         found = other if operator in ("@", "r@") and hasattr(other, "tocsr") else operand(other)
         varies = isinstance(found, Composite) or (isinstance(found, Linear) and len(found.terms.columns) > 0)
@@ -110,7 +110,7 @@ class Nonlinear(Operators, Composite):
         return _restored, (inside_out(atoms_of(_linear(self._weights))), self._plain, self._weights)
 
 
-class NonlinearArray(Nonlinear, Shaped):
+class NonlinearArray(Nonlinear, Reducible):
     """Nonlinear expressions along one or more axes. The methods are those of a block of linear ones."""
 
     def __init__(self, plain: Any, weights: Any) -> None:
@@ -119,6 +119,9 @@ class NonlinearArray(Nonlinear, Shaped):
 
     def sum(self, axis: Any = None, keepdims: bool = False) -> Nonlinear:
         return self._map(lambda half: half.sum(axis, keepdims))
+
+    def cumsum(self, axis: Any = None) -> Nonlinear:
+        return self._map(lambda half: half.cumsum(axis))
 
     def sum_by(self, groups: Any, axis: Any = 0, *, labels: Any = None) -> Nonlinear:
         return self._map(lambda half: half.sum_by(groups, axis, labels=labels))

@@ -12,6 +12,7 @@ from lpmodel.algebra.data import Cells, cells, numbers, spread_keys
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.nonlinear.atoms import CONCAVE, CONVEX, Atom, Catalog, Halves, NotConvexError, require_curvature
 from lpmodel.algebra.nonlinear.expressions import halves, nonlinear, zeros
+from lpmodel.algebra.numeric import Numbers
 from lpmodel.algebra.operations import Linear, constant, operand
 from lpmodel.algebra.pairing import pair, spread
 from lpmodel.algebra.table import common_table
@@ -42,7 +43,9 @@ def minimum(*items: Any, axis: Any = None) -> Any:
 def absolute(argument: Any) -> Any:
     axes, given = aligned_arguments("abs", [argument])
     _require_linear("abs", given[0])
-    return term(Atom("abs", CONVEX, [given[0], Halves(*(h._replace(terms=-h.terms) for h in given[0]))], given), axes)
+    return _folded(
+        Atom("abs", CONVEX, [given[0], Halves(*(h._replace(terms=-h.terms) for h in given[0]))], given), axes
+    )
 
 
 def piecewise(argument: Any, breakpoints: Any, values: Any = None) -> Any:
@@ -57,11 +60,10 @@ def piecewise(argument: Any, breakpoints: Any, values: Any = None) -> Any:
     axes, given = aligned_arguments("piecewise", [argument])
     x = wrapped(given[0].plain)
     if not curvature:
-        whole = nonlinear(x, wrapped(given[0].weights)) if given[0].weights.table else x
-        return (whole - points[0][0]) * slopes[0] + points[0][1]
+        return (_whole(given[0]) - points[0][0]) * slopes[0] + points[0][1]
     _require_linear("piecewise", given[0])
     lines = [x * slope + (y - slope * start) for slope, (start, y) in zip(slopes, points, strict=False)]
-    return term(Atom("piecewise", curvature, aligned_arguments("piecewise", lines)[1], given), axes)
+    return _folded(Atom("piecewise", curvature, aligned_arguments("piecewise", lines)[1], given), axes)
 
 
 def _extreme(name: str, curvature: int, items: tuple[Any, ...], axis: Any) -> Any:
@@ -70,10 +72,26 @@ def _extreme(name: str, curvature: int, items: tuple[Any, ...], axis: Any) -> An
     axes, pieces = aligned_arguments(name, list(items)) if len(items) != 1 else _slices(name, items[0], axis)
     if not pieces:
         raise InvalidValueError(f"lp.{name} of nothing has no value. Give it at least one expression.")
+    if len(pieces) == 1:
+        return _whole(pieces[0])
     for piece in pieces:
         remedy = f"The arguments of lp.{name} must be linear or {'convex' if curvature == CONVEX else 'concave'}."
         require_curvature(piece.weights, curvature == CONVEX, curvature == CONCAVE, f"This use of lp.{name}", remedy)
-    return term(Atom(name, curvature, pieces, pieces), axes)
+    return _folded(Atom(name, curvature, pieces, pieces), axes)
+
+
+def _whole(piece: Halves) -> Any:
+    plain = wrapped(piece.plain)
+    return nonlinear(plain, wrapped(piece.weights)) if piece.weights.table else plain
+
+
+def _folded(atom: Atom, axes: Axes) -> Any:
+    """The atom as a term; or its value, which may stand anywhere, if it has no variables."""
+    if any(half.terms.merged().coefficients.floats.any() for piece in atom.pieces for half in piece):
+        return term(atom, axes)
+    values = Numbers.join([piece.plain.terms.constants for piece in atom.pieces])
+    best = (atom.curvature * values.floats).reshape(len(atom.pieces), atom.size).argmax(axis=0)
+    return wrapped(Linear(None, axes, Terms.of_constants(values.take(best * atom.size + np.arange(atom.size)))))
 
 
 def term(atom: Atom, axes: Axes) -> Any:

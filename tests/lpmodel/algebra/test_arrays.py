@@ -110,7 +110,7 @@ def test_labels_choose_the_axis(m, ship):
         (lambda ship: ship * FRAME.stack().iloc[1:], r"lacks \('Odense', 'Kiel'\)"),
         (lambda ship: ship * {"Odense": {"Kiel": 1}, "Aarhus": {"Oslo": 1}}, "not alike"),
         (lambda ship: ship * [[1, 2, 3], [4]], "not alike"),
-        (lambda ship: ship * pd.Series([1, 2, 3]), "lacks"),
+        (lambda ship: ship * pd.Series([1, 2, 3]), "set_index"),
         (lambda ship: ship * pd.Series([1, 2], index=["Odense", "Odense"]), "comes twice"),
         (lambda ship: ship * [1, 2], "do not match"),
         (lambda ship: ship.ravel()[:2] * {"a": 1, "b": 2}, "has no labels"),
@@ -123,7 +123,7 @@ def test_labels_choose_the_axis(m, ship):
         (lambda ship: ship["Odense", "Kiel", 0], "too many"),
         (lambda ship: ship["Odense":"Aarhus"], "counts positions"),
         (lambda ship: ship.ravel()[6], "out of bounds"),
-        (lambda ship: np.exp(ship), "ufunc|numpy"),
+        (lambda ship: np.sin(ship), "numpy.sin"),
     ],
 )
 def test_operands_and_keys_that_do_not_fit(ship, slip, words):

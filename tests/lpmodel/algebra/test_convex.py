@@ -113,8 +113,8 @@ def test_what_is_not_convex_is_refused(m, x, write, message):
 @pytest.mark.parametrize(
     ("write", "message"),
     [
-        (lambda m, x: x[0] ** x[1], "An exponent is one finite number"),
-        (lambda m, x: x**np.nan, "An exponent is one finite number"),
+        (lambda m, x: x[0] ** x[1], "is one finite number"),
+        (lambda m, x: x**np.nan, "is one finite number"),
         (lambda m, x: x[0] ** 0.3 * x[1] ** 0.7, "maximize its logarithm"),
         (lambda m, x: x @ x[:2], "equal inner lengths"),
         (lambda m, x: lp.norm(x, 3), "p=1, p=2 or p=inf"),

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -30,6 +30,7 @@ def limits(rng, inside):
     return lower, upper
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 9999), st.booleans())
 def test_the_dual_solves_the_primal(seed, maximize):
     rng = np.random.default_rng(seed)

@@ -1,11 +1,17 @@
-"""What users of NumPy and PuLP write first."""
+"""What users of NumPy, pandas and PuLP write first."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 
 import lpmodel as lp
+
+POINT = np.array([[1.0, 5, 2], [4, 0.5, 3]])
+FOODS = pd.DataFrame({"cost": [3.0, 1, 2], "kind": list("aba")}, index=["rice", "corn", "oat"])
 
 
 def test_a_shape_is_not_taken_for_labels_in_silence():
@@ -45,3 +51,107 @@ def test_a_label_is_quoted_only_where_it_could_be_misread():
     awkward = ["a", "(a", "a)", "(a)", "'a", "a'", "'a'", "a,a", "'a,a'", ("a",), ("a", "a"), ("a)", "a"), ("a", "a)")]
     m.variables("y", awkward, awkward)
     assert len(set(m.variable_names)) == 3 + len(awkward) ** 2
+
+
+def added_in_place(x):
+    total = np.ones(3)
+    total += x[0]
+    return total
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        np.log,
+        np.exp,
+        np.sqrt,
+        np.square,
+        np.mean,
+        np.max,
+        added_in_place,
+        lambda x: np.abs(x - 2).mean(axis=0),
+        lambda x: np.maximum(2, x) + np.minimum(x, [1, 2, 3]),
+        lambda x: x.min(axis=1),
+        lambda x: np.cumsum(2 * x + 1, axis=0) - abs(x - 2).cumsum(1),
+        lambda x: x[0].cumsum(),
+        lambda x: 2**x,
+        lambda x: np.ma.array(POINT) * x,
+        lambda x: sparse.dok_array(POINT * (POINT > 1)) - x,
+        lambda x: x / (x - x + 2) + (x - x + 3) * x,
+    ],
+)
+def test_a_block_takes_what_an_array_takes(write):
+    m = lp.Model()
+    x = m.variables("x", 2, 3, lower=POINT, upper=POINT)
+    assert m.solve()[write(x)] == pytest.approx(write(POINT))
+
+
+@pytest.mark.parametrize(
+    ("write", "words"),
+    [
+        (np.linalg.norm, r"lp\.norm"),
+        (lambda x: np.hstack([x, x]), r"lp\.stack"),
+        (np.add.reduce, r"numpy\.add\.reduce"),
+        (lambda x: x.cumsum(), "One axis"),
+        (lambda x: x[:0].mean(), "no elements"),
+        (lambda x: (-2) ** x, "positive number"),
+        (lambda x: lp.sum(x[0, 0], x[0, 1]), "one list"),
+        (lambda x: lp.sqrt(lp.sum_squares(x)), r"lp\.norm"),
+        (lambda x: pd.Series(x[0]), r"dict\(block\)"),
+    ],
+)
+def test_what_a_block_does_not_take_has_a_remedy(write, words):
+    with pytest.raises(lp.Error, match=words):
+        write(lp.Model().variables("x", 2, 3))
+
+
+def test_a_term_without_variables_is_a_number():
+    m = lp.Model()
+    x = m.variable("x", upper=2)
+    m.maximize(lp.maximum(Fraction(1, 3), 0) * lp.maximum([x]) + abs(x - x - 3) - lp.minimum([5, 1], 2).sum())
+    assert m.solve(exact=True).objective == Fraction(2, 3)
+
+
+def test_a_binary_stays_one_until_it_is_made_continuous():
+    m = lp.Model()
+    on = m.variables("on", 3, binary=True)
+    on.integer = [True, True, False]
+    on.upper, on[0].lower = 2.5, None
+    m.maximize([-1, 1, 1] @ on)
+    assert (m.solve()[on].tolist(), on.integer.tolist()) == ([0, 1, 2.5], [True, True, False])
+
+
+def test_a_series_gives_the_labels_that_it_is_about():
+    m, numbered = lp.Model(), FOODS.reset_index()
+    for k, given in enumerate([FOODS.cost, numbered["index"], m.variables("x", FOODS.index)]):
+        assert m.variables(f"x{k}", given).keys() == ["rice", "corn", "oat"]
+    assert m.variables("year", pd.Series([2030, 2031])).keys() == [2030, 2031]
+    for doubtful in (FOODS, FOODS.kind, numbered.cost, pd.Series({2030: 5, 2031: 7})):
+        with pytest.raises(lp.Error, match=r"\.index"):
+            m.variables("y", doubtful)
+
+
+def test_pandas_keeps_the_labels_of_a_result_or_is_warned():
+    m, frame = lp.Model(), FOODS[::-1].copy()
+    buy = m.variables("buy", FOODS.index, lower=FOODS.cost, upper=FOODS.cost)
+    values = m.solve()[buy]
+    frame["buy"] = values
+    assert frame.buy.to_dict() == pd.Series(values).to_dict() == FOODS.cost.to_dict()
+    assert values == pytest.approx(values.astype(int))
+    with pytest.warns(lp.ModelWarning, match="by position"):
+        pd.DataFrame({"buy": values, "cost": frame.cost})
+    with pytest.raises(lp.Error, match=r"\.any"):
+        bool(values > 1)
+
+
+def test_constraints_of_several_shapes_are_added_and_read_together():
+    m = lp.Model()
+    x, y = m.variables("x", ["a", "b"]), m.variable("y")
+    rows = m.add([x <= [1, Fraction(1, 3)], x[:1] >= 0, y == 2], name="all")
+    named = m.add({"low": x >= -1, "high": y <= 9})
+    m.maximize(3 * x.sum() + y)
+    s = m.solve(exact=True)
+    assert (s.objective, s.dual(rows).tolist(), s.slack(named)["low", "a"]) == (6, [3, 3, 0, 1], 2)
+    assert s.dual([rows[3], "all[0]"]).tolist() == [1, 3]
+    assert s.reduced_cost({"y": y}).to_dict() == {"y": 0}
+    assert s[["y", rows[0]]].tolist() == [2, 1]

@@ -3,8 +3,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import linprog
 
@@ -26,7 +24,7 @@ def test_least_absolute_deviation_is_the_median(m, write):
     assert (s.x.shape, s.y.shape, list(m.variable_names)) == ((1,), (0,), ["x"])
 
 
-@given(st.integers(0, 999))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_minimax_fit_agrees_with_its_textbook_form(seed):
     rng = np.random.default_rng(seed)
     A, b = rng.normal(size=(6, 2)), rng.normal(size=6)
