@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipm.arrays import Floats, Indices
+from lpmodel.formats.keywords import unsupported
 from lpmodel.formats.opening import Source, quoted
 from lpmodel.formats.records import Records, packed, triangle_starts
 
@@ -89,7 +90,7 @@ class CbfReader:
             if (version := self._whole("the version", 1)) > NEWEST_VERSION:
                 raise records.error(f"version {version} of CBF is newer than those known, 1 to {NEWEST_VERSION}.")
         elif keyword in ("POWCONES", "POW*CONES"):
-            raise records.error("power cones are not supported, and the model would differ without them.")
+            raise records.error(unsupported("power cones"))
         else:
             hint = " Is the count of the section above too small?" if keyword[0].isdigit() else ""
             raise records.error(f"{quoted(keyword)} is not a section of a CBF file.{hint}")

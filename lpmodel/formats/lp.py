@@ -11,6 +11,7 @@ from ipm.general import compressed
 from lpmodel.errors import FileFormatError
 from lpmodel.formats.lp_reader import LpReader
 from lpmodel.formats.names import unused_name
+from lpmodel.formats.notes import without_constant
 from lpmodel.formats.opening import Source, quoted
 from lpmodel.formats.quadratic import quadratic_parts
 from lpmodel.program import Program
@@ -27,8 +28,11 @@ TYPESET = {
 # The comment in which CPLEX and CBC, GLPK, Gurobi, Pyomo or PuLP gives the model's name.
 TITLE = re.compile(
     rb"(?:\\(?: lpmodel:|ENCODING)[^\n]*\n)*+"
-    rb"\\(?:Problem name:|\* Problem:| Model |\* Source Pyomo model name=|\* )(.*?)(?:\*\\)?\r?\n"
+    rb"\\(?:Problem name:|\* Problem:| Model |\* Source Pyomo model name=|\* )(.*?)(?:\*\\[ \t]*)?\r?\n"
 )
+# How the files of Gurobi and of PuLP begin. Both write names that the format forbids, and blanks around every token.
+SPACED = re.compile(rb"(\\ .*\n)?\\ LP format - for model browsing|\\\* \S+ \*\\\s+M(ax|in)imize\s*\n\S+: ")
+GLPK_CONSTANT = re.compile(rb"\n\\\* constant term = (-?[0-9]{1,20}(\.[0-9]{1,20})?(e[+-][0-9]{1,3})?) \*\\")
 
 
 @dataclass(frozen=True)
@@ -53,14 +57,15 @@ class Statements:
 
 
 def read_lp(source: Source) -> Program:
-    reader = LpReader(_with_plain_operators(source))
+    reader = LpReader(_with_plain_operators(without_constant(source)), bool(SPACED.match(source.text)))
     file = Statements(**reader.read())
     for line, cause in reader.warnings.values():
         source.warn(line, cause)
     shape = len(file.row_names) + 1, len(file.column_names)
     matrix = csr_array((file.values, file.indices.astype(np.int32), file.starts.astype(np.int32)), shape=shape)
     matrix.sum_duplicates()
-    if not (np.isfinite(matrix.data).all() and np.isfinite(file.offset)):
+    offset = file.offset or _remarked_constant(source.text)
+    if not (np.isfinite(matrix.data).all() and np.isfinite(offset)):
         raise FileFormatError(f"{source.name}: repeated terms add up to a number that is not finite.")
     c, in_objective = np.zeros(shape[1]), slice(matrix.indptr[1])
     c[matrix.indices[in_objective]] = matrix.data[in_objective]
@@ -76,7 +81,7 @@ def read_lp(source: Source) -> Program:
         integer=file.integer != 0,
         variable_names=file.column_names,
         row_names=_row_names(file.row_names),
-        offset=file.offset,
+        offset=offset,
         maximize=file.maximize,
         name=title[1].decode(source.encoding).strip() if title else "",
         convex=quadratic_parts(source, file.products, shape[1]),
@@ -90,6 +95,12 @@ def _with_plain_operators(source: Source) -> Source:
             if code := typeset.encode("utf-8" if source.encoding == "utf-8" else "cp1252", "ignore"):
                 text = text.replace(code, plain.encode())
     return replace(source, text=text)
+
+
+def _remarked_constant(text: bytes) -> float:
+    """GLPK writes the objective's constant as a comment."""
+    match = GLPK_CONSTANT.search(text) if text.startswith(b"\\* Problem:") else None
+    return float(match[1]) if match else 0.0
 
 
 def _row_names(labels: list[str | None]) -> list[str]:

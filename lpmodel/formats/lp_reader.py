@@ -17,29 +17,8 @@ from cython.cimports.lpmodel.formats.lp_tokens import (
 )
 from cython.cimports.lpmodel.formats.scanning import Names, Numbers, Word, decoded, number, spells
 
+from lpmodel.formats.keywords import IS_MAXIMUM, LP_FEATURES, LP_FIRST_WORDS, LP_SECTIONS, unsupported
 from lpmodel.formats.opening import Source, quoted
-
-SENSES = {
-    **dict.fromkeys(["min", "minimize", "minimise", "minimum"], False),
-    **dict.fromkeys(["max", "maximize", "maximise", "maximum"], True),
-}
-FEATURES = {
-    **dict.fromkeys(["semi", "semis", "semi-continuous", "semi-integer"], "semi-continuous variables"),
-    **dict.fromkeys(["sos", "sos1", "sos2"], "special ordered sets (SOS)"),
-    **dict.fromkeys(["general constraints", "general constraint", "gencons", "genconstrs"], "general constraints"),
-    **dict.fromkeys(["pwl", "pwlobj"], "piecewise-linear terms"),
-    "multi-objectives": "several objectives",
-    "scenario": "scenarios",
-}
-SECTIONS = {
-    **dict.fromkeys(["subject to", "such that", "st", "st.", "s.t.", "lazy constraints", "user cuts"], "rows"),
-    **dict.fromkeys(["bounds", "bound"], "bounds"),
-    **dict.fromkeys(["general", "generals", "gen", "integer", "integers", "int"], "integers"),
-    **dict.fromkeys(["binary", "binaries", "bin"], "binaries"),
-    "end": "end",
-    **dict.fromkeys(FEATURES, "refused"),
-}
-FIRST_WORDS = frozenset(heading.replace("-", " ").split()[0] for heading in SECTIONS)
 
 
 @cython.final
@@ -68,8 +47,8 @@ class LpReader:
     integer: Numbers
     binary: Numbers
 
-    def __init__(self, source: Source) -> None:
-        self.source, self.tokens, self.latin = source, Tokens(source.text), source.encoding != "utf-8"
+    def __init__(self, source: Source, spaced: cython.bint) -> None:
+        self.source, self.tokens, self.latin = source, Tokens(source, spaced), source.encoding != "utf-8"
         self.labels, self.columns = Names(self.latin), Names(self.latin)
         self.row_lower, self.row_upper, self.starts = Numbers(), Numbers(), Numbers()
         self.indices, self.values, self.integer, self.binary = Numbers(), Numbers(), Numbers(), Numbers()
@@ -87,7 +66,7 @@ class LpReader:
             if not self.heading():
                 self.statement()
         if self.tokens.kind != FINISH:
-            raise self.error(f"{self.found()} comes after End. Move it up, or make it a comment with \\.")
+            raise self.tokens.error(f"{self.tokens.found()} comes after End. Move it up, or make it a comment with \\.")
         self.starts.append(self.values.size)
         return {
             "maximize": maximize,
@@ -108,33 +87,12 @@ class LpReader:
         }
 
     @cython.cfunc
-    def text(self) -> str:
-        return decoded(self.tokens.word, self.latin)
-
-    @cython.cfunc
-    def found(self) -> str:
-        return "the end of the file" if self.tokens.kind == FINISH else quoted(self.text())
-
-    @cython.cfunc
-    def error(self, cause: str) -> Exception:
-        return self.source.error(self.tokens.previous_line if self.tokens.kind == FINISH else self.tokens.line, cause)
-
-    @cython.cfunc
-    def unexpected(self, wanted: str) -> Exception:
-        if self.tokens.kind == ARROW:
-            return self.error("indicator constraints are not supported, and the model would differ without them.")
-        if self.text() in ("^", "*"):
-            return self.error("quadratic terms have two factors and stand in brackets, as in + [ x ^ 2 + 3 x * y ].")
-        hint: str = " The format has no parentheses: multiply them out." if self.text() in ("(", ")") else ""
-        return self.error(f"expected {wanted}, not {self.found()}.{hint}")
-
-    @cython.cfunc
     def sense(self) -> bool:
-        if self.text().lower() not in SENSES:
+        if self.tokens.text().lower() not in IS_MAXIMUM:
             raise self.source.error(
-                self.tokens.line, f"an LP file begins with Minimize or Maximize, not {self.found()}."
+                self.tokens.line, f"an LP file begins with Minimize or Maximize, not {self.tokens.found()}."
             )
-        maximize: bool = SENSES[self.text().lower()]
+        maximize: bool = IS_MAXIMUM[self.tokens.text().lower()]
         self.tokens.advance()
         if spells(self.tokens.word, b":"):
             self.tokens.advance()
@@ -151,21 +109,21 @@ class LpReader:
     @cython.cfunc
     def keyword(self) -> str:
         """The heading that starts at the current token, or "". A variable or a row may be named like one."""
-        if self.tokens.kind != NAME or (first := self.text().lower()) not in FIRST_WORDS:
+        if self.tokens.kind != NAME or (first := self.tokens.text().lower()) not in LP_FIRST_WORDS:
             return ""
         following: Word = self.tokens.ahead()
         second: str = decoded(following, self.latin).lower()
-        if f"{first} {second}" in SECTIONS:
+        if f"{first} {second}" in LP_SECTIONS:
             return f"{first} {second}"
         if second == "-":
             rest: str = following.start[: min(16, self.tokens.end - following.start)].decode("latin-1").lower()
-            if (joined := first + rest.split()[0]) in SECTIONS:
+            if (joined := first + rest.split()[0]) in LP_SECTIONS:
                 return joined
-        if first not in SECTIONS or second in ("<", ">", "=", "free"):
+        if first not in LP_SECTIONS or second in ("<", ">", "=", "free"):
             return ""
         has_terms: cython.bint = self.values.size + self.products.size > 0
-        if second in ("+", "-") and (self.is_column() or SECTIONS[first] not in ("rows", "bounds")):
-            return first if self.section == "objective" and SECTIONS[first] == "rows" and has_terms else ""
+        if second in ("+", "-") and (self.is_column() or LP_SECTIONS[first] not in ("rows", "bounds")):
+            return first if self.section == "objective" and LP_SECTIONS[first] == "rows" and has_terms else ""
         if second == ":":
             return first if first == "s.t." or (first == "bounds" and following.start[1] in b"\r\n") else ""
         return "" if self.is_listed_variable() else first
@@ -192,17 +150,14 @@ class LpReader:
         if not heading:
             return False
         line: cython.Py_ssize_t = self.tokens.line
-        for _ in range(1 + heading.count(" ") + 2 * heading.count("-")):
+        for _ in range(1 + heading.count(" ") + 2 * (heading.count("-") - self.tokens.text().count("-"))):
             self.tokens.advance()
         if spells(self.tokens.word, b":"):
             self.tokens.advance()
-        self.section = SECTIONS[heading]
+        self.section = LP_SECTIONS[heading]
         self.list_is_indented = (self.tokens.word.start - 1)[0] != ord("\n")
-        if self.section == "refused" and (
-            self.tokens.kind != FINISH and not self.keyword()
-        ):  # an empty one is harmless
-            cause = f"{FEATURES[heading]} are not supported, and the model would differ without them."
-            raise self.source.error(line, cause)
+        if self.section == "refused" and self.tokens.kind != FINISH and not self.keyword():  # unless it is empty
+            raise self.source.error(line, unsupported(LP_FEATURES[heading]))
         return True
 
     @cython.cfunc
@@ -212,7 +167,7 @@ class LpReader:
         if self.section == "bounds":
             return self.bound()
         if self.section == "objective":
-            raise self.unexpected("+, - or Subject To")
+            raise self.tokens.unexpected("+, - or Subject To")
         j: cython.int = self.variable()
         self.integer.data[j] = True
         if self.section == "binaries":
@@ -223,7 +178,7 @@ class LpReader:
     def variable(self) -> cython.int:
         word: Word = self.tokens.word
         if self.tokens.kind != NAME:
-            raise self.unexpected("a variable")
+            raise self.tokens.unexpected("a variable")
         j: cython.int = self.columns.find(word)
         if j < 0:
             self.check_new_name()
@@ -240,44 +195,26 @@ class LpReader:
     def check_new_name(self) -> cython.int:
         word: Word = self.tokens.word
         if word.start[word.length - 1] == ord(";"):
-            raise self.error("statements that end in a semicolon belong to lp_solve's format. Save the model as MPS.")
-        if word.start[0] in b",/" or spells(word, b"nan") or self.at_infinity():
-            raise self.error(f"{self.found()} is neither a variable nor a coefficient such as 1.5 or 2e-3.")
+            raise self.tokens.error(
+                "statements that end in a semicolon belong to lp_solve's format. Save the model as MPS."
+            )
+        if word.start[0] in b",/" or spells(word, b"nan") or self.tokens.at_infinity():
+            raise self.tokens.error(
+                f"{self.tokens.found()} is neither a variable nor a coefficient such as 1.5 or 2e-3."
+            )
+        if word.start == self.tokens.extended:
+            cause = f"{self.tokens.found()} is read as one name, as Gurobi and PuLP mean it. If it is not, add spaces."
+            self.warnings.setdefault("extended", (self.tokens.line, cause))
         if self.section not in ("objective", "rows"):
-            cause = f"{self.found()} is in no row and not in the objective. It is kept, but may be misspelled."
+            cause = f"{self.tokens.found()} is in no row and not in the objective. It is kept, but may be misspelled."
             self.warnings.setdefault("unused", (self.tokens.line, cause))
         return 0
 
     @cython.cfunc
-    def signs(self) -> cython.double:
-        sign: cython.double = 1
-        while self.tokens.kind in (PLUS, MINUS):
-            sign = -sign if self.tokens.kind == MINUS else sign
-            self.tokens.advance()
-        return sign
-
-    @cython.cfunc
-    def at_infinity(self) -> cython.bint:
-        return spells(self.tokens.word, b"inf") or spells(self.tokens.word, b"infinity")
-
-    @cython.cfunc
-    def at_relation(self) -> cython.bint:
-        return self.tokens.kind in (AT_MOST, AT_LEAST, EQUAL)
-
-    @cython.cfunc
-    def constant(self) -> cython.double:
-        sign: cython.double = self.signs()
-        value: cython.double = number(self.tokens.word)
-        if isnan(value):
-            raise self.unexpected("a number (variables belong on the left side)")
-        self.tokens.advance()
-        return sign * value
-
-    @cython.cfunc
     def relation(self) -> Kind:
         kind: Kind = self.tokens.kind
-        if not self.at_relation():
-            raise self.unexpected("+, -, <=, >= or =" if self.section == "rows" else "<=, >=, = or free")
+        if not self.tokens.at_relation():
+            raise self.tokens.unexpected("+, -, <=, >= or =" if self.section == "rows" else "<=, >=, = or free")
         self.tokens.advance()
         return kind
 
@@ -286,26 +223,29 @@ class LpReader:
         """Add the terms of a sum to the current row, and return its constant."""
         constant: cython.double = 0
         while True:
-            value: cython.double = self.signs()
+            value: cython.double = self.tokens.signs()
             if spells(self.tokens.word, b"["):
                 self.brackets(value)
                 if self.tokens.kind in (PLUS, MINUS):
                     continue
                 return constant
             has_variable: cython.bint = True
-            if self.tokens.kind == NUMBER or (self.section == "rows" and self.at_infinity()):
-                value *= self.constant()
+            if self.tokens.kind == NUMBER or (self.section == "rows" and self.tokens.at_infinity()):
+                value *= self.tokens.constant()
                 if spells(self.tokens.word, b"*"):
                     self.tokens.advance()
                 else:
                     has_variable = self.tokens.kind == NAME and not self.begins_statement()
-            if not isfinite(value) and (has_variable or not self.at_relation()):
+            if not isfinite(value) and (has_variable or not self.tokens.at_relation()):
                 raise self.source.error(self.tokens.previous_line, "a coefficient is not finite.")
             if has_variable:
                 self.indices.append(self.variable())
                 self.values.append(value)
             else:
                 constant = constant + value if constant else value
+                if self.tokens.spaced and value and self.section == "rows":
+                    cause = f"{abs(value):g} is read as a number, but Gurobi and PuLP would mean a variable so named."
+                    self.warnings.setdefault("number", (self.tokens.previous_line, cause))
             if self.tokens.kind not in (PLUS, MINUS):
                 return constant
 
@@ -316,7 +256,7 @@ class LpReader:
         self.tokens.advance()
         while not spells(self.tokens.word, b"]"):
             if self.products.size > first and self.tokens.kind not in (PLUS, MINUS):
-                raise self.unexpected("+, - or ]")
+                raise self.tokens.unexpected("+, - or ]")
             self.product()
         self.tokens.advance()
         divisor: cython.double = sign * self.divisor()
@@ -327,9 +267,9 @@ class LpReader:
 
     @cython.cfunc
     def product(self) -> cython.int:
-        value: cython.double = self.signs()
+        value: cython.double = self.tokens.signs()
         if self.tokens.kind == NUMBER:
-            value *= self.constant()
+            value *= self.tokens.constant()
             if spells(self.tokens.word, b"*"):
                 self.tokens.advance()
         i: cython.int = self.variable()
@@ -340,10 +280,10 @@ class LpReader:
         elif spells(self.tokens.word, b"^"):
             self.tokens.advance()
             if number(self.tokens.word) != 2:
-                raise self.unexpected("the exponent 2")
+                raise self.tokens.unexpected("the exponent 2")
             self.tokens.advance()
         else:
-            raise self.unexpected("^ 2 or * (linear terms stand outside the brackets)")
+            raise self.tokens.unexpected("^ 2 or * (linear terms stand outside the brackets)")
         self.products.append(self.row_lower.size - 1)
         self.products.append(i)
         self.products.append(j)
@@ -359,7 +299,7 @@ class LpReader:
         self.tokens.resume(self.tokens.word.start + 1)
         value: cython.double = number(self.tokens.word)
         if not 0 < value < INFINITY:
-            raise self.unexpected("a divisor, such as 2")
+            raise self.tokens.unexpected("a divisor, such as 2")
         self.tokens.advance()
         return value
 
@@ -376,16 +316,16 @@ class LpReader:
         line: cython.Py_ssize_t = self.tokens.line
         self.begin_row()
         terms: cython.Py_ssize_t = self.values.size + self.products.size
-        left: cython.double = 0 if self.at_relation() else self.expression()
+        left: cython.double = 0 if self.tokens.at_relation() else self.expression()
         kind: Kind = self.relation()
-        if self.values.size + self.products.size > terms or self.number_ends_line():
-            return self.limit_row(line, kind, self.last_constant() - left)
+        if self.values.size + self.products.size > terms or self.tokens.number_ends_line():
+            return self.limit_row(line, kind, self.tokens.last_constant() - left)
         inner: cython.double = self.expression()
         self.limit_row(line, _mirrored(kind), left - inner)
-        if self.at_relation():
+        if self.tokens.at_relation():
             if self.relation() != kind or kind == EQUAL:
                 raise self.source.error(line, "a row with two sides reads `low <= sum <= high`.")
-            self.limit_row(line, kind, self.last_constant() - inner)
+            self.limit_row(line, kind, self.tokens.last_constant() - inner)
         return 0
 
     @cython.cfunc
@@ -399,29 +339,11 @@ class LpReader:
                 raise self.source.error(line, f"two rows are named {name}. Rename one of them.")
             self.labels.add(label)
         elif self.row_names and not on_new_line and self.tokens.kind != ARROW:
-            raise self.unexpected("the end of the row (variables belong on the left side)")
+            raise self.tokens.unexpected("the end of the row (variables belong on the left side)")
         self.row_names.append(self.labels.texts[len(self.labels.texts) - 1] if label.length else None)
         self.row_lower.append(-INFINITY)
         self.row_upper.append(INFINITY)
         return self.starts.append(self.values.size)
-
-    @cython.cfunc
-    def number_ends_line(self) -> cython.bint:
-        """Whether all that is left of the line is a signed number."""
-        start: cython.p_const_char = self.tokens.word.start
-        line: cython.Py_ssize_t = self.tokens.line
-        self.signs()
-        answer: cython.bint = (self.tokens.kind == NUMBER or self.at_infinity()) and self.tokens.ahead().length == 0
-        self.tokens.line = line
-        self.tokens.resume(start)
-        return answer
-
-    @cython.cfunc
-    def last_constant(self) -> cython.double:
-        value: cython.double = self.constant()
-        if not self.tokens.starts_line() and self.tokens.kind not in (NAME, FINISH):
-            raise self.unexpected("the end of the row (variables belong on the left side)")
-        return value
 
     @cython.cfunc
     def limit_row(self, line: cython.Py_ssize_t, kind: Kind, value: cython.double) -> cython.int:
@@ -445,21 +367,21 @@ class LpReader:
         line: cython.Py_ssize_t = self.tokens.line
         kind: Kind
         j: cython.int
-        if self.tokens.kind == NAME and not self.at_infinity():
+        if self.tokens.kind == NAME and not self.tokens.at_infinity():
             j = self.variable()
             if spells(self.tokens.word, b"free"):
                 self.tokens.advance()
                 return self.limit_variable(line, j, AT_LEAST, -INFINITY)  # CBC writes `x <= 9`, and then `x Free`
             kind = self.relation()
-            return self.limit_variable(line, j, kind, self.constant())
-        value: cython.double = self.constant()
+            return self.limit_variable(line, j, kind, self.tokens.constant())
+        value: cython.double = self.tokens.constant()
         kind = self.relation()
         j = self.variable()
         self.limit_variable(line, j, _mirrored(kind), value)
-        if self.at_relation():
+        if self.tokens.at_relation():
             if self.relation() != kind or kind == EQUAL:
                 raise self.source.error(line, "a bound with two sides reads `low <= x <= high`.")
-            self.limit_variable(line, j, kind, self.constant())
+            self.limit_variable(line, j, kind, self.tokens.constant())
         return 0
 
     @cython.cfunc

@@ -21,12 +21,17 @@ def lp_text(program: Program) -> Iterator[str]:
     program, notes = portable(program, lp_name, split=np.isfinite(lower) & np.isfinite(upper) & (lower != upper))
     names, rows = texts(program.variable_names), program.A.tocsr()
 
+    constant = bounds = ""
+    if program.offset:  # a bare number is an error to GLPK, is lost on CBC, and is the name of a variable to Gurobi
+        one = unused_name("ONE_CONSTANT", {*program.variable_names, *program.row_names, program.name})
+        constant, bounds = f" {_signed(program.offset)} {one}", f" {one} = 1\n"
+        notes.append(["constant", one])
+
     yield comment_lines(notes, "\\") + (f"\\Problem name: {program.name}\n" if program.name else "")
     yield "Maximize\n" if program.maximize else "Minimize\n"
     brackets = {row: _brackets(Q, row, names) for row, Q in quadratics_of(program).items()}
     listed = np.arange(len(names)) if brackets else _objective_columns(program.c, rows.indices)
     objective = csr_array((program.c[listed], listed, [0, len(listed)]), shape=(1, len(names)))
-    constant = f" {_signed(program.offset)}" if program.offset else ""
     label = unused_name("obj", set(program.row_names))
     yield from _sums(texts([f" {label}:"]), objective, names, texts([brackets.pop(OBJECTIVE, "") + constant + "\n"]))
     yield "Subject To\n"
@@ -34,7 +39,7 @@ def lp_text(program: Program) -> Iterator[str]:
     for row, text in brackets.items():
         endings[row] = text + endings[row]
     yield from _sums(" " + texts(program.row_names) + ":", rows, names, endings)
-    if bounds := _bounds(program, names):
+    if bounds := _bounds(program, names) + bounds:
         yield "Bounds\n" + bounds
     if program.integer.any():
         yield "Generals\n" + joined(" " + names[program.integer != 0] + "\n")

@@ -1,5 +1,6 @@
 """What the sections of an MPS file mean."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from lpmodel.program import Program
 
 # These list one triangle of a symmetric Q, and the other sections list both. All but QCMATRIX mean x'Qx / 2.
 TRIANGULAR = ("QUADOBJ", "QSECTION")
+GLPK_HEAD = re.compile(rb"\* Problem:.*\n\* Class:")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ def read_mps(source: Source) -> Program:
     c, in_objective = np.zeros(shape[1]), np.flatnonzero(matrix.indices == objective)
     c[np.searchsorted(matrix.indptr, in_objective, side="right") - 1] = file.values[in_objective]
     rhs = np.where(np.isnan(file.rhs), 0.0, file.rhs)
+    if objective >= 0 and rhs[objective] and GLPK_HEAD.match(source.text):
+        source.warn(1, "the objective's right side is read as minus its constant. GLPK, which wrote this, means plus.")
     kept = np.flatnonzero(file.kinds != ord("N"))  # further N rows constrain nothing
     A = matrix[kept]
     A.eliminate_zeros()

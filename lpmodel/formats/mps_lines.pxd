@@ -16,3 +16,8 @@ cdef class Lines:
     cdef bint advance(self) noexcept
     cdef bint split_fixed(self, bint has_type, bint has_name) noexcept
     cdef Word field(self, Py_ssize_t first, Py_ssize_t last) noexcept
+    cdef str text(self, int k)
+    cdef str rest(self)
+    cdef object error(self, str cause)
+    cdef double coefficient(self, int k) except? -1
+    cdef double value(self, int k) except? -1

@@ -1,10 +1,13 @@
-"""The lines of an MPS file, cut into words at blanks (free format) or at set columns (fixed format)."""
+"""The lines of an MPS file: words, cut at blanks (free format) or at set columns (fixed format), and numbers."""
 
 # mypy: disable-error-code="attr-defined, operator"
 
 import cython
+from cython.cimports.libc.math import isfinite, isnan
 from cython.cimports.libc.string import memchr
-from cython.cimports.lpmodel.formats.scanning import Word, is_blank, span
+from cython.cimports.lpmodel.formats.scanning import Word, decoded, is_blank, number, span
+
+from lpmodel.formats.opening import Source, quoted
 
 if not cython.compiled:  # the compiler takes this from mps_lines.pxd
     from cython.cimports.lpmodel.formats.mps_lines import MOST_WORDS
@@ -19,8 +22,9 @@ NEXT = cython.declare(cython.int[6], [4, 14, 23, 39, 48, 73])
 @cython.final
 @cython.cclass
 class Lines:
-    def __init__(self, text: bytes) -> None:
-        self.source = text
+    def __init__(self, source: Source) -> None:
+        text: bytes = source.text
+        self.source = source
         self.next = text
         self.end = self.next + len(text)
 
@@ -72,3 +76,27 @@ class Lines:
         while start < end and is_blank((end - 1)[0]):
             end -= 1
         return span(start, end)
+
+    def text(self, k: cython.int) -> str:
+        return decoded(self.words[k], self.source.encoding != "utf-8")
+
+    def rest(self) -> str:
+        """The line after its first word."""
+        first: Word = self.words[0]
+        after: Word = span(first.start + first.length, self.line.start + self.line.length)
+        return decoded(after, self.source.encoding != "utf-8").strip()
+
+    def error(self, cause: str) -> Exception:
+        return self.source.error(self.number, cause)
+
+    def coefficient(self, k: cython.int) -> cython.double:
+        value: cython.double = self.value(k)
+        if not isfinite(value):
+            raise self.error(f"the coefficient {quoted(self.text(k))} is not finite.")
+        return value
+
+    def value(self, k: cython.int) -> cython.double:
+        value: cython.double = number(self.words[k])
+        if isnan(value):
+            raise self.error(f"expected a number, such as 1.5 or 2e-3, not {quoted(self.text(k))}.")
+        return value

@@ -1,10 +1,12 @@
 """The sections of an MPS file, read into arrays. `mps.py` gives them their meaning."""
 
 import cython
-from cython.cimports.libc.math import INFINITY, NAN, isfinite, isnan
+from cython.cimports.libc.math import INFINITY, NAN, isnan
 from cython.cimports.lpmodel.formats.mps_lines import Lines
-from cython.cimports.lpmodel.formats.scanning import Names, Numbers, Word, decoded, number, same, span, spells
+from cython.cimports.lpmodel.formats.scanning import Names, Numbers, Word, decoded, number, same, spells
 
+from lpmodel.formats import keywords
+from lpmodel.formats.keywords import IS_MAXIMUM, MPS_FEATURES, MPS_QUADRATIC, unsupported
 from lpmodel.formats.opening import Source, quoted
 
 OUTSIDE = cython.declare(cython.int, 0)
@@ -19,15 +21,6 @@ BOUNDS = cython.declare(cython.int, 8)
 QUADRATIC = cython.declare(cython.int, 9)
 END = cython.declare(cython.int, 10)
 
-FEATURES = {
-    **dict.fromkeys(["SOS", "SETS"], "special ordered sets (SOS)"),
-    "CSECTION": "cones",
-    "INDICATORS": "indicator constraints",
-    "GENCONS": "general constraints",
-    "PWLOBJ": "piecewise-linear objectives",
-    "SCENARIOS": "scenarios",
-}
-QUADRATIC_SECTIONS = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
 SECTIONS = {
     "NAME": OUTSIDE,
     **dict.fromkeys(["OBJSENSE", "OBJSENS"], SENSE),
@@ -37,13 +30,10 @@ SECTIONS = {
     "RHS": RHS,
     "RANGES": RANGES,
     "BOUNDS": BOUNDS,
-    **dict.fromkeys(QUADRATIC_SECTIONS, QUADRATIC),
+    **dict.fromkeys(MPS_QUADRATIC, QUADRATIC),
     "ENDATA": END,
-    **dict.fromkeys(FEATURES, REFUSED),
+    **dict.fromkeys(MPS_FEATURES, REFUSED),
 }
-IS_MAXIMUM = dict.fromkeys(["MAX", "MAXIMIZE", "MAXIMISE"], True) | dict.fromkeys(
-    ["MIN", "MINIMIZE", "MINIMISE"], False
-)
 
 
 @cython.final
@@ -83,7 +73,7 @@ class MpsReader:
 
     def __init__(self, source: Source, fixed: cython.bint) -> None:
         self.source, self.fixed, self.latin = source, fixed, source.encoding != "utf-8"
-        self.lines, self.rows, self.columns = Lines(source.text), Names(self.latin), Names(self.latin)
+        self.lines, self.rows, self.columns = Lines(source), Names(self.latin), Names(self.latin)
         self.kinds, self.rhs, self.ranges, self.last_column = Numbers(), Numbers(), Numbers(), Numbers()
         self.starts, self.indices, self.values, self.integer = Numbers(), Numbers(), Numbers(), Numbers()
         self.lower, self.upper, self.upper_line = Numbers(), Numbers(), Numbers()
@@ -123,21 +113,6 @@ class MpsReader:
         }
 
     @cython.cfunc
-    def text(self, k: cython.int) -> str:
-        return decoded(self.lines.words[k], self.latin)
-
-    @cython.cfunc
-    def rest(self) -> str:
-        """The line after its first word."""
-        first: Word = self.lines.words[0]
-        after: Word = span(first.start + first.length, self.lines.line.start + self.lines.line.length)
-        return decoded(after, self.latin).strip()
-
-    @cython.cfunc
-    def error(self, cause: str) -> Exception:
-        return self.source.error(self.lines.number, cause)
-
-    @cython.cfunc
     def comment(self) -> cython.bint:
         first: Word = self.lines.words[0]
         if first.start[0] != ord("*"):
@@ -157,20 +132,25 @@ class MpsReader:
         indented: cython.bint = self.lines.words[0].start != self.lines.line.start
         if indented and self.lines.count > 1 and self.section >= REFUSED:
             return False
-        heading: str = self.text(0).upper()
+        heading: str = self.lines.text(0).upper()
         if heading not in SECTIONS:
             if not indented and self.lines.count == 1 and self.section not in (SENSE, OBJECTIVE):
-                raise self.error(f"{quoted(self.text(0))} is not a section of an MPS file.")
+                raise self.lines.error(f"{quoted(self.lines.text(0))} is not a section of an MPS file.")
             return False
-        if self.lines.count > 2 and self.section >= ROWS and heading not in FEATURES and not self.names_row(heading):
+        if (
+            self.lines.count > 2
+            and self.section >= ROWS
+            and heading not in MPS_FEATURES
+            and not self.names_row(heading)
+        ):
             return False
         if self.section == SENSE and self.maximize is None:
             raise self.source.error(self.heading_line, "OBJSENSE is not followed by MAX or MIN.")
         self.section, self.heading, self.heading_line = SECTIONS[heading], heading, self.lines.number
         if heading == "NAME":
-            self.name = self.rest().removesuffix(" FREE").strip()  # CBC marks free format so
+            self.name = self.lines.rest().removesuffix(" FREE").strip()  # CBC marks free format so
         elif self.lines.count > 1 and self.section in (SENSE, OBJECTIVE):
-            self.setting(self.rest())
+            self.setting(self.lines.rest())
         elif self.section == QUADRATIC:
             self.begin_matrix()
         return True
@@ -178,17 +158,17 @@ class MpsReader:
     @cython.cfunc
     def names_row(self, heading: str) -> cython.bint:
         """Whether a quadratic heading is followed by the name of a row, which in fixed format may have blanks."""
-        return heading in QUADRATIC_SECTIONS and self.rest() in self.rows.texts
+        return heading in MPS_QUADRATIC and self.lines.rest() in self.rows.texts
 
     @cython.cfunc
     def begin_matrix(self) -> cython.int:
         i: cython.int = -1
         if self.lines.count > 2:
-            i = self.rows.texts.index(self.rest()) if self.names_row(self.heading) else self.known_row(1)
+            i = self.rows.texts.index(self.lines.rest()) if self.names_row(self.heading) else self.known_row(1)
         elif self.lines.count == 2:
             i = self.known_row(1)
         elif self.heading == "QCMATRIX":
-            raise self.error("QCMATRIX is followed by the name of its row, on the same line.")
+            raise self.lines.error("QCMATRIX is followed by the name of its row, on the same line.")
         self.matrices.append((self.heading, i, self.lines.number))
         return 0
 
@@ -196,19 +176,21 @@ class MpsReader:
     def setting(self, value: str) -> cython.int:
         if self.section == OBJECTIVE:
             self.objective = (value, self.lines.number)
-        elif value.upper() in IS_MAXIMUM:
-            self.maximize = IS_MAXIMUM[value.upper()]
+        elif value.lower() in IS_MAXIMUM:
+            self.maximize = IS_MAXIMUM[value.lower()]
         else:
-            raise self.error(f"OBJSENSE is MAX or MIN, not {quoted(value)}.")
+            raise self.lines.error(f"OBJSENSE is MAX or MIN, not {quoted(value)}.")
         self.section = OUTSIDE
         return 0
 
     @cython.cfunc
     def record(self) -> cython.int:
         if self.section == OUTSIDE:
-            raise self.error(f"expected a section of an MPS file, such as NAME or ROWS, not {quoted(self.text(0))}.")
+            raise self.lines.error(
+                f"expected a section of an MPS file, such as NAME or ROWS, not {quoted(self.lines.text(0))}."
+            )
         if self.section == REFUSED:
-            raise self.refusal()
+            raise self.source.error(self.heading_line, unsupported(MPS_FEATURES[self.heading]))
         if self.section < ROWS:
             return self.setting(decoded(self.lines.line, self.latin).strip())
         if self.section == COLUMNS and self.marker():
@@ -216,7 +198,7 @@ class MpsReader:
         if not self.fixed:
             self.drop_remark()
         elif not self.lines.split_fixed(self.section in (ROWS, BOUNDS), self.section != ROWS):
-            raise self.error("the fields are not in the columns of fixed format, which the lines above use.")
+            raise self.lines.error("the fields are not in the columns of fixed format, which the lines above use.")
         if self.section == ROWS:
             return self.row()
         if self.section == COLUMNS:
@@ -226,17 +208,12 @@ class MpsReader:
         return self.bound() if self.section == BOUNDS else self.sides()
 
     @cython.cfunc
-    def refusal(self) -> Exception:
-        cause = f"{FEATURES[self.heading]} are not supported, and the model would differ without its {self.heading}."
-        return self.source.error(self.heading_line, cause)
-
-    @cython.cfunc
     def check_rest(self) -> cython.int:
         """Notes may follow ENDATA, but no part of the model may."""
         while self.lines.advance():
-            heading: str = self.text(0).upper()
+            heading: str = self.lines.text(0).upper()
             if self.lines.words[0].start == self.lines.line.start and SECTIONS.get(heading, END) not in (OUTSIDE, END):
-                raise self.error(f"the section {heading} comes after ENDATA. Move it up, or remove it.")
+                raise self.lines.error(f"the section {heading} comes after ENDATA. Move it up, or remove it.")
         return 0
 
     @cython.cfunc
@@ -252,13 +229,17 @@ class MpsReader:
 
     @cython.cfunc
     def row(self) -> cython.int:
+        if self.lines.count == 6 and spells(self.lines.words[0], b"n"):  # Gurobi adds a priority and three more numbers
+            raise self.lines.error(unsupported(keywords.SEVERAL_OBJECTIVES))
         if self.lines.count != 2:
-            raise self.error("a line of ROWS holds a type (N, L, G or E) and a name. Is the heading COLUMNS missing?")
+            raise self.lines.error(
+                "a line of ROWS holds a type (N, L, G or E) and a name. Is the heading COLUMNS missing?"
+            )
         kind: cython.char = self.lines.words[0].start[0] & ~32  # in upper case
         if self.lines.words[0].length != 1 or kind not in b"NLGE":
-            raise self.error(f"the type of a row is N, L, G or E, not {quoted(self.text(0))}.")
+            raise self.lines.error(f"the type of a row is N, L, G or E, not {quoted(self.lines.text(0))}.")
         if self.rows.find(self.lines.words[1]) >= 0:
-            raise self.error(f"the row {quoted(self.text(1))} is declared twice. Rename one of them.")
+            raise self.lines.error(f"the row {quoted(self.lines.text(1))} is declared twice. Rename one of them.")
         self.rows.add(self.lines.words[1])
         self.kinds.append(kind)
         self.rhs.append(NAN)
@@ -270,27 +251,29 @@ class MpsReader:
         count: cython.int = self.lines.count
         if count < 2 or not spells(self.lines.words[count - 2], b"'marker'"):
             return False
-        kind: str = self.text(count - 1).upper()
+        kind: str = self.lines.text(count - 1).upper()
         if kind in ("'SOSORG'", "'SOSEND'"):
-            raise self.error(f"{FEATURES['SOS']} are not supported, and the model would differ without them.")
+            raise self.lines.error(unsupported(keywords.SETS))
         if kind not in ("'INTORG'", "'INTEND'"):
-            raise self.error(f"a marker is 'INTORG' or 'INTEND', not {quoted(kind)}.")
+            raise self.lines.error(f"a marker is 'INTORG' or 'INTEND', not {quoted(kind)}.")
         self.among_integers = kind == "'INTORG'"
         return True
 
     @cython.cfunc
     def entries(self) -> cython.int:
         if self.lines.count not in (3, 5, 7):
-            raise self.error("a line of COLUMNS holds a column, then one or two pairs of a row and a number.")
+            raise self.lines.error("a line of COLUMNS holds a column, then one or two pairs of a row and a number.")
         if self.starts.size == 0 or (self.lines.words[0].length and not same(self.lines.words[0], self.column)):
             self.begin_column()
         k: cython.int
         for k in range(1, self.lines.count, 2):
             i: cython.int = self.known_row(k)
-            value: cython.double = self.coefficient(k + 1)
+            value: cython.double = self.lines.coefficient(k + 1)
             if self.last_column.data[i] == self.starts.size:
                 column: str = quoted(decoded(self.column, self.latin))
-                raise self.error(f"the column {column} has two entries in the row {quoted(self.text(k))}. Keep one.")
+                raise self.lines.error(
+                    f"the column {column} has two entries in the row {quoted(self.lines.text(k))}. Keep one."
+                )
             self.last_column.data[i] = self.starts.size
             self.indices.append(i)
             self.values.append(value)
@@ -299,13 +282,13 @@ class MpsReader:
     @cython.cfunc
     def matrix_entries(self) -> cython.int:
         if self.lines.count not in (3, 5):
-            raise self.error(f"a line of {self.heading} holds two columns and a number.")
+            raise self.lines.error(f"a line of {self.heading} holds two columns and a number.")
         k: cython.int
         for k in range(1, self.lines.count, 2):
             self.products.append(len(self.matrices) - 1)
             self.products.append(self.known_column(0))
             self.products.append(self.known_column(k))
-            self.products.append(self.coefficient(k + 1))
+            self.products.append(self.lines.coefficient(k + 1))
             self.products.append(self.lines.number)
         return 0
 
@@ -313,10 +296,10 @@ class MpsReader:
     def begin_column(self) -> cython.int:
         self.column = self.lines.words[0]
         if self.column.length == 0:
-            raise self.error("the first column has no name.")
+            raise self.lines.error("the first column has no name.")
         if self.columns.find(self.column) >= 0:
-            raise self.error(
-                f"the column {quoted(self.text(0))} appears again. Put its entries together, or rename it."
+            raise self.lines.error(
+                f"the column {quoted(self.lines.text(0))} appears again. Put its entries together, or rename it."
             )
         self.columns.add(self.column)
         self.starts.append(self.values.size)
@@ -329,29 +312,15 @@ class MpsReader:
     def known_row(self, k: cython.int) -> cython.int:
         i: cython.int = self.rows.find(self.lines.words[k])
         if i < 0:
-            raise self.error(f"the row {quoted(self.text(k))} is not declared in ROWS.")
+            raise self.lines.error(f"the row {quoted(self.lines.text(k))} is not declared in ROWS.")
         return i
 
     @cython.cfunc
     def known_column(self, k: cython.int) -> cython.int:
         j: cython.int = self.columns.find(self.lines.words[k])
         if j < 0:
-            raise self.error(f"the column {quoted(self.text(k))} is not declared in COLUMNS.")
+            raise self.lines.error(f"the column {quoted(self.lines.text(k))} is not declared in COLUMNS.")
         return j
-
-    @cython.cfunc
-    def coefficient(self, k: cython.int) -> cython.double:
-        value: cython.double = self.value(k)
-        if not isfinite(value):
-            raise self.error(f"the coefficient {quoted(self.text(k))} is not finite.")
-        return value
-
-    @cython.cfunc
-    def value(self, k: cython.int) -> cython.double:
-        value: cython.double = number(self.lines.words[k])
-        if isnan(value):
-            raise self.error(f"expected a number, such as 1.5 or 2e-3, not {quoted(self.text(k))}.")
-        return value
 
     @cython.cfunc
     def in_first_set(self, k: cython.int) -> cython.bint:
@@ -361,7 +330,9 @@ class MpsReader:
             self.set_names[self.section] = name
         if name.length == 0 or same(name, self.set_names[self.section]):
             return True
-        cause = f"{self.heading} has a second set, {quoted(self.text(k))}. It applies where the first gives no value."
+        cause = (
+            f"{self.heading} has a second set, {quoted(self.lines.text(k))}. It applies where the first gives no value."
+        )
         self.warnings.setdefault(self.heading, (self.lines.number, cause))
         return False
 
@@ -370,21 +341,25 @@ class MpsReader:
         """A line of RHS or RANGES."""
         count: cython.int = self.lines.count
         if not 2 <= count <= 7 or (count % 2 == 0 and isnan(number(self.lines.words[1]))):
-            raise self.error(f"a line of {self.heading} holds a set name, then one or two pairs of a row and a number.")
+            raise self.lines.error(
+                f"a line of {self.heading} holds a set name, then one or two pairs of a row and a number."
+            )
         first: cython.bint = count % 2 == 0 or self.in_first_set(0)
         target: Numbers = self.rhs if self.section == RHS else self.ranges
         k: cython.int
         for k in range(count % 2, count, 2):
             i: cython.int = self.known_row(k)
-            value: cython.double = self.value(k + 1)
+            value: cython.double = self.lines.value(k + 1)
             if not first and not isnan(target.data[i]):
                 continue
             if not isnan(target.data[i]) and target.data[i] != value:
-                raise self.error(f"the row {quoted(self.text(k))} has two values in {self.heading}. Keep one.")
+                raise self.lines.error(
+                    f"the row {quoted(self.lines.text(k))} has two values in {self.heading}. Keep one."
+                )
             target.data[i] = value
             no_limit: cython.bint = self.kinds.data[i] == (ord("L") if self.rhs.data[i] > 0 else ord("G"))
             if abs(self.rhs.data[i]) == INFINITY and not (no_limit and isnan(self.ranges.data[i])):
-                raise self.error(f"the row {quoted(self.text(k))} cannot have an infinite right side.")
+                raise self.lines.error(f"the row {quoted(self.lines.text(k))} cannot have an infinite right side.")
         return 0
 
     @cython.cfunc
@@ -392,19 +367,21 @@ class MpsReader:
         kind: Word = self.lines.words[0]
         count: cython.int = self.lines.count
         if spells(kind, b"sc") or spells(kind, b"si"):
-            raise self.error("semi-continuous variables are not supported, and the model would differ without them.")
+            raise self.lines.error(unsupported(keywords.SEMI_CONTINUOUS))
         sets_lower: cython.bint = spells(kind, b"lo") or spells(kind, b"li") or spells(kind, b"fx")
         sets_upper: cython.bint = spells(kind, b"up") or spells(kind, b"ui") or spells(kind, b"fx")
         valued: cython.bint = sets_lower or sets_upper
         if not (valued or spells(kind, b"fr") or spells(kind, b"mi") or spells(kind, b"pl") or spells(kind, b"bv")):
-            raise self.error(f"a bound's type is UP, LO, FX, FR, MI, PL, BV, LI or UI, not {quoted(self.text(0))}.")
+            raise self.lines.error(
+                f"a bound's type is UP, LO, FX, FR, MI, PL, BV, LI or UI, not {quoted(self.lines.text(0))}."
+            )
         if not 2 + valued <= count <= 4 or (valued and count == 3 and isnan(number(self.lines.words[2]))):
-            raise self.error("a line of BOUNDS holds a type, a set name, a column and a number.")
+            raise self.lines.error("a line of BOUNDS holds a type, a set name, a column and a number.")
         k: cython.int = 2 if count == 4 else 1  # where the column is: the set name may be left out
         if count == 3 and not valued and (isnan(number(self.lines.words[2])) or self.is_column(2)):
             k = 2
         j: cython.int = self.known_column(k)
-        value: cython.double = self.value(k + 1) if k + 1 < count else NAN
+        value: cython.double = self.lines.value(k + 1) if k + 1 < count else NAN
         first: cython.bint = k == 1 or self.in_first_set(1)
         if spells(kind, b"bv") or spells(kind, b"li") or spells(kind, b"ui"):
             self.integer.data[j] = True
@@ -423,7 +400,7 @@ class MpsReader:
     @cython.cfunc
     def set_bounds(self, j: cython.int, first: cython.bint, lower: cython.double, upper: cython.double) -> cython.int:
         if lower == INFINITY or upper == -INFINITY:
-            raise self.error(f"this infinite bound leaves no value for {quoted(self.columns.texts[j])}.")
+            raise self.lines.error(f"this infinite bound leaves no value for {quoted(self.columns.texts[j])}.")
         if not first and not (
             (isnan(lower) or isnan(self.lower.data[j])) and (isnan(upper) or isnan(self.upper.data[j]))
         ):

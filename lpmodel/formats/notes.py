@@ -6,6 +6,7 @@ Other programs skip these comments and get an equivalent model; we read them and
     ["variable", written, name]     a name that the format does not allow; "row" likewise
     ["brackets"]                    in all other names, parentheses stand for square brackets
     ["range", low row, high row]    the two rows are the sides of one
+    ["constant", name]              this variable is fixed at 1, and only carries the objective's constant
     ["finite"]                      a bound of 1e20 or more is meant as written
 """
 
@@ -70,6 +71,17 @@ def restored(program: Program, source: Source) -> Program:
         variable_names=_renamed(program.variable_names, _pairs(notes, "variable"), brackets),
         row_names=_renamed(program.row_names, _pairs(notes, "row"), brackets),
     )
+
+
+def without_constant(source: Source) -> Source:
+    """An LP file with its objective's constant as a plain number, unless its variable has been put to other use."""
+    for name in [note[1] for note in _read_notes(source.text) if len(note) == 2 and note[0] == "constant"][:1]:
+        word = re.escape(name.encode(errors="ignore"))
+        text, terms = re.subn(rb" (?<=[0-9] )%b(?=\s+Subject To)" % word, b"", source.text, count=1)
+        text, bounds = re.subn(rb"\n %b = 1(?=[ \t\r]*\n)" % word, b"\n", text, count=1)
+        if terms and bounds and not re.search(rb'%b(?<![\w"]%b)(?!\w)' % (word, word), text):
+            return replace(source, text=text)
+    return source
 
 
 def _check_bounds(names: Sequence[str], lower: Floats, upper: Floats) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from ipm.arrays import Flags, Floats, Indices
 from ipm.general import compressed
 from lpmodel.convex_program import ConvexParts
+from lpmodel.formats.keywords import unsupported
 from lpmodel.formats.opening import Source
 from lpmodel.formats.records import NUMBER, Records, inequalities, packed, sparse
 from lpmodel.program import Program
@@ -106,7 +107,7 @@ def _integers(source: Source, text: str, width: int) -> Flags:
         listed = [int(word) for word in re.findall(r"^\s*+\*([0-9]+)", section[2], re.MULTILINE)]
         if listed and (section[1] == "RANK1" or not 1 <= min(listed) <= max(listed) <= width):
             cause = (
-                "rank constraints are not supported, and the model would differ without them."
+                unsupported("rank constraints")
                 if section[1] == "RANK1"
                 else f"the variables under *INTEGER are not all among 1 to {width}."
             )

@@ -59,6 +59,8 @@ SEEDS = {
         b" a: x(1) + bin - 4 >= 1\n -2<=3*z<=1e30\n c: 0 = 0\nBounds\n -inf <= z <= 5\n bin free\nGenerals\n bin\n"
         b"Binary\n z\nSemi-Continuous\nEnd\n",
         b"min x st x>=1 end",
+        b"\\* m *\\\nMaximize\nOBJ: 2nd + 3 a-b\nSubject To\n_C1: 2nd + 7 <= 3\nSemi-continuous\nEnd\n",
+        b'\\ lpmodel: ["constant", "k"]\nMinimize\n x + 2 k\nSubject To\nBounds\n k = 1\nEnd\n',
         b"min x + [ 2 x^2 - x * y ] / 2 st r: - [ y ^ 2 ] + x >= 1\n -1 <= [ x*x ]/3 <= 2\nend",
     ],
     "dat-s": [b'"title\n2 = m\n2\n(-1, 2)\n{1.0, 2e0}\n0 2 1 2 1\n1 2 1 1 1D0\n2 1 1 1 2\n*INTEGER\n*1\n'],
@@ -110,8 +112,8 @@ def check_table(path):
 
 
 def run_kernel(suffix, data):
-    source = Source("f", data.replace(b"\0", b" "))
-    for reader in [LpReader(source)] if suffix == ".lp" else [MpsReader(source, False), MpsReader(source, True)]:
+    source = Source("f", b"\n" + data.replace(b"\0", b" "))
+    for reader in ((LpReader if suffix == ".lp" else MpsReader)(source, mode) for mode in (False, True)):
         with suppress(FileFormatError):
             reader.read()
 

@@ -174,3 +174,20 @@ def test_what_highs_writes(tmp_path, suffix, seed):
     load(form).writeModel(str(tmp_path / f"m.{suffix}"))
     status, objective = verdict(form)
     assert verdict(read_program(tmp_path / f"m.{suffix}").minimization()) == (status, pytest.approx(objective))
+
+
+@pytest.mark.parametrize("head", ["\\ Model m\n\\ LP format - for model browsing.\n", "\\* m *\\\n"])
+def test_gurobi_and_pulp_write_names_that_look_like_sums(read, head):
+    text = head + "Maximize\nOBJ: oat-bran + 2nd\nSubject To\nr: oat-bran + 3 2nd <= 1e+01\nSemi-continuous\nEnd\n"
+    with pytest.warns(ModelWarning, match="'oat-bran' is read as one name"):
+        program = read(text)
+    assert (program.variable_names, program.A.toarray().tolist()) == (["oat-bran", "2nd"], [[1, 3]])
+    with pytest.warns(ModelWarning, match="12 is read as a number"):
+        read(head + "Maximize\nOBJ: x\nSubject To\nr: x + 12 <= 20\nEnd\n")
+
+
+def test_glpk_keeps_the_constant_in_a_comment(read):
+    program = read(
+        "\\* Problem: m *\\\n\nMinimize\n z: + x\n\\* constant term = -2.5 *\\\n\nSubject To\n r: + x >= 1\nEnd\n"
+    )
+    assert program.offset == -2.5

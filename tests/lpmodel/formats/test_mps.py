@@ -1,12 +1,11 @@
 import bz2
 import gzip
 import lzma
+import random
 import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from lpmodel.errors import FileFormatError, ModelWarning
 from lpmodel.formats import read_program
@@ -168,11 +167,16 @@ def test_ways_of_saving(read, save):
     assert (program.variable_names, program.A.toarray().tolist(), program.row_upper[0]) == (["café"], [[2]], 10)
 
 
-@settings(max_examples=100, derandomize=True, deadline=None)
-@given(st.from_regex(r"[+-]?([0-9]{1,22}\.?[0-9]{0,22}|\.[0-9]{1,25})([eEdD][+-]?[0-9]{1,2})?", fullmatch=True))
-def test_numbers_are_correctly_rounded(word):
-    program = read_mps(Source("m", mps(columns=f" x cost {word}\n").encode()))
-    assert program.c[0].hex() == float(word.lower().replace("d", "e")).hex()
+def test_numbers_are_correctly_rounded():
+    rng, words = random.Random(0), []
+    for _ in range(3000):
+        digits = "".join(rng.choices("0123456789", k=rng.choice([1, 3, 8, 15, 16, 17, 19, 40])))
+        point, exponent = rng.randint(0, len(digits)), f"{rng.choice('eEdD')}{rng.randint(-40, 40):+}"
+        mantissa = digits[:point] + rng.choice([".", ".", ""]) + digits[point:]
+        words.append(rng.choice(["", "+", "-"]) + mantissa + rng.choice(["", exponent]))
+    columns = "".join(f" x{j or ''} cost {word}\n" for j, word in enumerate(words))
+    program = read_mps(Source("m", mps(columns=columns).encode()))
+    assert [c.hex() for c in program.c] == [float(word.lower().replace("d", "e")).hex() for word in words]
 
 
 @pytest.mark.parametrize(
@@ -248,3 +252,13 @@ def test_files_of_other_programs(path, expected):
     program = read_program(path)
     status, objective = verdict(program.minimization(), program.integer)
     assert status == expected or program.sign * objective == pytest.approx(float(expected), rel=1e-9)
+
+
+def test_glpk_means_the_other_sign_of_the_constant(read):
+    with pytest.warns(ModelWarning, match="GLPK"):
+        assert read("* Problem: m\n* Class: LP\nROWS\n N c\nCOLUMNS\n x c 1\nRHS\n B c 2\nENDATA").offset == -2
+
+
+def test_the_several_objectives_of_gurobi_are_refused(read):
+    with pytest.raises(FileFormatError, match="line 2: several objectives"):
+        read("ROWS\n N OBJ0 0 1 1e-06 0\nCOLUMNS\n x OBJ0 1\nENDATA")

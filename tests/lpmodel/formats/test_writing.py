@@ -53,6 +53,7 @@ AWKWARD = [
     "RHS",
     "OBJ",
     "obj",
+    "ONE_CONSTANT",
     "inflow",
     "e1",
     "2",
@@ -137,6 +138,15 @@ def test_batches_leave_no_seams(tmp_path, suffix, monkeypatch):
 def test_long_rows_are_wrapped(tmp_path):
     write_program(program_of(np.full((1, 50_000), -1 / 3)), tmp_path / "m.lp")
     assert max(map(len, (tmp_path / "m.lp").read_text().splitlines())) <= 255
+
+
+def test_the_constant_of_an_lp_file_rides_on_a_fixed_variable(tmp_path):
+    path = tmp_path / "m.lp"
+    write_program(program_of([[2]], offset=-7.0), path)
+    form, _ = read_form(path)
+    assert (form.offset, form.c[1], form.lower[1], form.upper[1]) == (0, -7, 1, 1)
+    path.write_text(path.read_text().replace("+ 2 x0", "+ 2 x0 + ONE_CONSTANT"))
+    assert read_program(path).A.toarray().tolist() == [[2, 1]]
 
 
 def test_an_edited_side_of_a_range_stays_a_row(tmp_path):

@@ -1,0 +1,40 @@
+"""The words that begin the sections of MPS and LP files, and the features that the readers refuse."""
+
+IS_MAXIMUM = {
+    **dict.fromkeys(["min", "minimize", "minimise", "minimum"], False),
+    **dict.fromkeys(["max", "maximize", "maximise", "maximum"], True),
+}
+SETS, SEMI_CONTINUOUS = "special ordered sets (SOS)", "semi-continuous variables"
+INDICATORS, SEVERAL_OBJECTIVES = "indicator constraints", "several objectives"
+
+MPS_FEATURES = {
+    **dict.fromkeys(["SOS", "SETS"], SETS),
+    "CSECTION": "cones",
+    "INDICATORS": INDICATORS,
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+    "SCENARIOS": "scenarios",
+}
+MPS_QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
+
+LP_FEATURES = {
+    **dict.fromkeys(["semi", "semis", "semi-continuous", "semi-integer"], SEMI_CONTINUOUS),
+    **dict.fromkeys(["sos", "sos1", "sos2"], SETS),
+    **dict.fromkeys(["general constraints", "general constraint", "gencons", "genconstrs"], "general constraints"),
+    **dict.fromkeys(["pwl", "pwlobj"], "piecewise-linear terms"),
+    "multi-objectives": SEVERAL_OBJECTIVES,
+    "scenario": "scenarios",
+}
+LP_SECTIONS = {
+    **dict.fromkeys(["subject to", "such that", "st", "st.", "s.t.", "lazy constraints", "user cuts"], "rows"),
+    **dict.fromkeys(["bounds", "bound"], "bounds"),
+    **dict.fromkeys(["general", "generals", "gen", "integer", "integers", "int"], "integers"),
+    **dict.fromkeys(["binary", "binaries", "bin"], "binaries"),
+    "end": "end",
+    **dict.fromkeys(LP_FEATURES, "refused"),
+}
+LP_FIRST_WORDS = frozenset(heading.replace("-", " ").split()[0] for heading in LP_SECTIONS).union(LP_SECTIONS)
+
+
+def unsupported(features: str) -> str:
+    return f"{features} are not supported, and the model would differ without them."
