@@ -1,21 +1,24 @@
 """An input-output table, taken apart into its sectors and its margins."""
 
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ipm.arrays import Floats
-from lpmodel.applications.inputs import CAPACITY, COST, DEMAND, Columns, finite, is_named, is_remark, plays
-from lpmodel.errors import InvalidValueError, UnknownNameError
+from lpmodel.applications.inputs import finite, is_remark
+from lpmodel.applications.roles import CAPACITY, COST, DEMAND, Columns, is_named, plays
+from lpmodel.errors import InvalidValueError, ModelWarning, UnknownNameError
 from lpmodel.formats.opening import quoted
 from lpmodel.formats.table import Table, listing
 
-TOTAL = ("total output", "gross output", "output", "total", "total use", "total sales", "sum")
+OUTPUT = ("total output", "gross output", "output", "production", "total production", "total outlays")
+TOTAL = (*OUTPUT, "total", "total use", "total sales", "sum")
 SUBTOTAL = ("total", "subtotal", "intermediate")
 FINAL_USE = (
     *DEMAND, "final", "consumption", "household", "households", "government", "investment", "export", "exports",
-    "net exports",
+    "net exports", "imports",
 )  # fmt: skip
 VALUE_ADDED = ("value added", "labour", "labor", "wages")
 OTHER_INPUT = (*VALUE_ADDED, *TOTAL, *SUBTOTAL, "imports", "taxes", "profit", "profits", "capital", "primary")
@@ -35,7 +38,7 @@ class Accounts:
 
 
 def accounts_of(table: Table, flows: bool, closed: bool) -> Accounts:
-    sectors = [r for r in table.rows if table._columns.find(r) is not None and not plays(r, TOTAL + SUBTOTAL)]
+    sectors = [r for r in table.rows if table._columns.find(r) is not None and not _is_margin(r)]
     if not sectors:
         raise InvalidValueError(f"{table._source} needs the same sectors as its rows and as its columns.")
     inner = table.select(sectors, sectors)
@@ -47,12 +50,19 @@ def accounts_of(table: Table, flows: bool, closed: bool) -> Accounts:
     if closed:
         return Accounts(tuple(sectors), _shares(A, flows), None, None, capacity, cost)
     if flows:
-        output = _gross_output(right, A.sum(axis=1))
+        output = _gross_output(right, below, A.sum(axis=1))
         demand, A = output - A.sum(axis=1), A / np.where(output > 0, output, 1.0)
         return Accounts(tuple(sectors), A, demand, None, capacity, cost)
     demand, value_added = right.amounts(DEMAND), below.amounts(VALUE_ADDED)
     right.warn_of_rest()
     return Accounts(tuple(sectors), A, demand, value_added, capacity, cost)
+
+
+def _is_margin(label: Hashable) -> bool:
+    """Whether a label that names both a row and a column is still no sector. "Intermediate goods" may be one."""
+    return plays(label, ("total", "subtotal", "imports")) or is_named(
+        label, ("output", "gross output", "sum", "intermediate")
+    )
 
 
 def _check_margins(table: Table, columns: list[Hashable], rows: list[Hashable], any_final_use: bool) -> None:
@@ -73,16 +83,32 @@ def _shares(A: Floats, flows: bool) -> Floats:
     return A / np.where(sums > 0, sums, 1.0) if flows or np.allclose(sums, sums[0], atol=0) else A
 
 
-def _gross_output(margin: Columns, intermediate: Floats) -> Floats:
-    table = margin.table
-    totals = [heading for heading in margin.left if is_named(heading, TOTAL)][-1:]
-    uses = [h for h in margin.left if not plays(h, TOTAL + SUBTOTAL) and not is_remark(table, h)]
-    if not uses and not totals:
-        raise UnknownNameError(f"{table._source} needs a column 'Final demand' or 'Total output', unless it is closed.")
+def _gross_output(right: Columns, below: Columns, intermediate: Floats) -> Floats:
+    """The stated total of each sector, which its row must confirm; or else the sum of its row."""
+    table, uses = right.table, _final_uses(right)
     summed = intermediate + finite(table.select(columns=uses), blank=0.0).sum(axis=1)
-    output = finite(table.select(columns=totals))[:, 0] if totals else summed
+    stated = [table.select(columns=[h]) for h in right.left if is_named(h, TOTAL)][-1:]
+    if not uses and not stated:
+        stated = [below.table.select(columns=[h]) for h in below.left if is_named(h, OUTPUT)][-1:]
+    if not uses and not stated:
+        raise UnknownNameError(f"{table._source} needs a column 'Final demand' or 'Total output', unless it is closed.")
+    if not stated and (unknown := [heading for heading in uses if not plays(heading, FINAL_USE + SUBTOTAL)]):
+        message = f"{table._source}: {listing(unknown)} is taken as final demand, with no 'Total output' to check."
+        warnings.warn(message, ModelWarning, stacklevel=4)
+    output = finite(stated[0])[:, 0] if stated else summed
     for i in np.flatnonzero(~np.isclose(summed, output, rtol=BALANCE_TOLERANCE))[: 1 if uses else 0].tolist():
-        raise table._error(i, table.columns.index(totals[0]), f"the row adds up to {summed[i]:g}, not to this total.")
+        raise stated[0]._error(i, 0, f"the row adds up to {summed[i]:g}, not to this total.")
     for i in np.flatnonzero(output < 0)[:1].tolist():
         raise InvalidValueError(f"{table._source}: the output of {quoted(str(table.rows[i]))} is negative.")
     return output
+
+
+def _final_uses(right: Columns) -> list[Hashable]:
+    """The columns of final demand, each counted once: not as parts and again as their sum."""
+    table = right.table
+    uses = [h for h in right.left if not plays(h, TOTAL + SUBTOTAL) and not is_remark(table, h)]
+    amounts = finite(table.select(columns=uses), blank=0.0)
+    for j, heading in enumerate(uses):
+        if plays(heading, DEMAND) and np.allclose(2 * amounts[:, j], amounts.sum(axis=1), rtol=BALANCE_TOLERANCE):
+            return [heading]
+    return uses or [h for h in right.left if plays(h, ("total final",))]

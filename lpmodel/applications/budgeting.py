@@ -1,7 +1,7 @@
 """Capital budgeting: the projects of greatest net present value that the yearly budgets allow."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from numbers import Real
 from typing import Any
 
@@ -9,15 +9,21 @@ import numpy as np
 
 from ipm.arrays import Floats
 from lpmodel.algebra.values import Values
-from lpmodel.applications.inputs import as_table, finite, is_named, is_remark, labelled, vector
-from lpmodel.errors import InvalidValueError
-from lpmodel.formats.table import Table
+from lpmodel.applications.inputs import as_table, finite, labelled
+from lpmodel.applications.roles import is_named, lone_column, numbers_of, plays, words_of
+from lpmodel.errors import InvalidValueError, UnknownNameError
+from lpmodel.formats.cells import folded, without_unit
+from lpmodel.formats.opening import quoted
+from lpmodel.formats.table import Table, listing
 from lpmodel.model import Model
 
-BUDGET = ("budget", "budgets", "limit", "available", "capital")
+BUDGET = ("budget", "budgets", "limit", "available", "capital", "funds", "capital available", "available capital")
 NPV = ("npv", "net present value")
-PERIOD = re.compile(r"(?:year|yr|y|period|t|quarter|q|month|fy)?[ ._]*([0-9]{1,4})", re.IGNORECASE)
-FIRST_CALENDAR_YEAR = 1900
+YEAR = ("year", "years", "period", "periods", "quarter", "month", "time")
+PROJECT = ("project", "projects", "investment", "proposal")
+NOW = ("now", "today", "initial", "upfront", "start", "outlay")
+PERIOD = re.compile(r".*(year|period|quarter|month).*|(yr|y|t=?|q|fy|cf)\.?[0-9].*|[0-9]{4}[-/][0-9/-]+")
+FIRST_CALENDAR_YEAR = 20  # as in FY25: no plan begins that far from now
 
 
 def budget(flows: Any, limits: Any = None, *, rate: float | None = None, divisible: bool = True) -> Model:
@@ -28,17 +34,17 @@ def budget(flows: Any, limits: Any = None, *, rate: float | None = None, divisib
     rate: the discount rate, such as 0.05. It may be left out if the flows have a row NPV.
     divisible: a project may be taken in part. Otherwise each share is 0 or 1.
     """
-    table = _years_down(as_table(flows, "flows", ("year", "project")))
+    table = _years_down(flows)
     cash = _cash_flows(table)
+    amounts = finite(cash, blank=0.0)
+    if not (amounts < 0).any():
+        raise InvalidValueError(f"{table._source} has no negative cash flow. Write what is paid out with a minus sign.")
     if limits is None:
         own = [heading for heading in table.columns if is_named(heading, BUDGET)]
         if len(own) != 1:
             raise InvalidValueError(f"{table._source} needs one column 'Budget', or a table of limits beside it.")
         limits = table.select(cash.rows, own)
-    most = vector(limits, "limits", BUDGET, cash.rows, "years").to_numpy()[:, 0]
-    amounts = finite(cash, blank=0.0)
-    if not (amounts < 0).any():
-        raise InvalidValueError(f"{table._source} has no negative cash flow. Write what is paid out with a minus sign.")
+    most = _limits(lone_column(limits, "limits", BUDGET, cash.rows, "years"), cash, amounts)
 
     m = Model("budget")
     share = m.variables("share", list(cash.columns), upper=1.0, integer=not divisible)
@@ -49,25 +55,69 @@ def budget(flows: Any, limits: Any = None, *, rate: float | None = None, divisib
 
 def net_present_values(flows: Any, rate: float) -> Values:
     """The sum over the years t of flow / (1 + rate)^t, by project."""
-    cash = _cash_flows(_years_down(as_table(flows, "flows", ("year", "project"))))
+    cash = _cash_flows(_years_down(flows))
     return labelled(_discounted(cash, rate), cash.columns)
 
 
-def _years_down(table: Table) -> Table:
-    def evidence(turned: Table) -> tuple[bool, bool]:
-        is_marked = any(is_named(h, BUDGET) for h in turned.columns) or any(is_named(r, NPV) for r in turned.rows)
-        return is_marked, all(PERIOD.fullmatch(str(label)) for label in _cash_flows(turned).rows)
+def _years_down(flows: Any) -> Table:
+    """The flows with a row for each year. To take projects for years would give a sound model of nonsense."""
+    table = as_table(flows, "flows", ("year", "project"))
+    down, across = _evidence_of_years(table), _evidence_of_years(table.T)
+    is_array = not hasattr(flows, "items") and table._rows.places is None
+    if down == across and not is_array:
+        raise InvalidValueError(
+            f"{table._source} does not show whether the years are {listing(table.rows)} or {listing(table.columns)}. "
+            "Name them as in 'Year 1'."
+        )
+    return table if down >= across else table.T
 
-    return max(table, table.T, key=evidence)
+
+def _evidence_of_years(table: Table) -> tuple[bool, ...]:
+    """Signs that the rows are years, the surest first."""
+    corner, years = " ".join(words_of(table._corner)[:1]), _cash_flows(table).rows
+    return (
+        any(is_named(h, BUDGET) for h in table.columns) or any(plays(label, NPV) for label in table.rows),
+        all(PERIOD.fullmatch(str(folded(label))) or _is_now(label) for label in years),
+        all(isinstance(label, int) and label > 1900 for label in years),
+        corner in (PROJECT if table._flipped else YEAR) and all(_number(label) is not None for label in years),
+        all(isinstance(label, int) or _is_now(label) for label in years),
+        corner in (PROJECT if table._flipped else YEAR),
+        any(_is_now(label) or label == 0 for label in years),
+    )
 
 
 def _cash_flows(table: Table) -> Table:
-    rows, columns = ([x for x in labels if not is_named(x, BUDGET + NPV)] for labels in (table.rows, table.columns))
-    return table.select([r for r in rows if not is_remark(table.T, r)], [c for c in columns if not is_remark(table, c)])
+    rows, columns = (
+        [label for label in labels if not is_named(label, BUDGET) and not plays(label, NPV)]
+        for labels in (table.rows, table.columns)
+    )
+    return numbers_of(table.select(rows, columns))
+
+
+def _limits(given: Table, cash: Table, amounts: Floats) -> Floats:
+    """Year 1 and 1 are the same year. One in which no project pays out needs no limit."""
+    numbers = [_number(year) for year in cash.rows]
+    limits, years = np.full(len(cash), np.nan), []
+    for label, limit in zip(given.rows, given.to_numpy(blank=np.nan)[:, 0], strict=True):
+        i = cash._rows.find(label)
+        if i is None and _number(label) is not None and numbers.count(_number(label)) == 1:
+            i = numbers.index(_number(label))
+        if i is None or i in years:
+            raise UnknownNameError(
+                f"{given._source} has a limit for {quoted(str(label))}, and the years are {listing(cash.rows)}."
+            )
+        limits[i] = limit
+        years.append(i)
+    for i in np.flatnonzero(np.isnan(limits) & (amounts < 0).any(axis=1))[:1].tolist():
+        raise InvalidValueError(
+            f"{given._source} has no limit for {quoted(str(cash.rows[i]))}, in which a project pays out. "
+            "Write 0 if there is no money, or inf if there is no limit."
+        )
+    return np.where(np.isnan(limits), np.inf, limits)
 
 
 def _stated_values(table: Table, cash: Table) -> Floats:
-    rows = [label for label in table.rows if is_named(label, NPV)]
+    rows = [label for label in table.rows if plays(label, NPV)]
     if len(rows) != 1:
         raise InvalidValueError(f"Give a discount rate, such as 0.05, or add a row 'NPV' to {table._source}.")
     return finite(table.select(rows, cash.columns))[0]
@@ -76,13 +126,26 @@ def _stated_values(table: Table, cash: Table) -> Floats:
 def _discounted(cash: Table, rate: object) -> Floats:
     if not isinstance(rate, Real) or not -1 < float(rate) < 1:
         raise InvalidValueError(f"The rate is a fraction between -1 and 1, such as 0.05 for 5%, not {rate!r}.")
-    return (1 + float(rate)) ** -_times(cash.rows) @ finite(cash, blank=0.0)
+    return (1 + float(rate)) ** -_times(cash) @ finite(cash, blank=0.0)
 
 
-def _times(years: Sequence[Hashable]) -> Floats:
-    """Year 0 is now, and year t is t years away. Calendar years and other labels count from 1."""
-    matches = [PERIOD.fullmatch(str(label)) for label in years]
-    times = np.array([float(match[1]) for match in matches if match])
-    if len(times) < len(years) or not len(times):
-        return np.arange(1.0, len(years) + 1)
-    return times - times.min() + 1 if times.min() >= FIRST_CALENDAR_YEAR else times
+def _is_now(year: Hashable) -> bool:
+    return plays(year, NOW) or is_named(year, ("investment", "cost"))
+
+
+def _number(year: Hashable) -> int | None:
+    """The one number in a label, such as 3 in "Cash flow, year 3"; 0 for "Now"."""
+    numbers = re.findall(r"[0-9]{1,9}", str(without_unit(year)))
+    return int(numbers[0]) if len(numbers) == 1 else 0 if not numbers and _is_now(year) else None
+
+
+def _times(cash: Table) -> Floats:
+    """Year 0 is now, and year t is t years away. Calendar years and other labels count from 1, or on from "Now"."""
+    numbers = [_number(year) for year in cash.rows]
+    later = [number for number in numbers if number]
+    if later and None in numbers and not any(map(str.isdigit, str(cash.rows[numbers.index(None)]))):
+        raise cash._error(numbers.index(None), 0, "this is not a year like the others. Give it a number, or remove it.")
+    if None in numbers or len(set(later)) < len(later):
+        return np.arange(len(numbers)) + (0.0 if numbers[0] == 0 else 1.0)
+    times, first = np.array(numbers, dtype=float), min(later, default=0)
+    return np.maximum(times - first + 1, 0) if first >= FIRST_CALENDAR_YEAR else times

@@ -5,21 +5,23 @@ from typing import Any
 import numpy as np
 
 from lpmodel.algebra.functions import between
-from lpmodel.applications.inputs import (
-    COST,
-    MAXIMUM,
-    MINIMUM,
-    Columns,
-    as_table,
-    finite,
-    labelled,
-    matched,
-    with_column,
-)
+from lpmodel.applications.inputs import as_table, finite, labelled, matched
+from lpmodel.applications.roles import AT_LEAST, AT_MOST, COST, MAXIMUM, MINIMUM, Columns, plays, with_column
 from lpmodel.model import Model
 
-PRICE = (*COST, "price", "unit price")
-REQUIRED = (*MINIMUM, "need", "needs", "required", "requirement", "allowance", "amount")
+PRICE = (*COST, "price")
+REQUIRED = (
+    *MINIMUM,
+    "need",
+    "needs",
+    "required",
+    "requirement",
+    "requirements",
+    "allowance",
+    "amount",
+    "rda",
+    "recommended",
+)
 
 
 def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
@@ -34,19 +36,20 @@ def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
         needs = {nutrient: _limits(need) for nutrient, need in needs.items()}
     needs = with_column(as_table(needs, "needs", ("nutrient",), heading="Minimum"), REQUIRED + MAXIMUM)
     of_needs = Columns(needs)
-    if Columns(needs).take(MAXIMUM) is None:
-        Columns(needs).needed(REQUIRED)
     least, most = of_needs.limits(REQUIRED, -np.inf), of_needs.limits(MAXIMUM, np.inf)
+    if len(of_needs.left) == len(needs.columns):
+        raise of_needs.missing(REQUIRED)
+    of_needs.require_direction(AT_LEAST if np.isinf(most).all() else AT_MOST, "Use the columns Minimum and Maximum.")
     for i in np.flatnonzero(np.isinf(least) & np.isinf(most))[:1].tolist():
         j = next(j for j, heading in enumerate(needs.columns) if heading not in of_needs.left)
         raise needs._error(i, j, "the nutrient has no minimum and no maximum. Give one, or remove the row.")
     nutrients = matched(foods, needs.rows, "needs")
     content = finite(foods.select(columns=nutrients))
-    of_foods = Columns(foods, taken=nutrients)
+    of_foods = Columns(foods, taken=[name for name in nutrients if not plays(name, PRICE)])  # a need may cap the cost
     cost = finite(foods.select(columns=[of_foods.needed(PRICE)]))[:, 0]
     lower, upper = of_foods.limits(MINIMUM, 0.0), of_foods.limits(MAXIMUM, np.inf)
     of_needs.warn_of_rest()
-    of_foods.warn_of_rest(only_misspelled=True)  # a food table usually has more nutrients than are asked for
+    of_foods.warn_of_rest(only_suspect=True)  # a food table usually has more nutrients than are asked for
 
     m = Model("diet")
     amount = m.variables("amount", list(foods.rows), lower=lower, upper=upper, integer=integer)

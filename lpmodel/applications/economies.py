@@ -11,18 +11,8 @@ from ipm.arrays import Floats
 from ipm.linalg.relaxation import gauss_seidel
 from lpmodel.algebra.values import Values
 from lpmodel.applications.accounts import Accounts, accounts_of
-from lpmodel.applications.inputs import (
-    CAPACITY,
-    COST,
-    DEMAND,
-    Columns,
-    Role,
-    as_table,
-    finite,
-    is_remark,
-    labelled,
-    vector,
-)
+from lpmodel.applications.inputs import as_table, finite, is_remark, labelled
+from lpmodel.applications.roles import CAPACITY, COST, DEMAND, Columns, Role, vector
 from lpmodel.errors import InvalidValueError
 from lpmodel.formats.layout import label_of
 from lpmodel.formats.opening import quoted
@@ -92,7 +82,7 @@ class Economy:
         if abs(self.spectral_radius - 1) > RADIUS_TOLERANCE**0.5 or not directions.size:
             raise InvalidValueError(
                 f"There is no equilibrium: the spectral radius is {self.spectral_radius:.9g}, not 1. "
-                "If the cells are amounts or rounded shares, pass them as closed flows."
+                "If the cells are amounts or rounded shares, say that they are flows too (flows=True, or --flows)."
             )
         if directions.shape[1] > 1:
             raise InvalidValueError(
@@ -145,7 +135,8 @@ class Economy:
         if not self.is_productive:
             raise InvalidValueError(
                 f"The economy is not productive: its spectral radius is {self.spectral_radius:.6g}, "
-                "not below 1. If the table holds flows, or is closed, say so."
+                "not below 1. If the table holds flows, or is closed, say so (flows= and closed= in Python, "
+                "--flows and --closed in the command)."
             )
 
     @cached_property

@@ -7,31 +7,30 @@ import numpy as np
 from scipy.sparse import eye_array
 
 from ipm.arrays import Floats
-from lpmodel.applications.inputs import (
+from lpmodel.applications.inputs import aligned, as_table, finite, is_remark, labelled, matched
+from lpmodel.applications.roles import (
+    AT_MOST,
     CAPACITY,
     COST,
     MAXIMUM,
     MINIMUM,
     Columns,
-    aligned,
-    as_table,
-    finite,
     is_named,
-    labelled,
-    matched,
-    plays,
+    mentions,
+    numbers_of,
     with_column,
 )
 from lpmodel.errors import InvalidValueError, UnknownNameError
 from lpmodel.formats.table import Table, listing
 from lpmodel.model import Model
 
-PROFIT = ("profit", "unit profit", "margin", "contribution")
+PROFIT = ("profit", "margin", "contribution")
 PRICE = ("price", "selling price", "sales price", "revenue")
-HOLDING = ("holding cost", "holding", "storage cost", "inventory cost", "stock cost")
-INITIAL = ("initial stock", "initial", "opening", "starting", "start")
-FINAL = ("final stock", "final", "closing", "ending", "end")
+HOLDING = ("holding cost", "holding", "storage cost", "inventory cost", "stock cost", "carrying cost")
+INITIAL = ("initial stock", "initial inventory", "initial", "opening", "starting", "start", "beginning")
+FINAL = ("final stock", "final inventory", "final", "closing", "ending", "end")
 STORAGE = ("storage", "max stock", "maximum stock", "max inventory", "maximum inventory")
+MAKING = (*COST, "production cost", "variable cost", "manufacturing cost")
 
 
 def production(
@@ -47,10 +46,11 @@ def production(
     lost_sales: the demand is the most that can be sold, and need not be met.
     integer: make whole units only.
     """
-    products = with_column(as_table(products, "products", ("product",)), PROFIT + PRICE + COST)
+    products = with_column(as_table(products, "products", ("product",)), PROFIT + PRICE + MAKING)
     if resources is None:
         products, resources = _split(products)
     resources = as_table(resources, "resources", ("resource", "material", "machine"), heading="Capacity")
+    resources = _turned_to(with_column(resources, CAPACITY), products.columns)
     used = matched(products, resources.rows, "resources")
     use = labelled(finite(products.select(columns=used), blank=0.0).T, resources.rows, products.rows)
     of_products, of_resources = Columns(products, taken=used), Columns(resources)
@@ -75,6 +75,7 @@ def production(
         m.minimize(spent)
     else:
         m.maximize((revenue @ sell if demand is None else (revenue @ sell).sum()) - spent)
+    of_resources.require_direction(AT_MOST, "A capacity is a maximum; add other rows to the model.")
     of_products.warn_of_rest()
     of_resources.warn_of_rest()
     return m
@@ -82,19 +83,23 @@ def production(
 
 def _split(table: Table) -> tuple[Table, Table]:
     """The textbook's single table, as products and resources."""
-    rows = [label for label in table.rows if is_named(label, CAPACITY)]
+    rows = [label for label in table.rows if is_named(label, CAPACITY)] or [
+        r for r in table.rows if mentions(r, CAPACITY)
+    ]
     if len(rows) != 1:
         raise UnknownNameError(
             f"{table._source} needs one row or column 'Capacity', or a table of resources beside it."
         )
     limited = [heading for heading, cell in table[rows[0]].items() if cell is not None]
-    return table.select([label for label in table.rows if label != rows[0]]), table.select(rows, limited).T
+    signs = [label for label in table.rows if is_remark(table.T, label)]
+    products = [label for label in table.rows if label not in rows + signs]
+    return table.select(products), table.select(rows + signs, limited).T
 
 
 def _revenue_and_cost(columns: Columns) -> tuple[Floats | None, Floats]:
     """Of a unit sold and a unit made. A profit has its costs taken off already."""
     profit = columns.amounts(PROFIT)
-    price, cost = (columns.amounts(PRICE), columns.amounts(COST)) if profit is None else (profit, None)
+    price, cost = (columns.amounts(PRICE), columns.amounts(MAKING)) if profit is None else (profit, None)
     if price is None and cost is None:
         table = columns.table
         raise UnknownNameError(
@@ -104,17 +109,17 @@ def _revenue_and_cost(columns: Columns) -> tuple[Floats | None, Floats]:
 
 
 def _output_limits(columns: Columns) -> dict[str, Floats]:
-    of_stock = [heading for heading in columns.left if plays(heading, STORAGE)]  # "Max stock" is no Maximum
-    columns.left = [heading for heading in columns.left if heading not in of_stock]
-    limits = {"lower": columns.limits(MINIMUM, 0.0), "upper": columns.limits(MAXIMUM, np.inf)}
-    columns.left += of_stock
-    return limits
+    return {"lower": columns.limits(MINIMUM, 0.0), "upper": columns.limits(MAXIMUM, np.inf)}
 
 
 def _by_period(demand: Any, products: Sequence[Hashable]) -> Table:
-    table = as_table(demand, "demand", ("product",), heading="1")
-    in_rows, in_columns = (sum(axis.find(p) is not None for p in products) for axis in (table._rows, table._columns))
-    return aligned(table.T if in_columns > in_rows else table, products, "products")
+    table = numbers_of(as_table(demand, "demand", ("product",), heading="1"))
+    return aligned(_turned_to(table, products), products, "products")
+
+
+def _turned_to(table: Table, labels: Sequence[Hashable]) -> Table:
+    """The table, or its transpose if that has more of these labels as its rows."""
+    return max(table, table.T, key=lambda turned: sum(turned._rows.find(label) is not None for label in labels))
 
 
 def _capacity(columns: Columns, periods: Sequence[Hashable]) -> Floats:
@@ -123,7 +128,7 @@ def _capacity(columns: Columns, periods: Sequence[Hashable]) -> Floats:
         headings = matched(table, periods, "demand")
         columns.left = [heading for heading in columns.left if heading not in headings]
     else:
-        headings = [columns.needed(CAPACITY)] * max(len(periods), 1)
+        headings = [columns.needed(CAPACITY, or_only=True)] * max(len(periods), 1)
     return table.select(columns=headings).to_numpy()
 
 

@@ -5,13 +5,19 @@ from argparse import Namespace
 from typing import Any, NoReturn
 
 from lpmodel import applications
-from lpmodel.applications.inputs import TableFile
 from lpmodel.errors import InvalidValueError
+from lpmodel.formats.table_reader import TableFile
 from lpmodel.model import Model, read
 
 EXIT_CODES_TEXT = """exit codes:
   0 optimal      2 bad input        3 infeasible          4 unbounded
   5 time limit   6 iteration limit  7 numerical trouble   130 interrupted"""
+TABLE_OPTIONS = {
+    "header": ("ROW", "the row of the headings, counted from 1"),
+    "labels": ("HEADING", "the column that names the rows"),
+    "decimal": ("MARK", "'.' or ','"),
+    "encoding": ("NAME", "the code page, such as cp1250"),
+}
 
 
 class Parser(argparse.ArgumentParser):
@@ -48,7 +54,7 @@ def parser() -> Parser:
             _add_table_options(sub)
         return sub
 
-    command("solve", "solve a model file", _file, file="MPS or LP, which may be compressed")
+    command("solve", "solve a model file", _file, file=".mps, .lp, .qps, .cbf or .dat-s, which may be compressed")
     command(
         "convert", "write a model file in another format", None, source="the file to read", target="the file to write"
     )
@@ -111,19 +117,37 @@ def _add_solve_options(command: argparse.ArgumentParser) -> None:
 
 
 def _add_table_options(command: argparse.ArgumentParser) -> None:
-    group = command.add_argument_group("tables (CSV, TSV or xlsx; book.xlsx:NAME is one sheet)")
-    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', where the files leave doubt")
-    group.add_argument("--encoding", metavar="NAME", help="such as cp1251, where the files leave doubt")
+    group = command.add_argument_group(
+        "tables",
+        "CSV, TSV or xlsx; book.xlsx:NAME is one sheet. These options settle what a file leaves in doubt.\n"
+        "Each holds for all the tables, or for one if its file is named first: --header plan.csv=3",
+    )
+    for option, (metavar, text) in TABLE_OPTIONS.items():
+        group.add_argument(f"--{option}", action="append", default=[], metavar=metavar, help=text)
 
 
 def table_file(arguments: Namespace, name: str) -> TableFile | None:
-    path, options = getattr(arguments, name), {"decimal": arguments.decimal, "encoding": arguments.encoding}
+    path = getattr(arguments, name)
     if path is None:
         return None
+    options = {option: _table_option(arguments, option, path) for option in TABLE_OPTIONS}
     book, colon, sheet = path.rpartition(":")
     if colon and book.lower().endswith((".xlsx", ".xlsm")):
-        return TableFile(book, options | {"sheet": sheet})
-    return TableFile(path, options)
+        return TableFile(book, sheet, **options)
+    return TableFile(path, **options)
+
+
+def _table_option(arguments: Namespace, option: str, path: str) -> Any:
+    """What is said of this file, or else of all."""
+    values = {file: value for file, _, value in (text.rpartition("=") for text in getattr(arguments, option))}
+    for file in sorted(values.keys() - {"", *(getattr(arguments, name) for name in arguments.files)}):
+        raise InvalidValueError(f"--{option} names the file {file}, which is not one of the tables as they are given.")
+    value = values.get(path, values.get(""))
+    if option != "header" or value is None:
+        return value
+    if not value.isdecimal():
+        raise InvalidValueError(f"--header is the number of a row, counted from 1, not {value!r}.")
+    return int(value)
 
 
 def input_paths(arguments: Namespace) -> list[str]:

@@ -59,7 +59,10 @@ def _run(arguments: Namespace) -> int:
         return 0
     if arguments.output is not None:
         _check_output(arguments.output, input_paths(arguments))
-    model = arguments.build(arguments)
+    with warnings.catch_warnings(record=True) as doubts:  # beside an error, they would only distract
+        model = arguments.build(arguments)
+    for doubt in doubts:
+        terminal.remark(f"warning: {doubt.message}")
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}
     with terminal.progress() as callback:
         solution = model.solve(callback=callback, **options)

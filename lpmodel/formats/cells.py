@@ -18,7 +18,7 @@ APOSTROPHES = dict.fromkeys([0x2018, 0x2019, 0x2BC], "'")
 # Full-width ASCII is mapped by hand: Unicode's own folding would also turn 10 squared into 102.
 PLAIN = str.maketrans({code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)} | DASHES | APOSTROPHES)
 INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u2060\ufeff]")
-NOT_AVAILABLE = frozenset(["n/a", "na", "n.a.", "nan", "none", "null", "#n/a"])
+NOT_AVAILABLE = frozenset(["n/a", "na", "n.a.", "nan", "none", "null", "#n/a", "nolimit", "unlimited"])
 INFINITIES = {
     sign + word: float(sign + "inf") for sign in ("", "+", "-") for word in ("inf", "infinity", "\N{INFINITY}")
 }
@@ -102,7 +102,9 @@ def readings(cell: Cell) -> Readings:
         return Readings(INFINITIES[text.lower()], INFINITIES[text.lower()])
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
-    elif text.endswith("-") and not text.endswith((",-", ".-")):  # a bookkeeping program's; 12,- is a round price
+    elif text.endswith((",-", ".-")) and text[-3:-2].isdigit():  # a round price
+        text = text[:-1] + "00"
+    elif text.endswith("-") and not text.endswith(".-"):  # a bookkeeping program's minus
         text = "-" + text[:-1]
     if not (match := DRESSED.fullmatch(text)) or (match[1] and match[3]):
         return Readings()

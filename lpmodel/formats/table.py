@@ -64,7 +64,7 @@ class Table(Mapping):
     @property
     def T(self) -> "Table":
         """The table with rows and columns exchanged."""
-        return Table(self._source, self._columns, self._rows, self._cells.T, not self._flipped)
+        return Table(self._source, self._columns, self._rows, self._cells.T, not self._flipped, self._corner)
 
     def column(self, heading: Hashable, blank: float | None = None) -> dict[Hashable, float]:
         """The numbers of a column by row. A blank cell is an error, unless `blank` gives its value."""
@@ -98,7 +98,7 @@ class Table(Mapping):
 
         index = pandas.Index(self.rows)
         frame = pandas.DataFrame(self._cells.tolist(), index, pandas.Index(self.columns))
-        return frame.rename_axis(self._corner) if self._corner and index.nlevels == 1 else frame
+        return frame.rename_axis(self._corner) if self._label_heading() and index.nlevels == 1 else frame
 
     def __getitem__(self, key: Hashable) -> Any:
         if isinstance(key, tuple) and len(key) == 2 and self._rows.find(key) is None:
@@ -123,12 +123,15 @@ class Table(Mapping):
             return False
 
     def __repr__(self) -> str:
-        lines = [[self._corner, *map(str, self.columns[:SHOWN])]]
+        lines = [[self._label_heading(), *map(str, self.columns[:SHOWN])]]
         for label, cells in zip(self.rows[:SHOWN], self._cells, strict=False):
             lines.append([str(label), *(f"{c:g}" if isinstance(c, float) else c or "" for c in cells[:SHOWN])])
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         text = ["  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in lines]
         return "\n".join([*text, f"{len(self.rows)} rows, {len(self.columns)} columns"])
+
+    def _label_heading(self) -> str:
+        return "" if self._flipped else self._corner
 
     def _position(self, label: Hashable, across: bool) -> int:
         axis, kind = (self._columns if across else self._rows), "column" if across != self._flipped else "row"

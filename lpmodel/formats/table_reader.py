@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from lpmodel.formats.cells import (
     evident_marks,
     folded,
     is_number,
+    without_unit,
 )
 from lpmodel.formats.delimited import delimited_grid
 from lpmodel.formats.opening import FilePath, file_name, quoted, read_bytes
@@ -27,6 +30,34 @@ from lpmodel.formats.workbook import workbook_grid
 ZIP_MAGIC, OLD_EXCEL_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 TOTALS = frozenset(["total", "totals", "grandtotal", "sum", "summe", "gesamt", "ialt", "totaal", "totale"])
 TOTAL_TOLERANCE = 0.01  # a total may be the sum of numbers that were rounded for display
+
+
+class Likely(NamedTuple):
+    """What an application expects of a file: its sheet, the heading of its labels, the meaning of one bare row."""
+
+    sheet: str = ""
+    labels: Sequence[str] = ()
+    lone_row: str = ""
+
+
+@dataclass(frozen=True)
+class TableFile:
+    """A path with the options of `read_table`."""
+
+    path: str
+    sheet: str | None = None
+    header: int | None = None
+    labels: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if not all(isinstance(option, str | None) for option in (self.sheet, self.labels, self.encoding)):
+            raise InvalidTypeError("sheet, labels and encoding are names, given as text.")
+        if not isinstance(self.header, int | None):
+            raise InvalidTypeError(f"header is the number of a row, counted from 1, not {self.header!r}.")
+        if self.decimal not in (None, ".", ","):
+            raise InvalidValueError(f"The decimal mark is '.' or ',', not {self.decimal!r}.")
 
 
 def read_table(
@@ -43,7 +74,7 @@ def read_table(
     Each option is detected if it is left out: the `sheet` of a workbook, the number of the `header` row (from 1), the
     heading of the column of `labels`, the `decimal` mark ("." or ","), and the text's `encoding`.
     """
-    table = open_table(path, sheet=sheet, header=header, labels=labels, decimal=decimal, encoding=encoding)
+    table = without_total(open_table(TableFile(file_name(path), sheet, header, labels, decimal, encoding), Likely()))
     for j, cells in enumerate(table._cells.T.tolist()):
         texts = [i for i, cell in enumerate(cells) if isinstance(cell, str) and folded(cell) not in NOT_AVAILABLE]
         is_numeric = len(texts) <= sum(isinstance(cell, float) for cell in cells)
@@ -53,49 +84,42 @@ def read_table(
     return table
 
 
-def open_table(
-    path: FilePath,
-    *,
-    sheet: str | None = None,
-    header: int | None = None,
-    labels: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    likely_sheet: str = "",
-    likely_labels: Sequence[str] = (),
-) -> Table:
-    """As `read_table`, but a faulty cell is an error only once its number is asked for."""
-    if not all(isinstance(option, str | None) for option in (sheet, labels, encoding)):
-        raise InvalidTypeError("sheet, labels and encoding are names, given as text.")
-    if decimal not in (None, ".", ","):
-        raise InvalidValueError(f"The decimal mark is '.' or ',', not {decimal!r}.")
-    name = file_name(path)
-    data = read_bytes(name, limits.TABLE_BYTES)
+def open_table(file: TableFile, likely: Likely) -> Table:
+    """As `read_table`, but totals are kept, and a faulty cell is an error only once its number is asked for."""
+    data = read_bytes(file.path, limits.TABLE_BYTES)
     if data.startswith(OLD_EXCEL_MAGIC):
-        raise FileFormatError(f"{name} is an old (xls) or password-protected workbook. Save it as plain xlsx or CSV.")
-    is_workbook = data.startswith(ZIP_MAGIC)
-    grid = workbook_grid(name, data, sheet, likely_sheet) if is_workbook else delimited_grid(name, data, encoding)
-    if header is not None and not (header in range(1, len(grid.rows) + 1) and layout.filled(grid.rows[header - 1])):
-        raise InvalidValueError(f"header={header!r} is not the number of a filled row of {grid.source}.")
-    return grid_table(grid, None if header is None else header - 1, labels, decimal, likely_labels)
+        raise FileFormatError(f"{file.path} is an old (xls) or password-protected workbook. Save it as xlsx or CSV.")
+    if data.startswith(ZIP_MAGIC):
+        grid = workbook_grid(file.path, data, file.sheet, likely.sheet)
+    else:
+        grid = delimited_grid(file.path, data, file.encoding)
+    if file.header is None:
+        return _grid_table(grid, layout.header_row(grid), file, likely)
+    if not (1 <= file.header <= len(grid.rows) and layout.filled(grid.rows[file.header - 1])):
+        raise InvalidValueError(f"{grid.source} has no headings in row {file.header}. Rows are counted from 1.")
+    return _grid_table(grid, file.header - 1, file, likely)
 
 
-def grid_table(grid: Grid, header: int | None, labels: str | None, decimal: str | None, likely: Sequence[str]) -> Table:
-    header = layout.header_row(grid) if header is None else header
+def _grid_table(grid: Grid, header: int, file: TableFile, likely: Likely) -> Table:
     body = layout.body_rows(grid, header, layout.filled(grid.rows[header])[0])
     if not body:
         raise FileFormatError(f"{grid.source} has headings in row {header + 1}, and no data below them.")
     headings, columns = _columns(grid, header, body)
-    keys = layout.label_columns(headings, columns, likely) if labels is None else [_named(grid, headings, labels)]
-    row_labels = _row_labels(grid, body, {j: columns[j] for j in keys})
+    if file.labels is not None:
+        keys = [_named(grid, headings, file.labels)]
+    elif likely.lone_row and len(body) == 1 and layout.lacks_labels(grid.rows[header], grid.rows[body[0]]):
+        keys = []
+    else:
+        keys = layout.label_columns(headings, columns, likely.labels)
+    row_labels = _row_labels(grid, body, {j: columns[j] for j in keys}) if keys else [likely.lone_row]
     kept = [j for j in columns if j not in keys and _has_heading(grid, header, body, j, headings[j], columns[j])]
     names = [layout.label_of(headings[j]) for j in kept]
     layout.distinct(grid, names, [(header, j) for j in kept])
     cells = np.empty((len(body), len(kept)), dtype=object)
-    for k, values in enumerate(_values(grid, names, [columns[j] for j in kept], decimal)):
+    for k, values in enumerate(_values(grid, names, [columns[j] for j in kept], file.decimal)):
         cells[:, k] = values
     corner = str(headings[keys[0]] or "") if len(keys) == 1 else ""
-    return _without_total(Table(grid.source, Axis(row_labels, body), Axis(names, kept), cells, corner=corner))
+    return Table(grid.source, Axis(row_labels, body), Axis(names, kept), cells, corner=corner)
 
 
 def _columns(grid: Grid, header: int, body: list[int]) -> tuple[dict[int, Cell], dict[int, list[Cell]]]:
@@ -153,15 +177,21 @@ def _values(grid: Grid, names: list[Hashable], columns: list[list[Cell]], decima
     return result
 
 
-def _without_total(table: Table) -> Table:
-    """A row of totals is not data. One that does not add up may be either, and is refused."""
-    totals = [i for i, label in enumerate(table.rows) if str(folded(label)).rstrip(":") in TOTALS]
-    if not totals or len(table) < 3:
+def without_total(table: Table, loosely: bool = False) -> Table:
+    """A row of totals is not data. A last one that does not add up may be either, and is refused.
+
+    `loosely` also takes a label such as "Total demand" for one, where no row could be meant as a sum of the others.
+    """
+    names = [str(without_unit(label)).rstrip(":") for label in table.rows]
+    totals = [i for i, name in enumerate(names) if name in TOTALS or (loosely and "total" in name)]
+    if not totals or len(table) < (2 if loosely else 3):
         return table
     i = totals[-1]
     stated = {j: cell for j, cell in enumerate(table._cells[i]) if isinstance(cell, float)}
     sums = {j: sum(cell for cell in table._cells[: i or None, j] if isinstance(cell, float)) for j in stated}
     wrong = [j for j in stated if not math.isclose(sums[j], stated[j] * (1 if i else 2), rel_tol=TOTAL_TOLERANCE)]
-    if 2 * len(wrong) > len(stated):
-        raise table._error(i, wrong[0], "the row is named as a total, but is not the sum. Remove it or rename it.")
-    return table.select(rows=table.rows[:i] + table.rows[i + 1 :])
+    if 2 * len(wrong) <= len(stated):
+        return table.select(rows=table.rows[:i] + table.rows[i + 1 :])
+    if i == len(table) - 1 and names[i] in TOTALS:
+        raise table._error(i, wrong[0], "this is named as a total, but is not the sum. Remove it or rename it.")
+    return table

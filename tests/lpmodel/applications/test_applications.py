@@ -150,7 +150,18 @@ def test_budget(file, layout):
     assert verdict(whole.minimization(), whole.integer) == ("optimal", approx(-19.63))
 
 
-@pytest.mark.parametrize(("years", "times"), [((0, 2), (0, 2)), ((2031, 2030), (2, 1)), (("now", "later"), (1, 2))])
+@pytest.mark.parametrize(
+    ("years", "times"),
+    [
+        ((0, 2), (0, 2)),
+        ((2031, 2030), (2, 1)),
+        (("FY30", "FY31"), (1, 2)),
+        (("now", "later"), (0, 1)),
+        (("Initial outlay", "Cash flow, year 3"), (0, 3)),
+        (("CF0", "CF1"), (0, 1)),
+        (("2030/31", "2031/32"), (1, 2)),
+    ],
+)
 def test_years_set_the_discount(years, times):
     flows = {years[0]: {"A": -10}, years[1]: {"A": 20}}
     assert net_present_values(flows, 0.1)["A"] == approx(-10 / 1.1 ** times[0] + 20 / 1.1 ** times[1])

@@ -66,6 +66,11 @@ SAVED = {
     "stray spaces": CLEAN.replace(",", " ,\xa0").replace("Milk", '" Milk "'),
     "total": CLEAN + "Total,2.23,1420.5\n",
     "footnote": CLEAN + "\nPrices of May\n",
+    "footnote with a comma": CLEAN + "Source: Stigler, 1945\n",
+    "footnote as a sentence": CLEAN + "Prices are those of May.\n",
+    "remarks under no heading": HEADER + "\n" + BODY.replace("\n", ",fresh\n"),
+    "merged headings": "Food,Cost,\n,,Energy (kJ)\n" + BODY,
+    "round price": GERMAN.replace(";2;", ";2,-;"),
     "fence": f"```csv\n{CLEAN}```\n",
     "reversed": "\n".join(",".join(line.split(",")[::-1]) for line in CLEAN.splitlines()),
     "row numbers": "\n".join(f"{k or ''},{line}" for k, line in enumerate(CLEAN.splitlines())),
@@ -128,8 +133,8 @@ def test_numbers(table, text, expected):
         (BODY, "cell B1: a number stands where a heading"),
         (HEADER, "no data below"),
         ("", "is empty"),
-        ("Food,Cost\nМолоко,1".encode("cp1251"), "line 2: the text is neither UTF-8 nor Western"),  # noqa: RUF001
-        ("Food,Cost\n牛奶,1".encode("gbk"), "line 2: the text is neither UTF-8 nor Western"),
+        ("Food,Cost\nМолоко,1".encode("cp1251"), "cell A2: the text is not UTF-8"),  # noqa: RUF001
+        ("Food,Cost\n牛奶,1".encode("gbk"), "cell A2: the text is not UTF-8"),
         (workbook(data=[["k", "v"], ["a", "=1+1"]]), "cell B2: the formula has no stored result"),
         (workbook(data=[["k", "v"], ["a", 1], ["b", datetime.datetime(2024, 5, 1)]]), "'2024-05-01' is not a number"),
         (workbook(data=ROWS)[:-40], "damaged"),
@@ -159,6 +164,11 @@ def test_options_settle_doubts(table):
         (",v\na,1\nb,2", ("a", "b"), ("v",)),
         ("from,to,v\na,x,1\na,y,2\nb,x,3", (("a", "x"), ("a", "y"), ("b", "x")), ("v",)),
         ("k,low,high\na,1,\nb,2,\nc,,", ("a", "b", "c"), ("low", "high")),
+        ("Country,2024\nDK,3", ("DK",), (2024,)),
+        ("Vare,2024,2025\na,1,2", ("a",), (2024, 2025)),
+        ("Product / Week,1,2\na,1,2", ("a",), (1, 2)),
+        ("Year,5,10\n2020,1,2", (2020,), (5, 10)),
+        ("Cereal,v\nTrix,1\nTotal,5\nKix,2", ("Trix", "Total", "Kix"), ("v",)),
         ("Report,Needs\nBy,us\n\nk,v\n007,1\n7,2", ("007", 7), ("v",)),
     ],
 )
@@ -222,3 +232,59 @@ def test_several_tables_and_missing_numbers(tmp_path):
 def test_headings_that_are_one_short_are_not_taken_for_a_title(table, text):
     with pytest.raises(FileFormatError, match="cell C2: this row has one cell more than the headings"):
         table(text)
+
+
+@pytest.mark.parametrize("row", ["A,1,2", "Energy,2000", "Energy,2000,2100", "Corn,fresh,72", ",Corn,0.18", "1,2,3"])
+@pytest.mark.parametrize("title", ["", "Plan\n\n"])
+def test_data_is_never_taken_for_the_headings(table, title, row):
+    below = re.sub("[1-9]", "7", row).replace("r", "l").replace("A", "B")
+    with pytest.raises(FileFormatError, match=r"where a heading is expected.*--header [13] "):
+        table(f"{title}{row}\n{below}\n")
+
+
+@pytest.mark.parametrize(
+    ("code_page", "names"),
+    [
+        ("cp1250", "Vepřové Kuře Čočka Pečivo Třešně Řepa Hovězí Mięso Wiśnia Masło Żur Słoń Fűszer Szőlő Ştiucă"),
+        ("cp1254", "Yoğurt Şeker"),
+        ("cp850", "Café Crème Müsli Käse"),
+        ("mac_roman", "Café Crème Müsli Käse"),
+    ],
+)
+def test_another_latin_code_page_is_not_taken_for_western(table, code_page, names):
+    for name in names.split():
+        content = f"Food,Cost\nRice,1\n{name},2".encode(code_page)
+        with pytest.raises(FileFormatError, match=r"cell A3: .*cp1250"):
+            table(content)
+        assert table(content, encoding=code_page).rows == ("Rice", name)
+
+
+def test_western_names_need_no_option(table):
+    names = [
+        "Crème brûlée",
+        "Gruyère",
+        "Œufs",
+        "Crêpe",
+        "Ragoût",
+        "Jalapeño",
+        "Pão",
+        "Limões",
+        "Maçã",
+        "Pêssego",
+        "Tiramisù",
+        "Caffè",
+        "Weißbier",
+        "Jäätelö",
+        "Smørrebrød",
+        "Æbleskiver",
+        "Påskeøl",
+        "Frøer",
+        "Økologisk",
+        "Høy",
+        "£bn",
+        "µg",
+        "m³",
+        "½ cup",
+        "“Raw”",
+    ]
+    assert table("\n".join(["Food,Cost", *(f"{name},1" for name in names)]).encode("cp1252")).rows == tuple(names)
