@@ -29,7 +29,7 @@ def write_tables(path: FilePath, tables: Mapping[str, tuple[Sequence[str], Itera
     """Write `{title: (header, rows)}` atomically, in the format that the suffix names.
 
     A workbook gets a sheet for each table, and JSON a list of records under each title. In CSV and TSV, several tables
-    become one, whose first column holds the title. None and NaN are blank.
+    become one, whose columns begin with the title and the name. None and NaN are blank.
     """
     name = file_name(path)
     suffix = format_suffix(name)
@@ -60,10 +60,10 @@ def _value(cell: object) -> Value:
 def _stacked(sheets: Sheets) -> list[list[Value]]:
     if len(sheets) == 1:
         return next(iter(sheets.values()))
-    headings = list(dict.fromkeys(heading for rows in sheets.values() for heading in rows[0]))
-    stack: list[list[Value]] = [["table", *headings]]
+    headings = list(dict.fromkeys(heading for rows in sheets.values() for heading in rows[0][1:]))
+    stack: list[list[Value]] = [["table", "name", *headings]]
     for title, (header, *rows) in sheets.items():
-        stack.extend([title, *map(dict(zip(header, row, strict=True)).get, headings)] for row in rows)
+        stack.extend([title, row[0], *map(dict(zip(header, row, strict=True)).get, headings)] for row in rows)
     return stack
 
 

@@ -15,6 +15,8 @@ from lpmodel.formats.cells import Cell, Grid, cell_name, check_size, folded, is_
 from lpmodel.formats.opening import quoted
 
 SEARCHED_SHEETS = 10  # for one that holds numbers
+# A library that cannot calculate, such as XlsxWriter, stores 0 for each formula and asks the next reader to mend that.
+SETTINGS, STALE = "xl/workbook.xml", b'fullCalcOnLoad="1"'
 
 
 def import_openpyxl() -> ModuleType:
@@ -29,24 +31,27 @@ def workbook_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str =
     """The named sheet; or else the likely one, if it exists; or else the first visible one that holds a number."""
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl warns of styles and extensions that it drops
-            _check_expansion(name, data)
-            return _first_grid(name, data, sheet, likely_sheet)
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:  # no member is read past its declared size
+                _check_archive(name, archive, len(data))
+                is_stale = STALE in archive.read(SETTINGS) if SETTINGS in archive.namelist() else False
+            return _first_grid(name, data, sheet, likely_sheet, is_stale)
     except (Error, MemoryError):
         raise
     except Exception as error:  # a damaged workbook fails in openpyxl with any kind of error
         raise FileFormatError(f"{name} is damaged, or is not an xlsx workbook: {quoted(str(error))}.") from error
 
 
-def _check_expansion(name: str, data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:  # no member is read past its declared size
-        size = sum(member.file_size for member in archive.infolist())
+def _check_archive(name: str, archive: zipfile.ZipFile, packed_size: int) -> None:
+    if "[Content_Types].xml" not in archive.namelist():
+        raise FileFormatError(f"{name} is no xlsx workbook, but another archive such as ods. Save it as xlsx or CSV.")
+    size = sum(member.file_size for member in archive.infolist())
     if size > limits.TABLE_BYTES:
         raise FileFormatError(f"{name} holds more than the limit of {limits.TABLE_BYTES // limits.MIB} MiB.")
-    if size > max(limits.TRUSTED_WORKBOOK_BYTES, limits.WORKBOOK_EXPANSION * len(data)):
+    if size > max(limits.TRUSTED_WORKBOOK_BYTES, limits.WORKBOOK_EXPANSION * packed_size):
         raise FileFormatError(f"{name} expands past the limit of {limits.WORKBOOK_EXPANSION} times its size.")
 
 
-def _first_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str) -> Grid:
+def _first_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str, is_stale: bool) -> Grid:
     values, formulas = (
         import_openpyxl().load_workbook(io.BytesIO(data), read_only=True, data_only=computed, keep_links=False)
         for computed in (True, False)
@@ -59,14 +64,14 @@ def _first_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str) ->
     first = None
     for page in named or [page for page in values.worksheets if page.sheet_state == "visible"][:SEARCHED_SHEETS]:
         source = f"{name}, sheet {quoted(page.title)}" if len(values.worksheets) > 1 else name
-        grid = Grid(source, list(_rows(source, page, formulas[page.title])))
+        grid = Grid(source, list(_rows(source, page, formulas[page.title], is_stale)))
         if any(len(row) > 1 and any(map(is_number, row)) for row in grid.rows):
             return grid
         first = first or grid
     return first or Grid(name, [])
 
 
-def _rows(source: str, values: Any, formulas: Any) -> Iterator[list[Cell]]:
+def _rows(source: str, values: Any, formulas: Any, is_stale: bool) -> Iterator[list[Cell]]:
     values.reset_dimensions()  # the declared size is often wrong
     formulas.reset_dimensions()
     count = 0
@@ -74,10 +79,11 @@ def _rows(source: str, values: Any, formulas: Any) -> Iterator[list[Cell]]:
         count += len(row)
         check_size(source, i + 1, count)
         for j, cell in enumerate(row):
-            if cell.value is None and cell.data_type == "n" and written[j].data_type == "f":
+            is_missing = cell.data_type == "n" and (cell.value is None or (is_stale and cell.value == 0))
+            if is_missing and written[j].data_type == "f":
                 raise FileFormatError(
                     f"{source}, cell {cell_name(i, j)}: the formula has no stored result. Open the workbook in a "
-                    "spreadsheet program and save it."
+                    "spreadsheet program, recalculate it and save it."
                 )
         yield [_cell(cell.value) for cell in row]
 

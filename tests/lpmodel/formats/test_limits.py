@@ -67,6 +67,12 @@ def test_the_declared_size_of_a_sheet_is_ignored(saved, size):
     assert read_table(saved(edited_workbook(b"A1:B2", size), "t.xlsx")).column("v") == {"a": 1}
 
 
+def test_a_formula_that_was_never_calculated_is_not_taken_for_0(saved):
+    with pytest.raises(FileFormatError, match="cell B2: the formula has no stored result"):
+        read_table(saved(edited_workbook(b"<v>1</v>", b"<f>2+3</f><v>0</v>"), "t.xlsx"))
+    assert read_table(saved(edited_workbook(b"<v>1</v>", b"<f>2+3</f><v>5</v>"), "t.xlsx"))["a", "v"] == 5
+
+
 def test_a_workbook_past_the_limits(saved, monkeypatch):
     monkeypatch.setattr(limits, "TABLE_ROWS", 1000)
     with pytest.raises(FileFormatError, match="1,000 rows"):

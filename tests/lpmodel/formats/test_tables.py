@@ -138,6 +138,7 @@ def test_numbers(table, text, expected):
         (workbook(data=[["k", "v"], ["a", "=1+1"]]), "cell B2: the formula has no stored result"),
         (workbook(data=[["k", "v"], ["a", 1], ["b", datetime.datetime(2024, 5, 1)]]), "'2024-05-01' is not a number"),
         (workbook(data=ROWS)[:-40], "damaged"),
+        (workbook(data=ROWS).replace(b"Content_Types", b"Another_Parts"), "another archive"),
         (b"\xd0\xcf\x11\xe0", "xls"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
@@ -219,10 +220,10 @@ def test_text_never_becomes_a_formula(tmp_path):
 
 
 def test_several_tables_and_missing_numbers(tmp_path):
-    tables = {"x": (["name", "value"], [["a", -np.inf]]), "y": (["name", "dual"], [["b", np.nan]])}
+    tables = {"x": (["name", "value"], [["a", -np.inf]]), "y": (["row", "dual"], [["b", np.nan]])}
     write_tables(tmp_path / "t.json", tables)
     write_tables(tmp_path / "t.csv", tables)
-    records = {"x": [{"name": "a", "value": "-inf"}], "y": [{"name": "b", "dual": None}]}
+    records = {"x": [{"name": "a", "value": "-inf"}], "y": [{"row": "b", "dual": None}]}
     assert json.loads((tmp_path / "t.json").read_text()) == records
     rows = list(csv.reader((tmp_path / "t.csv").read_text().splitlines()))
     assert rows == [["table", "name", "value", "dual"], ["x", "a", "-inf", ""], ["y", "b", "", ""]]
