@@ -19,7 +19,7 @@ from lpmodel.algebra.functions import joined, objective
 from lpmodel.algebra.names import Names, Register
 from lpmodel.algebra.rows import Row, Rows, find_rows, handle
 from lpmodel.algebra.scalars import Expression, Variable
-from lpmodel.algebra.table import KIND, Table
+from lpmodel.algebra.table import BINARY, KIND, Table
 from lpmodel.compiler import Compiled, compile_program
 from lpmodel.display.text import LINES, model_text, size_text, variable_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
@@ -61,11 +61,12 @@ class Model:
         self, name: Any, lower: Any = 0.0, upper: Any = math.inf, *, integer: Any = False, binary: Any = False
     ) -> Variable:
         """A new variable. It is nonnegative unless `lower` says otherwise; None means no bound."""
+        made = None
         if binary is False and type(integer) is bool:
             made = simple_variable(self._columns, name, lower, upper, integer)
-            if made is not None:
-                return made
-        return add_variables(self._columns, name, (), lower, upper, integer, binary)
+        elif binary is True and type(integer) is bool and _leave_binary_alone(lower, upper):
+            made = simple_variable(self._columns, name, 0.0, 1.0, BINARY)
+        return add_variables(self._columns, name, (), lower, upper, integer, binary) if made is None else made
 
     def variables(
         self, name: Any, *axes: Any, lower: Any = 0.0, upper: Any = math.inf, integer: Any = False, binary: Any = False
@@ -79,6 +80,9 @@ class Model:
         if len(axes) == 1 and _looks_like_a_shape(axes[0]):
             remedy = "For a shape, pass the lengths one by one, as in *shape. For labels, pass a list."
             warnings.warn(f"{name!r} gets one axis with the labels {axes[0]}. {remedy}", ModelWarning, stacklevel=2)
+        if any(type(axis) is int and axis == 0 for axis in axes[1:]):
+            remedy = "If that was meant as a bound, write lower=0."
+            warnings.warn(f"{name!r} gets an axis of length 0, and no elements. {remedy}", ModelWarning, stacklevel=2)
         shape = tuple(Axis.of(axis, repr(name)) for axis in axes)
         return add_variables(self._columns, name, shape, lower, upper, integer, binary)
 
@@ -106,11 +110,10 @@ class Model:
         raise InvalidTypeError("A model has no +=. Write m.add(constraint), m.minimize(e) or m.maximize(e).")
 
     def remove(self, constraint: Any) -> None:
-        """Take out a constraint, a block or a list of them, each given as `add` returned it or by name."""
+        """Take out a constraint, a block, or a list or dict of them, each given as `add` returned it or by name."""
         register = self._rows.register
-        found = [
-            find_rows(register, each)[1] for each in (constraint if isinstance(constraint, list) else [constraint])
-        ]
+        given = list(constraint.values()) if isinstance(constraint, dict) else constraint
+        found = [find_rows(register, each)[1] for each in (given if isinstance(given, list | tuple) else [given])]
         if found:
             register.remove(np.concatenate(found))
 
@@ -269,7 +272,7 @@ class Model:
     def _repr_latex_(self) -> str:
         from lpmodel.display.latex import model_latex
 
-        return model_latex(*self._outline())
+        return model_latex(self._outline(), self.constraint_names, self.__contains__)
 
     def _outline(self) -> tuple[str, str, list[str], int, list[str], int]:
         """What is shown of the model: the arguments of `model_text`."""
@@ -315,6 +318,10 @@ def read(path: Any) -> Model:
     from lpmodel.formats import read_program
 
     return from_program(read_program(path))
+
+
+def _leave_binary_alone(lower: Any, upper: Any) -> bool:
+    return type(lower) in (int, float) and type(upper) in (int, float) and lower <= 0 and upper >= 1
 
 
 def _looks_like_a_shape(axis: Any) -> bool:

@@ -158,8 +158,8 @@ class Array(Operators, Reducible):
         """Sums along an axis, one for each group of its labels.
 
         `groups` gives the group of each label: a dict, a Series, a list or a function. For tuple labels it may be the
-        number of a part, or a tuple of such numbers. The result has the groups as they first come up, or else
-        `labels`, where a group with no members sums to 0.
+        number of a part, or a tuple of such numbers. The result has the groups as they first come up, sorted if they
+        are whole numbers; or else `labels`, where a group with no members sums to 0.
         """
         from lpmodel.algebra.regrouping import grouped
 

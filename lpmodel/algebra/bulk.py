@@ -1,5 +1,6 @@
 """The loops that run once for each term or variable of a model written term by term."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import cython
@@ -23,11 +24,13 @@ from lpmodel.algebra.numeric import Numbers
 from lpmodel.algebra.origin import exact_coefficients, exact_constants
 from lpmodel.algebra.terms import Terms
 
+NESTED = (list, tuple, dict, Iterator)
+
 
 def total(items: Any) -> Any:
-    """The sum of scalars and numbers, and of anything else that can be added to them."""
+    """The sum of scalars and numbers, also in nested lists; or with blocks among them, their elementwise sum."""
     scalars: Scalar = Expression.__new__(Expression)
-    others = None
+    others: list = []
     for item in items:
         if isinstance(item, Scalar):
             if not grow(scalars, item):
@@ -35,10 +38,13 @@ def total(items: Any) -> Any:
         elif (given := as_number(item)) is not None:
             scalars = shifted(scalars, given, 1)
         else:
-            others = Expression() + item if others is None else others + item
-    if others is None:
+            others.append(item)
+    if not others:
         return scalars
-    return others + scalars if scalars.count or scalars._constant or scalars._origin is not None else others
+    if all(isinstance(item, NESTED) for item in others):
+        others = [total(item.values() if isinstance(item, dict) else item) for item in others]
+    rest = sum(others, Expression())
+    return rest + scalars if scalars.count or scalars._constant or scalars._origin is not None else rest
 
 
 def pack(scalars: list) -> Any:
@@ -120,9 +126,9 @@ def _push(stored: bytearray, value: cython.p_void, size: cython.Py_ssize_t) -> c
     return 0
 
 
-def simple_variable(table: Any, name: Any, lower: Any, upper: Any, integer: cython.bint) -> Any:
+def simple_variable(table: Any, name: Any, lower: Any, upper: Any, kind: cython.schar) -> Any:
     """A new variable, or None where `append_simply` declines."""
-    column: cython.Py_ssize_t = append_simply(table, name, lower, upper, integer)
+    column: cython.Py_ssize_t = append_simply(table, name, lower, upper, kind)
     return None if column < 0 else variable_at(table, column)
 
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,7 +98,8 @@ def spread_keys(found: Cells, target: Axes) -> Cells:
         return found
     closest, most = None, 0
     for count in range(len(target), 1, -1):
-        for axes in reversed(list(combinations(target, count))):
+        in_order = list(combinations(target, count))[::-1]
+        for axes in in_order + [axes for axes in permutations(target, count) if _names_element(keys.keys[0], axes)]:
             for flat in (False, True):
                 if keys.width != (sum(axis.width or 1 for axis in axes) if flat else count):
                     continue
@@ -111,6 +112,11 @@ def spread_keys(found: Cells, target: Axes) -> Cells:
     if closest is None:
         return found
     raise mismatch(closest, keys)
+
+
+def _names_element(key: tuple[Any, ...], axes: Axes) -> bool:
+    """Whether the key has a label of each axis in turn."""
+    return len(key) == len(axes) and all(part in axis.positions for part, axis in zip(key, axes, strict=True))
 
 
 def _key_tuples(axes: Axes, flat: bool) -> Axis:

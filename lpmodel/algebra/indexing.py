@@ -230,6 +230,8 @@ def _position(axis: Axis, label: Any, by_position: bool = True) -> int:
         return int(label) % axis.size
     close = get_close_matches(str(label), [key for key in axis.keys[:SEARCHED] if isinstance(key, str)], 1)
     hint = f"Did you mean {close[0]!r}?" if close else f"The axis has {listing(axis.keys) or 'none'}."
+    if axis.width and not isinstance(label, tuple):
+        hint += f" For those that start with it, write x[{label!r}{', :' * (axis.width - 1)}]."
     raise UnknownNameError(f"There is no label {label!r}. {hint}")
 
 

@@ -31,7 +31,6 @@ OPERATORS = {
 # Those of NumPy's functions that the language, or a block, has under the same name.
 FUNCTIONS = ("exp", "log", "sqrt", "square", "maximum", "minimum")
 METHODS = ("sum", "mean", "cumsum", "max", "min", "ravel", "reshape")
-PANDAS_BUILDERS = ("pandas.core.construction", "pandas.core.internals.construction", "pandas.core.frame")
 ATTRIBUTES = {"shape": "shape", "ndim": "ndim", "size": "size", "transpose": "T"}
 REMEDIES = {
     "norm": "Write lp.norm.",
@@ -67,7 +66,7 @@ class Foreign:
         """One opaque object. On seeing that, a SciPy sparse matrix hands its operator over."""
         if sys._getframe(1).f_code.co_name == "dot" and teach_pandas():
             raise InvalidTypeError("pandas was imported after this block was made. Import it first, or try again.")
-        if hasattr(self, "keys") and pandas_is_building():
+        if hasattr(self, "keys") and called_by_pandas():
             raise InvalidTypeError(
                 "pandas cannot hold a block. For a Series of its elements, write Series(dict(block))."
             )
@@ -119,9 +118,9 @@ def not_sympy(ours: Any) -> Exception:
     return sys.modules["sympy"].SympifyError(type(ours).__name__)
 
 
-def pandas_is_building() -> bool:
-    """Whether the `__array__` that calls this was called to fill a Series or a DataFrame."""
-    return sys._getframe(2).f_globals.get("__name__") in PANDAS_BUILDERS
+def called_by_pandas() -> bool:
+    """Whether the `__array__` that calls this was called by pandas, which is then about to drop the labels."""
+    return sys._getframe(2).f_globals.get("__name__", "").startswith("pandas.core.")
 
 
 def teach_pandas() -> bool:

@@ -22,7 +22,7 @@ def pair(ours: Axes, theirs: Axes, data: bool) -> tuple[Axes, Positions, Positio
         return ours, None, None if size_of(ours) == 1 else np.zeros(size_of(ours), np.int64)
     count = max(len(ours), len(theirs))
     meetings = _meetings(ours, theirs, data)
-    axes = tuple(_joined(ours[i] if i >= 0 else None, theirs[j] if j >= 0 else None) for i, j in meetings)
+    axes = tuple(_joined(ours[i] if i >= 0 else None, theirs[j] if j >= 0 else None, data) for i, j in meetings)
     if len(ours) != len(theirs):
         longer, side = (ours, 0) if len(ours) == count else (theirs, 1)
         _refuse_outer_product(longer, [meeting[side] for meeting in meetings], axes, ours, theirs)
@@ -110,12 +110,13 @@ def _overlap(met: list[tuple[Axis, Axis]], data: bool) -> int:
     return sum(len(a.positions.keys() & b.positions.keys()) for a, b in met if _by_label(a, b, data))
 
 
-def _joined(ours: Axis | None, theirs: Axis | None) -> Axis:
+def _joined(ours: Axis | None, theirs: Axis | None, data: bool) -> Axis:
     if ours is None or theirs is None:
         return ours or theirs  # type: ignore[return-value]
     if ours.labels is not None or _stretches(theirs):
         return ours
-    return ours if ours.same_keys(theirs) else theirs
+    # Labels 0, 1, 2... give way to none. Only those of data may be put in order: expressions pair as they stand.
+    return ours if (ours.same_keys(theirs) if data else list(ours.keys) == list(theirs.keys)) else theirs
 
 
 def _refuse_outer_product(longer: Axes, sources: list[int], axes: Axes, ours: Axes, theirs: Axes) -> None:

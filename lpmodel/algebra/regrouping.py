@@ -48,7 +48,7 @@ def accumulated(a: Linear, axis: int) -> Linear:
 def grouped(a: Linear, groups: Any, axis: int, labels: Any) -> Linear:
     members = _groups(a.axes[axis], groups)
     try:
-        found = Axis.of(list(dict.fromkeys(members)) if labels is None else labels, "the grouped sum")
+        found = Axis.of(_distinct(members) if labels is None else labels, "the grouped sum")
         codes = np.array([found.positions.get(group, -1) for group in members], dtype=np.int64)
     except TypeError as error:
         raise InvalidTypeError(f"Groups are named by text, numbers or tuples: {error}") from None
@@ -64,6 +64,12 @@ def grouped(a: Linear, groups: Any, axis: int, labels: Any) -> Linear:
     terms = moved.terms.take((lines + np.argsort(codes, kind="stable")).ravel())
     sums = Linear(a.table, (*others, found), terms.grouped(np.concatenate([[0], np.cumsum(counts)])))
     return transposed(sums, np.argsort(order).tolist())
+
+
+def _distinct(members: list[Any]) -> list[Any]:
+    """Numbered groups are sorted, so that group k meets entry k of an array."""
+    groups = list(dict.fromkeys(members))
+    return sorted(groups) if all(isinstance(group, Integral) for group in groups) else groups
 
 
 def _groups(axis: Axis, groups: Any) -> list[Any]:

@@ -12,7 +12,7 @@ from lpmodel.algebra.constraints import Constraint, Sense, no_value, relation, s
 from lpmodel.algebra.interop import not_sympy
 from lpmodel.algebra.numeric import PICKLE_DEPTH, Numbers, number, overflow
 from lpmodel.algebra.origin import exact_coefficients, exact_constants
-from lpmodel.algebra.table import KIND, LOWER, UPPER, common_table, set_bound
+from lpmodel.algebra.table import KIND, LOWER, UPPER, common_table, set_bound, set_integer
 from lpmodel.algebra.terms import Terms
 from lpmodel.algebra.text import sum_text
 
@@ -72,6 +72,15 @@ class Scalar:
 
     def __pow__(self, other: Any, modulo: Any = None) -> Any:
         return _general("**", self, other)
+
+    def __rpow__(self, other: Any, modulo: Any = None) -> Any:
+        return _general("r**", self, other)
+
+    def __rshift__(self, other: Any) -> Any:
+        return _general(">>", self, other)
+
+    def __lshift__(self, other: Any) -> Any:
+        return _general("<<", self, other)
 
     def __matmul__(self, other: Any) -> Any:
         return _general("@", self, other)
@@ -189,7 +198,7 @@ class Expression(Scalar):
 @cython.no_gc
 @cython.cclass
 class Variable(Scalar):
-    """One decision. Its bounds can be assigned, and None means no bound."""
+    """One decision. Its bounds and integrality can be assigned, and None means no bound."""
 
     def __init__(self, table: Any, column: int) -> None:
         self._table, self._column, self.coefficient, self.count = table, column, 1, 1
@@ -201,6 +210,10 @@ class Variable(Scalar):
     @property
     def integer(self) -> bool:
         return bool(self._table.view(KIND)[self._column])
+
+    @integer.setter
+    def integer(self, value: Any) -> None:
+        set_integer(self._table, np.array([self._column]), (), value)
 
     @property
     def lower(self) -> float:

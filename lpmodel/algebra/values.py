@@ -10,7 +10,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from lpmodel.algebra.axes import Axes, Axis, labelled, shape_of, subscript
 from lpmodel.algebra.data import cells
 from lpmodel.algebra.indexing import Shaped
-from lpmodel.algebra.interop import Foreign, pandas_is_building, teach_pandas
+from lpmodel.algebra.interop import Foreign, called_by_pandas, teach_pandas
 from lpmodel.algebra.pairing import pair
 from lpmodel.algebra.text import SHOWN, number_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
@@ -89,7 +89,7 @@ class Values(Shaped, NDArrayOperatorsMixin):
         return result(tuple(each for k, each in enumerate(self._axes) if k not in gone), np.ravel(reduced))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        if pandas_is_building():
+        if called_by_pandas():
             warnings.warn(
                 "pandas takes these values by position. To keep their labels, use .to_pandas().", ModelWarning, 2
             )
@@ -111,6 +111,9 @@ class Values(Shaped, NDArrayOperatorsMixin):
         axes, ours, theirs = pair(self._axes, other.axes, data=True)
         operands = [_taken(self._flat, ours), _narrowed(_taken(other.values, theirs))]
         return result(axes, ufunc(*(operands if first else operands[::-1])))
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return _product(other, self)  # NumPy would ask pandas, which would ask us again
 
     def __eq__(self, other: object) -> Any:
         if hasattr(other, "expected") and not isinstance(other, Values):  # pytest.approx compares for itself

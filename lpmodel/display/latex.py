@@ -1,10 +1,10 @@
 """Printed algebra, typeset. Working from the text covers every kind of term, and a name can only come out as text."""
 
 import re
+from collections.abc import Callable, Sequence
 
 from lpmodel.display.text import size_text
 
-OPERATORS = {"<=": r"\le", ">=": r"\ge", "==": "=", "+": "+", "-": "-", "*": r"\cdot", ">>": r"\succeq"}
 # Within \text, MathJax, KaTeX and LaTeX each escape these in their own way. In math mode they agree.
 SPECIAL = {character: "\\" + character for character in "_%&#${}"} | {
     "\\": r"\backslash{}",
@@ -14,43 +14,82 @@ SPECIAL = {character: "\\" + character for character in "_%&#${}"} | {
     ">": "{>}",
     "|": "{|}",
 }
-OPERATOR = re.compile(r" (<=|>=|==|>>|[-+*]) ")
-TERM = re.compile(
-    r"(-?)(?:(inf|[\d./]+)(?:e([-+]\d+))?(?: |$))?(.*?)(?:\[([^][]*)\])?(?:(?:\^| ?\*\* ?)(\d+))?", re.DOTALL
+SYMBOLS = {" <= ": r" \le ", " >= ": r" \ge ", " == ": " = ", " >> ": r" \succeq ", " * ": r" \cdot "} | {
+    " + ": " + ",
+    " - ": " - ",
+    ", ": r",\ ",
+    " ": r"\ ",
+    "...": r"\dots ",
+    **{mark: mark for mark in "-()[]"},
+}
+# What stands between the names: a power, a number with the space before its variable, a symbol, or a word.
+TOKEN = re.compile(
+    r"\*\*(?P<power>-?[\d.]+(?:e[-+]\d+)?)"
+    r"|(?P<number>inf\b|\d[\d./]*)(?:e(?P<exponent>[-+]\d+))?(?P<space> (?![-+*<>=]+ ))?"
+    rf"|(?P<symbol>{'|'.join(map(re.escape, SYMBOLS))})|\w+|.",
+    re.DOTALL,
 )
+# A label that holds a bracket is in quotes.
+LABELS = re.compile(r"""\[((?:(?<=[\[,(])(?:'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+")|[^][])*+)\]""", re.DOTALL)
+NAME_END = re.compile(r"(?=[ ,)\]*]|$)")
+# A longer name is typeset word by word.
+LONGEST_NAME = 200
 # Typesetting is slow, and a notebook has less room than a terminal.
 LINES = 20
 
 
 def text_latex(text: str) -> str:
-    parts = re.split(f"([{re.escape(''.join(SPECIAL))}])", " ".join(text.splitlines()))
+    parts = re.split(f"([{re.escape(''.join(SPECIAL))}]|(?<=-)(?=-))", " ".join(text.splitlines()))
     return "".join(SPECIAL.get(part) or rf"\text{{{part}}}" for part in parts if part)
 
 
-def algebra_latex(text: str) -> str:
+def algebra_latex(text: str, is_name: Callable[[str], bool]) -> str:
     """`2 ship[a,b] + y <= 8`, with its numbers and operators as mathematics and its labels as subscripts."""
-    parts = OPERATOR.split(text)
-    return " ".join(OPERATORS[part] if k % 2 else _term(part) for k, part in enumerate(parts))
+    latex, start = "", 0
+    while start < len(text):
+        part, start = _name(text, start, is_name) or _token(text, start)
+        latex += part
+    return latex
 
 
-def _term(text: str) -> str:
-    found = TERM.fullmatch(text)
-    assert found is not None  # every group may be empty
-    sign, number, exponent, name, labels, power = found.groups("")
-    number = r"\infty" if number == "inf" else number + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
-    scripts = (f"_{{{text_latex(labels)}}}" if labels else "") + (f"^{{{power}}}" if power else "")
-    return sign + number + (r"\," if number and name else "") + (f"{{{text_latex(name)}}}" if name else "") + scripts
+def _name(text: str, start: int, is_name: Callable[[str], bool]) -> tuple[str, int] | None:
+    """The longest name of a variable that starts here, and its end. It may hold anything, operators too."""
+    window = text[start : start + LONGEST_NAME]
+    stem = window.partition("[")[0]
+    labels = LABELS.match(text, start + len(stem))
+    if labels and (is_name(stem) or is_name(text[start : labels.end()])):
+        return f"{{{text_latex(stem)}}}_{{{text_latex(labels[1])}}}", labels.end()
+    for end in reversed([found.start() for found in NAME_END.finditer(window, 1)]):
+        if is_name(window[:end]):
+            return f"{{{text_latex(window[:end])}}}", start + end
+    return None
 
 
-def model_latex(name: str, objective: str, rows: list[str], height: int, bounds: list[str], width: int) -> str:
-    """The arguments are those of `model_text`."""
+def _token(text: str, start: int) -> tuple[str, int]:
+    found = TOKEN.match(text, start)
+    assert found is not None  # any character is a token
+    if found["power"]:
+        return f"^{{{found['power']}}}", found.end()
+    if found["number"]:
+        scale = rf" \cdot 10^{{{int(found['exponent'])}}}" if found["exponent"] else ""
+        return found["number"].replace("inf", r"\infty ") + scale + (r"\," if found["space"] else ""), found.end()
+    return SYMBOLS.get(found[0]) or text_latex(found[0]), found.end()
+
+
+def model_latex(
+    outline: tuple[str, str, list[str], int, list[str], int], row_names: Sequence[str], is_name: Callable[[str], bool]
+) -> str:
+    """The outline is the arguments of `model_text`."""
+    name, objective, rows, height, bounds, width = outline
     sense, _, goal = objective.partition(" ")
-    lines = [(text_latex(name), text_latex(size_text(width, height)), ""), (text_latex(sense), algebra_latex(goal), "")]
-    labelled = [
-        (algebra_latex(body), text_latex(label)) for label, _, body in (row.partition(": ") for row in rows[:LINES])
-    ]
-    plain = [(algebra_latex(bound), "") for bound in bounds[:LINES]]
-    for title, shown, total in (("subject to", labelled, height), ("with", plain, width)):
-        rest = [(text_latex(f"... and {total - len(shown):,} more"), "")] if total > len(shown) else []
-        lines += [("" if k else text_latex(title), *line) for k, line in enumerate(shown + rest)]
-    return "$$\\begin{array}{rll}\n" + " \\\\\n".join("{}" + " & ".join(line) for line in lines) + "\n\\end{array}$$"
+    lines = [(text_latex(name), text_latex(size_text(width, height))), (_heading(sense), algebra_latex(goal, is_name))]
+    labelled = [(f"{label}:", row[len(label) + 2 :]) for label, row in zip(row_names, rows[:LINES], strict=False)]
+    for title, shown, total in (("subject to", labelled, height), ("with", [("", b) for b in bounds[:LINES]], width)):
+        lines += [(_heading(title), "")] if total else []
+        lines += [(text_latex(label), algebra_latex(body, is_name)) for label, body in shown]
+        lines += [("", text_latex(f"... and {total - len(shown):,} more"))] if total > len(shown) else []
+    return "$$\\begin{array}{rl}\n" + " \\\\\n".join("{}" + " & ".join(line) for line in lines) + "\n\\end{array}$$"
+
+
+def _heading(words: str) -> str:
+    return rf"\textbf{{{words}}}"

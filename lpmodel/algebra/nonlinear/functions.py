@@ -122,7 +122,9 @@ def aligned_arguments(name: str, items: list[Any]) -> tuple[Axes, list[Halves]]:
     pieces = []
     for each in found:
         piece = halves(constant(each, f"An argument of {name}") if isinstance(each, Cells) else each)
-        pieces.append(taken(piece, axes, spread(piece.plain.axes, axes, f"An argument of {name}", data=False)))
+        pieces.append(
+            taken(piece, axes, spread(piece.plain.axes, axes, f"An argument of {name}", isinstance(each, Cells)))
+        )
     return axes, pieces
 
 

@@ -74,7 +74,7 @@ def added_in_place(x):
         lambda x: x.min(axis=1),
         lambda x: np.cumsum(2 * x + 1, axis=0) - abs(x - 2).cumsum(1),
         lambda x: x[0].cumsum(),
-        lambda x: 2**x,
+        lambda x: 2**x + 3 ** x[0, 0],
         lambda x: np.ma.array(POINT) * x,
         lambda x: sparse.dok_array(POINT * (POINT > 1)) - x,
         lambda x: x / (x - x + 2) + (x - x + 3) * x,
@@ -92,6 +92,7 @@ def test_a_block_takes_what_an_array_takes(write):
         (np.linalg.norm, r"lp\.norm"),
         (lambda x: np.hstack([x, x]), r"lp\.stack"),
         (np.add.reduce, r"numpy\.add\.reduce"),
+        (lambda x: x[0, 0] >> 0, "square matrices"),
         (lambda x: x.cumsum(), "One axis"),
         (lambda x: x[:0].mean(), "no elements"),
         (lambda x: (-2) ** x, "positive number"),
@@ -119,6 +120,11 @@ def test_a_binary_stays_one_until_it_is_made_continuous():
     on.upper, on[0].lower = 2.5, None
     m.maximize([-1, 1, 1] @ on)
     assert (m.solve()[on].tolist(), on.integer.tolist()) == ([0, 1, 2.5], [True, True, False])
+    single = m.variable("single", binary=True)
+    single.upper = None
+    assert (single.upper, m.variable("off", upper=0, binary=True).upper) == (1, 0)
+    single.integer = False
+    assert not single.integer
 
 
 def test_a_series_gives_the_labels_that_it_is_about():
@@ -138,10 +144,16 @@ def test_pandas_keeps_the_labels_of_a_result_or_is_warned():
     frame["buy"] = values
     assert frame.buy.to_dict() == pd.Series(values).to_dict() == FOODS.cost.to_dict()
     assert values == pytest.approx(values.astype(int))
+    assert frame.cost @ values == values @ frame.cost == (frame[["cost"]].T @ values)["cost"] == 14
     with pytest.warns(lp.ModelWarning, match="by position"):
         pd.DataFrame({"buy": values, "cost": frame.cost})
     with pytest.raises(lp.Error, match=r"\.any"):
         bool(values > 1)
+
+
+def test_the_parts_of_a_key_may_come_in_another_order_than_the_axes():
+    ship = lp.Model().variables("ship", ["a", "b"], ["u"], upper={("u", "b"): 2, ("u", "a"): 1})
+    assert ship.upper.to_dict() == {("a", "u"): 1, ("b", "u"): 2}
 
 
 def test_constraints_of_several_shapes_are_added_and_read_together():
@@ -155,3 +167,27 @@ def test_constraints_of_several_shapes_are_added_and_read_together():
     assert s.dual([rows[3], "all[0]"]).tolist() == [1, 3]
     assert s.reduced_cost({"y": y}).to_dict() == {"y": 0}
     assert s[["y", rows[0]]].tolist() == [2, 1]
+
+
+def test_a_sum_goes_through_nested_lists_but_not_through_blocks():
+    x = lp.Model().variables("x", 2, 2)
+    nested = [[x[0, 0], x[0, 1]], [x[1, 0]], {"last": x[1, 1]}]
+    for items in (nested, (iter(row) for row in x), np.array([list(row) for row in x])):
+        assert repr(lp.sum(items)) == repr(x.sum())
+    assert repr(lp.sum([x[0], x[1], [1, 2]])) == repr(x.sum(axis=0) + np.array([1, 2]))
+
+
+def test_a_bound_is_not_taken_for_an_axis_in_silence():
+    with pytest.warns(lp.ModelWarning, match="lower=0"):
+        lp.Model().variables("x", FOODS.index, 0, 10)
+
+
+def test_whole_numbers_as_labels_do_not_reorder_an_operand_without_labels():
+    m = lp.Model()
+    plain, numbered = m.variables("p", 3, lower=[1, 2, 3]), m.variables("n", [2, 0, 1], lower=[10, 20, 30])
+    m.minimize(plain.sum() + numbered.sum())
+    s = m.solve()
+    assert s[plain + numbered].to_dict() == s[numbered + plain].to_dict() == {2: 11, 0: 22, 1: 33}
+    assert s[plain @ numbered] == s[numbered @ plain] == s[plain] @ s[numbered] == 140
+    assert s[lp.maximum(plain, {2: 0, 0: 5, 1: 0})].tolist() == [5, 2, 3]
+    assert s[plain.sum_by([1, 0, 1]) * [10, 1]].to_dict() == {0: 20, 1: 4}

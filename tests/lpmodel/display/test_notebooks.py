@@ -47,10 +47,12 @@ def hostile_model():
         ("-ship[a,b] == 1e+30", r"-{\text{ship}}_{\text{a,b}} = 1 \cdot 10^{30}"),
         ("a_b >= -inf", r"{\text{a}\_\text{b}} \ge -\infty"),
         ("2nd", r"{\text{2nd}}"),
+        ("3 oat - bran - x**-0.5", r"3\,{\text{oat - bran}} - {\text{x}}^{-0.5}"),
+        ("abs(ship[a + b,'c]'])", r"\text{abs}({\text{ship}}_{\text{a + b,'c]'}})"),
     ],
 )
 def test_algebra_is_typeset(text, latex):
-    assert algebra_latex(text) == latex
+    assert algebra_latex(text, {"x", "y", "ship", "a_b", "2nd", "oat - bran"}.__contains__).strip() == latex
 
 
 @given(st.text(st.sampled_from("\\{}$%&#^_~<> ab[]1\n"), min_size=1).filter(str.strip))
@@ -58,12 +60,12 @@ def test_no_name_becomes_latex_code(name):
     m = lp.Model(name)
     m.add(m.variable(name) <= 1, name=name)
     latex = m._repr_latex_()[2:-2]
-    known = {"begin", "end", "text", "le", "ge", "backslash", "hat", "sim"}
+    known = {"begin", "end", "text", "textbf", "le", "ge", "backslash", "hat", "sim"}
     assert set(re.findall(r"\\(?:\\|([a-z]+))", latex)) - {""} <= known
     bare = re.sub(r"\\[^a-z]", "", latex)
     assert bare.count("{") == bare.count("}")
     assert not set(bare) & set("$%#")
-    assert bare.count("&") == 2 * 4
+    assert bare.count("&") == 6
 
 
 def test_large_models_and_solutions_are_cut_short():
