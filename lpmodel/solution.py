@@ -19,6 +19,7 @@ from lpmodel.algebra.operations import Composite, Linear, operand
 from lpmodel.algebra.rows import Handle, Rows, find_rows
 from lpmodel.algebra.scalars import Variable
 from lpmodel.algebra.table import LOWER, UPPER
+from lpmodel.algebra.text import relation_text
 from lpmodel.algebra.values import result
 from lpmodel.analysis.report import MEANINGS, SolutionReport
 from lpmodel.answer import Answer
@@ -271,7 +272,15 @@ class Solution(SolutionReport):
         """Why there is no optimum, worked out in about `time_limit` seconds at most."""
         from lpmodel.analysis.explanation import explain
 
-        return explain(self._program, self._answer, time_limit)
+        return explain(self._program, self._answer, time_limit, self._curved_row_text)
+
+    def _curved_row_text(self, position: int) -> str | None:
+        row, register = int(self._rows.numbers()[position]), self._rows.register
+        first = register.starts[register.place(row)]
+        if first not in self._nonlinear:
+            return None
+        body = self._nonlinear[first]._halves().text(row - first, constant=0.0)
+        return f"{register.name(row)}: {relation_text(body, *(side[position] for side in self._sides))}"
 
     @cached_property
     def _ranges(self) -> "Ranges":

@@ -22,15 +22,19 @@ def form_with(c: Floats, matrix: sparray, sides: tuple[Floats, Floats], bounds: 
 
 
 def solve_by(deadline: float, form: GeneralForm, integer: Flags | None = None) -> Answer:
-    """Solve until `time.monotonic()` reaches the deadline. Ctrl-C ends the whole explanation."""
-    seconds = deadline - time.monotonic()
-    if seconds <= 0:
-        return Answer(Status.TIME_LIMIT)
     m, n = form.A.shape
     integer = np.zeros(n, bool) if integer is None else integer
     program = Program(
         form.c, form.A, form.row_lower, form.row_upper, form.lower, form.upper, integer, [""] * n, [""] * m
     )
+    return solve_program_by(deadline, program)
+
+
+def solve_program_by(deadline: float, program: Program) -> Answer:
+    """Solve until `time.monotonic()` reaches the deadline. Ctrl-C ends the whole explanation."""
+    seconds = deadline - time.monotonic()
+    if seconds <= 0:
+        return Answer(Status.TIME_LIMIT)
     answer = solve(program, time_limit=seconds)
     if answer.status == Status.INTERRUPTED:
         raise KeyboardInterrupt

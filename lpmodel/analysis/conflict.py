@@ -37,6 +37,7 @@ TRIAL_SHARE = 0.05
 
 # Whether the requirements conflict; None if that was not settled.
 Trial = Callable[[Requirements], bool | None]
+VERDICTS = {Status.INFEASIBLE: True, Status.OPTIMAL: False}
 
 
 class Conflict(NamedTuple):
@@ -63,10 +64,9 @@ def find_conflict(program: Program, answer: Answer, deadline: float) -> Conflict
         doubtful = members.held & (shares < DOUBTFUL) if extreme is not None else members.held
     helpers = Requirements.of_helpers(program).held
     if helpers.any():  # with all of them held, the conflict may need fewer of the others
-        members, doubtful = Requirements(program, members.held | helpers), members.held & ~helpers
+        members, doubtful = Requirements(program, members.held | helpers), members.held
     trial = _integer_trial(deadline) if members.whole.any() else _linear_trial(members, deadline)
-    members, irreducible = _filter(members, doubtful, trial, deadline)
-    return Conflict(members.without(np.flatnonzero(helpers)), irreducible)
+    return filtered(members, doubtful, trial, deadline)
 
 
 def _exact_conflict(program: Program, farkas: np.ndarray, deadline: float) -> Conflict:
@@ -76,8 +76,7 @@ def _exact_conflict(program: Program, farkas: np.ndarray, deadline: float) -> Co
     form, helpers = rational.rational_form(program), Requirements.of_helpers(program).held
     held = conflicts.support(program, form, farkas).held
     trial = partial(conflicts.conflicts, form, deadline)
-    members, irreducible = _filter(Requirements(program, held | helpers), held & ~helpers, trial, deadline)
-    return Conflict(members.without(np.flatnonzero(helpers)), irreducible)
+    return filtered(Requirements(program, held | helpers), held, trial, deadline)
 
 
 def _crossed_limits(program: Program) -> Requirements | None:
@@ -125,8 +124,10 @@ def _support(program: Program, y: Floats) -> tuple[Requirements, Floats]:
     return Requirements(program, sizes > 0), sizes / sizes.max()
 
 
-def _filter(members: Requirements, doubtful: Flags, conflicts: Trial, deadline: float) -> Conflict:
+def filtered(members: Requirements, doubtful: Flags, conflicts: Trial, deadline: float) -> Conflict:
     """Drop each doubtful member that the conflict can do without. Whole groups are tried first, then their halves."""
+    helpers = Requirements.of_helpers(members.program).held  # they are always held, and never named
+    doubtful = doubtful & ~helpers
     groups: list[Indices] = [np.flatnonzero(doubtful)] if doubtful.any() else []
     irreducible = True
     while groups and time.monotonic() < deadline:
@@ -139,7 +140,7 @@ def _filter(members: Requirements, doubtful: Flags, conflicts: Trial, deadline: 
             groups += reversed(np.array_split(group, 2))
         elif verdict is None:
             irreducible = False
-    return Conflict(members, irreducible and not groups)
+    return Conflict(members.without(np.flatnonzero(helpers)), irreducible and not groups)
 
 
 def _linear_trial(members: Requirements, deadline: float) -> Trial:
@@ -167,6 +168,6 @@ def _linear_trial(members: Requirements, deadline: float) -> Trial:
 def _integer_trial(deadline: float) -> Trial:
     def conflicts(subset: Requirements) -> bool | None:
         answer = solve_by(share_of(deadline, TRIAL_SHARE), subset.form(), subset.whole[subset.columns()])
-        return {Status.INFEASIBLE: True, Status.OPTIMAL: False}.get(answer.status)
+        return VERDICTS.get(answer.status)
 
     return conflicts

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from numbers import Real
 
@@ -9,9 +10,10 @@ import numpy as np
 
 from ipm.arrays import Floats
 from ipm.result import Status
-from lpmodel.algebra.text import number_text
+from lpmodel.algebra.text import SHOWN, number_text
 from lpmodel.analysis.auxiliary import share_of, solve_by
-from lpmodel.analysis.conflict import find_conflict
+from lpmodel.analysis.conflict import Conflict, find_conflict
+from lpmodel.analysis.convex_conflict import find_convex_conflict
 from lpmodel.analysis.direction import sparse_ray
 from lpmodel.analysis.repair import Change, Repair, smallest_repair
 from lpmodel.analysis.requirements import Requirements
@@ -25,6 +27,9 @@ from lpmodel.program import Program
 TIME_LIMIT = 50.0
 # A new right side is printed with enough digits to work when it is typed in.
 REPAIR_DIGITS = 12
+
+# A row as the user wrote it, if it has terms that the program's matrix does not show; otherwise None.
+Written = Callable[[int], str | None]
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,7 +58,9 @@ class Explanation:
         return self.text
 
 
-def explain(program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT) -> Explanation:
+def explain(
+    program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT, written: Written = lambda row: None
+) -> Explanation:
     """Explain the answer, in about `time_limit` seconds at most; None is no limit."""
     if time_limit is not None and (isinstance(time_limit, bool) or not isinstance(time_limit, Real)):
         raise InvalidTypeError(f"time_limit is a number of seconds or None, not {time_limit!r:.80}.")
@@ -61,7 +68,7 @@ def explain(program: Program, answer: Answer, time_limit: float | None = TIME_LI
         raise InvalidValueError(f"time_limit must be a positive number of seconds, not {time_limit}.")
     deadline = math.inf if time_limit is None else time.monotonic() + time_limit
     if program.convex is not None and answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return _explain_convex(program, program.convex, answer, deadline)
+        return _explain_convex(program, program.convex, answer, deadline, written)
     if answer.status == Status.INFEASIBLE:
         return _explain_infeasible(program, answer, deadline)
     if answer.status == Status.UNBOUNDED:
@@ -76,8 +83,10 @@ def explain(program: Program, answer: Answer, time_limit: float | None = TIME_LI
     )
 
 
-def _explain_convex(program: Program, convex: ConvexParts, answer: Answer, deadline: float) -> Explanation:
-    """A conflict is found only among the linear constraints, and a direction is the solver's own."""
+def _explain_convex(
+    program: Program, convex: ConvexParts, answer: Answer, deadline: float, written: Written
+) -> Explanation:
+    """A conflict is sought among the linear constraints first, and a direction is the solver's own."""
     if answer.status == Status.UNBOUNDED:
         return _describe_ray(program, answer, answer.ray)
     curved = np.zeros(len(program.row_lower) + 1, bool)  # the last stands for the objective
@@ -85,26 +94,38 @@ def _explain_convex(program: Program, convex: ConvexParts, answer: Answer, deadl
         curved[np.asarray(rows, int)] = True
     lower, upper = np.where(curved[:-1], -np.inf, program.row_lower), np.where(curved[:-1], np.inf, program.row_upper)
     linear = replace(program, c=np.zeros_like(program.c), row_lower=lower, row_upper=upper, convex=None)
+    has_domains = any(isinstance(terms.function, SmoothFunction) for terms in convex.terms)
     verdict = solve_by(deadline, linear.minimization())
     if verdict.status != Status.INFEASIBLE:
-        remark = "No conflict was found among the linear constraints and bounds. Convex terms are not searched."
+        if conflict := find_convex_conflict(program, convex, deadline):
+            return _describe_conflict(program, answer, conflict, None, written)
+        remark = "The search found no conflict among the constraints and bounds."
+        remark += " They may leave a logarithm or a root in the objective no point in its domain." * has_domains
         return Explanation(answer.status, f"{status_text(program.name, answer)}\n{remark}")
-    has_domains = any(isinstance(terms.function, SmoothFunction) for terms in convex.terms)
     return _explain_infeasible(
         linear, verdict, deadline, not (curved[:-1].any() or has_domains or convex.matrix_inequalities)
     )
 
 
 def _explain_infeasible(program: Program, answer: Answer, deadline: float, repairable: bool = True) -> Explanation:
-    members, irreducible = find_conflict(program, answer, share_of(deadline, 0.7))
-    repair = smallest_repair(program, deadline) if repairable else None
+    conflict = find_conflict(program, answer, share_of(deadline, 0.7))
+    return _describe_conflict(program, answer, conflict, smallest_repair(program, deadline) if repairable else None)
+
+
+def _describe_conflict(
+    program: Program, answer: Answer, conflict: Conflict, repair: Repair | None, written: Written = lambda row: None
+) -> Explanation:
+    def texts(rows: np.ndarray, terms: int | None) -> list[str]:
+        return [written(row) or text for row, text in zip(rows.tolist(), rows_text(program, rows, terms), strict=True)]
+
+    members, irreducible = conflict
     rows, names = np.flatnonzero(members.rows), program.variable_names
     bounds = _bounds_of(members)
     bound_lines = [_bound_text(program, j, kind) for j, kind in bounds]
     lines = [
         status_text(program.name, answer),
         _conflict_heading(len(rows), [kind for _, kind in bounds], irreducible),
-        *_listed(rows_text(program, rows[:LINES]), len(rows), ".algebra"),
+        *_listed(texts(rows[:LINES], SHOWN), len(rows), ".algebra"),
         *_listed(bound_lines, len(bounds), ".algebra"),
         *(_repair_lines(repair) if repair else []),
     ]
@@ -114,7 +135,7 @@ def _explain_infeasible(program: Program, answer: Answer, deadline: float, repai
         constraints=[program.row_names[i] for i in rows.tolist()],
         variables=list(dict.fromkeys(names[j] for j, _ in bounds)),
         bounds=[(names[j], kind) for j, kind in bounds],
-        algebra=rows_text(program, rows, None) + bound_lines,
+        algebra=texts(rows, None) + bound_lines,
         irreducible=irreducible,
         repair=repair.changes if repair else [],
     )

@@ -188,7 +188,21 @@ def test_models_without_an_optimum():
     m.add(X >> 0, name="cone")
     m.add(lp.norm(x) + lp.trace(X) <= -1, name="ball")
     s = m.solve()
-    assert s.status == "infeasible" and "Convex terms are not searched" in str(s.explain())
+    why = s.explain()
+    assert (s.status, why.constraints, why.bounds, why.irreducible) == ("infeasible", ["cone", "ball"], [], True)
+
+
+def test_a_conflict_with_a_curved_constraint_is_named_as_it_was_written():
+    m = lp.Model()
+    x, y = m.variables("x", 2, upper=[9, 0.25]), m.variable("y")
+    m.remove(m.add(y >= 5))
+    m.add([y**2 <= 4, lp.sum_squares(x) + 2 <= 2.5, x.sum() == 1], name="row")
+    m.minimize(lp.norm([x[0], y]))
+    assert m.solve().explain().algebra == [
+        "row[1]: x[0]**2 + x[1]**2 <= 0.5",
+        "row[2]: x[0] + x[1] == 1",
+        "x[1] <= 0.25  (its upper bound)",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -160,11 +160,11 @@ def test_conflicts_of_whole_numbers_are_irreducible_and_their_repairs_smallest()
     assert found >= 5
 
 
-def test_with_a_curved_row_only_the_linear_ones_are_searched():
+def test_the_linear_rows_are_searched_first_and_curved_ones_rule_out_a_repair():
     program = program_of(form_of([1], [[1], [1], [1]], [-INF, 5, -INF], [2, INF, 1]))
     for curved, constraints, repaired in (
         ([2], ["r0", "r1"], False),
-        ([0, 2], [], False),
+        ([0, 2], ["r1", "r2"], False),
         ([OBJECTIVE], ["r1", "r2"], True),
     ):
         convex = ConvexParts({row: coo_array([[2.0]]) for row in curved})
