@@ -53,20 +53,25 @@ class Path:
 
     def start(self) -> None:
         """Solve the least squares problem that H = I poses, and shift s and z into the cones as Mehrotra does."""
-        point, problem, identity = self.point, self.problem, self.way.s
+        point, problem, identity, far = self.point, self.problem, self.way.s, self.scaling.far
         for cone in self.cones:
             cone.shift(identity, 1.0)
         point.s[:] = point.z[:] = identity
+        sides = problem.b.copy()
+        point.s[far], sides[far], identity[far] = sides[far] ** 2, 0.0, 0.0  # so that a far row pulls on nothing
         self.system.factor(point)
-        errors = (START_ACCURACY * (1 + peak(side)) for side in (problem.c, problem.b))
-        self.system.solve(-problem.c, problem.b, self.aim, point, *errors)
-        if self.cones:
+        errors = (START_ACCURACY * (1 + peak(side)) for side in (problem.c, sides))
+        self.system.solve(-problem.c, sides, self.aim, point, *errors)
+        point.s[far] = point.z[far] = mu = 0.0
+        if self.degree > len(far):
             for v in (point.s, point.z):
                 v += max(-1.5 * min(cone.margin(v) for cone in self.cones), 0.0) * identity + LEAST_MARGIN * identity
             half_gap = point.s @ point.z / 2
             shifts = half_gap / (identity @ point.z), half_gap / (identity @ point.s)
             point.s += shifts[0] * identity
             point.z += shifts[1] * identity
+            mu = point.s @ point.z / (self.degree - len(far))
+        point.s[far], point.z[far] = problem.b[far], (mu or 1.0) / problem.b[far]
         self.measure()
 
     def place(self, point: Point, steps: tuple[float, float]) -> None:

@@ -13,6 +13,11 @@ from ipm.cones.second_order import SecondOrder
 from ipm.cones.semidefinite import Semidefinite
 from ipm.convex.sparse import balance, by_rows, peak, typical_size
 
+# A limit this many times beyond what the rest of the data asks of x is likely to stand for no limit.
+FAR = 10.0
+# The ratio of the costs to the curvature is a rough guide to the size of x, and is trusted only within this factor.
+OUT_OF_REACH = 1e5
+
 
 @dataclass(frozen=True, eq=False)
 class ConicProblem:
@@ -75,15 +80,30 @@ def zero_matrix(size: int) -> csr_array:
     return by_rows(np.empty(0), np.empty(0, np.int32), np.zeros(size + 1, np.int32), (size, size))
 
 
+def _far_rows(sides: Floats, inequalities: slice, pull: float) -> Indices:
+    """The sides that x = 0 misses tell how large x must be. Without any, the least limit does, or else `pull`."""
+    limits = sides[inequalities]
+    needed = max(peak(sides[: inequalities.start]), -limits.min(initial=0.0), peak(sides[inequalities.stop :]))
+    least = limits.min(where=limits > 0, initial=np.inf)
+    needed = needed or (pull if 0 < OUT_OF_REACH * pull < least else least)
+    return inequalities.start + np.flatnonzero(limits > FAR * needed)
+
+
 class Scaling:
-    """`problem` is the original in other units: x = columns * x', s = s' / rows, z = rows * z' / cost."""
+    """`problem` is the original in other units: x = columns * x', s = s' / rows, z = rows * z' / cost.
+
+    `far` lists the inequalities that are so loose that they must have no say in the units, nor in the start.
+    """
 
     def __init__(self, original: ConicProblem) -> None:
         P, A = original.P, original.A
         weight = 1 / (typical_size(P.data) or 1.0)  # so that the unit of the objective has no say
         columns, rows, of_P, of_A = balance(P, weight, A, original.linear, original.heads())
         # With b and the objective near 1, so are x and z, which the start and the regularization count on.
-        length = typical_size(original.b * rows) or 1.0
+        sides, pull = original.b * rows, peak(original.c * columns) / (peak(of_P) or np.inf)
+        self.far = _far_rows(sides, slice(original.equations, original.linear), pull)
+        sides[self.far] = 0.0
+        length = typical_size(sides) or (pull if len(self.far) else 0.0) or 1.0
         self.columns, self.rows = columns * length, rows / length
         c, curvature = original.c * self.columns, length**2 * float(np.abs(of_P).sum()) / max(len(columns), 1)
         self.cost = 1 / (max(typical_size(c), curvature) or 1.0)

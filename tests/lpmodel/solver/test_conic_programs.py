@@ -203,3 +203,27 @@ def test_a_linear_solve_loads_nothing_convex():
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=lp.__path__[0] + "/..", text=True).split()
     assert "ipm.methods.driver" in loaded
     assert not [name for name in loaded if name.startswith(("ipm.convex", "ipm.cones", "lpmodel.solver.convex"))]
+
+
+@pytest.mark.parametrize("limit", [1e9, 1e20])
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    problems("quadratic", lambda name: name in ("qbrandy", "qship12s"))
+    + problems("second-order", lambda name: name == "nb_l2_bessel"),
+)
+def test_a_huge_bound_that_stands_for_none_changes_nothing(path, expected, limit):
+    program = read_program(path)
+    lower, upper = np.maximum(program.lower, -limit), np.minimum(program.upper, limit)
+    answer = solve(replace(program, lower=lower, upper=upper))
+    assert (answer.status, answer.message) == ("optimal", "")
+    assert answer.objective == pytest.approx(float(expected), rel=1e-5)
+
+
+@pytest.mark.parametrize("limit", [1e3, 1e6, 1e9])
+def test_a_huge_bound_that_binds_is_reached(limit):
+    m = lp.Model()
+    x, y = m.variable("x", upper=limit), m.variable("y")
+    m.add(x + y >= 1)
+    m.minimize((y - 2) ** 2 - x)
+    s = m.solve()
+    assert s[x] == pytest.approx(limit, rel=1e-7) and s.reduced_cost(x) == pytest.approx(-1, rel=1e-6)
