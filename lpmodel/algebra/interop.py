@@ -30,7 +30,11 @@ OPERATORS = {
 }
 # Those of NumPy's functions that the language, or a block, has under the same name.
 FUNCTIONS = ("exp", "log", "sqrt", "square", "maximum", "minimum")
-METHODS = ("sum", "mean", "cumsum", "max", "min", "ravel", "reshape")
+METHODS: dict[str, tuple[str, ...]] = {  # each with the keywords that it takes
+    **dict.fromkeys(("sum", "mean"), ("axis", "keepdims")),
+    **dict.fromkeys(("cumsum", "max", "min"), ("axis",)),
+    **dict.fromkeys(("ravel", "reshape"), ()),
+}
 ATTRIBUTES = {"shape": "shape", "ndim": "ndim", "size": "size", "transpose": "T"}
 REMEDIES = {
     "norm": "Write lp.norm.",
@@ -94,7 +98,8 @@ class Foreign:
         name, first = function.__name__, arguments[0] if arguments else None
         if name == "dot" and len(arguments) == 2:
             return first @ arguments[1] if first is self else self.__rmatmul__(first)  # type: ignore[attr-defined]
-        if first is self and name in METHODS and hasattr(self, name) and options.keys() <= {"axis", "keepdims"}:
+        is_method = first is self and name in METHODS and hasattr(self, name)
+        if is_method and len(arguments) <= 2 and options.keys() <= set(METHODS[name]):
             return getattr(self, name)(*arguments[1:], **options)
         if name in ATTRIBUTES and len(arguments) == 1 and not options and hasattr(self, ATTRIBUTES[name]):
             return getattr(self, ATTRIBUTES[name])

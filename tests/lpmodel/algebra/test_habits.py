@@ -91,6 +91,8 @@ def test_a_block_takes_what_an_array_takes(write):
     [
         (np.linalg.norm, r"lp\.norm"),
         (lambda x: np.hstack([x, x]), r"lp\.stack"),
+        (lambda x: np.sum(x, 0, float), r"numpy\.sum"),
+        (lambda x: np.max(x, keepdims=True), r"numpy\.max"),
         (np.add.reduce, r"numpy\.add\.reduce"),
         (lambda x: x[0, 0] >> 0, "square matrices"),
         (lambda x: x.cumsum(), "One axis"),
