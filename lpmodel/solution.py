@@ -352,9 +352,10 @@ class Solution(SolutionReport):
         return np.where(self._slacks < 0, -self._slacks, 0 * abs(self._activities))
 
     def _table_columns(self) -> tuple[dict[str, Any], dict[str, Any]]:
-        y, z = (self._part(field, "") if getattr(self._answer, field) is not None else None for field in "yz")
+        x = self._part("x", "values")
+        y, z = (self._part(field, "duals") if getattr(self._answer, field) is not None else None for field in "yz")
         violations = None if self._soft is None else self._violations
         return (
-            {"value": self._part("x", "values"), "reduced cost": z},
+            {"value": x, "reduced cost": z},
             {"value": self._activities, "slack": self._slacks, "dual": y, "violation": violations},
         )

@@ -127,3 +127,8 @@ def test_a_trace_is_in_the_users_variables():
     assert m.solve(trace=True).trace[-1].x == pytest.approx([2, 2], abs=1e-4)
     with pytest.raises(lp.NoSolutionError, match="trace=True"):
         m.solve().trace
+
+
+def test_a_table_of_a_stopped_run_says_what_is_missing():
+    with pytest.raises(lp.NoSolutionError, match="has no values.*last_point"):
+        furniture().solve(max_iterations=1, presolve=False).to_pandas()
