@@ -51,6 +51,8 @@ def accounts_of(table: Table, flows: bool, closed: bool) -> Accounts:
         return Accounts(tuple(sectors), _shares(A, flows), None, None, capacity, cost)
     if flows:
         output = _gross_output(right, below, A.sum(axis=1))
+        for i, j in np.argwhere((A > 0) & (output == 0))[:1].tolist():
+            raise inner._error(i, j, "this goes to a sector with no output, so it has no amount per unit of output.")
         demand, A = output - A.sum(axis=1), A / np.where(output > 0, output, 1.0)
         return Accounts(tuple(sectors), A, demand, None, capacity, cost)
     demand, value_added = right.amounts(DEMAND), below.amounts(VALUE_ADDED)

@@ -1,7 +1,6 @@
 """Capital budgeting: the projects of greatest net present value that the yearly budgets allow."""
 
 import re
-from collections.abc import Hashable
 from numbers import Real
 from typing import Any
 
@@ -10,9 +9,10 @@ import numpy as np
 from ipm.arrays import Floats
 from lpmodel.algebra.values import Values
 from lpmodel.applications.inputs import as_table, finite, labelled
+from lpmodel.applications.periods import is_now, number_of, times
 from lpmodel.applications.roles import is_named, lone_column, numbers_of, plays, words_of
 from lpmodel.errors import InvalidValueError, UnknownNameError
-from lpmodel.formats.cells import folded, without_unit
+from lpmodel.formats.cells import folded
 from lpmodel.formats.opening import quoted
 from lpmodel.formats.table import Table, listing
 from lpmodel.model import Model
@@ -21,9 +21,7 @@ BUDGET = ("budget", "budgets", "limit", "available", "capital", "funds", "capita
 NPV = ("npv", "net present value")
 YEAR = ("year", "years", "period", "periods", "quarter", "month", "time")
 PROJECT = ("project", "projects", "investment", "proposal")
-NOW = ("now", "today", "initial", "upfront", "start", "outlay")
 PERIOD = re.compile(r".*(year|period|quarter|month).*|(yr|y|t=?|q|fy|cf)\.?[0-9].*|[0-9]{4}[-/][0-9/-]+")
-FIRST_CALENDAR_YEAR = 20  # as in FY25: no plan begins that far from now
 
 
 def budget(flows: Any, limits: Any = None, *, rate: float | None = None, divisible: bool = True) -> Model:
@@ -77,12 +75,12 @@ def _evidence_of_years(table: Table) -> tuple[bool, ...]:
     corner, years = " ".join(words_of(table._corner)[:1]), _cash_flows(table).rows
     return (
         any(is_named(h, BUDGET) for h in table.columns) or any(plays(label, NPV) for label in table.rows),
-        all(PERIOD.fullmatch(str(folded(label))) or _is_now(label) for label in years),
+        all(PERIOD.fullmatch(str(folded(label))) or is_now(label) for label in years),
         all(isinstance(label, int) and label > 1900 for label in years),
-        corner in (PROJECT if table._flipped else YEAR) and all(_number(label) is not None for label in years),
-        all(isinstance(label, int) or _is_now(label) for label in years),
+        corner in (PROJECT if table._flipped else YEAR) and all(number_of(label) is not None for label in years),
+        all(isinstance(label, int) or is_now(label) for label in years),
         corner in (PROJECT if table._flipped else YEAR),
-        any(_is_now(label) or label == 0 for label in years),
+        any(is_now(label) or label == 0 for label in years),
     )
 
 
@@ -96,12 +94,12 @@ def _cash_flows(table: Table) -> Table:
 
 def _limits(given: Table, cash: Table, amounts: Floats) -> Floats:
     """Year 1 and 1 are the same year. One in which no project pays out needs no limit."""
-    numbers = [_number(year) for year in cash.rows]
+    numbers = [number_of(year) for year in cash.rows]
     limits, years = np.full(len(cash), np.nan), []
     for label, limit in zip(given.rows, given.to_numpy(blank=np.nan)[:, 0], strict=True):
         i = cash._rows.find(label)
-        if i is None and _number(label) is not None and numbers.count(_number(label)) == 1:
-            i = numbers.index(_number(label))
+        if i is None and number_of(label) is not None and numbers.count(number_of(label)) == 1:
+            i = numbers.index(number_of(label))
         if i is None or i in years:
             raise UnknownNameError(
                 f"{given._source} has a limit for {quoted(str(label))}, and the years are {listing(cash.rows)}."
@@ -126,26 +124,4 @@ def _stated_values(table: Table, cash: Table) -> Floats:
 def _discounted(cash: Table, rate: object) -> Floats:
     if not isinstance(rate, Real) or not -1 < float(rate) < 1:
         raise InvalidValueError(f"The rate is a fraction between -1 and 1, such as 0.05 for 5%, not {rate!r}.")
-    return (1 + float(rate)) ** -_times(cash) @ finite(cash, blank=0.0)
-
-
-def _is_now(year: Hashable) -> bool:
-    return plays(year, NOW) or is_named(year, ("investment", "cost"))
-
-
-def _number(year: Hashable) -> int | None:
-    """The one number in a label, such as 3 in "Cash flow, year 3"; 0 for "Now"."""
-    numbers = re.findall(r"[0-9]{1,9}", str(without_unit(year)))
-    return int(numbers[0]) if len(numbers) == 1 else 0 if not numbers and _is_now(year) else None
-
-
-def _times(cash: Table) -> Floats:
-    """Year 0 is now, and year t is t years away. Calendar years and other labels count from 1, or on from "Now"."""
-    numbers = [_number(year) for year in cash.rows]
-    later = [number for number in numbers if number]
-    if later and None in numbers and not any(map(str.isdigit, str(cash.rows[numbers.index(None)]))):
-        raise cash._error(numbers.index(None), 0, "this is not a year like the others. Give it a number, or remove it.")
-    if None in numbers or len(set(later)) < len(later):
-        return np.arange(len(numbers)) + (0.0 if numbers[0] == 0 else 1.0)
-    times, first = np.array(numbers, dtype=float), min(later, default=0)
-    return np.maximum(times - first + 1, 0) if first >= FIRST_CALENDAR_YEAR else times
+    return (1 + float(rate)) ** -times(cash) @ finite(cash, blank=0.0)

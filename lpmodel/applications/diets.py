@@ -1,12 +1,28 @@
 """The diet problem, which is also any blending problem: the cheapest mix that meets every need."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from lpmodel.algebra.functions import between
 from lpmodel.applications.inputs import as_table, finite, labelled, matched
-from lpmodel.applications.roles import AT_LEAST, AT_MOST, COST, MAXIMUM, MINIMUM, Columns, plays, with_column
+from lpmodel.applications.roles import (
+    AT_LEAST,
+    AT_MOST,
+    COST,
+    MAXIMUM,
+    MINIMUM,
+    Columns,
+    is_named,
+    plays,
+    turned,
+    with_column,
+    words_of,
+)
+from lpmodel.formats.opening import quoted
+from lpmodel.formats.table import Table
+from lpmodel.formats.table_reader import without_total
 from lpmodel.model import Model
 
 PRICE = (*COST, "price")
@@ -23,6 +39,9 @@ REQUIRED = (
     "recommended",
 )
 
+MICROGRAMS = ("mcg", "ug", "\N{GREEK SMALL LETTER MU}g")
+UNITS = {unit: unit for unit in ("kg", "g", "mg", "iu", "kcal", "kj")} | dict.fromkeys(MICROGRAMS, "mcg")
+
 
 def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
     """Minimize the cost of `amount[food]`, subject to `need[nutrient]`.
@@ -34,7 +53,9 @@ def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
     foods = with_column(as_table(foods, "foods", ("food", "ingredient", "item")), PRICE)
     if isinstance(needs, dict) and any(isinstance(need, tuple) for need in needs.values()):
         needs = {nutrient: _limits(need) for nutrient, need in needs.items()}
-    needs = with_column(as_table(needs, "needs", ("nutrient",), heading="Minimum"), REQUIRED + MAXIMUM)
+    needs = turned(as_table(needs, "needs", ("nutrient",), heading="Minimum"), REQUIRED + MAXIMUM)
+    if any(foods._columns.find(label) is None for label in needs.rows):  # or else "Total" is the weight of a blend
+        needs = without_total(needs)
     of_needs = Columns(needs)
     least, most = of_needs.limits(REQUIRED, -np.inf), of_needs.limits(MAXIMUM, np.inf)
     if len(of_needs.left) == len(needs.columns):
@@ -44,6 +65,7 @@ def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
         j = next(j for j, heading in enumerate(needs.columns) if heading not in of_needs.left)
         raise needs._error(i, j, "the nutrient has no minimum and no maximum. Give one, or remove the row.")
     nutrients = matched(foods, needs.rows, "needs")
+    _require_same_units(needs, nutrients, foods)
     content = finite(foods.select(columns=nutrients))
     of_foods = Columns(foods, taken=[name for name in nutrients if not plays(name, PRICE)])  # a need may cap the cost
     cost = finite(foods.select(columns=[of_foods.needed(PRICE)]))[:, 0]
@@ -56,6 +78,21 @@ def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
     m.add(between(least, labelled(content.T, needs.rows, foods.rows) @ amount, most), name="need")
     m.minimize(cost @ amount)
     return m
+
+
+def _require_same_units(needs: Table, nutrients: list[Hashable], foods: Table) -> None:
+    """A column Unit may say g where the foods have mg."""
+    for j in [j for j, heading in enumerate(needs.columns) if is_named(heading, ("unit", "units"))]:
+        for i, heading in enumerate(nutrients):
+            own, other = _unit(needs._cells[i, j]), _unit(str(heading).rpartition("(")[2])
+            if own and other and own != other:
+                cause = f"{foods._source} has {quoted(str(heading))}. Give the need in the same unit."
+                raise needs._error(i, j, cause)
+
+
+def _unit(text: object) -> str | None:
+    """The unit that a text such as "mg/day" begins with, if it is a known one."""
+    return UNITS.get("".join(words_of(str(text).casefold())[:1]))
 
 
 def _limits(need: Any) -> Any:

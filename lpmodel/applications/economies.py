@@ -16,6 +16,7 @@ from lpmodel.applications.roles import CAPACITY, COST, DEMAND, Columns, Role, ve
 from lpmodel.errors import InvalidValueError
 from lpmodel.formats.layout import label_of
 from lpmodel.formats.opening import quoted
+from lpmodel.formats.table_reader import without_total
 from lpmodel.model import Model
 
 SECTOR = ("sector", "industry")
@@ -159,7 +160,7 @@ def leontief_techniques(techniques: Any, demand: Any) -> Model:
         sector's good, all for a unit of output; optionally its Capacity.
     demand: by sector. The duals of its rows are the prices of the goods.
     """
-    table = as_table(techniques, "techniques", ("technique",))
+    table = without_total(as_table(techniques, "techniques", ("technique",)))
     columns = Columns(table)
     makes = columns.needed((*SECTOR, "product", "makes"))
     cost = finite(table.select(columns=[columns.needed((*COST, "labour", "labor"))]))[:, 0]
@@ -169,7 +170,8 @@ def leontief_techniques(techniques: Any, demand: Any) -> Model:
     for i, made in enumerate(table.T[makes].values()):
         position = goods._columns.find(label_of(made))
         if position is None:
-            raise table._error(i, table.columns.index(makes), f"no column holds the use of {quoted(str(made))}.")
+            cause = "name the good it makes." if made is None else f"no column holds the use of {quoted(str(made))}."
+            raise table._error(i, table.columns.index(makes), cause)
         net[position, i] += 1
     wanted = finite(vector(demand, "demand", DEMAND, goods.columns, "sectors"))[:, 0]
 

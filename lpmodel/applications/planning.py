@@ -8,12 +8,14 @@ from scipy.sparse import eye_array
 
 from ipm.arrays import Floats
 from lpmodel.applications.inputs import aligned, as_table, finite, is_remark, labelled, matched
+from lpmodel.applications.periods import warn_of_disorder
 from lpmodel.applications.roles import (
     AT_MOST,
     CAPACITY,
     COST,
     MAXIMUM,
     MINIMUM,
+    SIDES,
     Columns,
     is_named,
     mentions,
@@ -31,6 +33,8 @@ INITIAL = ("initial stock", "initial inventory", "initial", "opening", "starting
 FINAL = ("final stock", "final inventory", "final", "closing", "ending", "end")
 STORAGE = ("storage", "max stock", "maximum stock", "max inventory", "maximum inventory")
 MAKING = (*COST, "production cost", "variable cost", "manufacturing cost")
+STOCKS = ("stock", "inventory", "initial stock", "initial inventory", "opening stock", "final stock", "closing stock")
+NO_PERIOD = (*PROFIT, *PRICE, *HOLDING, *STOCKS, *STORAGE, *MAKING, "average", "mean", *SIDES)
 
 
 def production(
@@ -114,12 +118,19 @@ def _output_limits(columns: Columns) -> dict[str, Floats]:
 
 def _by_period(demand: Any, products: Sequence[Hashable]) -> Table:
     table = numbers_of(as_table(demand, "demand", ("product",), heading="1"))
-    return aligned(_turned_to(table, products), products, "products")
+    table = aligned(_turned_to(table, products), products, "products")
+    if not table.columns:
+        raise InvalidValueError(f"{table._source} has no periods. Give it a column of numbers for each.")
+    for j, heading in enumerate(table.columns):
+        if is_named(heading, NO_PERIOD):
+            raise table._error(0, j, "this is not a period. Remove it, or move it to the table of products.")
+    warn_of_disorder(table.T)
+    return table
 
 
 def _turned_to(table: Table, labels: Sequence[Hashable]) -> Table:
     """The table, or its transpose if that has more of these labels as its rows."""
-    return max(table, table.T, key=lambda turned: sum(turned._rows.find(label) is not None for label in labels))
+    return max(table, table.T, key=lambda each: sum(each._rows.find(label) is not None for label in labels))
 
 
 def _capacity(columns: Columns, periods: Sequence[Hashable]) -> Floats:

@@ -71,9 +71,13 @@ def is_named(label: Hashable, role: Role) -> bool:
 
 
 def with_column(table: Table, role: Role) -> Table:
-    """The table without its totals, and turned if the role is one of its rows and none of its columns."""
+    return without_total(turned(table, role))
+
+
+def turned(table: Table, role: Role) -> Table:
+    """The table, or its transpose if the role is one of its rows and none of its columns."""
     across, down = (any(plays(label, role) for label in labels) for labels in (table.columns, table.rows))
-    return without_total(table.T if down and not across else table)
+    return table.T if down and not across else table
 
 
 def numbers_of(table: Table) -> Table:

@@ -25,7 +25,8 @@ INFINITIES = {
 LONGEST_NUMBER = 100
 
 PLAIN_NUMBER = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]+(\.[0-9]+)?")  # but not 1.234, which may be 1234
-CURRENCY = r"(?:US|[ACR])?[$\xa2-\xa5\u20a0-\u20bf]|(?i:kr\.?|usd|eur|gbp|dkk|sek|nok|chf|jpy|pln)"
+# The cent sign is left out: beside a plain 2, fifty cents must not become 50.
+CURRENCY = r"(?:US|[ACR])?[$\xa3-\xa5\u20a0-\u20bf]|(?i:kr\.?|usd|eur|gbp|dkk|sek|nok|chf|jpy|pln)"
 DRESSED = re.compile(
     rf"([+-]?) ?({CURRENCY})? ?([+-]?)([.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)([eE][+-]?[0-9]+)? ?(%|{CURRENCY})?"
 )
@@ -74,7 +75,7 @@ def tidy(text: str) -> str | None:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", INVISIBLE.sub("", text))
     text = " ".join(text.split())
-    return (text[1:] if text.startswith("'") and text[1:2] in FORMULA_STARTS else text) or None
+    return (text[1:] if text.startswith("'") and text.lstrip("'").startswith(FORMULA_STARTS) else text) or None
 
 
 def folded(label: Hashable) -> Hashable:
@@ -125,6 +126,8 @@ def is_number(cell: Cell) -> bool:
 def column_readings(cells: Sequence[Cell], heading: Hashable) -> list[Readings]:
     """The readings of a column, where a cell may repeat the unit that its heading gives: 12 g under Protein (g)."""
     unit = match[1] if (match := UNIT.search(str(heading))) else ""
+    if unit == "%" or str(heading).endswith("%"):  # 5% is 0.05 as in a workbook, unless a bare 2 beside it means 2%
+        unit = "%" if any(any(readings(cell)[:2]) for cell in cells if "%" not in str(cell)) else ""
     known = {cell: readings(cell.removesuffix(unit).strip()) for cell in set(cells) if isinstance(cell, str)}
     return [known[cell] if isinstance(cell, str) else readings(cell) for cell in cells]
 

@@ -24,14 +24,14 @@ LABEL_HEADINGS = ("name", "label", "year", "period", "quarter", "month", "week",
 UNIT_LABELS = ("unit", "units", "-")
 FOOTNOTE = re.compile(r"[*#]|```|(sources?|notes?)\b.*:|(\S+ ){3,}\S+\.$", re.IGNORECASE)
 CREDIT = re.compile(r"(sources?|notes?) ?: \w", re.IGNORECASE)  # a footnote, even if commas cut it into cells
-WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})([.,]00?)?")
 YEARS = range(1900, 2201)
 
 
 def label_of(cell: Cell) -> Hashable:
-    """Whole numbers, such as years, are labels as integers. Everything else is text."""
-    text = repr(cell).removesuffix(".0") if isinstance(cell, float) else cell or ""
-    return int(text) if WHOLE.fullmatch(text) else text
+    """Whole numbers, such as years, are labels as integers, also if written as 2024.0. Everything else is text."""
+    text = repr(cell) if isinstance(cell, float) else cell or ""
+    return int(whole[1]) if (whole := WHOLE.fullmatch(text)) else text
 
 
 def filled(row: Sequence[Cell]) -> list[int]:
@@ -111,7 +111,7 @@ def label_columns(headings: dict[int, Cell], columns: dict[int, list[Cell]], lik
 def lacks_labels(headings: Sequence[Cell], row: Sequence[Cell]) -> bool:
     """Whether a row is numbers alone, each under a heading, and the first is no year or code."""
     is_bare = filled(row) == filled(headings) and all(is_number(row[j]) for j in filled(row))
-    return is_bare and not KIND_OF_ROW.fullmatch(str(without_unit(headings[filled(row)[0]])))
+    return is_bare and not _names_a_kind(headings)
 
 
 def distinct(grid: Grid, labels: Sequence[Hashable], cells: Sequence[tuple[int, int]]) -> None:
@@ -188,7 +188,12 @@ def _takes_over(rows: list[list[Cell]], upper: int, lower: int) -> bool:
     following = next((row for row in rows[lower + 1 :] if filled(row)), [])
     is_grouping = len(above) == 1 and len(set(above[0]) - {None}) < width
     is_apart = not filled(rows[lower - 1]) and 2 * with_numbers <= len(above) - 1
-    return any(map(is_number, following)) and (is_wider or is_grouping or is_apart)
+    is_named = len(above) == 1 and _names_a_kind(rows[lower]) and not _names_a_kind(above[0])
+    return any(map(is_number, following)) and (is_wider or is_grouping or is_apart or is_named)
+
+
+def _names_a_kind(row: Sequence[Cell]) -> bool:
+    return bool(KIND_OF_ROW.fullmatch(str(without_unit(row[filled(row)[0]]))))
 
 
 def _holds_units(row: Sequence[Cell], label_column: int) -> bool:
