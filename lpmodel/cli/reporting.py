@@ -53,7 +53,9 @@ class Report:
         tables: dict[str, Any] = solution._tables() if solution._readable else {}
         if self.sensitivity is not None:
             notes, tables = notes + self.sensitivity._notes()[1:], self.sensitivity._tables()
-        solution._write_page(path, notes if self.explanation is None else [notes[0], self.explanation.text], tables)
+        if self.explanation is not None:  # its first line is the status again
+            notes = [notes[0], self.explanation.text.partition("\n")[2]]
+        solution._write_page(path, notes, tables)
 
     def json(self) -> str:
         fields = self.solution.to_dict() | {"message": self.solution.message}

@@ -74,7 +74,7 @@ def _check_output(path: str, inputs: list[str]) -> None:
     """What can be known before a long solve is refused before it."""
     if not path.lower().endswith(reporting.SUFFIXES):
         raise InvalidValueError(f"--output needs one of the suffixes {', '.join(reporting.SUFFIXES)}, unlike {path}.")
-    if os.path.isdir(path) or not os.access(os.path.dirname(path) or ".", os.W_OK):
+    if os.path.isdir(path) or not os.access(os.path.join(os.path.dirname(path), "."), os.W_OK):
         raise InvalidValueError(f"{path} cannot be written: it is a folder, or its folder is missing or read-only.")
     if os.path.exists(path) and any(os.path.samefile(path, each) for each in inputs):
         raise InvalidValueError(f"--output would overwrite the input {path}. Choose another name.")

@@ -149,6 +149,7 @@ def test_limits(run):
         ("solve m.lp --time-limit nan", "time_limit"),
         ("solve m.lp --output r.doc", ".xlsx"),
         ("solve m.lp --output nowhere/r.csv", "cannot be written"),
+        ("solve m.lp --output m.lp/r.csv", "cannot be written"),
         ("convert m.lp m.txt", "no model format"),
         ("diet foods.csv doubt.csv", "cell B2"),
         ("diet needs.csv foods.csv", "Minimum"),
@@ -213,3 +214,9 @@ def test_names_stay_text_in_a_page(run, option):
     assert run(f"diet foods.csv needs.csv --output r.html {option}")[0] == 0
     page = Path("r.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;Crème" in page and "<b>Crème" not in page
+
+
+def test_a_page_explains_why_there_is_no_optimum(run):
+    assert run("solve infeasible.lp --output r.html")[0] == 3
+    body = Path("r.html").read_text(encoding="utf-8").partition("<h1")[2]
+    assert (body.count("infeasible"), body.count("low: x + y &gt;= 4")) == (1, 1)
