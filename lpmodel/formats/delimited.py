@@ -25,8 +25,11 @@ def delimited_grid(name: str, data: bytes, encoding: str | None) -> Grid:
     lines = max(text.count("\n"), text.count("\r"))
     check_size(name, lines, text.count(separator) + lines)
     rows: list[list[Cell]] = []
+    reader = csv.reader(io.StringIO(f"{text}\n{LAST_ROW}", ""), delimiter=separator, skipinitialspace=True)
     try:
-        for row in csv.reader(io.StringIO(f"{text}\n{LAST_ROW}", ""), delimiter=separator, skipinitialspace=True):
+        for row in reader:
+            if reader.line_num > len(rows) + 1 and any(_swallows_rows(cell, separator) for cell in row):
+                raise csv.Error("one cell takes in the rows below it")
             rows.append([cell if cell == LAST_ROW else tidy(cell) for cell in row])
     except csv.Error as error:
         raise FileFormatError(f"{name}, row {len(rows) + 1}: {error}. Is a quotation mark left open?") from error
@@ -36,6 +39,11 @@ def delimited_grid(name: str, data: bytes, encoding: str | None) -> Grid:
     if is_guess:
         require_western(grid)
     return grid
+
+
+def _swallows_rows(cell: str, separator: str) -> bool:
+    """A quotation that is left open ends where the next one begins, and leaves that one's closing mark over."""
+    return cell.count('"') % 2 == 1 and separator in cell and ("\n" in cell or "\r" in cell)
 
 
 def _merit(sample: str, separator: str) -> tuple[bool, int]:

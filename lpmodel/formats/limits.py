@@ -18,6 +18,7 @@ MATRIX_ENTRIES = 25_000_000
 TABLE_BYTES = 256 * MIB
 TABLE_CELLS = 10_000_000
 TABLE_ROWS = 2**20  # as many as Excel holds
+SHEET_COLUMNS = 2**14  # likewise
 # The XML of a workbook is slow to parse, so it is trusted less far. It shrinks by a factor of 5 to 30.
 TRUSTED_WORKBOOK_BYTES = 8 * MIB
 WORKBOOK_EXPANSION = 100

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from ipm.arrays import Floats
 from ipm.general import compressed
 from lpmodel.errors import FileFormatError
+from lpmodel.formats.cells import tidy
 from lpmodel.formats.lp_reader import LpReader
 from lpmodel.formats.names import unused_name
 from lpmodel.formats.notes import without_constant
@@ -61,6 +62,8 @@ def read_lp(source: Source) -> Program:
     file = Statements(**reader.read())
     for line, cause in reader.warnings.values():
         source.warn(line, cause)
+    if not source.text.isascii():
+        _warn_of_twins(source, file.column_names)
     shape = len(file.row_names) + 1, len(file.column_names)
     matrix = csr_array((file.values, file.indices.astype(np.int32), file.starts.astype(np.int32)), shape=shape)
     matrix.sum_duplicates()
@@ -95,6 +98,17 @@ def _with_plain_operators(source: Source) -> Source:
             if code := typeset.encode("utf-8" if source.encoding == "utf-8" else "cp1252", "ignore"):
                 text = text.replace(code, plain.encode())
     return replace(source, text=text)
+
+
+def _warn_of_twins(source: Source, names: list[str]) -> None:
+    """Each new spelling is a new variable, even if only the code of an accent or an invisible letter differs."""
+    seen: dict[str | None, str] = {}
+    for name in names:
+        if (first := seen.setdefault(tidy(name), name)) != name:
+            place = source.text.find(max(first, name, key=len).encode(source.encoding))
+            cause = f"{quoted(first)} and {quoted(name)} look alike, but are two variables. Type both again."
+            source.warn(source.text.count(b"\n", 0, place) + 1, cause)
+            return
 
 
 def _remarked_constant(text: bytes) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -152,14 +153,16 @@ def _row_labels(grid: Grid, body: list[int], keys: dict[int, list[Cell]]) -> lis
 
 def _has_heading(grid: Grid, header: int, body: list[int], j: int, heading: Cell, cells: list[Cell]) -> bool:
     """Remarks in the margin and row numbers need none. Any other number without a heading is out of place."""
-    numbers = [k for k, cell in enumerate(cells) if is_number(cell)] if heading is None else []
-    counts_rows = j < layout.filled(grid.rows[header])[0] and all(isinstance(layout.label_of(c), int) for c in cells)
-    if numbers and not counts_rows:
+    if heading is not None:
+        return True
+    numbers = [k for k, cell in enumerate(cells) if is_number(cell)]
+    is_leftmost = all(cell is None for cell in islice(grid.rows[header], j))
+    if numbers and not (is_leftmost and all(isinstance(layout.label_of(cell), int) for cell in cells)):
         raise FileFormatError(
             f"{grid.source}, cell {cell_name(body[numbers[0]], j)}: this number has no heading in row {header + 1}. "
             "Add one; or, if a cell of this row holds the separator, put that cell in quotation marks."
         )
-    return heading is not None
+    return False
 
 
 def _values(grid: Grid, names: list[Hashable], columns: list[list[Cell]], decimal: str | None) -> list[list[Cell]]:

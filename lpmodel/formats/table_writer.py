@@ -21,6 +21,7 @@ Sheets: TypeAlias = dict[str, list[list[Value]]]  # each with its header as the 
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+INFINITE = ("inf", "-inf")
 SHEET_TITLE_LENGTH = 28  # Excel allows 31, and a suffix may follow
 WIDEST_COLUMN = 60
 
@@ -29,7 +30,7 @@ def write_tables(path: FilePath, tables: Mapping[str, tuple[Sequence[str], Itera
     """Write `{title: (header, rows)}` atomically, in the format that the suffix names.
 
     A workbook gets a sheet for each table, and JSON a list of records under each title. In CSV and TSV, several tables
-    become one, whose columns begin with the title and the name. None and NaN are blank.
+    become one, whose columns begin with the title and the name, and end with any text. None and NaN are blank.
     """
     name = file_name(path)
     suffix = format_suffix(name)
@@ -61,9 +62,13 @@ def _stacked(sheets: Sheets) -> list[list[Value]]:
     if len(sheets) == 1:
         return next(iter(sheets.values()))
     headings = list(dict.fromkeys(heading for rows in sheets.values() for heading in rows[0][1:]))
-    stack: list[list[Value]] = [["table", "name", *headings]]
+    stack: list[list[Value]] = [["table", "name", *headings, "text"]]
     for title, (header, *rows) in sheets.items():
-        stack.extend([title, row[0], *map(dict(zip(header, row, strict=True)).get, headings)] for row in rows)
+        for name, *cells in rows:
+            # One word among the values would turn the whole column into text, for pandas and for `read_table`.
+            words = [cell for cell in cells if isinstance(cell, str) and cell not in INFINITE]
+            numbers = {heading: cell for heading, cell in zip(header[1:], cells, strict=True) if cell not in words}
+            stack.append([title, name, *map(numbers.get, headings), " ".join(words)])
     return stack
 
 
@@ -78,9 +83,9 @@ def _delimited(rows: list[list[Value]], separator: str) -> bytes:
 
 def _defused(cell: Value) -> Value:
     """A spreadsheet runs a cell such as =1+1 from a CSV file, unless an apostrophe leads."""
-    if cell in ("inf", "-inf"):
+    if cell in INFINITE:
         return float(str(cell))
-    return "'" + cell if isinstance(cell, str) and cell.lstrip(" ").startswith(FORMULA_STARTS) else cell
+    return "'" + cell if isinstance(cell, str) and cell.lstrip(" '").startswith(FORMULA_STARTS) else cell
 
 
 def _write_workbook(stream: IO[bytes], sheets: Sheets) -> None:
@@ -97,6 +102,8 @@ def _write_workbook(stream: IO[bytes], sheets: Sheets) -> None:
             for j, value in enumerate(row, start=1):
                 if isinstance(value, str):
                     sheet.cell(i, j, NOT_IN_XML.sub("\ufffd", value)).data_type = "s"  # never a formula or an error
+                elif isinstance(value, float):
+                    sheet.cell(i, j, repr(value)).data_type = "n"  # openpyxl would round it to 16 digits
                 else:
                     sheet.cell(i, j, value)
         sheet.freeze_panes = "A2"

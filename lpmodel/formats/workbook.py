@@ -3,9 +3,11 @@
 import datetime
 import io
 import math
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from itertools import islice
 from types import ModuleType
 from typing import Any
 
@@ -17,6 +19,7 @@ from lpmodel.formats.opening import quoted
 SEARCHED_SHEETS = 10  # for one that holds numbers
 # A library that cannot calculate, such as XlsxWriter, stores 0 for each formula and asks the next reader to mend that.
 SETTINGS, STALE = "xl/workbook.xml", b'fullCalcOnLoad="1"'
+CELL = re.compile(rb"<(\w{1,20}:)?c[\s/>]")
 
 
 def import_openpyxl() -> ModuleType:
@@ -49,6 +52,10 @@ def _check_archive(name: str, archive: zipfile.ZipFile, packed_size: int) -> Non
         raise FileFormatError(f"{name} holds more than the limit of {limits.TABLE_BYTES // limits.MIB} MiB.")
     if size > max(limits.TRUSTED_WORKBOOK_BYTES, limits.WORKBOOK_EXPANSION * packed_size):
         raise FileFormatError(f"{name} expands past the limit of {limits.WORKBOOK_EXPANSION} times its size.")
+    for member in [member for member in archive.namelist() if "worksheets/" in member]:
+        for row in archive.read(member).split(b"row>"):  # openpyxl builds a whole row before we can count it
+            if len(row) > limits.SHEET_COLUMNS and next(islice(CELL.finditer(row), limits.SHEET_COLUMNS, None), None):
+                raise FileFormatError(f"{name} has a row past the limit of {limits.SHEET_COLUMNS:,} cells.")
 
 
 def _first_grid(name: str, data: bytes, sheet: str | None, likely_sheet: str, is_stale: bool) -> Grid:

@@ -32,7 +32,6 @@ with atheris.instrument_imports(include=["lpmodel.formats"]):
     from lpmodel.formats.quadratic import quadratics_of
 
 WHOLE_WAY_EVERY = 20  # the other inputs meet the kernel alone, which is a hundred times as fast
-SHEET = "xl/worksheets/sheet1.xml"
 
 
 def workbook_parts():
@@ -41,7 +40,7 @@ def workbook_parts():
         book.active.append(row)
     book.save(content)
     with zipfile.ZipFile(content) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
+        return {name: archive.read(name) for name in archive.namelist() if "theme" not in name}
 
 
 PARTS = workbook_parts()
@@ -74,7 +73,7 @@ SEEDS = {
         b"sep=;\n;2024;2025\nCr\xe8me;1.234,5;1 000\nb;1e3;-\n",
         b"from\tto\tv\na\tx\t1\na\ty\tinf\nb\tx\tn/a\n",
     ],
-    "xlsx": [PARTS[SHEET]],
+    "xlsx": [bytes([k]) + part for k, part in enumerate(PARTS.values())],  # the first byte chooses the part
 }
 
 
@@ -123,7 +122,7 @@ def attempt(path, data):
         return run_kernel(path.suffix, data)
     if path.suffix == ".xlsx":
         with zipfile.ZipFile(path, "w") as archive:
-            for name, part in (PARTS | {SHEET: data}).items():
+            for name, part in (PARTS | {list(PARTS)[sum(data[:1]) % len(PARTS)]: data[1:]}).items():
                 archive.writestr(name, part)
     else:
         path.write_bytes(data)

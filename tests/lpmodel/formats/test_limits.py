@@ -50,6 +50,11 @@ def test_too_many_cells(saved):
         read_table(saved("k,v\na,1\n" + "," * limits.TABLE_CELLS, "t.csv"))
 
 
+def test_a_very_wide_table_is_read(saved):
+    table = read_table(saved("k" + "".join(f",c{j}" for j in range(50_000)) + "\na" + ",1" * 50_000, "t.csv"))
+    assert table.to_numpy().sum() == 50_000
+
+
 def edited_workbook(old, new):
     book, content, result = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
     book.active.append(["k", "v"])
@@ -71,6 +76,11 @@ def test_a_formula_that_was_never_calculated_is_not_taken_for_0(saved):
     with pytest.raises(FileFormatError, match="cell B2: the formula has no stored result"):
         read_table(saved(edited_workbook(b"<v>1</v>", b"<f>2+3</f><v>0</v>"), "t.xlsx"))
     assert read_table(saved(edited_workbook(b"<v>1</v>", b"<f>2+3</f><v>5</v>"), "t.xlsx"))["a", "v"] == 5
+
+
+def test_a_row_wider_than_a_sheet_is_refused_before_it_is_built(saved):
+    with pytest.raises(FileFormatError, match="16,384 cells"):
+        read_table(saved(edited_workbook(b"<v>1</v></c>", b"<v>1</v></c>" + b"<c/>" * 10**6), "t.xlsx"))
 
 
 def test_a_workbook_past_the_limits(saved, monkeypatch):

@@ -116,6 +116,12 @@ def test_likely_slips_give_a_warning(read, tail, message):
         assert read(lp(tail=tail)).lower[0] == 0
 
 
+@pytest.mark.parametrize("twin", ["cafe\u0301", "caf\xe9\u200b"])
+def test_names_that_look_alike_give_a_warning(read, twin):
+    with pytest.warns(ModelWarning, match="line 3: .* look alike, but are two variables"):
+        assert len(read(f"min caf\xe9\nst\n {twin} >= 1\nend").c) == 2
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -128,6 +128,8 @@ def test_numbers(table, text, expected):
         (CLEAN.replace("Milk", ""), "cell A3: the row has no name"),
         (CLEAN.replace("Energy (kJ)", "Cost"), "cell C1: 'Cost' is also in cell B1"),
         (CLEAN.replace("Milk", '"Milk'), "row 3: a quotation mark is opened"),
+        ('k,v\n"a,1\nb,2\n"c",3\nd,4', "row 2: one cell takes in the rows below it"),
+        ("k,v\na,50\N{CENT SIGN}\nb,2", "cell B2"),
         (CLEAN + "Total,9,9\n", "cell B5"),
         (CLEAN + "\nNutrient,Low,High\nIron,1,2\n", "cell B6"),
         (BODY, "cell B1: a number stands where a heading"),
@@ -200,14 +202,29 @@ def test_grouped_numbers_come_back(tmp_path_factory, cents, marks):
     assert list(read_table(path).column("v").values()) == [value / 100 for value in cents]
 
 
+@pytest.mark.parametrize("heading", ["Fat (%)", "Fat %"])
+@pytest.mark.parametrize(("other", "expected"), [("2%", [0.05, 0.02]), ("0", [0.05, 0]), ("2", [5, 2])])
+def test_a_column_of_percentages_has_one_scale(table, heading, other, expected):
+    assert table(f"k,{heading}\na,5%\nb,{other}").to_numpy()[:, 0].tolist() == expected
+
+
+def test_whole_labels_may_have_a_point(table):
+    assert table("Year;v\n2024.0;1\n2025,00;2\n1.000;3\n1.10;4").rows == (2024, 2025, "1.000", "1.10")
+
+
 NAMES = ["=1+1", "+x", "-x", "@x", "<b>", 'a,"b";=c', "#N/A", "Crème"]
-RESULTS = {"values": (["name", "value"], [[name, np.float64(k / 4)] for k, name in enumerate(NAMES)])}
+RESULTS = {"values": (["name", "value"], [[name, np.float64(k / 7)] for k, name in enumerate(NAMES)])}
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx", "csv.gz"])
 def test_written_tables_read_back(tmp_path, suffix):
     write_tables(tmp_path / f"t.{suffix}", RESULTS)
     assert read_table(tmp_path / f"t.{suffix}").column("value") == dict(RESULTS["values"][1])
+
+
+def test_a_names_own_apostrophe_survives_in_csv(tmp_path):
+    write_tables(tmp_path / "t.csv", {"t": (["name", "value"], [["'=1", 1], ["=1", 2], ["'t Hooft", 3]])})
+    assert read_table(tmp_path / "t.csv").rows == ("'=1", "=1", "'t Hooft")
 
 
 def test_text_never_becomes_a_formula(tmp_path):
@@ -226,7 +243,7 @@ def test_several_tables_and_missing_numbers(tmp_path):
     records = {"x": [{"name": "a", "value": "-inf"}], "y": [{"row": "b", "dual": None}]}
     assert json.loads((tmp_path / "t.json").read_text()) == records
     rows = list(csv.reader((tmp_path / "t.csv").read_text().splitlines()))
-    assert rows == [["table", "name", "value", "dual"], ["x", "a", "-inf", ""], ["y", "b", "", ""]]
+    assert rows == [["table", "name", "value", "dual", "text"], ["x", "a", "-inf", "", ""], ["y", "b", "", "", ""]]
 
 
 @pytest.mark.parametrize("text", ['"Cost","Fat"\n"A",1,2\n"B",3,4\n', "Food,Cost\nA,0,18\nB,0,23\n"])
