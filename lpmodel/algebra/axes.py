@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import product
 from numbers import Integral, Number
 from typing import Any
 
@@ -168,6 +169,11 @@ def shape_of(axes: Axes) -> tuple[int, ...]:
 
 def size_of(axes: Axes) -> int:
     return math.prod([axis.size for axis in axes])
+
+
+def keys_of(axes: Axes) -> list[Any]:
+    """The label of each element, in flat order: a tuple if there are several axes."""
+    return list(axes[0].keys if len(axes) == 1 else product(*(axis.keys for axis in axes)))
 
 
 def labelled(axes: Axes) -> bool:

@@ -53,12 +53,14 @@ def strict_comparison(operator: str) -> InvalidTypeError:
     remedy = (
         "To forbid one value, split the model into two cases or use an integer variable."
         if operator == "!="
-        else "An optimum may not exist with a strict bound; leave a margin instead, as in x >= 2.5 + 1e-6."
+        else "An optimum may not exist with a strict bound; leave a margin instead, as in x >= 2.5 + 1e-6. "
+        "In place of Python's max and min, write lp.maximum and lp.minimum."
     )
     return InvalidTypeError(f"A constraint cannot use {operator}. The allowed operators are <=, >= and ==. {remedy}")
 
 
 def no_value(what: str) -> InvalidTypeError:
     return InvalidTypeError(
-        f"{what} has no number or truth value until the model is solved. Read it from the solution, as in s[x]."
+        f"{what} has no number or truth value until the model is solved. Read it from the solution, as in s[x]. "
+        "Within a model, write lp.exp, lp.log and lp.sqrt in place of the functions of math."
     )

@@ -66,7 +66,9 @@ def between(lower: Any, body: Any, upper: Any) -> Constraint:
 
 
 def joined(constraints: Any) -> Constraint:
-    """One block from a list, a generator or a dict of constraints."""
+    """One block from a list, a generator, a dict or a Series of constraints."""
+    if hasattr(constraints, "iloc") and constraints.ndim == 1:
+        constraints = dict(zip(Axis.of(constraints.index, "the constraints").keys, constraints, strict=True))
     if isinstance(constraints, str) or not isinstance(constraints, Iterable) or isinstance(constraints, Shaped):
         raise _not_a_constraint(constraints)
     keys = Axis.of(constraints, "the constraints") if isinstance(constraints, Mapping) else None

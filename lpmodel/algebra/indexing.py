@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import product
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.axes import SEARCHED, Axes, Axis, labelled, listing, shape_of, size_of
+from lpmodel.algebra.axes import SEARCHED, Axes, Axis, keys_of, labelled, listing, shape_of, size_of
 from lpmodel.algebra.text import SHOWN
 from lpmodel.errors import Error, InvalidTypeError, InvalidValueError, UnknownNameError
 
@@ -55,7 +54,7 @@ class Shaped:
 
     def keys(self) -> list[Any]:
         """The label of each element, in flat order: a tuple if there are several axes."""
-        return list(self._axes[0].keys if self.ndim == 1 else product(*self.labels))
+        return keys_of(self._axes)
 
     def values(self) -> list[Any]:
         return [self._element(position) for position in range(self.size)]

@@ -5,14 +5,14 @@ from bisect import bisect_right
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import groupby
+from itertools import compress, groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from lpmodel.algebra.arrays import refuse_unknown, wrapped
-from lpmodel.algebra.axes import Axes, subscript
+from lpmodel.algebra.axes import Axes, Axis, keys_of, subscript
 from lpmodel.algebra.bulk import append_simply, pack
 from lpmodel.algebra.constraints import Constraint, Sense
 from lpmodel.algebra.data import fitted
@@ -314,7 +314,7 @@ def handle(rows: Rows, axes: Axes, indices: np.ndarray) -> Row | RowArray:
 def find_rows(register: Register, given: Any) -> tuple[Axes, np.ndarray]:
     """The axes and the numbers of the rows that a name, a handle or an added constraint stands for."""
     if isinstance(given, str):
-        return register.locate(given)
+        return _remaining(register, *register.locate(given))
     if isinstance(given, Constraint):
         ours = [row for row in given._rows if row._indices.max(initial=-1) < register.shared(row._rows.register)]
         ours = [row for row in ours if register.removed.isdisjoint(row._indices.tolist())] or ours[-1:]
@@ -325,6 +325,15 @@ def find_rows(register: Register, given: Any) -> tuple[Axes, np.ndarray]:
     if not isinstance(given, Handle):
         raise InvalidTypeError(f"Expected a constraint, as m.add returns it, or its name; got {given!r:.80}.")
     register.require(given._rows.register, given._indices)
-    if register.removed and (gone := register.removed.intersection(given._indices.tolist())):
-        raise InvalidValueError(f"The constraint {register.name(min(gone))!r} was removed from the model.")
-    return given._axes, given._indices
+    return _remaining(register, given._axes, given._indices)
+
+
+def _remaining(register: Register, axes: Axes, indices: np.ndarray) -> tuple[Axes, np.ndarray]:
+    """The rows that were not removed. If some were, the others are labelled, since their positions have moved."""
+    if not register.removed or register.removed.isdisjoint(indices.tolist()):
+        return axes, indices
+    kept = np.array([index not in register.removed for index in indices.tolist()])
+    if not kept.any():
+        raise InvalidValueError(f"The constraint {register.name(int(indices[0]))!r} was removed from the model.")
+    labels = tuple(compress(keys_of(axes), kept))
+    return (Axis(len(labels), labels, axes[0].name if len(axes) == 1 else None),), indices[kept]

@@ -151,6 +151,10 @@ def unreachable(what: str, side: int) -> InvalidValueError:
 
 def set_bound(table: Table, side: int, columns: np.ndarray, axes: Axes, given: Any) -> None:
     values = limits(given, side, axes, f"The {SIDE_NAMES[side]} bound of {_title(table, columns, axes)!r}")
+    if values.constant is None and (np.diff(columns) <= 0).any():
+        # A symmetric matrix holds a variable twice. The tighter of its bounds comes last, and so stays.
+        order = np.argsort(values.floats if side == LOWER else -values.floats, kind="stable")
+        columns, values = columns[order], values.take(order)
     table.assign(side, columns, kept_binary(values, side, table.read(KIND, columns) == BINARY))
 
 

@@ -112,6 +112,14 @@ class Values(Shaped, NDArrayOperatorsMixin):
         operands = [_taken(self._flat, ours), _narrowed(_taken(other.values, theirs))]
         return result(axes, ufunc(*(operands if first else operands[::-1])))
 
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        """`np.dot` pairs by label, as it does for a block. Any other function sees a plain array."""
+        if any(issubclass(kind, Foreign) for kind in types):
+            return NotImplemented
+        if function is np.dot and len(arguments) == 2 and not options and not any(map(np.isscalar, arguments)):
+            return _product(*arguments)
+        return function.__wrapped__(*arguments, **options)
+
     def __rmatmul__(self, other: Any) -> Any:
         return _product(other, self)  # NumPy would ask pandas, which would ask us again
 

@@ -286,3 +286,18 @@ def test_a_written_model_reads_back(tmp_path, name):
     m.write(tmp_path / name)
     s = lp.read(tmp_path / name).solve()
     assert (s.objective, s["tables"], s.dual("near")) == approx((51, 2, 1))
+
+
+def test_a_block_that_has_lost_rows_reads_as_the_rest():
+    m = lp.Model()
+    x, y = m.variables("x", 3, upper=9), m.variables("y", ["p", "q"], 2, upper=9)
+    caps, grid = m.add(x <= [1, 2, 3], name="cap"), m.add(y <= 1, name="grid")
+    m.maximize(x @ [3, 1, 2] + (y * [[4, 5], [6, 7]]).sum())
+    m.remove([caps[0], grid["q", 1]])
+    s = m.solve()
+    assert s.dual("cap").to_dict() == s.dual(caps).to_dict() == {1: 1, 2: 2}
+    assert s.dual("grid").to_dict() == {("p", 0): 4, ("p", 1): 5, ("q", 0): 6}
+    m.constraint("cap").rhs = {2: 5, 1: 4}
+    assert m.solve()[x].tolist() == [9, 4, 5]
+    m.remove([caps, "grid"])
+    assert not m.constraint_names

@@ -214,3 +214,9 @@ def test_a_linear_model_loads_none_of_this():
         print([name for name in sys.modules if any(word in name for word in ("convex", "cones", "sympy"))])
     """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_a_symmetric_matrix_keeps_the_tighter_of_two_mirrored_bounds():
+    X = lp.Model().symmetric("X", 2)
+    X.lower, X.upper = [[0, 1], [0, 0]], [[9, 2], [3, 9]]
+    assert (X[1, 0].lower, X[1, 0].upper) == (1, 2)

@@ -193,3 +193,27 @@ def test_whole_numbers_as_labels_do_not_reorder_an_operand_without_labels():
     assert s[plain @ numbered] == s[numbered @ plain] == s[plain] @ s[numbered] == 140
     assert s[lp.maximum(plain, {2: 0, 0: 5, 1: 0})].tolist() == [5, 2, 3]
     assert s[plain.sum_by([1, 0, 1]) * [10, 1]].to_dict() == {0: 20, 1: 4}
+
+
+def test_a_series_of_constraints_keeps_its_labels():
+    m = lp.Model()
+    buy = m.variables("buy", FOODS.index)
+    m.add(pd.Series({food: buy[food] <= 1 for food in FOODS.index}), name="cap")
+    assert m.constraint_names == ["cap[rice]", "cap[corn]", "cap[oat]"]
+
+
+def test_numpy_dot_pairs_values_as_it_pairs_their_block():
+    m = lp.Model()
+    buy = m.variables("buy", sorted(FOODS.index), lower=[1, 10, 100])
+    m.minimize(np.dot(FOODS.cost, buy))
+    s = m.solve()
+    assert np.dot(FOODS.cost, s[buy]) == np.dot(s[buy], FOODS.cost) == s.objective == 321
+    assert np.concatenate([s[buy], [0]]).tolist() == [1, 10, 100, 0]
+
+
+def test_the_functions_of_python_are_pointed_to_ours():
+    x = lp.Model().variable("x")
+    with pytest.raises(TypeError, match=r"lp\.maximum"):
+        max(x, 0)
+    with pytest.raises(TypeError, match=r"lp\.log"):
+        math.log(x)
