@@ -12,7 +12,7 @@ import sympy
 
 from lpmodel.algebra.constraints import Constraint, strict_comparison
 from lpmodel.algebra.convex.atoms import EIGENVALUE, Norm, Product, Smooth
-from lpmodel.algebra.convex.functions import exp, log
+from lpmodel.algebra.convex.functions import entropy, exp, log, norm
 from lpmodel.algebra.convex.smooth import FORMULAS
 from lpmodel.algebra.data import Cells
 from lpmodel.algebra.functions import sum as total
@@ -79,10 +79,33 @@ def _expression(item: Any, model: Model) -> Any:
         return variable
     if isinstance(item, sympy.Sum) and not (expanded := item.doit()).has(sympy.Sum):
         return _expression(expanded, model)
+    if (whole := _norm(item, model) if item.is_Pow else _entropy(item, model) if item.is_Mul else None) is not None:
+        return whole
     if not (item.is_Add or item.is_Mul or item.func in FUNCTIONS):
         raise InvalidValueError(f"{item} cannot be converted. Use sums, products, powers, exp, log, Abs, Max and Min.")
     parts = [_expression(part, model) for part in item.args]
     return total(parts) if item.is_Add else reduce(operator.mul, parts) if item.is_Mul else FUNCTIONS[item.func](*parts)
+
+
+def _norm(power: Any, model: Model) -> Any:
+    """The root of a sum of squares, which is convex as a whole though a root is concave; None for another power."""
+    if power.exp != sympy.S.Half:
+        return None
+    roots = []
+    for part in sympy.Add.make_args(power.base):
+        weight, square = part.as_independent(*part.free_symbols, as_Add=False)
+        if not weight.is_positive or not (square == 1 or (square.is_Pow and square.exp == 2)):
+            return None
+        roots.append(_expression(sympy.sqrt(weight), model) * _expression(square.as_base_exp()[0], model))
+    return norm(roots)
+
+
+def _entropy(product: Any, model: Model) -> Any:
+    """A multiple of u log(u); None for another product."""
+    for logarithm in (part for part in product.args if isinstance(part, sympy.log) and part.free_symbols):
+        if (weight := sympy.cancel(product / logarithm / logarithm.args[0])).is_number:
+            return _expression(-weight, model) * entropy(_expression(logarithm.args[0], model))
+    return None
 
 
 def to_sympy(item: Any) -> Any:
@@ -130,7 +153,7 @@ def _elements(atom: Any) -> list[Any]:
         squares = [sympy.Add(*(u**2 for u in arguments[0][first:last])) for first, last in pairwise(atom.starts)]
         return list(map(sympy.sqrt, squares)) if atom.name == "norm" else squares
     if isinstance(atom, Smooth):
-        return [FORMULAS[atom.name](u, _number(atom.exponent or 1), sympy) for u in arguments[0]]
+        return [FORMULAS[atom.name](u, _exponent(atom.exponent or 1), sympy) for u in arguments[0]]
     if isinstance(atom, Product):
         return list(map(operator.mul, arguments[0], arguments[-1]))
     return list(
@@ -148,6 +171,12 @@ def _side(side: Any) -> list[Any]:
 
 def _number(value: Any) -> Any:
     return sympy.sympify(value) if isinstance(value, float) and math.isinf(value) else sympy.Rational(rational(value))
+
+
+def _exponent(value: float) -> Any:
+    """An exponent is held as a float, and 1/3 must come back as a third."""
+    simple = Fraction(value).limit_denominator(1000)
+    return _number(simple if float(simple) == value else value)
 
 
 def _relation(body: Any, lower: Any, upper: Any) -> Any:

@@ -72,3 +72,10 @@ def test_terms_that_sympy_spells_out():
     terms = [lp.norm([x, y]), lp.entropy(x), lp.piecewise(x, [0, 1, 2], [0, 1, 3]), m.add(x <= Fraction(1, 3))]
     third = sympy.Rational(1, 3)
     assert to_sympy(terms) == [sympy.sqrt(X**2 + Y**2), -X * sympy.log(X), sympy.Max(X, 2 * X - 1), sympy.Le(X, third)]
+
+
+@pytest.mark.parametrize(
+    "formula", [sympy.sqrt(X**2 + 4 * (Y - 1) ** 2 + 9), 2 * (X + 1) * sympy.log(X + 1), X ** sympy.Rational(1, 3)]
+)
+def test_norms_entropies_and_roots_go_there_and_back(formula):
+    assert sympy.simplify(to_sympy(from_sympy(formula, model()[0])) - formula) == 0
