@@ -73,7 +73,7 @@ class Comparison(Mapping[str, Solution]):
     def plot(self) -> Any:
         """A matplotlib figure of how each method converges; for two variables, beside its way through the region."""
         program = next(iter(self.values()))._program
-        if len(program.c) != 2:
+        if len(program.c) != 2 or program.helper_columns:
             return plot_convergence(self)
         figure, (left, right) = pyplot().subplots(1, 2, figsize=(12, 5), layout="constrained", width_ratios=(6, 5))
         plot_convergence(self, axes=right)

@@ -30,6 +30,11 @@ def plot_region(model: Any, *runs: Any, ellipsoids: bool = False, axes: Any = No
     ellipsoid around each that is inside. Integer variables are drawn as if they were not.
     """
     program, traces = linear_program(model, "lp.plot_region"), traces_of(runs)
+    if program.helper_columns:
+        raise InvalidValueError(
+            "lp.plot_region draws two variables, and penalties and terms such as abs() add more. "
+            "Use lp.plot_convergence."
+        )
     for count in (len(program.c), *(len(trace[0].x) for trace in traces.values() if trace)):
         if count != 2:
             raise InvalidValueError(f"lp.plot_region draws two variables, not {count}. Use lp.plot_convergence.")

@@ -126,3 +126,12 @@ def test_what_cannot_be_drawn_says_why():
     m.variable("stools")
     with pytest.raises(lp.Error, match="two variables, not 3"):
         lp.plot_region(m)
+
+
+def test_a_helper_variable_is_not_drawn_as_an_axis():
+    m = lp.Model()
+    x = m.variable("x", upper=5)
+    m.minimize(abs(x - 2))
+    with pytest.raises(lp.Error, match="abs"):
+        lp.plot_region(m)
+    assert len(lp.compare(m, ["mehrotra"]).plot().axes) == 1
