@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
@@ -248,6 +249,8 @@ class Model:
         if not isinstance(options.pop("exact", False), bool | np.bool_):
             raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
         program = self._program(bool(exact))
+        if relax is True or relax is np.True_:  # an explanation is then of the relaxation too
+            program = replace(program, integer=np.zeros_like(program.integer))
         if start is not None:
             if not isinstance(start, Solution):
                 raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")

@@ -272,14 +272,14 @@ class Solution(SolutionReport):
         """Why there is no optimum, worked out in about `time_limit` seconds at most."""
         from lpmodel.analysis.explanation import explain
 
-        return explain(self._program, self._answer, time_limit, self._curved_row_text)
+        return explain(self._program, self._answer, time_limit, self._nonlinear_row_text)
 
-    def _curved_row_text(self, position: int) -> str | None:
+    def _nonlinear_row_text(self, position: int, terms: int | None) -> str | None:
         row, register = int(self._rows.numbers()[position]), self._rows.register
         first = register.starts[register.place(row)]
         if first not in self._nonlinear:
             return None
-        body = self._nonlinear[first]._halves().text(row - first, constant=0.0)
+        body = self._nonlinear[first]._halves().text(row - first, constant=0.0, limit=terms)
         return f"{register.name(row)}: {relation_text(body, *(side[position] for side in self._sides))}"
 
     @cached_property

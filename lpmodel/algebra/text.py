@@ -37,7 +37,9 @@ def sum_text(names: Any, columns: Any, coefficients: Any, constant: Any = 0.0, l
 
 
 def relation_text(body: str, lower: Any, upper: Any) -> str:
-    """`body <= 8`, `body == 8` or `2 <= body <= 8`."""
+    """`body <= 8`, `body == 8`, `2 <= body <= 8` or `matrix >> 0`."""
+    if body.startswith("least_eigenvalue([[") and body.endswith("])") and (lower, upper) == (0, math.inf):
+        return f"{body.partition('(')[2][:-1]} >> 0"
     low, high = number_text(lower, 15), number_text(upper, 15)
     if lower == upper:
         return f"{body} == {high}"

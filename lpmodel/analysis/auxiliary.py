@@ -47,9 +47,9 @@ def share_of(deadline: float, share: float) -> float:
     return now + share * (deadline - now)
 
 
-def largest_entries(matrix: sparray) -> Floats:
-    """The largest absolute entry of each column, or 1 for an empty one."""
+def largest_entries(matrix: sparray, empty: float = 1.0) -> Floats:
+    """The largest absolute entry of each column that has any."""
     columns = csc_array(matrix)
     largest = np.zeros(columns.shape[1])
     np.maximum.at(largest, np.repeat(np.arange(len(largest)), np.diff(columns.indptr)), np.abs(columns.data))
-    return np.where(largest > 0, largest, 1.0)
+    return np.where(largest > 0, largest, empty)

@@ -14,7 +14,7 @@ from lpmodel.algebra.text import SHOWN, number_text
 from lpmodel.analysis.auxiliary import share_of, solve_by
 from lpmodel.analysis.conflict import Conflict, find_conflict
 from lpmodel.analysis.convex_conflict import find_convex_conflict
-from lpmodel.analysis.direction import sparse_ray
+from lpmodel.analysis.direction import convex_ray, sparse_ray
 from lpmodel.analysis.repair import Change, Repair, smallest_repair
 from lpmodel.analysis.requirements import Requirements
 from lpmodel.answer import Answer
@@ -28,8 +28,8 @@ TIME_LIMIT = 50.0
 # A new right side is printed with enough digits to work when it is typed in.
 REPAIR_DIGITS = 12
 
-# A row as the user wrote it, if it has terms that the program's matrix does not show; otherwise None.
-Written = Callable[[int], str | None]
+# A row as the user wrote it, cut to so many terms, if it has any that the program's matrix does not show; or None.
+Written = Callable[[int, int | None], str | None]
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +59,7 @@ class Explanation:
 
 
 def explain(
-    program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT, written: Written = lambda row: None
+    program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT, written: Written = lambda *_: None
 ) -> Explanation:
     """Explain the answer, in about `time_limit` seconds at most; None is no limit."""
     if time_limit is not None and (isinstance(time_limit, bool) or not isinstance(time_limit, Real)):
@@ -70,12 +70,14 @@ def explain(
     if program.convex is not None and answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return _explain_convex(program, program.convex, answer, deadline, written)
     if answer.status == Status.INFEASIBLE:
-        return _explain_infeasible(program, answer, deadline)
+        return _explain_infeasible(program, answer, deadline, written)
     if answer.status == Status.UNBOUNDED:
-        ray = sparse_ray(program.minimization(), answer.ray, deadline)
+        ray = sparse_ray(program.minimization(), answer.ray, deadline, program.helper_columns)
         return _describe_ray(program, answer, answer.ray if ray is None and answer.is_proved else ray)
     if answer.status == Status.OPTIMAL:
         remark = "There is an optimum, so nothing is in conflict and nothing grows without limit."
+    elif answer.status == Status.NUMERICAL_TROUBLE:
+        remark = "No verdict passed its check. Choose units that bring the numbers closer together, and set bounds."
     else:
         remark = "The solve stopped before a verdict, so there may well be an optimum. Let it run to its end."
     return Explanation(
@@ -86,9 +88,9 @@ def explain(
 def _explain_convex(
     program: Program, convex: ConvexParts, answer: Answer, deadline: float, written: Written
 ) -> Explanation:
-    """A conflict is sought among the linear constraints first, and a direction is the solver's own."""
+    """A conflict is sought among the linear constraints first."""
     if answer.status == Status.UNBOUNDED:
-        return _describe_ray(program, answer, answer.ray)
+        return _describe_ray(program, answer, convex_ray(program, convex, answer.ray, deadline))
     curved = np.zeros(len(program.row_lower) + 1, bool)  # the last stands for the objective
     for rows in (list(convex.quadratics), *(terms.rows for terms in convex.terms)):
         curved[np.asarray(rows, int)] = True
@@ -102,21 +104,26 @@ def _explain_convex(
         remark = "The search found no conflict among the constraints and bounds."
         remark += " They may leave a logarithm or a root in the objective no point in its domain." * has_domains
         return Explanation(answer.status, f"{status_text(program.name, answer)}\n{remark}")
-    return _explain_infeasible(
-        linear, verdict, deadline, not (curved[:-1].any() or has_domains or convex.matrix_inequalities)
-    )
+    repairable = not (curved[:-1].any() or has_domains or convex.matrix_inequalities)
+    return _explain_infeasible(linear, verdict, deadline, written, repairable)
 
 
-def _explain_infeasible(program: Program, answer: Answer, deadline: float, repairable: bool = True) -> Explanation:
+def _explain_infeasible(
+    program: Program, answer: Answer, deadline: float, written: Written, repairable: bool = True
+) -> Explanation:
     conflict = find_conflict(program, answer, share_of(deadline, 0.7))
-    return _describe_conflict(program, answer, conflict, smallest_repair(program, deadline) if repairable else None)
+    repair = smallest_repair(program, deadline) if repairable else None
+    return _describe_conflict(program, answer, conflict, repair, written)
 
 
 def _describe_conflict(
-    program: Program, answer: Answer, conflict: Conflict, repair: Repair | None, written: Written = lambda row: None
+    program: Program, answer: Answer, conflict: Conflict, repair: Repair | None, written: Written
 ) -> Explanation:
     def texts(rows: np.ndarray, terms: int | None) -> list[str]:
-        return [written(row) or text for row, text in zip(rows.tolist(), rows_text(program, rows, terms), strict=True)]
+        return [
+            written(row, terms) or text
+            for row, text in zip(rows.tolist(), rows_text(program, rows, terms), strict=True)
+        ]
 
     members, irreducible = conflict
     rows, names = np.flatnonzero(members.rows), program.variable_names

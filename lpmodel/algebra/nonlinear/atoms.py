@@ -23,9 +23,9 @@ class Halves(NamedTuple):
     plain: Linear
     weights: Linear
 
-    def text(self, position: int, constant: Any = None, depth: int = 0) -> str:
+    def text(self, position: int, constant: Any = None, depth: int = 0, limit: int | None = SHOWN) -> str:
         """One element as algebra, with another constant if one is given."""
-        limit = TERMS_SHOWN if depth else SHOWN
+        limit = TERMS_SHOWN if depth else limit
         names: list[str] = []
         coefficients: list[float] = []
         for half in (self.weights, self.plain):

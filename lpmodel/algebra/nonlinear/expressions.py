@@ -98,9 +98,7 @@ class Nonlinear(Operators, Composite):
         return plain.terms.evaluate(x) + evaluate([weights], x)[0]
 
     def _relation(self, lower: Any, upper: Any) -> str:
-        text = relation(self._halves().text(0, constant=0.0), lower, upper, self._plain._constant)
-        matrix = text.removeprefix("least_eigenvalue(").removesuffix(") >= 0")
-        return f"{matrix} >> 0" if matrix.startswith("[[") and matrix.endswith("]") else text
+        return relation(self._halves().text(0, constant=0.0), lower, upper, self._plain._constant)
 
     def __repr__(self) -> str:
         return self._halves().text(0)

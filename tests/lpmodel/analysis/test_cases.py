@@ -162,3 +162,40 @@ def test_an_integer_model_has_a_direction_but_no_ranges():
     x.upper = 2.5
     with pytest.raises(lp.NoSolutionError, match="integer"):
         m.solve().cost_range(x)
+
+
+def test_a_relaxed_solve_is_explained_without_integrality():
+    m, x = model("x", upper=2.5, integer=True)
+    m.add(x >= 3, name="order")
+    assert m.solve(relax=True).explain().repair == [("order", 3, 2.5)]
+    assert m.solve().explain().repair == [("order", 3, 2)]
+
+
+def test_the_gain_along_a_direction_counts_a_maximum_at_its_value():
+    m, x = model("x")
+    m.maximize(2 * x - lp.maximum(-3 * x, -2 * x))
+    assert "the objective rises by 4:" in str(m.solve().explain())
+
+
+def test_a_convex_direction_names_only_what_must_move():
+    m, x, y, _ = model("x", "y", "idle")
+    m.minimize(x**2 - y)
+    assert m.solve().explain().direction == {"y": 1}
+    m.minimize(lp.norm([x, y - 1]) - 1.2 * x - y)
+    assert m.solve().explain().variables == ["x", "y"]
+
+
+def test_a_conflict_shows_rows_as_the_model_prints_them():
+    m, x = model("x")
+    X = m.symmetric("X", 2)
+    rows = [m.add(X >> 0), m.add(X[0, 0] + abs(x) <= -1)]
+    assert m.solve().explain().algebra == [repr(row) for row in rows]
+    m.remove(rows)
+    row = m.add(abs(x - 1) + x <= 0)
+    assert m.solve().explain().algebra == [repr(row)]
+
+
+def test_numerical_trouble_is_not_explained_as_a_stopped_run():
+    m, x = model("x")
+    m.maximize(lp.log(x))
+    assert "No verdict passed its check" in str(m.solve().explain())
