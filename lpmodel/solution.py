@@ -86,7 +86,8 @@ class Solution(SolutionReport):
 
     def _take_in(self, convex: Any, rows: Rows) -> None:
         """The program moves constants out of products, and holds matrix inequalities apart from their rows."""
-        self._sides = rows.read(LOWER, self._rows.kept), rows.read(UPPER, self._rows.kept)
+        own = self._rows.numbers()[: self._rows.written]
+        self._sides = rows.read(LOWER, own), rows.read(UPPER, own)
         positions = [int(self._find_rows(matrix.name)[1][0]) for matrix in convex.matrix_inequalities]
         self._matrices = {position: place for place, position in enumerate(positions)}
         if positions and self._answer.y is not None and self._answer.convex is not None:

@@ -227,3 +227,12 @@ def test_what_needs_a_linear_model_says_so(ask):
     m.minimize((x - 2) ** 2)
     with pytest.raises(lp.Error, match=r"linear|for a convex model"):
         ask(m)
+
+
+def test_a_removed_row_beside_curved_and_piecewise_terms():
+    m = lp.Model()
+    x = m.variable("x")
+    m.remove(m.add(x >= 9))
+    m.add(x**2 <= 16, name="reach")
+    m.minimize(abs(x - 3))
+    assert m.solve().slack("reach") == pytest.approx(7, abs=1e-5)
