@@ -18,7 +18,7 @@ from lpmodel.algebra.columns import add_variables, variables
 from lpmodel.algebra.constraints import Constraint
 from lpmodel.algebra.functions import joined, objective
 from lpmodel.algebra.names import Names, Register
-from lpmodel.algebra.rows import Row, Rows, find_rows, handle
+from lpmodel.algebra.rows import Row, Rows, find_rows, handle, is_collection
 from lpmodel.algebra.scalars import Expression, Variable
 from lpmodel.algebra.table import BINARY, KIND, Table
 from lpmodel.compiler import Compiled, compile_program
@@ -113,8 +113,8 @@ class Model:
     def remove(self, constraint: Any) -> None:
         """Take out a constraint, a block, or a list or dict of them, each given as `add` returned it or by name."""
         register = self._rows.register
-        given = list(constraint.values()) if isinstance(constraint, dict) else constraint
-        found = [find_rows(register, each)[1] for each in (given if isinstance(given, list | tuple) else [given])]
+        given = constraint.values() if isinstance(constraint, dict) else constraint
+        found = [find_rows(register, each)[1] for each in (given if is_collection(given) else [given])]
         if found:
             register.remove(np.concatenate(found))
 
@@ -251,6 +251,11 @@ class Model:
         program = self._program(bool(exact))
         if relax is True or relax is np.True_:  # an explanation is then of the relaxation too
             program = replace(program, integer=np.zeros_like(program.integer))
+        if program.helper_columns and any(options.get(name) is not None for name in ("x0", "y0", "z0")):
+            raise InvalidValueError(
+                "x0, y0 and z0 cannot be used with penalties or terms such as abs(), which add variables of their "
+                "own. Leave them out, and the method finds its own start."
+            )
         if start is not None:
             if not isinstance(start, Solution):
                 raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")

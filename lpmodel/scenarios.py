@@ -8,7 +8,6 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from numbers import Number
 from typing import Any, NoReturn
 from weakref import WeakSet
 
@@ -74,7 +73,7 @@ def sweep(build: Any, scenarios: Any, executor: Any = None, *, progress: bool = 
     """
     if not callable(build):
         raise InvalidTypeError(f"sweep takes a function from a scenario to a model first, not {build!r:.80}.")
-    if isinstance(scenarios, str | Number):
+    if isinstance(scenarios, str) or not hasattr(scenarios, "__iter__"):
         raise InvalidTypeError(f"sweep takes a list or a table of scenarios second, not {scenarios!r:.80}.")
     options = {"threads": 1} | options
     SolveOptions.checked({name: options[name] for name in options if name not in OF_THE_MODEL})  # fail once, not always

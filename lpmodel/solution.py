@@ -16,7 +16,7 @@ from lpmodel.algebra.constraints import Constraint
 from lpmodel.algebra.data import Cells, cells
 from lpmodel.algebra.names import Names
 from lpmodel.algebra.operations import Composite, Linear, operand
-from lpmodel.algebra.rows import Handle, Rows, find_rows
+from lpmodel.algebra.rows import Handle, Rows, find_rows, is_collection
 from lpmodel.algebra.scalars import Variable
 from lpmodel.algebra.table import LOWER, UPPER
 from lpmodel.algebra.text import relation_text
@@ -55,7 +55,7 @@ def _activities(program: Program, answer: Answer) -> np.ndarray:
 
 def _gathered(find: Callable[[Any], tuple[Axes, np.ndarray]], given: Any) -> tuple[Axes, np.ndarray]:
     """What `find` gives, also for a list or a dict of what it takes."""
-    if not isinstance(given, list | tuple | dict):
+    if not is_collection(given):
         return find(given)
     axes, items = cells(given)
     found = [find(item) for item in items]

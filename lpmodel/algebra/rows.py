@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -309,6 +310,11 @@ class RowArray(Handle, Shaped):
 
 def handle(rows: Rows, axes: Axes, indices: np.ndarray) -> Row | RowArray:
     return RowArray(rows, axes, indices) if axes else Row(rows, int(indices[0]))
+
+
+def is_collection(given: Any) -> bool:
+    """Whether this holds names or handles, and is not one itself."""
+    return isinstance(given, Iterable) and not isinstance(given, str | bytes | Shaped)
 
 
 def find_rows(register: Register, given: Any) -> tuple[Axes, np.ndarray]:

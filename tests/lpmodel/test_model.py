@@ -3,6 +3,7 @@ import math
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -301,3 +302,18 @@ def test_a_block_that_has_lost_rows_reads_as_the_rest():
     assert m.solve()[x].tolist() == [9, 4, 5]
     m.remove([caps, "grid"])
     assert not m.constraint_names
+
+
+@pytest.mark.parametrize("kind", [iter, np.array, pd.Index, lambda names: dict.fromkeys(names).keys(), tuple])
+def test_names_come_in_any_collection(kind):
+    m = furniture()
+    assert m.solve().dual(m.constraint_names).tolist() == [2, 6]
+    m.remove(kind(["small", "large"]))
+    assert not m.constraint_names
+
+
+def test_a_start_cannot_cover_helper_variables():
+    m = lp.Model()
+    m.add(m.variable("x") >= 1, penalty=2)
+    with pytest.raises(lp.Error, match="penalties"):
+        m.solve(method="affine", x0=[2])
