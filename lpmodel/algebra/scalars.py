@@ -182,10 +182,6 @@ class Scalar:
 class Expression(Scalar):
     """A sum of variables with coefficients, plus a constant. It never changes."""
 
-    @property
-    def constant(self) -> float:
-        return self._constant
-
     def __reduce__(self) -> tuple:
         if self.depth <= PICKLE_DEPTH:
             parts = self._lists() if self.count < 100 else self._arrays()  # short lists pickle faster than arrays

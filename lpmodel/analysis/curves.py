@@ -25,6 +25,8 @@ from lpmodel.errors import InvalidValueError, NoSolutionError
 SAME = 1e-9
 # More labels than this would overlap.
 MOST_LABELS = 12
+# The width and height of one, as shares of the curve's.
+LABEL_SIZE = 0.35, 0.08
 
 
 class Tangent(NamedTuple):
@@ -41,7 +43,7 @@ class Curve:
     stops having an optimum.
     """
 
-    label: str
+    _label: str
     now: float
     points: tuple[float, ...]
     objectives: tuple[float, ...]
@@ -53,7 +55,7 @@ class Curve:
 
     def __repr__(self) -> str:
         rows = list(zip(self.points, self.objectives, (*self.slopes, None), strict=True))
-        return table_text([self.label, "objective", "slope beyond"], rows[:LINES], len(rows))
+        return table_text([self._label, "objective", "slope beyond"], rows[:LINES], len(rows))
 
     def plot(self) -> Any:
         """A matplotlib figure of the curve."""
@@ -62,13 +64,14 @@ class Curve:
         if self.points[0] <= self.now <= self.points[-1]:
             axes.plot(self.now, np.interp(self.now, self.points, self.objectives), "D", label="now")
             axes.legend()
-        for point, objective in zip(self.breakpoints, self.objectives[1:], strict=False):
-            if len(self.breakpoints) <= MOST_LABELS:
-                axes.annotate(
-                    f"({point:.6g}, {objective:.6g})", (point, objective), (6, -12), textcoords="offset points"
-                )
+        corners = list(zip(self.points, self.objectives, strict=True))
+        room, line = np.ptp(corners, axis=0) * LABEL_SIZE, 0
+        for before, corner in pairwise(corners[:-1] if len(self.breakpoints) <= MOST_LABELS else []):
+            # A label that would cover the one before goes a line further down.
+            line = line + 1 if (abs(np.subtract(corner, before)) < room).all() else 1
+            axes.annotate("({:.6g}, {:.6g})".format(*corner), corner, (6, -12 * line), textcoords="offset points")
         axes.margins(0.1)
-        axes.set_xlabel(self.label, parse_math=False)
+        axes.set_xlabel(self._label, parse_math=False)
         axes.set_ylabel("best objective")
         return axes.figure
 
@@ -175,7 +178,7 @@ def _curve(label: str, now: float, low: float, high: float, solve: Callable[[flo
             ahead.append(middle)
     corners = _corners(done)
     slopes = (_tidy(sign * (b.value - a.value) / (b.at - a.at)) for a, b in pairwise(corners))
-    points, values = (point.at + 0.0 for point in corners), (sign * point.value + 0.0 for point in corners)
+    points, values = (float(point.at) + 0.0 for point in corners), (sign * point.value + 0.0 for point in corners)
     return Curve(label, now, tuple(points), tuple(values), tuple(slopes))
 
 

@@ -59,7 +59,7 @@ class ConstraintRange(NamedTuple):
 class Sensitivity(Report):
     """The sensitivity report. `other_optima` and `other_duals` are None in the rare case that they were not settled."""
 
-    title: str
+    _title: str
     variables: dict[str, VariableRange]
     constraints: dict[str, ConstraintRange]
     other_optima: bool | None
@@ -74,7 +74,7 @@ class Sensitivity(Report):
         write_tables(path, {**self._tables(), "notes": (["note"], [[note] for note in self._notes()])})
 
     def _notes(self) -> list[str]:
-        return [self.title, OPTIMA_NOTES[self.other_optima], DUALS_NOTES[self.other_duals]]
+        return [self._title, OPTIMA_NOTES[self.other_optima], DUALS_NOTES[self.other_duals]]
 
     def _tables(self, limit: int | None = None) -> Tables:
         return {
