@@ -1,5 +1,6 @@
 """One run of the command: build, solve, report, and turn every failure into a line and an exit code."""
 
+import gc
 import os
 import sys
 import warnings
@@ -27,6 +28,17 @@ SOLVE_OPTIONS = ("method", "time_limit", "max_iterations", "threads", "relax")
 
 def main(words: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, or with those of the process, and return its exit code."""
+    # After a full disk, openpyxl's half-written sheet fails once more when it is collected, with a traceback.
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        if (code := _guarded(words)) == BAD_INPUT:
+            gc.collect()
+        return code
+    finally:
+        sys.unraisablehook = hook
+
+
+def _guarded(words: Sequence[str] | None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: terminal.remark(f"warning: {message}")

@@ -21,7 +21,9 @@ def remark(text: str) -> None:
     _write(sys.stderr, "lpmodel: " + " ".join(text.splitlines()))
 
 
-def _write(stream: TextIO, text: str) -> None:
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:  # closed, as a scheduler may leave it
+        return
     encoding = stream.encoding or "utf-8"
     text = CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
     print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
@@ -30,7 +32,7 @@ def _write(stream: TextIO, text: str) -> None:
 @contextmanager
 def progress() -> Iterator[Callable[[Progress], None] | None]:
     """A callback that keeps one line up to date and wipes it at the end; None unless a terminal is watching."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
     width, due = shutil.get_terminal_size().columns - 1, 0.0

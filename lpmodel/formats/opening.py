@@ -157,7 +157,7 @@ def replacing(name: str) -> Iterator[IO[bytes]]:
             os.fsync(file.fileno())
         os.replace(draft, target)
     except OSError as error:
-        if error.filename == draft:
+        if error.errno and error.filename in (draft, None):  # a full disk names no file
             raise OSError(error.errno, error.strerror, name) from None
         raise
     finally:

@@ -220,3 +220,23 @@ def test_a_page_explains_why_there_is_no_optimum(run):
     assert run("solve infeasible.lp --output r.html")[0] == 3
     body = Path("r.html").read_text(encoding="utf-8").partition("<h1")[2]
     assert (body.count("infeasible"), body.count("low: x + y &gt;= 4")) == (1, 1)
+
+
+@pytest.mark.parametrize("name", ["r.csv", "r.xlsx", "r.html"])
+def test_a_full_disk_gives_one_line_and_leaves_the_old_file(run, name):
+    pytest.importorskip("resource")
+    Path("long.lp").write_text("min " + " + ".join(f"x{j}" for j in range(2000)) + "\nst\nend")
+    Path(name).write_text("old")
+    script = "from resource import *; setrlimit(RLIMIT_FSIZE, (4096, 4096)); from lpmodel.cli import main; exit(main())"
+    command = [sys.executable, "-B", "-c", script, "solve", "long.lp", "--output", name]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONPATH": str(ROOT)}, check=False)
+    assert (done.returncode, done.stderr.decode()) == (2, f"lpmodel: {name}: File too large.\n")
+    assert (Path(name).read_text(), list(Path().glob(".*.part"))) == ("old", [])
+
+
+def test_closed_streams_lose_no_result(run, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", None)
+        patch.setattr(sys, "stderr", None)
+        assert main(["solve", "warns.lp", "--output", "r.json"]) == 0
+    assert json.loads(Path("r.json").read_text())["objective"] == approx(1)
