@@ -51,10 +51,11 @@ def accounts_of(table: Table, flows: bool, closed: bool) -> Accounts:
         return Accounts(tuple(sectors), _shares(A, flows), None, None, capacity, cost)
     if flows:
         output = _gross_output(right, below, A.sum(axis=1))
-        for i, j in np.argwhere((A > 0) & (output == 0))[:1].tolist():
+        with np.errstate(all="ignore"):
+            shares = np.where(A > 0, A / output, 0.0)
+        for i, j in np.argwhere(np.isinf(shares))[:1].tolist():
             raise inner._error(i, j, "this goes to a sector with no output, so it has no amount per unit of output.")
-        demand, A = output - A.sum(axis=1), A / np.where(output > 0, output, 1.0)
-        return Accounts(tuple(sectors), A, demand, None, capacity, cost)
+        return Accounts(tuple(sectors), shares, output - A.sum(axis=1), None, capacity, cost)
     demand, value_added = right.amounts(DEMAND), below.amounts(VALUE_ADDED)
     right.warn_of_rest()
     return Accounts(tuple(sectors), A, demand, value_added, capacity, cost)
@@ -69,6 +70,11 @@ def _is_margin(label: Hashable) -> bool:
 
 def _check_margins(table: Table, columns: list[Hashable], rows: list[Hashable], any_final_use: bool) -> None:
     """A sector that is spelled in two ways must not pass as a final use and a primary input."""
+    if any(plays(label, DEMAND) for label in rows) and not any(plays(label, DEMAND) for label in columns):
+        raise InvalidValueError(
+            f"{table._source} has its demand in a row. Turn the table, so that each row's sector delivers to the "
+            "columns."
+        )
     columns = [label for label in columns if not plays(label, FINAL_USE + TOTAL + SUBTOTAL + CAPACITY + COST)]
     rows = [label for label in rows if not plays(label, OTHER_INPUT)]
     columns = [label for label in columns if not is_remark(table, label)]

@@ -96,6 +96,8 @@ def test_layouts(value, application, tables, expected):
         ),
         (production, (BIKES, HOURS, "Product,May,Initial stock|Bikes,10,5"), "'Initial stock'): this is not a period"),
         (production, (BIKES, HOURS, "Product,May,June,Average|Bikes,10,30,20"), "'Average'): this is not a period"),
+        (economy, (",a,b|a,1,3|b,2,0|Final demand,7,7|Total output,10,10",), "has its demand in a row"),
+        (economy, (",a,b|a,1,3|b,0,0|Total output,5,1e-320",), "cell C2"),
         (economy, (",a,b,Demand|a,1,3,5|b,0,0,0",), "cell C2 (row 'a', column 'b'): this goes to a sector with no"),
         (leontief_techniques, ("Technique,Sector,Cost,a|x,a,1,0|y,,2,0", "Sector,Demand|a,5"), "name the good"),
         (discounted, ("Year,A,Budget|0,-10,9|0.5,5,0|1,9,0",), "(row '0.5', column 'A'): this is not a year"),
