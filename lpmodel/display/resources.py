@@ -12,6 +12,7 @@ from lpmodel.program import Program
 
 # More bars than this cannot be told apart, so the dearest limits are kept.
 MOST_BARS = 30
+BLUE, ORANGE, RED = "C0", "C1", "C3"
 
 
 class Resource(NamedTuple):
@@ -20,6 +21,7 @@ class Resource(NamedTuple):
     limit: float
     share: float  # of the limit; NaN where the limit is zero
     price: float | None
+    slack: float  # negative where the limit is missed
 
 
 def resources(program: Program, activities: Floats, duals: Floats | None, rows: Any = None) -> list[Resource]:
@@ -27,16 +29,15 @@ def resources(program: Program, activities: Floats, duals: Floats | None, rows: 
     values = np.asarray(activities, float)
     lower, upper = program.row_lower[: len(values)], program.row_upper[: len(values)]
     limits = np.where(upper - values <= values - lower, upper, lower)
+    slacks = np.minimum(upper - values, values - lower)
     shares = np.divide(values, limits, out=np.full(len(values), np.nan), where=limits != 0)
     if rows is None:
         limited = np.isfinite(limits)
         rows = np.flatnonzero(limited & (lower != upper) if (limited & (lower != upper)).any() else limited)
         weight = np.nan_to_num(-np.abs(1 - shares), nan=-np.inf) if duals is None else np.abs(duals)
         rows = np.sort(rows[np.argsort(-weight[rows], kind="stable")[:MOST_BARS]])
-    return [
-        Resource(program.row_names[i], values[i], limits[i], shares[i], None if duals is None else float(duals[i]))
-        for i in np.ravel(rows).tolist()
-    ]
+    names, prices = program.row_names, [None] * len(values) if duals is None else duals.tolist()
+    return [Resource(names[i], values[i], limits[i], shares[i], prices[i], slacks[i]) for i in np.ravel(rows).tolist()]
 
 
 def resource_table(found: list[Resource]) -> Tables:
@@ -52,20 +53,22 @@ def resource_table(found: list[Resource]) -> Tables:
     }
 
 
+def _colour(item: Resource) -> str:
+    return ORANGE if abs(item.slack) <= 1e-7 * (1 + abs(item.limit)) else RED if item.slack < 0 else BLUE
+
+
 def plot_resources(found: list[Resource], title: str) -> Any:
     if not found:
         raise InvalidValueError("There is nothing to plot: the model has no constraint with a limit.")
     priced = found[0].price is not None
     panels = new_axes(1 + priced, (8.5 if priced else 5.5, 1.5 + 0.32 * len(found)))
     places, use = range(len(found)), panels[0]
-    binds = [abs(item.value - item.limit) <= 1e-7 * (1 + abs(item.limit)) for item in found]
-    bars = use.barh(
-        places, np.nan_to_num([100 * item.share for item in found]), color=["C1" if b else "C0" for b in binds]
-    )
+    colours = list(map(_colour, found))
+    bars = use.barh(places, np.nan_to_num([100 * item.share for item in found]), color=colours)
     use.bar_label(bars, [f"{item.value:.4g} of {item.limit:.4g}" for item in found], padding=3, fontsize="small")
     use.axvline(100, color="0.4", linewidth=0.8)
     use.set_yticks(places, [item.name for item in found], parse_math=False)
-    use.set_xlabel("per cent of the limit (orange: binding)")
+    use.set_xlabel(f"per cent of the limit (orange: binding{', red: missed' * (RED in colours)})")
     use.invert_yaxis()
     if priced:
         bars = panels[1].barh(places, [item.price for item in found], color="C2")

@@ -111,3 +111,12 @@ def test_the_example_notebook_runs_and_shows_each_kind_of_output(monkeypatch):
     notebook = execute(nbformat.read(ROOT / "examples" / "bakery.ipynb", 4), cwd=str(ROOT), timeout=120)
     kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
     assert [kinds.count(kind) for kind in ("text/latex", "text/html", "image/png")] == [1, 2, 3]
+
+
+def test_a_missed_limit_is_not_drawn_like_a_slack_one():
+    m = lp.Model()
+    x = m.variable("x", upper=3)
+    m.add([x >= 5, x >= 1], penalty=2)
+    axes = m.solve().plot().axes[0]
+    assert len({bar.get_facecolor() for bar in axes.patches}) == 2
+    assert "red: missed" in axes.get_xlabel()
