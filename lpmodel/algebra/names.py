@@ -264,8 +264,8 @@ class Register:
         self._own()
         self.removed.update(indices.tolist())
         for place in {self.place(index) for index in indices.tolist()}:
-            entry = self.entries[place]
-            if isinstance(entry, str | Block) and self.removed.issuperset(range(*self.starts[place : place + 2])):
+            entry, span = self.entries[place], range(*self.starts[place : place + 2])
+            if isinstance(entry, str | Block) and len(span) <= len(self.removed) and self.removed.issuperset(span):
                 del self.by_name[entry if isinstance(entry, str) else entry.name]
 
     def kept(self) -> np.ndarray | None:

@@ -50,6 +50,7 @@ class Rows(Table):
         self.firsts: list[int] = []  # the first row of each body
         self.nonlinear: dict[int, Any] = {}  # by its first row, each body with atoms; `bodies` has its linear half
         self.penalties: dict[Any, tuple[int, np.ndarray, Numbers]] = {}  # in the order they were set
+        self._prices: Numbers | None = None  # what `all_penalties` last gave
         self.as_read: Any = None  # the convex parts of a file
 
     def copy_over(self, columns: Table) -> "Rows":
@@ -76,7 +77,7 @@ class Rows(Table):
         if plain is not body and self.register.size > first:
             self.nonlinear[first] = body
         if prices is not None:
-            record(self.penalties, 0, row._indices, prices)
+            self.set_penalties(row._indices, prices)
         return row
 
     def _add_single(self, body: Any, constraint: Constraint, name: Any) -> "Row":
@@ -149,14 +150,21 @@ class Rows(Table):
         first = self.register.starts[self.register.place(int(indices[0]))]
         return self.nonlinear[first]._picked(plain, indices - first) if first in self.nonlinear else plain
 
+    def set_penalties(self, indices: np.ndarray, prices: Numbers) -> None:
+        record(self.penalties, 0, indices, prices)
+        self._prices = None
+
     def all_penalties(self) -> Numbers:
         """The price of missing each row by one unit: infinite for a hard one."""
+        if self._prices is not None and len(self._prices.floats) == self.register.size:
+            return self._prices
         values, source, count = [Numbers.full(math.inf, 1)], np.zeros(self.register.size, np.int64), 1
         for _, indices, prices in self.penalties.values():
             source[indices] = np.arange(count, count + len(indices))
             values.append(prices)
             count += len(indices)
-        return Numbers.join(values).take(source)
+        self._prices = Numbers.join(values).take(source)
+        return self._prices
 
 
 def _title(name: Any, axes: Axes, position: int) -> str:
@@ -232,7 +240,7 @@ class Handle:
     @penalty.setter
     def penalty(self, value: Any) -> None:
         find_rows(self._rows.register, self)
-        record(self._rows.penalties, 0, self._indices, _penalties(value, self._axes, self._title()))
+        self._rows.set_penalties(self._indices, _penalties(value, self._axes, self._title()))
 
     def _set_side(self, side: int, value: Any) -> None:
         rows, indices = self._rows, self._indices

@@ -44,3 +44,12 @@ def test_a_bad_penalty_adds_no_row(penalty):
     with pytest.raises(lp.Error, match="penalty of 'goal'"):
         m.add(m.variable("x") == 1, name="goal", penalty=penalty)
     assert not m.constraint_names
+
+
+def test_a_penalty_that_was_read_follows_later_edits():
+    m = lp.Model()
+    row = m.add(m.variable("x") >= 1, name="goal", penalty=2)
+    assert row.penalty == 2
+    twin = m.copy()
+    row.penalty = 3
+    assert (row.penalty, twin.constraint("goal").penalty, m.add(m["x"] <= 5).penalty) == (3, 2, float("inf"))
