@@ -10,6 +10,8 @@ build them with clang and CFLAGS="-fsanitize=address,fuzzer-no-link", and preloa
 """
 
 import io
+import random
+import re
 import sys
 import tempfile
 import warnings
@@ -132,6 +134,16 @@ def attempt(path, data):
         assert str(path) in str(error)
 
 
+def mutate_xml(data, size, seed):
+    """Mostly change one value or text, since any other change is refused at once as malformed XML."""
+    chance, values = random.Random(seed), list(re.finditer(rb'(?<==")[^"/]*(?=")|(?<=>)[^<]+', data))
+    if not values or chance.random() < 0.1:
+        return atheris.Mutate(data, size)
+    old = chance.choice(values)
+    new = chance.choice([atheris.Mutate(old[0] or b"0", 20), chance.choice(values)[0]])
+    return (data[: old.start()] + new + data[old.end() :])[:size]
+
+
 def main():
     warnings.simplefilter("ignore", UserWarning)
     warnings.simplefilter("error", RuntimeWarning)
@@ -139,9 +151,11 @@ def main():
     (folder / "corpus").mkdir()
     for k, seed in enumerate(SEEDS[kind]):
         (folder / "corpus" / str(k)).write_bytes(seed)
-    atheris.Setup(
-        [sys.argv[0], str(folder / "corpus"), *sys.argv[2:]], lambda data: attempt(folder / f"f.{kind}", data)
-    )
+    flags, options = [], {}
+    if kind == "xlsx":  # all its seeds take the same path through our code, so all but one would be dropped
+        flags, options = ["-keep_seed=1", "-reduce_inputs=0"], {"custom_mutator": mutate_xml}
+    arguments = [sys.argv[0], str(folder / "corpus"), *flags, *sys.argv[2:]]
+    atheris.Setup(arguments, lambda data: attempt(folder / f"f.{kind}", data), **options)
     atheris.Fuzz()
 
 
