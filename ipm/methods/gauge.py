@@ -24,6 +24,9 @@ SHARE_OF_RESIDUAL = cython.declare(cython.double, 0.02)
 SHARE_OF_GAP = cython.declare(cython.double, 1e-4)
 # Missing that aim by this factor still leaves the residual no worse than it was.
 HARMLESS_MISS = cython.declare(cython.double, 30.0)
+# A relative error that keeps a run from its tolerance. The remedy may stall the run, so the homogeneous method, which
+# is the fallback, does without.
+RUINOUS = cython.declare(cython.double, 1e-9)
 # A variable with no near bound is weighted as if it had one at this many times its size, or the size of the largest
 # variable over a hundred. That is a proximal term: it keeps the matrix from losing all its digits, and fades with mu.
 REACH = cython.declare(cython.double, 30.0)
@@ -86,6 +89,7 @@ class Gauge:
         is_leaving: cython.bint = cost < min(bound, 0.0) and dual_error > 1e-6 * self.c_size * tau
         noise: cython.double = INFINITY if is_leaving else NOISE * self.b_size * tau
         newton.accuracy, newton.harmless = accuracy, max(HARMLESS_MISS * accuracy, noise)
+        newton.ruinous = RUINOUS * self.b_size if tau == 1.0 else INFINITY
 
         complementarity: cython.double = mu * self.bounds / max(objective_size, fabs(bound)) / tau
         merit: cython.double = (primal_error / self.b_size + NOISE) * (dual_error / self.c_size + NOISE)

@@ -27,6 +27,8 @@ SMALLEST_PRODUCT = cython.declare(cython.double, 0.1)
 LARGEST_PRODUCT = cython.declare(cython.double, 10.0)
 # A floor under H slows the variables that it holds, so it sinks by this factor whenever the solves are accurate.
 FLOOR_DECAY = cython.declare(cython.double, 10.0)
+# The error of a solve stays level until the floor is high enough, so against a ruinous one the floor rises this often.
+MOST_RISES = cython.declare(cython.int, 3)
 
 
 @cython.final
@@ -49,6 +51,7 @@ class Linearization:
     y_size = cython.declare(cython.double, visibility="readonly")
     accuracy = cython.declare(cython.double, visibility="public")  # the error in A dx that a solve aims for,
     harmless = cython.declare(cython.double, visibility="public")  # and the most that it should settle for
+    ruinous = cython.declare(cython.double, visibility="public")  # an error that is worth a very high floor
     floor: cython.double  # under the entries of H; zero until a solve has been too inaccurate
     patience: cython.int  # iterations to wait before the floor is tried again
     comfortable: cython.bint  # whether every solve on this factor met its aim
@@ -83,7 +86,7 @@ class Linearization:
         self._list_bounds(doubles(form.lower, self.n), doubles(form.upper, self.n))
         self.point = self.blank()
         self.f, self.g, self.z = np.empty(self.n), np.empty(self.m), np.zeros(self.n)
-        self.weights, self.harmless = np.empty(self.n), INFINITY
+        self.weights, self.harmless, self.ruinous = np.empty(self.n), INFINITY, INFINITY
         work = np.zeros(int(self.m) + int(self.n) + 4 * len(self.sides))
         self.arrays = (A.indptr, A.indices, A.data, form.b, form.c, work)
         self.primal_residual = doubles(work, 0)
@@ -188,10 +191,13 @@ class Linearization:
         self.comfortable &= error <= self.accuracy
         while error > max(self.harmless, self.accuracy) and self.patience <= 0:
             earlier_error, earlier_floor = error, self.floor
-            self.floor = max(self.floor, self.weights.min()) * min(max(10 * error / self.harmless, 100), 1e6)
-            self._factor_above_floor()
-            error = self.system.solve(self.f, self.g, direction.x, direction.y, self.accuracy)
-            if not error < earlier_error / 2:  # the cause lies elsewhere, as in rows that contradict each other
+            for _ in range(MOST_RISES if error > self.ruinous else 1):
+                self.floor = max(self.floor, self.weights.min()) * min(max(10 * error / self.harmless, 100), 1e6)
+                self._factor_above_floor()
+                error = self.system.solve(self.f, self.g, direction.x, direction.y, self.accuracy)
+                if error < earlier_error / 2:
+                    break
+            else:  # the cause lies elsewhere, as in rows that contradict each other
                 self.floor, self.patience = earlier_floor, 3
         return 0
 

@@ -1,7 +1,11 @@
 import pytest
 
+from ipm.methods.watch import Watch
+from lpmodel.compiler.dual import Dual
 from lpmodel.formats import read_program
 from lpmodel.solver import solve
+from lpmodel.solver.linear import solve_linear
+from lpmodel.solver.options import SolveOptions
 from tests.support.conditions import assert_optimal
 from tests.support.data import problems
 from tests.support.highs import read_form
@@ -56,3 +60,11 @@ def test_infeasible_problems_come_with_a_certificate(path, expected):
     else:
         assert answer.status == expected
         assert_farkas(program.minimization(), answer.farkas)
+
+
+@pytest.mark.parametrize(("path", "expected"), problems("netlib", lambda name: name in ("bnl2", "fffff800", "woodw")))
+def test_a_dual_with_many_free_variables_needs_no_fallback(path, expected):
+    options = SolveOptions(crossover=False, presolve=False, threads=1)
+    result = solve_linear(Dual(read_program(path).minimization()).form, options, watch := Watch(options))
+    assert (result.status, watch.notes) == ("optimal", [])
+    assert result.objective == pytest.approx(-float(expected), rel=1e-6)
