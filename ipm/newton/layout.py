@@ -6,7 +6,8 @@ With the columns split into kept ones K and eliminated ones E, the matrix to fac
     [  A_K   A_E Theta_E A_E' ]
 
 Keeping none gives the normal equations, and keeping all the augmented system. Keeping only the long columns spares the
-dense block that each would put into the normal equations.
+dense block that each would put into the normal equations. Keeping all but the shortest suits a model with more rows
+than variables, since the ordering is then free to eliminate the rows first.
 """
 
 import numpy as np
@@ -29,6 +30,10 @@ FLOPS_PER_PAIR = 10.0
 DOMINANT = 0.85
 # Normal equations that cost this many flops per entry of A are worth a second ordering.
 HEAVY = 5000.0
+# Eliminating a shorter column than this fills nothing in.
+SHORTEST_COUPLING = 3
+# With more rows than other columns, keeping all of those is tried at this many flops per entry. It is less accurate.
+HEAVY_IF_TALL = 20_000.0
 # The normal equations are the more accurate, so another layout must save at least this factor.
 WORTHWHILE = 1.5
 
@@ -74,9 +79,19 @@ def choose_layout(A: csc_array, system: str, deadline: float) -> Layout:
     """Ordering a matrix costs an iteration or two, so a second layout is tried only where it may well win."""
     if system == "augmented":
         return Layout(A, np.ones(A.shape[1], bool), deadline)
+    if system == "normal":
+        return Layout(A, None, deadline)
     counts = A.indptr[1:] - A.indptr[:-1]
+    best, coupling = _with_or_without_long_columns(A, counts, deadline), counts >= SHORTEST_COUPLING
+    if best.cost > HEAVY_IF_TALL * A.nnz and len(best.kept) < np.count_nonzero(coupling) < A.shape[0]:
+        tall = Layout(A, coupling, deadline)
+        return tall if best.cost > WORTHWHILE * tall.cost else best
+    return best
+
+
+def _with_or_without_long_columns(A: csc_array, counts: Indices, deadline: float) -> Layout:
     longest = float(counts.max(initial=0))
-    if system == "normal" or longest < SHORTEST_LONG:
+    if longest < SHORTEST_LONG:
         return Layout(A, None, deadline)
     long = counts >= max(SHORTEST_LONG, LONG_OVER_AVERAGE * A.nnz / len(counts))
     if not 0 < np.count_nonzero(long) < A.shape[0]:

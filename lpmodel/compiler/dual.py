@@ -6,7 +6,7 @@ from ipm.arrays import Floats
 from ipm.general import GeneralForm, Point, compressed
 
 # The normal equations have one unknown per row, so the dual is much cheaper once the rows outnumber the columns so.
-ROWS_PER_COLUMN = 3.0
+ROWS_PER_COLUMN = 1.3
 # Below this many rows, building the dual costs more than it can save.
 FEWEST_ROWS = 200
 

@@ -38,3 +38,12 @@ def test_dense_columns_stay_out_of_the_normal_equations():
     rng = np.random.default_rng(0)
     assert "over 3 long columns" in assert_solves(matrix(rng, 400, dense_columns=3), "auto", rng)
     assert "normal equations" in assert_solves(matrix(rng, 400), "auto", rng)
+
+
+def test_a_tall_matrix_keeps_all_but_its_slacks():
+    rng = np.random.default_rng(0)
+    tall = sparse.random_array((1500, 500), density=0.007, rng=rng)
+    A = sparse.hstack([tall, sparse.eye_array(1500)], format="csc")
+    A = compressed(A.data, A.indices, A.indptr, A.shape)
+    kept = int(assert_solves(A, "auto", rng).partition("over ")[2].split()[0])
+    assert kept > 450
