@@ -35,8 +35,8 @@ class Compiled:
     The objective of a maximization is negated. A badly scaled model is scaled, and `recover` undoes that too.
     """
 
-    def __init__(self, chain: Chain, form: str) -> None:
-        self._chain, self.form = chain, form
+    def __init__(self, chain: Chain, form: str, variables: int) -> None:
+        self._chain, self.form, self._variables = chain, form, variables
         last = chain.form
         # Without a step of its own an array is still the model's, which an edit here must not reach.
         self.A = last.A.copy() if last.A is chain.origin.A else last.A
@@ -53,7 +53,7 @@ class Compiled:
         x, (m, n) = finite_vector("x", x), self.A.shape
         if len(x) != n:
             raise InvalidValueError(f"x has {len(x)} entries. Pass one for each of the {n} columns of this form.")
-        return self._chain.undo(Point(x, np.zeros(m), np.zeros(n))).x
+        return self._chain.undo(Point(x, np.zeros(m), np.zeros(n))).x[: self._variables]
 
 
 def compile_program(program: Program, form: str = "bounded", relax: bool = False) -> Compiled:
@@ -68,4 +68,4 @@ def compile_program(program: Program, form: str = "bounded", relax: bool = False
         raise InvalidValueError(
             f"The row {program.row_names[int(i)]!r} asks for an infinite value. Give it a finite side."
         )
-    return Compiled(FORMS[form](Chain(program.minimization())), form)
+    return Compiled(FORMS[form](Chain(program.minimization())), form, len(program.c) - program.helper_columns)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import ipm
 import lpmodel as lp
 from ipm.general import GeneralForm
 from lpmodel.compiler import compile_program
@@ -60,3 +61,12 @@ def test_what_cannot_be_compiled_or_recovered_says_why():
         furniture(integer=True).compile()
     with pytest.raises(ValueError, match="each of the 4 columns"):
         furniture().compile().recover([2, 2])
+
+
+@pytest.mark.parametrize("form", ["bounded", "standard"])
+def test_recover_leaves_out_the_helpers_of_a_term(form):
+    m = lp.Model()
+    m.minimize(abs(m.variable("x") - 1))
+    arrays = m.compile(form)
+    result = ipm.solve(ipm.Problem(arrays.c, arrays.A, arrays.b, arrays.lower, arrays.upper))
+    assert arrays.recover(result.x) == pytest.approx([1], abs=1e-6)
