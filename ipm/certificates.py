@@ -13,6 +13,8 @@ SLACK = 1e-9
 # What a certificate proves must exceed what it misses by this factor. Rows that are dependent, and consistent, offer
 # near-certificates in which the two are of one size.
 CLEARANCE = 1e3
+# A side is often a difference of other numbers, as in 0.1 + 0.2 - 0.3, and then off by this share of their size.
+ROUNDING = 1e-15
 
 
 def bounds_cross(form: GeneralForm) -> bool:
@@ -38,7 +40,19 @@ def checked_farkas(form: GeneralForm, y: Floats) -> Floats | None:
     asked = y[y != 0] * sides[y != 0]
     margin = asked.sum() - (combined[counts] * bounds).sum()
     size = np.abs(asked).sum() + (terms[counts] * np.abs(bounds)).sum()
-    return y if margin > _least_margin(combined, terms, ~counts) * size else None
+    is_proof = margin > _least_margin(combined, terms, ~counts) * size and not _may_be_rounding(form, y, margin)
+    return y if is_proof else None
+
+
+def _may_be_rounding(form: GeneralForm, y: Floats, margin: float) -> bool:
+    """Whether the rows conflict by no more than sides may be off. That is far within the tolerance of an optimum."""
+    if margin > SLACK * np.abs(y).sum():
+        return False
+    sizes = np.abs(np.concatenate((form.row_lower, form.row_upper, form.lower, form.upper)))
+    noise, entries = ROUNDING * sizes.max(where=sizes < np.inf, initial=0.0), np.zeros(len(y))
+    np.maximum.at(entries, form.A.indices, np.abs(form.A.data))
+    units = np.where(entries > 0, np.minimum(entries, 1.0), 1.0)
+    return bool(margin <= np.abs(y) @ np.minimum(SLACK * units, noise))
 
 
 def checked_ray(form: GeneralForm, ray: Floats) -> Floats | None:

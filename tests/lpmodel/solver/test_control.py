@@ -98,3 +98,15 @@ def test_solves_at_once_give_the_same_bits_as_one_at_a_time(threads):
     alone = [bits(model) for model in models]
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(bits, models)) == alone
+
+
+@pytest.mark.parametrize("options", [{}, {"presolve": False}, {"crossover": False}])
+@pytest.mark.parametrize("row", [lambda x, miss: lp.sum([]) == miss, lambda x, miss: x <= -miss])
+@pytest.mark.parametrize("upper", [0, 5])
+def test_a_side_that_is_off_by_rounding_makes_no_conflict(options, row, upper):
+    for miss, status in ((0.1 + 0.2 - 0.3, "optimal"), (1e-6, "infeasible")):
+        m = lp.Model()
+        x, y = m.variable("x", upper=upper), m.variable("y", 2, 2)
+        m.add(row(x, miss))
+        m.minimize(x + y)
+        assert m.solve(**options).status == status
