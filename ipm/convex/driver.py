@@ -64,7 +64,8 @@ def refuse_linear_options(options: Options, is_smooth: bool) -> None:
     if not options.given:
         return
     if is_smooth:
-        refuse_interior_options(options, "Smooth terms are solved by the barrier method")
+        allowed = ("method",) if options.method == "barrier" else ()
+        refuse_interior_options(options, "Smooth terms are solved by the barrier method", allowed)
         return
     refuse_interior_options(options, "A convex model is solved by the conic method", allowed=("method",))
     require(options.method in METHODS, "method", options.method, "'mehrotra' or 'homogeneous' for a convex model")

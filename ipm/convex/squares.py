@@ -16,8 +16,8 @@ NOISE = 1e-13
 MOST_DENSE = 500
 
 
-def negative_direction(Q: sparray) -> Floats | None:
-    """None if the symmetric Q is positive semidefinite up to rounding, and else a d with d'Qd < 0."""
+def negative_direction(Q: sparray, slack: float = ROUNDING) -> Floats | None:
+    """None if the symmetric Q is positive semidefinite up to the slack, and else a d with d'Qd < 0."""
     used, roots, unit = _with_unit_diagonal(Q)
     direction, entries, diagonal = np.zeros(Q.shape[0]), unit.tocoo(), unit.diagonal()
     if (diagonal < 0).any():
@@ -32,8 +32,8 @@ def negative_direction(Q: sparray) -> Floats | None:
     if len(used) <= MOST_DENSE:
         eigenvalues, vectors = np.linalg.eigh(unit.toarray())
         direction[used] = vectors[:, 0] / roots
-        return direction if eigenvalues[0] < -ROUNDING else None
-    factor = _symmetric_factor(unit, ROUNDING)
+        return direction if eigenvalues[0] < -slack else None
+    factor = _symmetric_factor(unit, slack)
     if not (failed := np.flatnonzero(factor.U.diagonal() < 0)).size:
         return None
     pivot = np.eye(1, len(used), failed[0])[0]

@@ -30,11 +30,24 @@ def solve_convex(program: Program, parts: ConvexParts, options: SolveOptions, wa
     if bounds_cross(program.minimization()):
         return Answer(Status.INFEASIBLE, farkas=np.zeros(len(program.row_lower)))
     with np.errstate(all="ignore"):  # a diverging iterate may overflow; the judge then rejects it
-        judge = ConvexJudge(program, parts, options.tolerance)
+        judge = ConvexJudge(_with_idle_variables_fixed(program, parts), parts, options.tolerance)
         answer = _run(judge, watch)
         if answer.status is Status.UNBOUNDED or _is_far_from_optimal(answer):
             return _look_closer(answer, judge, watch)
     return answer
+
+
+def _with_idle_variables_fixed(program: Program, parts: ConvexParts) -> Program:
+    """A variable that occurs nowhere would be pushed ever further from its bound."""
+    idle = (program.c == 0) & (program.A.indptr[1:] == program.A.indptr[:-1])
+    for Q in parts.quadratics.values():
+        idle[Q.row] = False
+    for F in [terms.F for terms in parts.terms] + [block.F for block in parts.matrix_inequalities]:
+        idle[F.indices] = False
+    if not idle.any():
+        return program
+    rest = np.clip(0.0, program.lower, program.upper)
+    return replace(program, lower=np.where(idle, rest, program.lower), upper=np.where(idle, rest, program.upper))
 
 
 def _run(judge: ConvexJudge, watch: Watch) -> Answer:

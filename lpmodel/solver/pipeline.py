@@ -11,6 +11,10 @@ from lpmodel.program import Program
 from lpmodel.solver.linear import solve_linear
 from lpmodel.solver.options import SolveOptions
 
+NO_VERDICT = (
+    "No verdict passed its check. Choose units that bring the coefficients closer together, or a looser tolerance=."
+)
+
 
 def solve(program: Program, **given: Any) -> Answer:
     options = SolveOptions.checked(given)
@@ -30,6 +34,8 @@ def solve(program: Program, **given: Any) -> Answer:
             answer = _in_users_sense(solve_linear(program.minimization(), options, watch), program.sign)
     except KeyboardInterrupt:
         answer = Answer(Status.INTERRUPTED, nodes=0 if is_integer else None)
+    if answer.status is Status.NUMERICAL_TROUBLE and not watch.notes:
+        watch.note(NO_VERDICT)
     watch.log(f"{answer.status} after {watch.iterations} iterations and {watch.seconds:.2f} s")
     return replace(
         answer, message=" ".join(watch.notes), iterations=watch.iterations, seconds=watch.seconds, trace=watch.trace()

@@ -1,5 +1,6 @@
 """Sums of products multiplied out, and the test of whether they are convex."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,18 @@ from ipm.convex.squares import negative_direction
 from lpmodel.algebra.convex.atoms import Product
 from lpmodel.algebra.nonlinear.atoms import CONCAVE, CONVEX, Catalog
 from lpmodel.algebra.terms import Terms
+from lpmodel.errors import ModelWarning
 
 # An entry of Q that is this small beside the products that add up to it is what rounding left of zero.
 CANCELLED = 1e-14
 # How many variables of a direction are named.
 NAMED = 4
+# Curvature of the wrong sign below this share comes from floating point alone, and deserves no warning.
+UNNOTICED = 1e-9
+NEARLY_CONVEX = (
+    "The quadratic terms are slightly short of convex, as those of a rounded covariance matrix are. They are taken as "
+    "convex, so a better point than the answer may exist. To rule that out, give more digits or add to the diagonal."
+)
 
 
 class Weighted(NamedTuple):
@@ -81,8 +89,10 @@ class Forms:
         """A flagged sum that is not convex after it is multiplied by the sign, and the reason in words."""
         chosen = np.flatnonzero(flagged[self.owners])
         Q = self.Q if len(chosen) == len(self.owners) else self.Q[chosen][:, chosen]
-        found = negative_direction(sign * Q) if Q.nnz else None
-        if found is None:
+        if not Q.nnz or negative_direction(sign * Q, UNNOTICED) is None:
+            return None
+        if (found := negative_direction(sign * Q)) is None:
+            warnings.warn(NEARLY_CONVEX, ModelWarning, stacklevel=1)
             return None
         direction = np.zeros(len(self.owners))
         direction[chosen] = found

@@ -227,3 +227,23 @@ def test_a_huge_bound_that_binds_is_reached(limit):
     m.minimize((y - 2) ** 2 - x)
     s = m.solve()
     assert s[x] == pytest.approx(limit, rel=1e-7) and s.reduced_cost(x) == pytest.approx(-1, rel=1e-6)
+
+
+@pytest.mark.parametrize(("lower", "upper", "rest"), [(0, None, 0), (None, None, 0), (2, 5, 2), (None, -1, -1)])
+@pytest.mark.parametrize("curve", [lambda x: x**2, lp.exp])
+def test_a_variable_that_occurs_nowhere_rests_nearest_to_zero(lower, upper, rest, curve):
+    m = lp.Model()
+    x, idle = m.variable("x"), m.variable("idle", lower, upper)
+    m.add(x >= 3)
+    m.minimize(curve(x))
+    s = m.solve()
+    assert (s[x], s[idle], s.reduced_cost(idle)) == (pytest.approx(3), rest, 0)
+
+
+def test_a_matrix_that_is_convex_only_up_to_rounding_is_not_taken_in_silence(recwarn):
+    m = lp.Model()
+    x, y = m.variable("x"), m.variable("y")
+    m.minimize(x**2 + y**2 - 2 * x * y)
+    assert not recwarn
+    with pytest.warns(lp.ModelWarning, match="slightly short of convex"):
+        m.minimize(x**2 + y**2 - 2.0001 * x * y)

@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 from scipy.special import softmax, xlogy
 
+import lpmodel as lp
 from lpmodel.convex_program import OBJECTIVE, SmoothFunction, Terms
 from lpmodel.solver import solve
 from tests.support.convex import INF, assert_optimal, assert_unbounded, inequality, program_of, term
@@ -139,3 +140,19 @@ def test_a_logarithm_that_grows_for_ever_is_not_optimal():
     answer = solve(program_of([0], terms=[each(LOG, [[1]])], maximize=True))
     assert answer.status == "numerical_trouble"
     assert "kept growing" in answer.message
+
+
+def test_the_barrier_method_may_be_named():
+    m = lp.Model()
+    x = m.variable("x")
+    m.minimize(lp.exp(x - 1) - x)
+    assert m.solve(method="barrier")[x] == pytest.approx(1, abs=1e-4)
+
+
+def test_trouble_comes_with_a_message():
+    m = lp.Model()
+    x = m.variable("x", lower=None)
+    m.add(x <= 0)
+    m.maximize(lp.sqrt(x))  # the slope at the only feasible point is infinite, so there are no duals
+    s = m.solve()
+    assert s.status == "numerical_trouble" and "No verdict" in s.message
