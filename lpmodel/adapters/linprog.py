@@ -12,7 +12,7 @@ from ipm.arrays import Floats
 from ipm.general import compressed
 from ipm.result import Status
 from lpmodel import solver
-from lpmodel.adapters.linprog_inputs import bounds_of, kinds_of, rows, vector
+from lpmodel.adapters.linprog_inputs import NO_BOUND, bounds_of, kinds_of, rows, vector
 from lpmodel.answer import Answer
 from lpmodel.errors import InvalidValueError, ModelWarning
 from lpmodel.model import from_program
@@ -94,7 +94,7 @@ def linprog(
         c=costs,
         A=compressed(A.data, A.indices, A.indptr, A.shape),
         row_lower=np.concatenate((np.full(len(b_ub), -np.inf), b_eq)),
-        row_upper=np.concatenate((b_ub, b_eq)),
+        row_upper=np.concatenate((np.where(b_ub < NO_BOUND, b_ub, np.inf), b_eq)),
         lower=lower,
         upper=upper,
         integer=kinds % 2 == 1,

@@ -111,3 +111,7 @@ def test_the_older_methods_take_a_callback():
     result = linprog([-16, -10], [[2, 2], [2, 1]], [8, 6], method="interior-point", callback=seen.append)
     assert [step.nit for step in seen] == list(range(len(seen)))
     assert (seen[-1].fun, *seen[-1].slack) == close_to((result.fun, 0, 0), 1e-5)
+
+
+def test_a_huge_side_is_no_limit():
+    assert linprog([-1], [[1]], [1e30]).status == optimize.linprog([-1], [[1]], [1e30]).status == 3
