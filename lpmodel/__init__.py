@@ -114,6 +114,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("lpmodel")
     if name not in _ON_DEMAND:
         raise AttributeError(f"module 'lpmodel' has no attribute {name!r}")
     module = import_module(_ON_DEMAND[name])

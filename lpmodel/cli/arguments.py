@@ -4,6 +4,7 @@ import argparse
 from argparse import Namespace
 from typing import Any, NoReturn
 
+import lpmodel
 from lpmodel import applications
 from lpmodel.errors import InvalidValueError
 from lpmodel.formats.table_reader import TableFile
@@ -31,9 +32,7 @@ class Parser(argparse.ArgumentParser):
 
 class Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> NoReturn:
-        from importlib.metadata import version  # slow to import
-
-        print(f"lpmodel {version('lpmodel')}")
+        print(f"lpmodel {lpmodel.__version__}")
         parser.exit()
 
 

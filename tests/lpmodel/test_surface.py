@@ -1,5 +1,8 @@
 """Every public attribute is kept for ever, so none may appear by accident."""
 
+import tomllib
+from pathlib import Path
+
 import pytest
 
 import lpmodel as lp
@@ -41,3 +44,8 @@ def test_the_public_attributes_are_the_intended_ones(source):
     m.maximize(x.sum())
     subject = eval(source, {"lp": lp, "m": m, "x": x, "rows": rows, "s": m.solve()})
     assert {name for name in dir(subject) if not name.startswith("_")} == set(PUBLIC[source].split())
+
+
+def test_the_version_is_the_projects():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert lp.__version__ == project["version"]
