@@ -241,7 +241,7 @@ class Model:
         trace: record each iterate, for `Solution.trace`.
         exact: prove the answer in rational arithmetic, and give Fractions. A float means its shortest decimal.
         relax: ignore that variables are integer.
-        start: an earlier solution, of this model or of one with the same names, whose vertex to continue from.
+        start: an earlier solution, of this model or of one with the same names, whose vertex or plan to start from.
         options: x0, step_fraction, system, linear_solver and the variants of a method; see docs/methods.md.
         """
         given = locals()
@@ -260,7 +260,7 @@ class Model:
             if not isinstance(start, Solution):
                 raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")
             self._require_linear(program.convex, "start=", "Leave it out.")
-            options["start"] = start._basis_for(program)
+            options["start"] = start._start_for(program)
         if exact:
             from lpmodel.analysis.exact import solve_exactly
 

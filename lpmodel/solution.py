@@ -315,9 +315,11 @@ class Solution(SolutionReport):
         axes, rows = self._find_rows(constraint)
         return result(axes, values[rows])
 
-    def _basis_for(self, program: Program) -> Basis | None:
-        from lpmodel.algebra.matching import carried_basis
+    def _start_for(self, program: Program) -> Basis | np.ndarray | None:
+        from lpmodel.algebra.matching import carried_basis, carried_plan
 
+        if program.integer.any() and self._answer.x is not None:
+            return carried_plan(self._answer.x, self._columns, names_of(program)[0], program.lower, program.upper)
         return carried_basis(self._answer.basis, (self._columns, self._rows), names_of(program))
 
     @cached_property

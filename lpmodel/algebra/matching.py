@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ipm.arrays import Floats
 from ipm.general import Basis, Place
 from lpmodel.algebra.names import Names
 from lpmodel.errors import InvalidValueError
@@ -11,18 +12,28 @@ def carried_basis(basis: Basis | None, earlier: tuple[Names, Names], now: tuple[
     """An earlier basis for the variables and rows of now. A new variable is at its bound, and a new row is basic."""
     if all(map(_are_the_same, earlier, now)):
         return basis
-    columns, rows = map(_positions, earlier, now)
-    if earlier[0].written and now[0].written and columns[: now[0].written].max() < 0:
-        raise InvalidValueError(
-            f"start= is a solution of the model {earlier[0].register.model!r}, which has no variable in common with "
-            f"{now[0].register.model!r}. Pass an earlier solution of this model, or of one with the same names."
-        )
+    columns, rows = _column_positions(earlier[0], now[0]), _positions(earlier[1], now[1])
     if basis is None:
         return None
     # Position -1 picks the default, which is put at the end.
     return Basis(
         np.append(basis.columns, np.int8(Place.LOWER))[columns], np.append(basis.rows, np.int8(Place.BASIC))[rows]
     )
+
+
+def carried_plan(x: Floats, earlier: Names, now: Names, lower: Floats, upper: Floats) -> Floats:
+    """Earlier values for the variables of now, moved into their bounds. A new variable is as near to 0 as it may be."""
+    return np.clip(np.append(x, 0.0)[_column_positions(earlier, now)].astype(float), lower, upper)
+
+
+def _column_positions(earlier: Names, now: Names) -> np.ndarray:
+    columns = _positions(earlier, now)
+    if earlier.written and now.written and columns[: now.written].max() < 0:
+        raise InvalidValueError(
+            f"start= is a solution of the model {earlier.register.model!r}, which has no variable in common with "
+            f"{now.register.model!r}. Pass an earlier solution of this model, or of one with the same names."
+        )
+    return columns
 
 
 def _are_the_same(earlier: Names, now: Names) -> bool:

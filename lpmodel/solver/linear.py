@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ipm.certificates import bounds_cross
 from ipm.forms.step import Chain
-from ipm.general import GeneralForm, Point
+from ipm.general import Basis, GeneralForm, Point
 from ipm.methods.driver import confirm_unbounded, is_within, more_accurate, run_method, solve_chain
 from ipm.methods.judge import Judge
 from ipm.methods.table import refuse_interior_options
@@ -22,7 +22,7 @@ USABLE_BY_CROSSOVER = 1e-5
 def solve_linear(form: GeneralForm, options: SolveOptions, watch: Watch) -> Result:
     if bounds_cross(form):
         return solve_chain(Chain(form), watch)
-    if options.start is not None:
+    if isinstance(options.start, Basis):
         refuse_interior_options(options, "start= resumes from an earlier vertex by the simplex method")
         result = by_simplex(form, options.start, watch)
         if result.status is not Status.NUMERICAL_TROUBLE:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from ipm.general import Basis
 from ipm.options import Options, require
 
@@ -14,7 +16,7 @@ class SolveOptions(Options):
     presolve: bool = True
     crossover: bool = True
     relax: bool = False
-    start: Basis | None = None
+    start: Basis | np.ndarray | None = None  # an earlier vertex, or a plan for an integer program
     gap: float = 1e-6
 
     def _check_ranges(self) -> None:

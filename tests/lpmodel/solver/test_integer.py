@@ -208,3 +208,19 @@ def test_progress_is_shown_only_when_asked_for_and_closes_in(capsys):
     again = solve(program, verbose=True)
     assert "best plan" in capsys.readouterr().out
     assert np.array_equal(again.x, found.x) and (again.nodes, again.iterations) == (found.nodes, found.iterations)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_an_earlier_plan_is_the_one_to_beat_while_it_is_feasible(exact):
+    m = lp.Model()
+    x = m.variables("x", 4, binary=True)
+    room = m.add([5, 7, 4, 3] @ x <= 14)
+    m.maximize([8, 11, 6, 4] @ x)
+    earlier = m.solve(exact=exact)
+    m.maximize(m.objective + 30 * (new := m.variable("new", binary=True)))
+    m.add(x[1] + new <= 1)
+    seen = []
+    assert m.solve(start=earlier, callback=lambda progress: seen.append(progress.objective)).objective == 48
+    assert m.solve(start=earlier, max_iterations=0, presolve=False).best_plan.objective == 21 <= min(seen)
+    room.rhs = 4
+    assert m.solve(start=earlier, exact=exact).objective == 36
