@@ -46,7 +46,9 @@ def load(form, integer=None, **options):
 
 def verdict(form, integer=None):
     """(status, objective) by the simplex method. Presolve is off: it can confuse infeasible with unbounded."""
-    highs = load(form, integer, presolve="off", mip_rel_gap=0.0)
-    highs.run()
-    status = VERDICTS.get(highs.getModelStatus().name, "unknown")
+    for options in ({}, {"simplex_strategy": 4}, {"solver": "ipx"}):  # the dual method now and then gives up
+        highs = load(form, integer, presolve="off", mip_rel_gap=0.0, **options)
+        highs.run()
+        if (status := VERDICTS.get(highs.getModelStatus().name, "unknown")) != "unknown":
+            break
     return status, highs.getInfo().objective_function_value if status == "optimal" else None
