@@ -145,7 +145,7 @@ def run() -> list[Line]:
     data = [part.tolist() for part in transport_data(TERM_SIZE)]
     pulp = partial(pulp_terms, *data)
     script = in_turns(
-        lambda: python("examples/furniture.py"), lambda: python("-c", "import scipy.sparse, scipy.linalg"), 10
+        lambda: python("examples/furniture.py"), lambda: python("-c", "import scipy.sparse, scipy.linalg"), 40
     )
     memory = f"{our_bytes / 1e6:.0f} MB against {their_bytes / 1e6:.0f} MB"
     lines = [
