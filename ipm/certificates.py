@@ -7,7 +7,7 @@ entries differ by a relative `SLACK` at most, however the rows and columns are s
 import numpy as np
 
 from ipm.arrays import Flags, Floats
-from ipm.general import GeneralForm
+from ipm.general import GeneralForm, largest_entries
 
 SLACK = 1e-9
 # What a certificate proves must exceed what it misses by this factor. Rows that are dependent, and consistent, offer
@@ -49,9 +49,8 @@ def _may_be_rounding(form: GeneralForm, y: Floats, margin: float) -> bool:
     if margin > SLACK * np.abs(y).sum():
         return False
     sizes = np.abs(np.concatenate((form.row_lower, form.row_upper, form.lower, form.upper)))
-    noise, entries = ROUNDING * sizes.max(where=sizes < np.inf, initial=0.0), np.zeros(len(y))
-    np.maximum.at(entries, form.A.indices, np.abs(form.A.data))
-    units = np.where(entries > 0, np.minimum(entries, 1.0), 1.0)
+    noise = ROUNDING * sizes.max(where=sizes < np.inf, initial=0.0)
+    units = np.minimum(largest_entries(form.A.T), 1.0)
     return bool(margin <= np.abs(y) @ np.minimum(SLACK * units, noise))
 
 

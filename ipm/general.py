@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, sparray
 
 from ipm.arrays import Flags, Floats, Indices
 from ipm.errors import TooLargeError
@@ -24,6 +24,14 @@ def compressed(values: Floats, rows: Indices, starts: Indices, shape: tuple[int,
     vars(matrix).update(_BLANK, _shape=(int(shape[0]), int(shape[1])))
     matrix.data, matrix.indices, matrix.indptr = parts
     return matrix
+
+
+def largest_entries(matrix: sparray, empty: float = 1.0) -> Floats:
+    """The largest absolute entry of each column that has any."""
+    columns = csc_array(matrix)
+    largest = np.zeros(columns.shape[1])
+    np.maximum.at(largest, np.repeat(np.arange(len(largest)), np.diff(columns.indptr)), np.abs(columns.data))
+    return np.where(largest > 0, largest, empty)
 
 
 @dataclass(frozen=True, eq=False)

@@ -90,6 +90,10 @@ class ConvexParts:
     terms: tuple[Terms, ...] = ()
     matrix_inequalities: tuple[MatrixInequality, ...] = ()
 
+    def arguments(self) -> list[csr_array]:
+        """The matrices that take x to the arguments of the terms, and to the entries of the matrix inequalities."""
+        return [terms.F for terms in self.terms] + [inequality.F for inequality in self.matrix_inequalities]
+
     def values(self, x: Floats, rows: int) -> Floats:
         """What the parts add at x to each of so many rows and, in a last entry at `OBJECTIVE`, to the objective."""
         added = np.zeros(rows + 1)

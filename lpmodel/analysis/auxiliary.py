@@ -45,11 +45,3 @@ def share_of(deadline: float, share: float) -> float:
     """The earlier deadline that takes this share of the time that is left."""
     now = time.monotonic()
     return now + share * (deadline - now)
-
-
-def largest_entries(matrix: sparray, empty: float = 1.0) -> Floats:
-    """The largest absolute entry of each column that has any."""
-    columns = csc_array(matrix)
-    largest = np.zeros(columns.shape[1])
-    np.maximum.at(largest, np.repeat(np.arange(len(largest)), np.diff(columns.indptr)), np.abs(columns.data))
-    return np.where(largest > 0, largest, empty)

@@ -16,10 +16,10 @@ from scipy.sparse import csc_array, eye_array, hstack, vstack
 
 from ipm.arrays import Flags, Floats, Indices
 from ipm.certificates import checked_farkas
-from ipm.general import GeneralForm
+from ipm.general import GeneralForm, largest_entries
 from ipm.result import Status
 from ipm.vertex import Simplex, reoptimize
-from lpmodel.analysis.auxiliary import form_with, largest_entries, share_of, solve_by
+from lpmodel.analysis.auxiliary import form_with, share_of, solve_by
 from lpmodel.analysis.requirements import Requirements
 from lpmodel.answer import Answer
 from lpmodel.program import Program

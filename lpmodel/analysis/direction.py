@@ -5,9 +5,9 @@ from scipy.sparse import csc_array, hstack, vstack
 
 from ipm.arrays import Floats
 from ipm.certificates import checked_ray
-from ipm.general import GeneralForm
+from ipm.general import GeneralForm, largest_entries
 from ipm.result import Status
-from lpmodel.analysis.auxiliary import form_with, largest_entries, solve_by
+from lpmodel.analysis.auxiliary import form_with, solve_by
 from lpmodel.convex_program import ConvexParts
 from lpmodel.program import Program
 
@@ -44,9 +44,7 @@ def sparse_ray(form: GeneralForm, known: Floats | None, deadline: float, helpers
 
 def convex_ray(program: Program, parts: ConvexParts, known: Floats | None, deadline: float) -> Floats | None:
     """An extreme ray that leaves every curved term as it is; else the known ray, without moves that touch nothing."""
-    arguments = [*parts.quadratics.values(), *(terms.F for terms in parts.terms)]
-    arguments += [inequality.F for inequality in parts.matrix_inequalities]
-    form, matrix = program.minimization(), vstack([program.A, *arguments])
+    form, matrix = program.minimization(), vstack([program.A, *parts.quadratics.values(), *parts.arguments()])
     still = np.zeros(matrix.shape[0] - len(form.row_lower))
     sides = np.r_[form.row_lower, still], np.r_[form.row_upper, still]
     linear = form_with(form.c, matrix, sides, (form.lower, form.upper))

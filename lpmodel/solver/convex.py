@@ -42,7 +42,7 @@ def _with_idle_variables_fixed(program: Program, parts: ConvexParts) -> Program:
     idle = (program.c == 0) & (program.A.indptr[1:] == program.A.indptr[:-1])
     for Q in parts.quadratics.values():
         idle[Q.row] = False
-    for F in [terms.F for terms in parts.terms] + [block.F for block in parts.matrix_inequalities]:
+    for F in parts.arguments():
         idle[F.indices] = False
     if not idle.any():
         return program
