@@ -22,6 +22,7 @@ from lpmodel.convex_program import ConvexParts, SmoothFunction
 from lpmodel.display.text import DIGITS, LINES, counted, rows_text, status_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.program import Program
+from lpmodel.solver.pipeline import NO_VERDICT
 
 # Seconds. A person is waiting, and a conflict that is not yet irreducible is still of use.
 TIME_LIMIT = 50.0
@@ -77,12 +78,11 @@ def explain(
     if answer.status == Status.OPTIMAL:
         remark = "There is an optimum, so nothing is in conflict and nothing grows without limit."
     elif answer.status == Status.NUMERICAL_TROUBLE:
-        remark = "No verdict passed its check. Choose units that bring the numbers closer together, and set bounds."
+        remark = NO_VERDICT
     else:
         remark = "The solve stopped before a verdict, so there may well be an optimum. Let it run to its end."
-    return Explanation(
-        answer.status, "\n".join(filter(None, [status_text(program.name, answer), remark, answer.message]))
-    )
+    lines = dict.fromkeys([status_text(program.name, answer), remark, answer.message])  # the message may be the remark
+    return Explanation(answer.status, "\n".join(filter(None, lines)))
 
 
 def _explain_convex(

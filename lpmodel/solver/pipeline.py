@@ -12,7 +12,8 @@ from lpmodel.solver.linear import solve_linear
 from lpmodel.solver.options import SolveOptions
 
 NO_VERDICT = (
-    "No verdict passed its check. Choose units that bring the coefficients closer together, or a looser tolerance=."
+    "No verdict passed its check. Choose units that bring the coefficients closer together, set bounds, or pass a "
+    "looser tolerance=."
 )
 
 

@@ -198,4 +198,4 @@ def test_a_conflict_shows_rows_as_the_model_prints_them():
 def test_numerical_trouble_is_not_explained_as_a_stopped_run():
     m, x = model("x")
     m.maximize(lp.log(x))
-    assert "No verdict passed its check" in str(m.solve().explain())
+    assert str(m.solve().explain()).count("No verdict passed its check") == 1
