@@ -1,13 +1,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/pip install --quiet --no-build-isolation --editable
+PIP := $(BIN)/pip install --quiet $(PIP_OPTIONS)
+INSTALL := $(PIP) --no-build-isolation --editable
+PYTEST_OPTIONS ?= -n auto
+# These go in first and with build isolation, since one of them may have no wheel for this Python.
+PRINT_REQUIREMENTS := import tomllib; toml = tomllib.load(open("pyproject.toml", "rb")); \
+	print(*toml["build-system"]["requires"], *toml["project"]["dependencies"])
 
-.PHONY: build demo lint test bench clean
+# The lowest Python that pyproject.toml allows, and the highest that runs from the PATH.
+OLDEST_PYTHON ?= python$(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
+NEWEST_PYTHON ?= $(shell for n in $$(seq 30 -1 0); do python3.$$n -V >/dev/null 2>&1 && echo python3.$$n && break; done)
+
+.PHONY: build demo lint pytest test test-oldest test-newest bench clean
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --upgrade pip setuptools Cython numpy scipy
+	$(PIP) --upgrade pip $$($(BIN)/python -c '$(PRINT_REQUIREMENTS)')
 	$(INSTALL) ".[test]"
 	touch $@
 
@@ -24,8 +33,27 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test: build lint
-	$(BIN)/python -m pytest -q -n auto
+pytest: build
+	$(BIN)/python -m pytest -q $(PYTEST_OPTIONS)
+
+test: build lint pytest
+
+# Test a copy of the sources in build/$(1), which keeps its own environment and kernels from one run to the next.
+define test_copy
+	mkdir -p build/$(1)
+	rsync -a --delete --exclude .git --exclude-from .gitignore --exclude /$(VENV) ./ build/$(1)
+	PYTHONPATH= $(MAKE) -C build/$(1) pytest VENV=.venv PYTHON=$(2) PIP_OPTIONS="$(3)"
+endef
+
+build/oldest.txt: pyproject.toml
+	mkdir -p build
+	sed 's/\[[a-z,]*\]>=/>=/g' $< | grep -o '"[A-Za-z][A-Za-z0-9_.-]*>=[0-9.]*' | sed 's/"//; s/>=/==/' > $@
+
+test-oldest: build/oldest.txt
+	$(call test_copy,oldest,$(OLDEST_PYTHON),--constraint ../oldest.txt)
+
+test-newest:
+	$(call test_copy,newest,$(NEWEST_PYTHON),--upgrade --upgrade-strategy eager)
 
 bench: build
 	$(INSTALL) ".[bench]"
