@@ -1,5 +1,6 @@
 """Solve a PuLP problem: `problem.solve(lpmodel.adapters.pulp.Solver())`."""
 
+import math
 import operator
 from typing import Any
 
@@ -14,10 +15,14 @@ from lpmodel.solution import Solution
 __all__ = ["Solver"]
 
 SENSES = {pulp.LpConstraintLE: operator.le, pulp.LpConstraintGE: operator.ge, pulp.LpConstraintEQ: operator.eq}
-VERDICTS = {
-    Status.OPTIMAL: pulp.LpStatusOptimal,
-    Status.INFEASIBLE: pulp.LpStatusInfeasible,
-    Status.UNBOUNDED: pulp.LpStatusUnbounded,
+# PuLP 4 keeps its model in a compiled core, and a solve returns statistics where it used to set the problem's status.
+IS_PULP_4 = hasattr(pulp, "LpSolveStatus")
+VERDICTS = {Status.OPTIMAL: "Optimal", Status.INFEASIBLE: "Infeasible", Status.UNBOUNDED: "Unbounded"}
+STOPS = {
+    Status.TIME_LIMIT: "TimeLimit",
+    Status.ITERATION_LIMIT: "IterationLimit",
+    Status.INTERRUPTED: "Interrupted",
+    Status.NUMERICAL_TROUBLE: "NumericalError",
 }
 # Keywords of PuLP's own solvers that cannot change an answer.
 WITHOUT_EFFECT = ("warmStart", "keepFiles")
@@ -50,7 +55,8 @@ class Solver(pulp.LpSolver):
     def copy(self) -> "Solver":
         return Solver(self.mip, self.msg, self.timeLimit, **self._options)
 
-    def actualSolve(self, problem: Any) -> int:
+    def actualSolve(self, problem: Any) -> Any:
+        start = pulp.apis.core.clocks() if IS_PULP_4 else None
         variables, constraints = problem.variables(), _constraints(problem)
         model = _translated(problem, variables, constraints)
         settings = {"relax": not self.mip, "verbose": bool(self.msg), "time_limit": self.timeLimit}
@@ -59,37 +65,51 @@ class Solver(pulp.LpSolver):
         has_plan = answer.x is not None and (solution.status == Status.OPTIMAL or answer.nodes is not None)
         x, y, z = (part if has_plan else None for part in (answer.x, answer.y, answer.z))
         for j, variable in enumerate(variables):
-            variable.varValue, variable.dj = (None if part is None else float(part[j]) for part in (x, z))
-        for i, constraint in enumerate(constraints.values()):
+            variable.varValue = None if x is None else float(x[j])
+            _assign(variable, "dj", None if z is None else float(z[j]))
+        for i, (_, constraint) in enumerate(constraints):
             # As with PuLP's default solver, a slack is the right side less the left, whatever the sense.
-            constraint.pi = None if y is None else float(y[i])
-            constraint.slack = 0.0 - constraint.value() if has_plan else None
-        status = VERDICTS.get(solution.status, pulp.LpStatusNotSolved)
+            _assign(constraint, "slack", 0.0 - constraint.value() if has_plan else None)
+            _assign(constraint, "pi", None if y is None else float(y[i]))
+        if IS_PULP_4:
+            status = pulp.LpSolveStatus[(VERDICTS | STOPS)[solution.status]]
+            return self.buildStats(problem, status, has_plan, start=start, best_bound=answer.bound)
+        status = getattr(pulp, "LpStatus" + VERDICTS.get(solution.status, "NotSolved"))
         stopped_with_plan = has_plan and solution.status != Status.OPTIMAL
         problem.assignStatus(status, pulp.LpSolutionIntegerFeasible if stopped_with_plan else None)
         return status
 
 
-def _constraints(problem: Any) -> dict[str, Any]:
-    """By name. PuLP 3.3 moved the dict, and warns of any use of the old attribute."""
-    return problem._constraints if hasattr(problem, "_constraints") else problem.constraints
+def _assign(owner: Any, field: str, value: float | None) -> None:
+    """PuLP 4 ignores None, so there NaN replaces what an earlier solve left."""
+    setattr(owner, field, value)
+    if value is None and getattr(owner, field) is not None:
+        setattr(owner, field, math.nan)
 
 
-def _translated(problem: Any, variables: list[Any], constraints: dict[str, Any]) -> Model:
-    if problem.sos1 or problem.sos2:
+def _constraints(problem: Any) -> list[tuple[str, Any]]:
+    """With their names. PuLP 3.3 moved the dict, and warns of any use of the old attribute."""
+    if IS_PULP_4:
+        return [(constraint.name, constraint) for constraint in problem.constraints()]
+    return list((problem._constraints if hasattr(problem, "_constraints") else problem.constraints).items())
+
+
+def _translated(problem: Any, variables: list[Any], constraints: list[tuple[str, Any]]) -> Model:
+    if problem.has_sos() if IS_PULP_4 else problem.sos1 or problem.sos2:
         raise InvalidValueError(f"{problem.name!r} has SOS sets, which lpmodel cannot solve. Use binary variables.")
     model = Model(problem.name)
+    key = operator.attrgetter("id") if IS_PULP_4 else id  # PuLP 4 makes a new object each time it hands a variable out
     ours = {
-        id(variable): model.variable(
+        key(variable): model.variable(
             variable.name, variable.lowBound, variable.upBound, integer=variable.cat == pulp.LpInteger
         )
         for variable in variables
     }
 
     def terms(expression: Any) -> Any:
-        return total(coefficient * ours[id(variable)] for variable, coefficient in expression.items())
+        return total(coefficient * ours[key(variable)] for variable, coefficient in expression.items())
 
-    for name, constraint in constraints.items():
+    for name, constraint in constraints:
         model.add(SENSES[constraint.sense](terms(constraint), -constraint.constant), name=name)
     set_objective = model.maximize if problem.sense == pulp.LpMaximize else model.minimize
     if problem.objective is not None:
