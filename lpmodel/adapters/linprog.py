@@ -12,7 +12,8 @@ from ipm.arrays import Floats
 from ipm.general import compressed
 from ipm.result import Status
 from lpmodel import solver
-from lpmodel.adapters.linprog_inputs import NO_BOUND, bounds_of, kinds_of, rows, vector
+from lpmodel.adapters.linprog_inputs import NO_BOUND, UnreadableError, bounds_of, kinds_of, rows, vector
+from lpmodel.adapters.linprog_rounding import has_single_precision, loosened, restored
 from lpmodel.answer import Answer
 from lpmodel.errors import InvalidValueError, ModelWarning
 from lpmodel.model import from_program
@@ -84,7 +85,7 @@ def linprog(
     costs = vector("c", c)
     count = len(costs)
     if not count:
-        raise InvalidValueError("linprog: c is empty. Give a cost for each variable.")
+        raise UnreadableError("linprog: c is empty. Give a cost for each variable.")
     (A_ub, b_ub), (A_eq, b_eq) = rows("ub", A_ub, b_ub, count), rows("eq", A_eq, b_eq, count)
     (lower, upper), kinds = bounds_of(bounds, count), kinds_of(integrality, count)
     A = sparse.vstack([A_ub, A_eq], format="csr").tocsc()
@@ -109,7 +110,7 @@ def linprog(
                 "Otherwise use lp.Model and m.solve(callback=)."
             )
         settings["trace"] = True
-    answer = solver.solve(_with_switches(program, kinds >= 2), **settings)
+    answer = _solve(_with_switches(program, kinds >= 2), settings)
     for iteration, iterate in enumerate(answer.trace or ()):
         callback(_progress(program, iterate.x, iteration, len(b_ub)))
     return _result(program, answer, len(b_ub))
@@ -117,6 +118,16 @@ def linprog(
 
 class UnsupportedError(InvalidValueError, NotImplementedError):
     """What SciPy too refuses with NotImplementedError."""
+
+
+def _solve(program: Program, settings: dict[str, Any]) -> Answer:
+    answer = solver.solve(program, **settings)
+    if answer.status not in (Status.INFEASIBLE, Status.NUMERICAL_TROUBLE) or not has_single_precision(program):
+        return answer
+    if "time_limit" in settings:
+        settings = settings | {"time_limit": max(settings["time_limit"] - answer.seconds, 0.0)}
+    second = solver.solve(loosened(program), **settings)
+    return answer if second.status in (Status.INFEASIBLE, Status.NUMERICAL_TROUBLE) else restored(second, program)
 
 
 def _settings(method: Any, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,19 +6,27 @@ import numpy as np
 from scipy import sparse
 
 from ipm.arrays import Floats
+from lpmodel.algebra.narrow_floats import is_narrow, widened
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
 # SciPy's default method takes a bound this large for infinite, and code that was written for it relies on that.
 NO_BOUND = 1e20
 
 
+class UnreadableError(InvalidTypeError, InvalidValueError):
+    """For ragged, missing or textual data, SciPy raises TypeError or ValueError, depending on the argument."""
+
+
 def _floats(name: str, data: Any) -> Floats:
     try:
         if np.iscomplexobj(data):
             raise TypeError("it is complex")
-        return np.array(data, dtype=float)  # None becomes NaN
-    except (TypeError, ValueError) as error:
-        raise InvalidTypeError(f"linprog: {name} must be an array of real numbers, but {error}.") from error
+        array = np.asarray(data)
+        return widened(array) if is_narrow(array.dtype) else array.astype(float)  # None becomes NaN
+    except (TypeError, ValueError, OverflowError) as error:
+        raise UnreadableError(
+            f"linprog: {name} must be an array of real numbers, but {str(error).rstrip('.')}."
+        ) from error
 
 
 def _require_finite(name: str, values: Floats) -> None:
@@ -64,7 +72,9 @@ def bounds_of(bounds: Any, count: int) -> tuple[Floats, Floats]:
 
 def kinds_of(integrality: Any, count: int) -> np.ndarray:
     """For each variable: 0 continuous, 1 integer, 2 semi-continuous, 3 semi-integer."""
-    kinds = vector("integrality", 0 if integrality is None else integrality)
+    kinds = vector("integrality", integrality)
+    if not len(kinds):
+        return np.zeros(count, int)
     if len(kinds) not in (1, count) or not np.isin(kinds, (0, 1, 2, 3)).all():
         raise InvalidValueError(
             f"linprog: integrality must be 0, 1, 2 or 3, given once or for each of {count} variables."

@@ -11,6 +11,7 @@ from scipy.sparse import issparse
 
 from lpmodel.algebra.axes import Axes, Axis, listing, plain_axes, shape_of, size_of, subscript
 from lpmodel.algebra.indexing import Shaped
+from lpmodel.algebra.narrow_floats import is_narrow, widened
 from lpmodel.algebra.numeric import WHOLE_LIMIT, Numbers, number, objects, rational
 from lpmodel.algebra.pairing import mismatch, pair, spread
 from lpmodel.errors import InvalidTypeError, InvalidValueError
@@ -38,7 +39,7 @@ def _unpacked(given: Any) -> Cells:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(given, pandas.Series | pandas.DataFrame):
         axes = tuple(Axis.of(index, f"the {type(given).__name__}") for index in given.axes)
-        return Cells(axes, given.to_numpy().ravel())
+        return Cells(axes, _pandas_values(given).ravel())
     if isinstance(given, Shaped):
         values = given.to_numpy() if hasattr(given, "to_numpy") else objects(given.values())
         return Cells(given._axes, values.ravel())
@@ -64,6 +65,15 @@ def _unpacked(given: Any) -> Cells:
     return Cells((), objects([given]))
 
 
+def _pandas_values(given: Any) -> np.ndarray:
+    """pandas would widen a float32 column bit for bit, to the type of the columns beside it."""
+    values = given.to_numpy()
+    if given.ndim == 2 and not is_narrow(values.dtype) and (narrow := np.flatnonzero(given.dtypes == np.float32)).size:
+        values = values.copy()
+        values[:, narrow] = widened(given.iloc[:, narrow].to_numpy())
+    return values
+
+
 def _is_container(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
@@ -84,6 +94,7 @@ def _nested(axis: Axis, items: list[Any]) -> Cells:
                 raise InvalidValueError(f"Their shapes are {shape_of(first)} and {shape_of(axes)}.")
         except InvalidValueError as error:
             raise InvalidValueError(f"The entries {axis.keys[0]!r} and {key!r} are not alike. {error}") from None
+        values = widened(values) if is_narrow(values.dtype) else values
         rows.append(values if order is None else values[order])
     alike = len({row.dtype for row in rows}) == 1
     return Cells((axis, *first), np.concatenate(rows if alike else [row.astype(object) for row in rows]))
@@ -131,7 +142,7 @@ def numbers(found: Cells, what: object, infinite: bool = False, missing: float |
     if values.dtype.kind in "iu" and len(values) and max(int(values.max()), -int(values.min())) >= WHOLE_LIMIT:
         values = values.astype(object)
     if values.dtype.kind in "biuf":
-        floats = values.astype(np.float64)
+        floats = widened(values)
     else:
         items = list(values) if values.dtype.kind in "mM" else values.tolist()
         read: list[Any] = [missing if item is None else number(item) for item in items]

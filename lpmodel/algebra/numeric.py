@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from lpmodel.algebra.narrow_floats import is_narrow, widened
 from lpmodel.errors import InvalidValueError
 
 # Below this, every integer is a float, and its own shortest decimal.
@@ -28,8 +29,10 @@ Recipe = tuple[Any, ...]  # a function, then its arguments; `Numbers` among them
 
 def number(value: object) -> float | Fraction | None:
     """A real number as a float, or as a Fraction where a float would lose something. None for anything else."""
-    if isinstance(value, float | np.floating | np.bool_):
+    if isinstance(value, float | np.bool_):
         return float(value)
+    if isinstance(value, np.floating):
+        return widened(np.array([value])).item()
     if isinstance(value, np.timedelta64):  # NumPy counts it as an integer
         return None
     if isinstance(value, Integral):
@@ -46,7 +49,7 @@ def number(value: object) -> float | Fraction | None:
     if isinstance(value, Real) or (getattr(value, "is_number", None) is True and value.is_real):  # type: ignore[attr-defined]
         return float(value)  # type: ignore[arg-type]
     if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
-        return number(value.item())
+        return number(value[()] if is_narrow(value.dtype) else value.item())
     return None
 
 

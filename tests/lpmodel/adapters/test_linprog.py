@@ -83,10 +83,17 @@ def test_the_result_is_a_dict_with_attributes():
     ("call", "error", "words"),
     [
         ({"c": []}, ValueError, "c is empty"),
+        ({"c": None}, TypeError, "c is empty"),
         ({"c": [1, None]}, ValueError, "c holds inf, nan or None"),
         ({"c": [1, 1], "A_ub": [[1, 1]], "b_ub": [1, 2]}, ValueError, r"A_ub has shape \(1, 2\)"),
         ({"c": [1, 1], "b_eq": [1]}, ValueError, "A_eq has shape"),
         ({"c": [1, 1, 1], "bounds": [(0, 1)] * 2}, ValueError, "bounds has shape"),
+        ({"c": [1, 1], "bounds": [(0, 1), (0,)]}, ValueError, "bounds must be an array"),
+        ({"c": [1, 1], "bounds": [(0, 1), None]}, ValueError, "bounds must be an array"),
+        ({"c": [1], "bounds": (0, "many")}, ValueError, "bounds must be an array"),
+        ({"c": [1], "bounds": {0: 1}}, TypeError, "bounds must be an array"),
+        ({"c": [1, 1], "A_ub": [[1, 1], [1]], "b_ub": [1, 2]}, TypeError, "A_ub must be an array"),
+        ({"c": [1, 1], "integrality": [[1, 1], [1]]}, ValueError, "integrality must be an array"),
         ({"c": [1], "integrality": 4}, ValueError, "0, 1, 2 or 3"),
         ({"c": [1], "method": "guess"}, ValueError, "guess"),
         ({"c": [1], "callback": print}, NotImplementedError, "callback"),
@@ -95,6 +102,44 @@ def test_the_result_is_a_dict_with_attributes():
 def test_bad_calls_raise_as_in_scipy(call, error, words):
     with pytest.raises(error, match=words):
         linprog(**call)
+
+
+def share_calls(shares):
+    """Shares that must add up to 1, as bounds, as right sides and as coefficients."""
+    n = len(shares)
+    c, total = np.arange(1.0, n + 1), {"A_eq": np.ones((1, n)), "b_eq": [1]}
+    yield {"c": c, **total, "bounds": np.column_stack([shares, shares])}
+    yield {"c": c, **total, "A_ub": -np.eye(n), "b_ub": -shares}
+    yield {"c": c, "A_eq": np.vstack([np.eye(n), np.ones(n)]), "b_eq": np.append(shares, 1.0)}
+    yield {"c": c, "A_eq": shares[None], "b_eq": [1], "bounds": (1, 1), "integrality": 1}
+
+
+@pytest.mark.parametrize("count", [3, 5, 7, 10])
+def test_equal_float32_shares_add_up_as_in_scipy(count):
+    for call in share_calls(np.full(count, 1 / count, np.float32)):
+        ours, theirs = linprog(**call), optimize.linprog(**call)
+        assert (ours.status, theirs.status, ours.fun) == (0, 0, close_to(theirs.fun))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_computed_float32_shares_add_up_within_their_rounding_only(seed):
+    amounts = np.random.default_rng(seed).uniform(1, 900, 3 + seed).astype(np.float32)
+    shares = amounts / amounts.sum()
+    for call in share_calls(shares):
+        result = linprog(**call)
+        assert result.x == close_to(np.ones(len(shares)) if "integrality" in call else shares, 1e-6)
+        assert len(result.eqlin.marginals) == len(call["b_eq"])
+    assert [linprog(**call).status for call in share_calls(shares * np.float32(1.00001))] == [2] * 4
+
+
+def test_a_second_try_says_so_and_gives_marginals():
+    result = linprog([2, 3], [[-1, 0], [1, 0]], np.float32([-0.12345679, 0.12345677]), [[1, 1]], [1])
+    assert "single precision" in result.message
+    assert (*result.ineqlin.marginals, *result.eqlin.marginals) == close_to((0, -1, 3))
+
+
+def test_an_empty_integrality_is_none():
+    assert linprog([1, 1], bounds=(0.5, 1), integrality=[]).fun == 1
 
 
 def test_an_unknown_option_warns():
