@@ -194,7 +194,7 @@ class Model:
         """Save the model as an MPS or LP file. The suffix tells the format, and .gz, .bz2 or .xz may follow it."""
         from lpmodel.formats import write_program
 
-        write_program(with_plain_names(self._program()), path)
+        write_program(with_plain_names(assemble(self._rows, self._objective, self._maximize, expand=True)), path)
 
     @checks_its_arguments
     def compile(self, form: str = "bounded", *, relax: bool = False) -> Compiled:

@@ -21,7 +21,7 @@ from lpmodel.algebra.terms import Terms
 from lpmodel.program import ExactValues, Program
 
 
-def lowered(rows: Rows, objective: Any, maximize: bool) -> tuple[Rows, Any, Any]:
+def lowered(rows: Rows, objective: Any, maximize: bool, expand: bool = False) -> tuple[Rows, Any, Any]:
     """The model with helpers, after all that is the user's, in place of atoms and penalties; and its convex parts."""
     if rows.as_read is not None and rows.as_read.holds_for(rows, objective):
         return rows.as_read.lowered(rows, objective)
@@ -41,12 +41,15 @@ def lowered(rows: Rows, objective: Any, maximize: bool) -> tuple[Rows, Any, Any]
         return rows, objective, None
     from lpmodel.algebra.convex.lowering import lower_curved
 
-    return rows, *lower_curved(rows, objective, remaining)
+    return rows, *lower_curved(rows, objective, remaining, expand)
 
 
-def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False) -> Program:
-    """A snapshot of the model, which later edits leave alone. Exact values are worked out only on request."""
-    rows, objective, convex = lowered(rows, objective, maximize)
+def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False, expand: bool = False) -> Program:
+    """A snapshot of the model, which later edits leave alone. Exact values are worked out only on request.
+
+    With `expand`, sums of squares are multiplied out, as a file holds them.
+    """
+    rows, objective, convex = lowered(rows, objective, maximize, expand)
     columns: Table = rows.columns
     width = columns.register.size
     row_names = Names(rows.register.fork())

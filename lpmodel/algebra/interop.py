@@ -96,6 +96,8 @@ class Foreign:
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         name, first = function.__name__, arguments[0] if arguments else None
+        if name == "atleast_2d" and sys._getframe(1).f_globals.get("__name__", "").startswith("scipy.sparse."):
+            return np.atleast_2d(np.asarray(self))  # how SciPy 1.13 finds out that `*` is ours
         if name == "dot" and len(arguments) == 2:
             return first @ arguments[1] if first is self else self.__rmatmul__(first)  # type: ignore[attr-defined]
         is_method = first is self and name in METHODS and hasattr(self, name)

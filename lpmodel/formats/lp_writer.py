@@ -55,10 +55,10 @@ def _coefficient(value: float) -> str:
 
 
 def _brackets(Q: coo_array, row: int, names: Texts) -> str:
-    """x'Qx / 2, a term to a line. The objective states twice its terms, and then halves them."""
+    """x'Qx / 2, a term to a line. The objective states twice its terms, and then halves them. SCIP refuses `^ 2`."""
     i, j, values = triangle(Q)
     values = np.where(i == j, 0.5, 1.0) * values * (2 if row == OBJECTIVE else 1)
-    terms = "\n  " + number_texts(values, _coefficient) + names[i] + np.where(i == j, " ^ 2", " * " + names[j])
+    terms = "\n  " + number_texts(values, _coefficient) + names[i] + np.where(i == j, " ^2", " * " + names[j])
     return " + [" + joined(terms) + (" ] / 2" if row == OBJECTIVE else " ]")
 
 

@@ -63,6 +63,8 @@ def _ranges(program: Program) -> tuple[Flags, Flags, Floats]:
     lower, upper = program.row_lower, program.row_upper
     with np.errstate(invalid="ignore", over="ignore"):
         width = np.where(lower == upper, 0.0, upper - lower)
+        short = np.round(width, 9)  # from 1000.1 to 1000.4, a width of 0.3 serves as well as 0.2999999999999545
+        width = np.where((lower + short == upper) | (upper - short == lower), short, width)
         fits = (width >= 0) & (width < NO_LIMIT)
         return fits & (lower + width == upper), fits & (upper - width == lower), width
 

@@ -8,10 +8,10 @@ from scipy.sparse import coo_array, csr_array
 from lpmodel import convex_program
 from lpmodel.algebra.compressed import gather
 from lpmodel.algebra.convex.atoms import EIGENVALUE, PRODUCT, SQUARE, Smooth
-from lpmodel.algebra.convex.quadratic import Forms, Weighted, entangled
+from lpmodel.algebra.convex.quadratic import Forms, Weighted, entangled, is_quadratic
 from lpmodel.algebra.nonlinear.atoms import NotConvexError
 from lpmodel.algebra.nonlinear.lowering import Remaining
-from lpmodel.algebra.numeric import Numbers
+from lpmodel.algebra.numeric import Numbers, run_sums
 from lpmodel.algebra.rows import Rows
 from lpmodel.algebra.scalars import expression
 from lpmodel.algebra.table import LOWER, UPPER
@@ -20,13 +20,13 @@ from lpmodel.convex_program import OBJECTIVE, ConvexParts, MatrixInequality
 from lpmodel.errors import InvalidValueError
 
 
-def lower_curved(rows: Rows, objective: Any, remaining: Remaining) -> tuple[Any, ConvexParts | None]:
+def lower_curved(rows: Rows, objective: Any, remaining: Remaining, expand: bool) -> tuple[Any, ConvexParts | None]:
     """The objective and the convex parts of a private copy of a model, in which all else is linear by now."""
     terms = Weighted.of(remaining.weights)
     if not len(terms.owners):
         return objective, None
     lowering = Lowering(rows, remaining)
-    expanded = entangled(remaining.catalog, terms)
+    expanded = (is_quadratic if expand else entangled)(remaining.catalog, terms)
     quadratics: dict[int, coo_array] = {}
     if expanded.any():
         forms = Forms(remaining.catalog, terms.where(expanded), rows.register.size + 1)
@@ -132,7 +132,8 @@ class Lowering:
         lower, upper = columns.read(LOWER), columns.read(UPPER)
         if atom.exponent > 0:  # a helper then stands for what is never negative
             lower[self.width - columns.register.helpers :] = 0
-        least = F.maximum(0) @ lower + F.minimum(0) @ upper + g
+        extremes = np.where(F.data > 0, lower[F.indices], upper[F.indices])
+        least = run_sums(F.data * extremes, F.indptr) + g
         for k in np.flatnonzero(least < -1e-12 * np.abs(g))[:1].tolist():
             raise NotConvexError(
                 f"The term {catalog.describe(int(group.elements[k]))} is not convex on both sides of zero, and the "

@@ -40,10 +40,14 @@ class Weighted(NamedTuple):
         return Weighted(*(part[chosen] for part in self))
 
 
+def is_quadratic(catalog: Catalog, terms: Weighted) -> np.ndarray:
+    is_product = [isinstance(atom, Product) for atom in catalog.atoms]
+    return np.repeat(np.array(is_product, bool), np.diff(catalog.starts))[terms.elements]
+
+
 def entangled(catalog: Catalog, terms: Weighted) -> np.ndarray:
     """Which terms must be multiplied out: the quadratic ones of each sum, unless all are squares of one sign."""
-    is_product = [isinstance(atom, Product) for atom in catalog.atoms]
-    quadratic = np.repeat(np.array(is_product, bool), np.diff(catalog.starts))[terms.elements]
+    quadratic = is_quadratic(catalog, terms)
     bends = np.sign(terms.weights) * catalog.curvatures(terms.elements) * quadratic
     mixed = np.abs(np.bincount(terms.owners, bends)) < np.bincount(terms.owners, quadratic)
     return quadratic & mixed[terms.owners]

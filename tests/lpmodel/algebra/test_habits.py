@@ -77,6 +77,7 @@ def added_in_place(x):
         lambda x: 2**x + 3 ** x[0, 0],
         lambda x: np.ma.array(POINT) * x,
         lambda x: sparse.dok_array(POINT * (POINT > 1)) - x,
+        lambda x: sparse.csr_array(POINT) * x + sparse.coo_array(POINT) * x[0] + POINT,
         lambda x: x / (x - x + 2) + (x - x + 3) * x,
     ],
 )

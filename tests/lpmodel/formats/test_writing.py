@@ -192,3 +192,10 @@ def test_errors_name_the_users_path(tmp_path):
         write_program(program_of([[1]]), tmp_path / "nowhere" / "m.lp")
     with pytest.raises(FileFormatError, match=r"\.mps"):
         write_program(program_of([[1]]), tmp_path / "m.txt")
+
+
+def test_a_range_has_the_short_width_if_that_gives_the_same_sides(tmp_path):
+    write_program(program_of([[1]], row_lower=np.array([1000.1]), row_upper=np.array([1000.4])), tmp_path / "m.mps")
+    program = read_program(tmp_path / "m.mps")
+    assert (program.row_lower[0], program.row_upper[0]) == (1000.1, 1000.4)
+    assert " 0.3\n" in (tmp_path / "m.mps").read_text()
