@@ -5,6 +5,7 @@ IS_MAXIMUM = {
     **dict.fromkeys(["max", "maximize", "maximise", "maximum"], True),
 }
 SETS, SEMI_CONTINUOUS = "special ordered sets (SOS)", "semi-continuous variables"
+SEMI_INTEGER = "semi-integer variables"
 INDICATORS, SEVERAL_OBJECTIVES = "indicator constraints", "several objectives"
 
 MPS_FEATURES = {
@@ -18,15 +19,19 @@ MPS_FEATURES = {
 MPS_QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
 
 LP_FEATURES = {
-    **dict.fromkeys(["semi", "semis", "semi-continuous", "semi-integer"], SEMI_CONTINUOUS),
+    **dict.fromkeys(["semi", "semis", "semi-continuous", "semi continuous", "s.c."], SEMI_CONTINUOUS),
+    **dict.fromkeys(["semi-integer", "semi-integers", "semi integer", "semi integers", "s.i."], SEMI_INTEGER),
+    **dict.fromkeys(["partial integer", "partial integers", "p.i."], "partial integer variables"),
     **dict.fromkeys(["sos", "sos1", "sos2"], SETS),
     **dict.fromkeys(["general constraints", "general constraint", "gencons", "genconstrs"], "general constraints"),
     **dict.fromkeys(["pwl", "pwlobj"], "piecewise-linear terms"),
     "multi-objectives": SEVERAL_OBJECTIVES,
     "scenario": "scenarios",
 }
+# Rows that a solver may hold back. Gurobi puts a level after the heading.
+LP_LAZY_ROWS = ("lazy constraints", "user cuts", "delayed rows", "model cuts")
 LP_SECTIONS = {
-    **dict.fromkeys(["subject to", "such that", "st", "st.", "s.t.", "lazy constraints", "user cuts"], "rows"),
+    **dict.fromkeys(["subject to", "such that", "st", "st.", "s.t.", *LP_LAZY_ROWS], "rows"),
     **dict.fromkeys(["bounds", "bound"], "bounds"),
     **dict.fromkeys(["general", "generals", "gen", "integer", "integers", "int"], "integers"),
     **dict.fromkeys(["binary", "binaries", "bin"], "binaries"),

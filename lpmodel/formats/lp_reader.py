@@ -17,7 +17,7 @@ from cython.cimports.lpmodel.formats.lp_tokens import (
 )
 from cython.cimports.lpmodel.formats.scanning import Names, Numbers, Word, decoded, number, spells
 
-from lpmodel.formats.keywords import IS_MAXIMUM, LP_FEATURES, LP_FIRST_WORDS, LP_SECTIONS, unsupported
+from lpmodel.formats.keywords import IS_MAXIMUM, LP_FEATURES, LP_FIRST_WORDS, LP_LAZY_ROWS, LP_SECTIONS, unsupported
 from lpmodel.formats.opening import Source, quoted
 
 
@@ -152,13 +152,26 @@ class LpReader:
         line: cython.Py_ssize_t = self.tokens.line
         for _ in range(1 + heading.count(" ") + 2 * (heading.count("-") - self.tokens.text().count("-"))):
             self.tokens.advance()
-        if spells(self.tokens.word, b":"):
+        if spells(self.tokens.word, b":") or (heading in LP_LAZY_ROWS and self.at_level()):
             self.tokens.advance()
         self.section = LP_SECTIONS[heading]
         self.list_is_indented = (self.tokens.word.start - 1)[0] != ord("\n")
-        if self.section == "refused" and self.tokens.kind != FINISH and not self.keyword():  # unless it is empty
+        if self.section == "refused" and not self.at_empty_section():
             raise self.source.error(line, unsupported(LP_FEATURES[heading]))
         return True
+
+    @cython.cfunc
+    def at_level(self) -> cython.bint:
+        """Whether a number ends the line of a heading, as in `Lazy Constraints 2`."""
+        return self.tokens.kind == NUMBER and not self.tokens.starts_line() and self.tokens.ahead().length == 0
+
+    @cython.cfunc
+    def at_empty_section(self) -> cython.bint:
+        """Whether the next heading follows at once. On the same line, its word may be the rest of this heading."""
+        if self.tokens.kind == FINISH:
+            return True
+        following: str = self.keyword()
+        return bool(following) and (self.tokens.starts_line() or following == "end")
 
     @cython.cfunc
     def statement(self) -> cython.int:

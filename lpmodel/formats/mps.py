@@ -1,6 +1,5 @@
 """What the sections of an MPS file mean."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ from ipm.arrays import Flags, Floats, Indices
 from ipm.general import compressed
 from lpmodel.convex_program import OBJECTIVE
 from lpmodel.errors import FileFormatError
+from lpmodel.formats.mps_dialects import SCIP, meant_objective
 from lpmodel.formats.mps_reader import MpsReader
 from lpmodel.formats.opening import Source, quoted
 from lpmodel.formats.quadratic import quadratic_parts
@@ -16,7 +16,6 @@ from lpmodel.program import Program
 
 # These list one triangle of a symmetric Q, and the other sections list both. All but QCMATRIX mean x'Qx / 2.
 TRIANGULAR = ("QUADOBJ", "QSECTION")
-GLPK_HEAD = re.compile(rb"\* Problem:.*\n\* Class:")
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,8 @@ class Sections:
     """A file as it was written, N rows included. A value that it leaves out is NaN."""
 
     name: str
-    maximize: bool
+    maximize: bool | None  # what OBJSENSE says
+    sense_remark: int  # the line of PuLP's `*SENSE:Maximize`, or 0
     objective: tuple[str, int] | None  # the row that OBJNAME names, and the line
     row_names: list[str]
     kinds: Floats  # the code of N, L, G or E
@@ -50,8 +50,8 @@ def read_mps(source: Source) -> Program:
     c, in_objective = np.zeros(shape[1]), np.flatnonzero(matrix.indices == objective)
     c[np.searchsorted(matrix.indptr, in_objective, side="right") - 1] = file.values[in_objective]
     rhs = np.where(np.isnan(file.rhs), 0.0, file.rhs)
-    if objective >= 0 and rhs[objective] and GLPK_HEAD.match(source.text):
-        source.warn(1, "the objective's right side is read as minus its constant. GLPK, which wrote this, means plus.")
+    side = float(rhs[objective]) if objective >= 0 else 0.0
+    maximize, c, constant = meant_objective(source, c, side, file.maximize, file.sense_remark)
     kept = np.flatnonzero(file.kinds != ord("N"))  # further N rows constrain nothing
     A = matrix[kept]
     A.eliminate_zeros()
@@ -64,8 +64,8 @@ def read_mps(source: Source) -> Program:
         integer=file.integer != 0,
         variable_names=file.column_names,
         row_names=[file.row_names[i] for i in kept.tolist()],
-        offset=0.0 - float(rhs[objective]) if objective >= 0 else 0.0,
-        maximize=file.maximize,
+        offset=constant,
+        maximize=maximize,
         name=file.name,
         convex=quadratic_parts(source, _products(source, file, objective, kept), shape[1]) if file.matrices else None,
     )
@@ -96,7 +96,10 @@ def _check_symmetry(source: Source, file: Sections, rows: Indices, triangular: F
         names = " and ".join(quoted(file.column_names[int(column[k])]) for column in (i, j))
         return f"the entry of {names} in {file.matrices[int(section[k])][0]}"
 
-    for k in np.maximum(first, second)[(i[first] == i[second]) | triangular[first] | triangular[second]][:1].tolist():
+    twice = (i[first] == i[second]) | triangular[first] | triangular[second]
+    if SCIP.match(source.text):  # it writes the terms of a row in parts, which add up
+        twice &= rows[first] == OBJECTIVE
+    for k in np.maximum(first, second)[twice][:1].tolist():
         remedy = "It lists one triangle of the matrix; for both, name it QMATRIX." if triangular[k] else "Keep one."
         raise source.error(int(lines[k]), f"{entry(k)} is given twice. {remedy}")
     lone = ~triangular & (i != j) & (values != 0)

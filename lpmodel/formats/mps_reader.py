@@ -7,6 +7,7 @@ from cython.cimports.lpmodel.formats.scanning import Names, Numbers, Word, decod
 
 from lpmodel.formats import keywords
 from lpmodel.formats.keywords import IS_MAXIMUM, MPS_FEATURES, MPS_QUADRATIC, unsupported
+from lpmodel.formats.mps_dialects import SCIP
 from lpmodel.formats.opening import Source, quoted
 
 OUTSIDE = cython.declare(cython.int, 0)
@@ -25,7 +26,7 @@ SECTIONS = {
     "NAME": OUTSIDE,
     **dict.fromkeys(["OBJSENSE", "OBJSENS"], SENSE),
     "OBJNAME": OBJECTIVE,
-    **dict.fromkeys(["ROWS", "LAZYCONS", "USERCUTS"], ROWS),
+    **dict.fromkeys(["ROWS", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"], ROWS),
     "COLUMNS": COLUMNS,
     "RHS": RHS,
     "RANGES": RANGES,
@@ -46,11 +47,13 @@ class MpsReader:
     warnings = cython.declare(dict, visibility="readonly")  # the first of each kind, as (line, cause)
     fixed: cython.bint
     latin: cython.bint
+    skips_zeros: cython.bint  # SCIP writes one for each quadratic term, beside the column's real entry
     section: cython.int
     heading: str
     heading_line: cython.Py_ssize_t
     name: str
     maximize: object
+    sense_remark: cython.Py_ssize_t
     objective: object
     rows: Names
     kinds: Numbers
@@ -79,6 +82,7 @@ class MpsReader:
         self.lower, self.upper, self.upper_line = Numbers(), Numbers(), Numbers()
         self.name, self.heading, self.warnings = "", "", {}
         self.matrices, self.products = [], Numbers()
+        self.skips_zeros = bool(SCIP.match(source.text))
 
     def read(self) -> dict:
         """The fields of `mps.Sections`."""
@@ -94,7 +98,8 @@ class MpsReader:
         self.starts.append(self.values.size)
         return {
             "name": self.name,
-            "maximize": bool(self.maximize),
+            "maximize": self.maximize,
+            "sense_remark": self.sense_remark,
             "objective": self.objective,
             "row_names": self.rows.texts,
             "kinds": self.kinds.array(),
@@ -122,8 +127,8 @@ class MpsReader:
             names: Names = self.columns if self.section == QUADRATIC else self.rows
             if not isnan(number(last)) and names.find(self.lines.words[self.lines.count - 2]) >= 0:
                 return False  # indented data, whose first name begins with a star
-        if self.maximize is None and spells(first, b"*sense:maximize"):  # PuLP's way
-            self.maximize = True
+        if spells(first, b"*sense:maximize"):
+            self.sense_remark = self.lines.number
         return True
 
     @cython.cfunc
@@ -269,6 +274,8 @@ class MpsReader:
         for k in range(1, self.lines.count, 2):
             i: cython.int = self.known_row(k)
             value: cython.double = self.lines.coefficient(k + 1)
+            if value == 0 and self.skips_zeros:
+                continue
             if self.last_column.data[i] == self.starts.size:
                 column: str = quoted(decoded(self.column, self.latin))
                 raise self.lines.error(

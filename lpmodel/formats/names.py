@@ -13,7 +13,7 @@ _MPS_KEYWORDS = (
 )
 _LP_KEYWORDS = (
     r"(min|max)(imi[zs]e|imum)?|subject|such|st\.?|s\.t\.|bounds?|gen|generals?|gencons(trs)?|int|integers?|bin|"
-    r"binary|binaries|semis?|sos[12]?|end|free|lazy|user|multi|pwl(obj)?|scenario"
+    r"binary|binaries|semis?|sos[12]?|end|free|lazy|user|multi|pwl(obj)?|scenario|s\.[ci]\.|p\.i\."
 )
 _MPS_BAD_START = re.compile(rf"$|[$*]|({_MPS_KEYWORDS})$", re.IGNORECASE)
 # A reader that tries a number first would take 2nd, e5, inflow and nanny for one.

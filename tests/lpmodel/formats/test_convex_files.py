@@ -17,6 +17,7 @@ from tests.support.data import path_of
 from tests.support.highs import quiet_highs
 
 MPS = "NAME\nROWS\n N c\n L r\nCOLUMNS\n x c -4 r 1\n y c -5\nRHS\n B r 9\n{}ENDATA\n"
+FROM_SCIP = "* SCIP STATISTICS\n" + MPS.replace(" y c -5", " x r 0\n y r 0 r 0\n y c -5")
 LP = "Minimize\n {}\nSubject To\n {}\nEnd\n"
 # The largest eigenvalue of [[2, 1], [1, 2]], plus a variable that a diagonal block holds above 1/2.
 SDPA = """"a title
@@ -49,6 +50,7 @@ SAMPLES = [
     (MPS.format("QSECTION c\n x x 2 y 1\n y y 2\n"), "m.mps", -7),
     (MPS.format("QMATRIX\n x x 2\n x y 1\n y x 1\n y y 2\n"), "m.mps", -7),
     (MPS.format("QCMATRIX r\n y y 2\n"), "m.mps", -36 - 25 / 32),
+    (FROM_SCIP.format("QCMATRIX r\n y y 1\n y y 1\n"), "m.mps", -36 - 25 / 32),
     (LP.format("-4 x - 5 y + [ 2 x^2 + 2 x * y + 2 y ^ 2 ]/2 + 1", ""), "m.lp", -6),
     (LP.format("obj: - [ -x*x - x*y - y^2 ] / 1 - 4 x - 5 y", "x <= 9"), "m.lp", -7),
     (LP.format("-3 x - 4 y", "[ x^2 + y^2 ] <= 4\n r: -100 <= x - [ y^2 ]"), "m.lp", -10),
@@ -180,6 +182,23 @@ def test_highs_reads_a_quadratic_objective(tmp_path, suffix, sign):
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(s.objective, abs=1e-6)
     assert_allclose(lp.read(path).solve()["x[oat bran]"], s[x]["oat bran"], atol=1e-6)
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_squares_keep_their_digits(tmp_path, suffix):
+    m, path = lp.Model(), tmp_path / f"m{suffix}"
+    x, y, z = (m.variable(name) for name in "xyz")
+    m.add(x**2 + 3 * y**2 + 0.7 * z**2 <= 5, name="r")
+    m.minimize(0.1 * x**2 + 7 * (y - 2) ** 2)
+    for _ in range(2):  # the second time, from a file that was read and edited
+        m.write(path)
+        m = lp.read(path)
+        program = m._program()
+        assert (program.c.tolist(), program.offset) == ([0, -28, 0], 28)
+        squares = {row: Q.diagonal().tolist() for row, Q in program.convex.quadratics.items()}
+        assert squares == {-1: [0.2, 14, 0], 0: [2, 6, 1.4]}
+        m.minimize(m.objective + 0)
+    assert suffix == ".mps" or "+ 3 y ^2\n" in path.read_text()  # SCIP refuses a blank after the caret
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])

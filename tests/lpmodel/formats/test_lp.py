@@ -76,6 +76,7 @@ def test_rows(read, row, entries, sides):
         ("Binaries\nx", (0, 1), True),
         ("Bounds\n x = 1\nbin\n x\ngen\nsemi", (1, 1), True),
         ("Semi-Continuous\nSOS", (0, INF), False),
+        ("Semi Continuous\nSemi Integers\nIntegers\n x", (0, INF), True),
     ],
 )
 def test_bounds_and_kinds(read, tail, bounds, integer):
@@ -99,8 +100,30 @@ def test_everything_on_one_line(read):
     assert (program.maximize, program.row_names, program.upper.tolist()) == (True, ["a", "b"], [INF, 2])
 
 
-def test_lazy_constraints_are_constraints(read):
-    assert read(lp(tail="Lazy Constraints\n late: x <= 3\n")).row_names == ["c1", "late"]
+@pytest.mark.parametrize(
+    "heading", ["Lazy Constraints", "Lazy Constraints 2", "LAZY  CONSTRAINTS 3 \\ late", "User Cuts", "Delayed Rows"]
+)
+def test_lazy_constraints_are_constraints(read, heading):
+    assert read(lp(tail=f"{heading}\n late: x <= 3\n")).row_names == ["c1", "late"]
+    assert read(lp(tail=f"{heading}\n x <= 3\n")).A.toarray().tolist() == [[1, 1], [1, 0]]
+
+
+def test_a_coefficient_is_no_level(read):
+    assert read(lp(tail="Lazy Constraints\n 2\n x <= 3\n")).A.toarray().tolist() == [[1, 1], [2, 0]]
+
+
+@pytest.mark.parametrize("before", ["", "Bounds\n x <= 9\n", "Generals\n y\n"])
+@pytest.mark.parametrize(
+    ("heading", "feature"),
+    [
+        *((words, "semi-integer") for words in ("Semi Integers", "semi integer", "Semi-Integers", "s.i.")),
+        *((words, "semi-continuous") for words in ("Semi Continuous", "S.C.", "Semi Generals", "Semis Binaries")),
+        *((words, "partial integer") for words in ("Partial Integers", "p.i.")),
+    ],
+)
+def test_other_kinds_of_variable_are_refused_by_name(read, before, heading, feature):
+    with pytest.raises(FileFormatError, match=f"{feature} variables are not supported"):
+        read(lp(tail=f"{before}{heading}\n x\n"))
 
 
 def test_one_line_of_50000_terms(read):
@@ -162,12 +185,13 @@ def test_a_malformed_file_gives_line_and_cause(read, text, message):
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_what_pulp_writes_even_with_keywords_for_names(tmp_path, suffix):
     problem = pulp.LpProblem("plan", pulp.LpMaximize)
-    a, b = pulp.LpVariable("bin", 0, 7, "Integer"), pulp.LpVariable("end", None, 2.5)
-    c, d = pulp.LpVariable("st", cat="Binary"), pulp.LpVariable("gen")
+    variable = getattr(problem, "add_variable", pulp.LpVariable)
+    a, b = variable("bin", 0, 7, "Integer"), variable("end", None, 2.5)
+    c, d = variable("st", cat="Binary"), variable("gen")
     problem += 3 * a + 2 * b + c - d
     problem += 2 * a + b <= 12, "bounds"
     problem += d >= -4, "max"
-    (problem.writeLP if suffix == "lp" else problem.writeMPS)(tmp_path / f"m.{suffix}")
+    (problem.writeLP if suffix == "lp" else problem.writeMPS)(str(tmp_path / f"m.{suffix}"))
     program = read_program(tmp_path / f"m.{suffix}")
     assert verdict(program.minimization(), program.integer) == ("optimal", pytest.approx(-24))
     assert program.name == "plan"

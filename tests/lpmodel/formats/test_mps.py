@@ -254,11 +254,6 @@ def test_files_of_other_programs(path, expected):
     assert status == expected or program.sign * objective == pytest.approx(float(expected), rel=1e-9)
 
 
-def test_glpk_means_the_other_sign_of_the_constant(read):
-    with pytest.warns(ModelWarning, match="GLPK"):
-        assert read("* Problem: m\n* Class: LP\nROWS\n N c\nCOLUMNS\n x c 1\nRHS\n B c 2\nENDATA").offset == -2
-
-
 def test_the_several_objectives_of_gurobi_are_refused(read):
     with pytest.raises(FileFormatError, match="line 2: several objectives"):
         read("ROWS\n N OBJ0 0 1 1e-06 0\nCOLUMNS\n x OBJ0 1\nENDATA")
