@@ -25,15 +25,23 @@ FAR = cython.declare(cython.double, 1e3)
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def _at_most_one(size: cython.double) -> cython.double:
+    """Errors are measured against 1 at least, but data in small units bring that floor down with them."""
+    return min(1.0, size) if size > 0 else 1.0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def _scale(
     constant: cython.double,
     terms: cython.double,
-    largest_entry: cython.double,
+    unit: cython.double,
     data_size: cython.double,
     allowance: cython.double,
 ) -> cython.double:
     """What an error in `constant - sum` is measured against, where `terms` adds up the sizes of the sum's terms."""
-    unit: cython.double = min(1.0, largest_entry) if largest_entry > 0 else 1.0
     return unit + fabs(constant) + min(terms, data_size) + min(ROUNDING_SHARE * terms, allowance * (unit + data_size))
 
 
@@ -70,11 +78,13 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
     cost_terms: cython.double = 0.0
     bound: cython.double = 0.0  # the dual objective
     largest_side: cython.double = 0.0
+    largest_limit: cython.double = 0.0  # with the bounds that x is far from
     largest_cost: cython.double = 0.0
     total: cython.double = 0.0  # not finite if any value is not
     terms: cython.double
     entry: cython.double
     side: cython.double
+    unit: cython.double
     error: cython.double
     with cython.nogil:
         for i in range(m):
@@ -98,6 +108,8 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
                 side = fabs(upper[j] if k else lower[j])
                 if side < INFINITY:
                     largest_side = max(largest_side, min(side, fabs(x[j])))
+                    largest_limit = max(largest_limit, side)
+        largest_limit = max(largest_limit, largest_side)
         for j in range(n):
             z[j], terms, entry = c[j], 0.0, 0.0
             for k in range(start[j], start[j + 1]):
@@ -111,7 +123,8 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
             cost += c[j] * x[j]
             cost_terms += fabs(c[j] * x[j])
             side = lower[j] if z[j] > 0 else upper[j]
-            error = fabs(z[j]) / _scale(c[j], terms, entry, largest_cost, allowance)
+            unit = _at_most_one(entry) * _at_most_one(largest_cost)
+            error = fabs(z[j]) / _scale(c[j], terms, unit, largest_cost, allowance)
             if not isfinite(side) or (error <= tolerance and fabs(x[j] - side) > FAR * (1 + fabs(x[j]))):
                 dual = max(dual, error)
             else:
@@ -119,12 +132,14 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
         for i in range(m):
             total += row_terms[i]
             side = row_lower[i] if activity[i] < row_lower[i] else min(activity[i], row_upper[i])
-            error = fabs(activity[i] - side) / _scale(side, row_terms[i], row_entry[i], largest_side, allowance)
+            unit = _at_most_one(row_entry[i]) * _at_most_one(largest_limit)
+            error = fabs(activity[i] - side) / _scale(side, row_terms[i], unit, largest_side, allowance)
             primal = max(primal, error)
             if row_lower[i] > row_upper[i]:
                 primal = INFINITY
     if not isfinite(total + cost + bound):
         return checked, cost + offset, Residuals(INFINITY, INFINITY, INFINITY)
-    rounding: cython.double = min(ROUNDING_SHARE * cost_terms, allowance * (1 + fabs(cost)))
-    gap: cython.double = fabs(cost - bound) / (1 + min(fabs(cost), fabs(cost + offset)) + rounding)
+    unit = _at_most_one(largest_cost * largest_limit)
+    rounding: cython.double = min(ROUNDING_SHARE * cost_terms, allowance * (unit + fabs(cost)))
+    gap: cython.double = fabs(cost - bound) / (unit + min(fabs(cost), fabs(cost + offset)) + rounding)
     return checked, cost + offset, Residuals(primal, dual, gap)

@@ -62,6 +62,7 @@ class Answer:
     gap: float | None = None
     nodes: int | None = None
     exact: ExactAnswer | None = None
+    misses: dict[int, float] | None = None  # by row, where an optimal plan misses by more than rounding
     trace: Any = None  # an ipm.Trace, if one was asked for
     convex: "ConvexDuals | None" = None  # the further duals of a convex program, which has no basis
 

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from ipm.arrays import Floats, Indices
+from ipm.arrays import Flags, Floats, Indices
 
 OBJECTIVE = -1  # Stands for the objective where a row is expected.
 
@@ -93,6 +93,13 @@ class ConvexParts:
     def arguments(self) -> list[csr_array]:
         """The matrices that take x to the arguments of the terms, and to the entries of the matrix inequalities."""
         return [terms.F for terms in self.terms] + [inequality.F for inequality in self.matrix_inequalities]
+
+    def curved_rows(self, rows: int) -> Flags:
+        """Which of so many rows have a quadratic or other curved term."""
+        curved = np.zeros(rows + 1, bool)  # the last stands for the objective
+        for positions in (list(self.quadratics), *(terms.rows for terms in self.terms)):
+            curved[np.asarray(positions, int)] = True
+        return curved[:-1]
 
     def values(self, x: Floats, rows: int) -> Floats:
         """What the parts add at x to each of so many rows and, in a last entry at `OBJECTIVE`, to the objective."""

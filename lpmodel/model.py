@@ -4,11 +4,12 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
 
-from ipm.result import Progress
+from ipm.result import Progress, Status
 from lpmodel import solver
 from lpmodel.algebra.arrays import VariableArray
 from lpmodel.algebra.assembly import assemble, disassemble, lowered, with_plain_names
@@ -21,6 +22,7 @@ from lpmodel.algebra.names import Names, Register
 from lpmodel.algebra.rows import Row, Rows, find_rows, handle, is_collection
 from lpmodel.algebra.scalars import Expression, Variable
 from lpmodel.algebra.table import BINARY, KIND, Table
+from lpmodel.answer import Answer
 from lpmodel.compiler import Compiled, compile_program
 from lpmodel.display.text import LINES, model_text, size_text, variable_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
@@ -246,11 +248,16 @@ class Model:
         """
         given = locals()
         options |= {name: given[name] for name, default in SOLVE_DEFAULTS.items() if _differs(given[name], default)}
-        if not isinstance(options.pop("exact", False), bool | np.bool_):
+        if not isinstance(exact, bool | np.bool_):
             raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
-        program = self._program(bool(exact))
-        if relax is True or relax is np.True_:  # an explanation is then of the relaxation too
-            program = replace(program, integer=np.zeros_like(program.integer))
+        is_relaxed = relax is True or relax is np.True_  # an explanation is then of the relaxation too
+        try:
+            return self._solved(options, start, bool(exact), is_relaxed)
+        except KeyboardInterrupt:  # outside the solver, which has its own answer to it
+            return Solution(self._program(), Answer(Status.INTERRUPTED), self._rows)
+
+    def _solved(self, options: dict[str, object], start: object, exact: bool, relax: bool) -> Solution:
+        program = self._program(exact, relax)
         if program.helper_columns and any(options.get(name) is not None for name in ("x0", "y0", "z0")):
             raise InvalidValueError(
                 "x0, y0 and z0 cannot be used with penalties or terms such as abs(), which add variables of their "
@@ -261,14 +268,14 @@ class Model:
                 raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")
             self._require_linear(program.convex, "start=", "Leave it out.")
             options["start"] = start._start_for(program)
-        if exact:
-            from lpmodel.analysis.exact import solve_exactly
+        answer = solver.solve(program, partial(self._program, True, relax), **options)
+        if answer.exact is not None and not exact:  # its explanation needs the numbers that decided it
+            program = self._program(True, relax)
+        return Solution(program, answer, self._rows)
 
-            return Solution(program, solve_exactly(program, **options), self._rows)
-        return Solution(program, solver.solve(program, **options), self._rows)
-
-    def _program(self, exact: bool = False) -> Program:
-        return assemble(self._rows, self._objective, self._maximize, exact)
+    def _program(self, exact: bool = False, relax: bool = False) -> Program:
+        program = assemble(self._rows, self._objective, self._maximize, exact)
+        return replace(program, integer=np.zeros_like(program.integer)) if relax else program
 
     def __repr__(self) -> str:
         rows = self._rows.register

@@ -49,7 +49,9 @@ def _activities(program: Program, answer: Answer) -> np.ndarray:
     activities, width = program.A @ answer.x, len(answer.x) - program.helper_columns
     if answer.basis is not None:  # a row that the basis holds at a side is on it, whatever the rounding of the sum
         for place, side in ((Place.LOWER, program.row_lower), (Place.UPPER, program.row_upper)):
-            activities = np.where((answer.basis.rows == place) & np.isfinite(side), side, activities)
+            is_held = (answer.basis.rows == place) & np.isfinite(side)
+            is_held[list(answer.misses or ())] = False
+            activities = np.where(is_held, side, activities)
     return activities - program.A[:, width:] @ answer.x[width:] if program.helper_columns else activities
 
 
@@ -348,7 +350,9 @@ class Solution(SolutionReport):
         if exact is not None:
             return slacks
         may_miss = self._unfinished or (self._soft is not None and self._soft)
-        return np.where(may_miss & (slacks < -MET * (1 + abs(activities))), slacks, np.maximum(slacks, 0))
+        is_missed = may_miss & (slacks < -MET * (1 + abs(activities)))
+        is_missed[list(self._answer.misses or ())] = True
+        return np.where(is_missed, slacks, np.maximum(slacks, 0))
 
     @cached_property
     def _violations(self) -> np.ndarray:

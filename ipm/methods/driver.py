@@ -60,7 +60,7 @@ def _steepest_ray(form: GeneralForm, watch: Watch) -> Result | None:
     row_lower, row_upper = (np.where(np.isfinite(side), 0.0, side) for side in (form.row_lower, form.row_upper))
     lower, upper = (np.where(np.isfinite(side), 0.0, np.sign(side)) for side in (form.lower, form.upper))
     best = run_method("homogeneous", Chain(GeneralForm(form.c, form.A, row_lower, row_upper, lower, upper)), watch)
-    return None if best.x is None else Judge(Chain(form), watch.options.tolerance).ray(best.x)
+    return None if best.x is None else Judge(Chain(form), watch.options.tolerance, watch.deadline).ray(best.x)
 
 
 def is_within(result: Result, error: float) -> bool:
@@ -99,7 +99,7 @@ def run_method(name: str, chain: Chain, watch: Watch) -> Result:
     with np.errstate(all="ignore"):  # a diverging iterate may overflow; the judge then rejects it
         chain, options = _lowered(method, chain, watch)
         watch.begin(name, chain)
-        form, judge = chain.form, Judge(chain, options.tolerance)
+        form, judge = chain.form, Judge(chain, options.tolerance, watch.deadline)
         if not form.A.shape[1]:
             nothing = Point(np.empty(0), np.zeros(len(form.b)), np.empty(0))
             return _first_violated(judge) or judge.point(nothing)

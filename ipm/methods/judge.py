@@ -1,25 +1,33 @@
 """The judge, who grants a status only on the problem as the user posed it."""
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy.sparse import sparray
 
-from ipm.arrays import Floats
-from ipm.certificates import checked_farkas, checked_ray
+from ipm.arrays import Flags, Floats
+from ipm.certificates import DUST, checked_farkas, checked_ray
 from ipm.conditions import measure
 from ipm.forms.step import Chain
-from ipm.general import Point
+from ipm.general import GeneralForm, Point
+from ipm.methods.polishing import polished
 from ipm.result import Result, Status
 
 # In an interior certificate, entries that belong at zero are merely small. Each of these cuts is tried in turn.
 CUTS = (1e-7, 1e-10, 1e-13, 1e-4, 0.0)
+# A candidate whose sums vanish to this share of their terms is worth polishing.
+NEARLY_ZERO = 1e-9
+
+Check = Callable[[GeneralForm, Floats, float], Floats | None]
 
 
 class Judge:
     """Carries what a method offers back along the chain, and checks it at the origin."""
 
-    def __init__(self, chain: Chain, tolerance: float) -> None:
-        self.chain, self.tolerance = chain, tolerance
+    def __init__(self, chain: Chain, tolerance: float, deadline: float = math.inf) -> None:
+        self.chain, self.tolerance, self.deadline = chain, tolerance, deadline
+        self.near_proofs = 0
 
     def point(self, point: Point) -> Result:
         """An optimal result if the point passes, and else one that claims nothing."""
@@ -28,16 +36,42 @@ class Judge:
         return Result(status, "", point.x, point.y, point.z, objective, residuals)
 
     def farkas(self, y: Floats) -> Result | None:
-        for candidate in _candidates(y, self.chain.undo_farkas):
-            if (proof := checked_farkas(self.chain.origin, candidate)) is not None:
-                return Result(Status.INFEASIBLE, farkas=proof)
-        return None
+        form = self.chain.origin
+        candidates = _candidates(y, self.chain.undo_farkas)
+        proof = self._proof(candidates, checked_farkas, form.A.T, (np.isinf(form.lower), np.isinf(form.upper)))
+        return None if proof is None else Result(Status.INFEASIBLE, farkas=proof)
 
     def ray(self, ray: Floats) -> Result | None:
         """The result means unbounded only once a feasible point is known too."""
-        for candidate in _candidates(ray, self.chain.undo_ray):
-            if (proof := checked_ray(self.chain.origin, candidate)) is not None:
-                return Result(Status.UNBOUNDED, ray=proof)
+        form = self.chain.origin
+        candidates = _candidates(ray, self.chain.undo_ray)
+        proof = self._proof(candidates, checked_ray, form.A, (np.isfinite(form.row_lower), np.isfinite(form.row_upper)))
+        return None if proof is None else Result(Status.UNBOUNDED, ray=proof)
+
+    def _proof(
+        self, candidates: Iterator[Floats], checked: Check, matrix: sparray, forbidden: tuple[Flags, Flags]
+    ) -> Floats | None:
+        """The first candidate that passes, as it is or polished. `forbidden` marks the sums that may not be negative,
+        and those that may not be positive.
+        """
+        form = self.chain.origin
+        for candidate in candidates:
+            if (nearly := checked(form, candidate, NEARLY_ZERO)) is None:
+                continue
+            if (proof := checked(form, nearly, DUST)) is not None:
+                return proof
+            self.near_proofs += 1
+            if self.near_proofs.bit_count() > 1:  # polishing costs a factorization, so each failure doubles the wait
+                continue
+            sums = matrix @ nearly
+            small = np.abs(sums) <= NEARLY_ZERO * (abs(matrix) @ np.abs(nearly))
+            for vanish in (small, small & np.where(sums < 0, *forbidden)):
+                try:
+                    proof = checked(form, polished(matrix, nearly, vanish, self.deadline), DUST)
+                except TimeoutError:
+                    return None
+                if proof is not None:
+                    return proof
         return None
 
 

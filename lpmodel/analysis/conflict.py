@@ -19,10 +19,13 @@ from ipm.certificates import checked_farkas
 from ipm.general import GeneralForm, largest_entries
 from ipm.result import Status
 from ipm.vertex import Simplex, reoptimize
+from lpmodel.analysis import exact_conflict
 from lpmodel.analysis.auxiliary import form_with, share_of, solve_by
 from lpmodel.analysis.requirements import Requirements
 from lpmodel.answer import Answer
 from lpmodel.program import Program
+from lpmodel.solver.exact.allowance import Allowance
+from lpmodel.solver.exact.rational import rational_form
 
 # What a bound weighs beside a row in the search for a short conflict: bounds are the easier to read.
 BOUND_WEIGHT = 0.1
@@ -71,11 +74,9 @@ def find_conflict(program: Program, answer: Answer, deadline: float) -> Conflict
 
 def _exact_conflict(program: Program, farkas: np.ndarray, deadline: float) -> Conflict:
     """A conflict that was proved in fractions, and that rounding hides."""
-    from lpmodel.analysis.exact import conflicts, rational  # loads SymPy
-
-    form, helpers = rational.rational_form(program), Requirements.of_helpers(program).held
-    held = conflicts.support(program, form, farkas).held
-    trial = partial(conflicts.conflicts, form, deadline)
+    form, helpers = rational_form(program, Allowance()), Requirements.of_helpers(program).held
+    held = exact_conflict.support(program, form, farkas).held
+    trial = partial(exact_conflict.conflicts, form, deadline)
     return filtered(Requirements(program, held | helpers), held, trial, deadline)
 
 

@@ -91,10 +91,8 @@ def _explain_convex(
     """A conflict is sought among the linear constraints first."""
     if answer.status == Status.UNBOUNDED:
         return _describe_ray(program, answer, convex_ray(program, convex, answer.ray, deadline))
-    curved = np.zeros(len(program.row_lower) + 1, bool)  # the last stands for the objective
-    for rows in (list(convex.quadratics), *(terms.rows for terms in convex.terms)):
-        curved[np.asarray(rows, int)] = True
-    lower, upper = np.where(curved[:-1], -np.inf, program.row_lower), np.where(curved[:-1], np.inf, program.row_upper)
+    curved = convex.curved_rows(len(program.row_lower))
+    lower, upper = np.where(curved, -np.inf, program.row_lower), np.where(curved, np.inf, program.row_upper)
     linear = replace(program, c=np.zeros_like(program.c), row_lower=lower, row_upper=upper, convex=None)
     has_domains = any(isinstance(terms.function, SmoothFunction) for terms in convex.terms)
     verdict = solve_by(deadline, linear.minimization())
@@ -104,7 +102,7 @@ def _explain_convex(
         remark = "The search found no conflict among the constraints and bounds."
         remark += " They may leave a logarithm or a root in the objective no point in its domain." * has_domains
         return Explanation(answer.status, f"{status_text(program.name, answer)}\n{remark}")
-    repairable = not (curved[:-1].any() or has_domains or convex.matrix_inequalities)
+    repairable = not (curved.any() or has_domains or convex.matrix_inequalities)
     return _explain_infeasible(linear, verdict, deadline, written, repairable)
 
 

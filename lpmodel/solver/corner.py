@@ -20,7 +20,9 @@ def to_vertex(chain: Chain, point: Point, watch: Watch) -> Result:
     with _one_blas_thread(chain.form):
         outcome = crossover(chain.form, point, watch.deadline)
         watch.log(f"crossover: {outcome.pivots:,} pivots")
-        if chain.steps and outcome.status not in (Status.TIME_LIMIT, Status.INTERRUPTED):
+        if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+            return Result(outcome.status)
+        if chain.steps:
             basis = chain.undo(outcome.point).basis if outcome.point is not None else None
             outcome = reoptimize(chain.origin, basis, watch.deadline)
     return _judged(outcome, chain.origin, watch)
@@ -42,7 +44,7 @@ def _one_blas_thread(form: GeneralForm) -> AbstractContextManager[None]:
 
 
 def _judged(outcome: Outcome, form: GeneralForm, watch: Watch) -> Result:
-    judge, trouble = Judge(Chain(form), watch.options.tolerance), Result(Status.NUMERICAL_TROUBLE)
+    judge, trouble = Judge(Chain(form), watch.options.tolerance, watch.deadline), Result(Status.NUMERICAL_TROUBLE)
     if outcome.farkas is not None:
         return judge.farkas(outcome.farkas) or trouble
     if outcome.point is None:

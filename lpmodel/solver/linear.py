@@ -11,7 +11,7 @@ from ipm.methods.table import refuse_interior_options
 from ipm.methods.watch import Watch
 from ipm.result import Result, Status
 from lpmodel.compiler.dual import Dual, dual_is_cheaper
-from lpmodel.compiler.presolve import presolve
+from lpmodel.compiler.presolve import Presolved, presolve
 from lpmodel.solver.corner import by_simplex, to_vertex
 from lpmodel.solver.options import SolveOptions
 
@@ -28,15 +28,21 @@ def solve_linear(form: GeneralForm, options: SolveOptions, watch: Watch) -> Resu
         if result.status is not Status.NUMERICAL_TROUBLE:
             return result
         watch.note("The earlier basis led to no verdict, so the model was solved afresh.")
-    chain = _presolved(form, options, watch)
+    step = presolve(form) if options.presolve and not _is_taken_as_written(options) else None
+    if step is not None and step.conflict is not None and not options.is_watched:
+        judge = Judge(Chain(form), options.tolerance, watch.deadline)
+        if proof := judge.farkas(step.conflict):
+            watch.log("presolve: one row cannot be met")
+            return proof
+    chain = _presolved(form, step, options, watch)
     result = _at_vertex(chain, options, watch) if options.crossover else _interior(chain, options, watch)
     if result.status is Status.NUMERICAL_TROUBLE and options.method == "mehrotra":
         return _rescue(chain, result, options, watch)
     return result
 
 
-def _presolved(form: GeneralForm, options: SolveOptions, watch: Watch) -> Chain:
-    if not options.presolve or _is_taken_as_written(options) or (step := presolve(form)).form is form:
+def _presolved(form: GeneralForm, step: Presolved | None, options: SolveOptions, watch: Watch) -> Chain:
+    if step is None or step.form is form:
         return Chain(form)
     (m, n), (rows, columns) = form.A.shape, step.form.A.shape
     if not rows and options.is_watched:
@@ -83,7 +89,7 @@ def _at_vertex(chain: Chain, options: SolveOptions, watch: Watch) -> Result:
 
 def _carried_back(inner: Result, chain: Chain, watch: Watch) -> Result:
     """A result about the end of the chain, judged anew at its origin."""
-    judge, trouble = Judge(chain, watch.options.tolerance), Result(Status.NUMERICAL_TROUBLE)
+    judge, trouble = Judge(chain, watch.options.tolerance, watch.deadline), Result(Status.NUMERICAL_TROUBLE)
     if not chain.steps:
         return inner
     if inner.farkas is not None:

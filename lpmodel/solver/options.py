@@ -15,6 +15,7 @@ class SolveOptions(Options):
 
     presolve: bool = True
     crossover: bool = True
+    exact: bool = False
     relax: bool = False
     start: Basis | np.ndarray | None = None  # an earlier vertex, or a plan for an integer program
     gap: float = 1e-6

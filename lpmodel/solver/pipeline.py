@@ -1,5 +1,6 @@
 """The path of a solve."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -7,8 +8,11 @@ from ipm.methods.driver import check_choices
 from ipm.methods.watch import Watch
 from ipm.result import Result, Status
 from lpmodel.answer import Answer
+from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
+from lpmodel.solver.doubt import work_to_decide
 from lpmodel.solver.linear import solve_linear
+from lpmodel.solver.misses import misses_text, noticed_misses
 from lpmodel.solver.options import SolveOptions
 
 NO_VERDICT = (
@@ -17,22 +21,29 @@ NO_VERDICT = (
 )
 
 
-def solve(program: Program, **given: Any) -> Answer:
+def solve(program: Program, exact_program: Callable[[], Program] | None = None, /, **given: Any) -> Answer:
+    """`exact_program` gives the same program with its exact values, should floating point not decide it."""
     options = SolveOptions.checked(given)
     watch = Watch(options, program.sign)
     check_choices(watch)
-    is_integer = program.integer.any() and not options.relax
+    if options.exact and program.convex is not None:
+        raise InvalidValueError("exact=True needs a linear model: the optimum of this one need not be a fraction.")
+    if options.exact and not options.crossover:
+        raise InvalidValueError("exact=True proves a vertex, and crossover=False asks for none. Leave one of them out.")
+    is_integer = bool(program.integer.any()) and not options.relax
     try:
-        if program.convex is not None:
-            from lpmodel.solver.convex import solve_convex  # a linear model loads none of this
+        answer = _in_floating_point(program, is_integer, options, watch)
+        if options.exact:
+            from lpmodel.solver.exact.solving import proved
 
-            answer = solve_convex(program, program.convex, options, watch)
-        elif is_integer:
-            from lpmodel.solver.integer import solve_integer  # a linear model need not wait for this import
+            answer = proved(program, answer, watch)
+        elif not is_integer and program.convex is None and (work := work_to_decide(program, answer, options)):
+            from lpmodel.solver.exact.deciding import decided
 
-            answer = solve_integer(program, options, watch)
-        else:
-            answer = _in_users_sense(solve_linear(program.minimization(), options, watch), program.sign)
+            answer = decided(exact_program or (lambda: program), answer, work, watch)
+        if answer.status is Status.OPTIMAL and not options.exact and (misses := noticed_misses(program, answer)):
+            watch.note(misses_text(program, misses))
+            answer = replace(answer, misses=misses)
     except KeyboardInterrupt:
         answer = Answer(Status.INTERRUPTED, nodes=0 if is_integer else None)
     if answer.status is Status.NUMERICAL_TROUBLE and not watch.notes:
@@ -41,6 +52,18 @@ def solve(program: Program, **given: Any) -> Answer:
     return replace(
         answer, message=" ".join(watch.notes), iterations=watch.iterations, seconds=watch.seconds, trace=watch.trace()
     )
+
+
+def _in_floating_point(program: Program, is_integer: bool, options: SolveOptions, watch: Watch) -> Answer:
+    if program.convex is not None:
+        from lpmodel.solver.convex import solve_convex  # a linear model loads none of this
+
+        return solve_convex(program, program.convex, options, watch)
+    if is_integer:
+        from lpmodel.solver.integer import solve_integer  # a linear model need not wait for this import
+
+        return solve_integer(program, options, watch)
+    return _in_users_sense(solve_linear(program.minimization(), options, watch), program.sign)
 
 
 def _in_users_sense(result: Result, sign: float) -> Answer:

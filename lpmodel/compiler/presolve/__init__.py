@@ -18,13 +18,15 @@ class Presolved:
     """A smaller `form` with the same optimal value, which may have no rows or columns.
 
     Presolve gives no verdict. Where a rule finds the program infeasible or unbounded, `suspect` is true and `form` is
-    the original, for a solver to find the certificate.
+    the original. If one row had become impossible, `conflict` has that row's two signs, carried back to multipliers of
+    the original for the judge to check. Otherwise a solver must find the certificate.
     """
 
     def __init__(self, reduction: Reduction) -> None:
         self._reduction = reduction
         self.form: GeneralForm = reduction.form
         self.suspect: bool = reduction.suspect
+        self.conflict: Floats | None = reduction.conflict
 
     def undo(self, point: Point) -> Point:
         """The matching point of the original: as nearly optimal as this one, and with a basis if this one has one."""
@@ -37,7 +39,7 @@ class Presolved:
 
     def undo_farkas(self, y: Floats) -> Floats:
         """Row multipliers that prove the original infeasible, from those for the reduced form."""
-        return self._reduction.restore(Point(np.zeros(len(self.form.c)), y, -(self.form.A.T @ y)), True).y
+        return self._reduction.restore_farkas(y)
 
 
 def presolve(form: GeneralForm, rules: Collection[str] | None = None) -> Presolved:

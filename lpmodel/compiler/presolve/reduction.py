@@ -27,6 +27,7 @@ from ipm.general import Basis, GeneralForm, Point, compressed
 class Reduction:
     form = cython.declare(object, visibility="readonly")
     suspect = cython.declare(cython.bint, visibility="readonly")
+    conflict = cython.declare(object, visibility="readonly")
     original = cython.declare(object)
     kept_rows: object
     kept_columns: object
@@ -35,14 +36,20 @@ class Reduction:
     def __init__(self, original: GeneralForm, work: Workspace) -> None:
         if work.tape.out_of_memory:
             raise MemoryError("Presolve ran out of memory. Solve with presolve=False.")
-        self.original, self.suspect = original, work.suspect
-        if work.suspect or work.tape.last == cython.NULL:
-            self.form = original
+        self.original, self.form, self.suspect = original, original, work.suspect
+        if work.impossible_row < 0 and (work.suspect or work.tape.last == cython.NULL):
             return
         self.tape = work.tape
         self.kept_rows, row_lower, row_upper, _ = _survivors(work.rows, work.m, work.rows_left)
         self.kept_columns, lower, upper, c = _survivors(work.columns, work.n, work.columns_left)
         self.form = GeneralForm(c, _matrix(work), row_lower, row_upper, lower, upper, work.offset)
+        if work.suspect:
+            alone = (self.kept_rows == work.impossible_row).astype(float)
+            self.conflict = np.array([self.restore_farkas(alone), self.restore_farkas(-alone)])
+            self.form, self.tape = original, None
+
+    def restore_farkas(self, y: Floats) -> Floats:
+        return self.restore(Point(np.zeros(len(self.form.c)), y, -(self.form.A.T @ y)), True).y
 
     def restore(self, point: Point, homogeneous: cython.bint) -> Point:
         """The point of the original form that matches this one of the reduced form."""

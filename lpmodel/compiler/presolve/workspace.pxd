@@ -22,6 +22,7 @@ cdef class Workspace:
     cdef double offset
     cdef long long work_left
     cdef bint suspect
+    cdef int impossible_row  # the one that raised the suspicion and left the rest in order, or -1
     cdef Tape tape
     cdef Arena arena
 

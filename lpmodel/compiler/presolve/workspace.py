@@ -52,7 +52,7 @@ class Workspace:
         row_lower, row_upper = doubles(form.row_lower, m), doubles(form.row_upper, m)
         self.m = self.rows_left = m
         self.n = self.columns_left = n
-        self.offset, self.tape = form.offset, Tape()
+        self.offset, self.tape, self.impossible_row = form.offset, Tape(), -1
         self.work_left = WORK_PER_ENTRY * (count + m + n + 1)
         self.rows = cython.cast(cython.pointer[Line], self.allocate(m * cython.sizeof(Line)))
         self.columns = cython.cast(cython.pointer[Line], self.allocate(n * cython.sizeof(Line)))

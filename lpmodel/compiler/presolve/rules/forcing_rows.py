@@ -37,7 +37,7 @@ def _force(
 ) -> cython.void:
     """Fix the columns if the side at `place` leaves them no room."""
     if room < -VIOLATION * magnitude:
-        work.suspect = True
+        work.suspect, work.impossible_row = True, i
     elif room <= ROUNDING * magnitude and not _wait_for_bounds(work, i):
         entries = work.tape.keep(work.rows + i)
         step: Forcing = Forcing(i, place, entries)

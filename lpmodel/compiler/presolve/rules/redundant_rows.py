@@ -28,7 +28,7 @@ def drop_redundant_sides(work: Workspace, i: cython.int) -> cython.void:
     if row.size == 0:
         allowed = VIOLATION * row.magnitude
         if row.lower > allowed or row.upper < -allowed:
-            work.suspect = True
+            work.suspect, work.impossible_row = True, i
         else:
             drop_row(work, i)
         return

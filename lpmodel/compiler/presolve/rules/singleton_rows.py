@@ -15,7 +15,9 @@ def turn_into_bounds(work: Workspace, i: cython.int) -> cython.void:
     row = work.rows + i
     j, coefficient = row.cells[0].index, row.cells[0].value
     taken = work.intersect(work.columns + j, divided(limits_of(row), coefficient), row.magnitude / fabs(coefficient))
-    if not work.suspect:
+    if work.suspect:
+        work.impossible_row = i
+    else:
         step: Singleton = Singleton(i, j, coefficient, taken)
         work.tape.record(_undo, cython.address(step), cython.sizeof(step))
         work.remove_row(i)

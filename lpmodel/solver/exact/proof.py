@@ -1,25 +1,24 @@
-"""The check of a claim, in SymPy's rational arithmetic. It shares no step with the pivots that made the claim."""
+"""The check of a claim, in rational arithmetic. It shares no step with the pivots that made the claim."""
 
 import math
 from fractions import Fraction
 from typing import Any
 
-from sympy import QQ
-from sympy.polys.matrices import DomainMatrix
-
 from ipm.result import Status
-from lpmodel.analysis.exact.pivoting import Claim
-from lpmodel.analysis.exact.rational import RationalForm, over_one_denominator
+from lpmodel.solver.exact.allowance import Allowance
+from lpmodel.solver.exact.pivoting import Claim
+from lpmodel.solver.exact.rational import RationalForm, over_one_denominator
 
 
 class Proof:
     """`holds` says whether the claim is true of the form. `values` is x and then Ax; `prices` is c - A'y and then y."""
 
-    def __init__(self, form: RationalForm, claim: Claim) -> None:
-        self.form = form
-        lines = {j: {i: _element(a) for i, a in column.items()} for j, column in enumerate(form.columns) if column}
-        self._transposed = DomainMatrix(lines, form.shape[::-1], QQ)
-        self._matrix = self._transposed.transpose()
+    def __init__(self, form: RationalForm, claim: Claim, allowance: Allowance) -> None:
+        self.form, self._allowance = form, allowance
+        self._rows: list[dict[int, Fraction]] = [{} for _ in range(form.shape[0])]
+        for j, column in enumerate(allowance.metered(form.columns)):
+            for i, a in column.items():
+                self._rows[i][j] = a
         self.values = [] if claim.x is None else claim.x + self.activities(claim.x)
         self.prices = [] if claim.y is None else self._prices(claim.y, claim.status is Status.OPTIMAL)
         if claim.status is Status.INFEASIBLE:
@@ -30,14 +29,14 @@ class Proof:
             self.holds = self._is_feasible() and self._is_endless_descent(claim.ray)
 
     def activities(self, x: list[Fraction]) -> list[Fraction]:
-        return _product(self._matrix, x)
+        return self._product(self._rows, x)
 
     def cost(self, x: list[Fraction]) -> Fraction:
         whole, denominator = over_one_denominator(x)
         return sum((c * value for c, value in zip(self.form.c, whole, strict=True) if value), Fraction(0)) / denominator
 
     def _prices(self, y: list[Fraction], with_costs: bool) -> list[Fraction]:
-        combined = _product(self._transposed, y)
+        combined = self._product(self.form.columns, y)
         return [(c if with_costs else 0) - a for c, a in zip(self.form.c, combined, strict=True)] + y
 
     def _is_feasible(self) -> bool:
@@ -62,13 +61,11 @@ class Proof:
         """For each nonzero slope, the bound that lies downhill."""
         return {j: self.form.lower[j] if slope > 0 else self.form.upper[j] for j, slope in enumerate(slopes) if slope}
 
-
-def _element(value: Any) -> Any:
-    return QQ.dtype(value.numerator, value.denominator)
-
-
-def _product(matrix: Any, vector: list[Fraction]) -> list[Fraction]:
-    """The vector's long denominator is taken out first, which spares each term a greatest common divisor."""
-    whole, denominator = over_one_denominator(vector)
-    column = DomainMatrix({k: {0: QQ.dtype(value)} for k, value in enumerate(whole) if value}, (len(whole), 1), QQ)
-    return [Fraction(int(a.numerator), int(a.denominator) * denominator) for a in matrix.matmul(column).to_list_flat()]
+    def _product(self, lines: list[dict[int, Fraction]], vector: list[Fraction]) -> list[Fraction]:
+        """The denominators are taken out first, which spares each term a greatest common divisor."""
+        whole, denominator = over_one_denominator(vector)
+        sums = []
+        for line in self._allowance.metered(lines):
+            entries, unit = over_one_denominator(list(line.values()))
+            sums.append(Fraction(sum([a * whole[k] for k, a in zip(line, entries, strict=True)]), unit * denominator))
+        return sums

@@ -1,7 +1,6 @@
 """What the search for a conflict needs where the conflict is too slight for floating point."""
 
 import math
-import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,10 +8,11 @@ import numpy as np
 
 from ipm.integer.stop import Stop
 from ipm.result import Status
-from lpmodel.analysis.exact.pivoting import BASIC, LOWER, ExactSimplex
-from lpmodel.analysis.exact.rational import RationalForm
 from lpmodel.analysis.requirements import Requirements
 from lpmodel.program import Program
+from lpmodel.solver.exact.allowance import Allowance
+from lpmodel.solver.exact.pivoting import BASIC, LOWER, ExactSimplex
+from lpmodel.solver.exact.rational import RationalForm
 
 
 def support(program: Program, form: RationalForm, farkas: np.ndarray) -> Requirements:
@@ -29,10 +29,6 @@ def support(program: Program, form: RationalForm, farkas: np.ndarray) -> Require
 def conflicts(form: RationalForm, deadline: float, subset: Requirements) -> bool | None:
     """Whether the requirements cannot all hold; None if time ran out."""
 
-    def check() -> None:
-        if time.monotonic() >= deadline:
-            raise Stop(Status.TIME_LIMIT)
-
     m, n = form.shape
     has_lower, has_upper = np.r_[subset.lower, subset.rows], np.r_[subset.upper, subset.rows]
     lower = [limit if held else -math.inf for limit, held in zip(form.lower, has_lower, strict=True)]
@@ -41,6 +37,8 @@ def conflicts(form: RationalForm, deadline: float, subset: Requirements) -> bool
     if part.bounds_cross:
         return True
     try:
-        return ExactSimplex(part, [LOWER] * n + [BASIC] * m, check, check).solve(None).status is Status.INFEASIBLE
+        return (
+            ExactSimplex(part, [LOWER] * n + [BASIC] * m, Allowance(deadline)).solve(None).status is Status.INFEASIBLE
+        )
     except Stop:
         return None

@@ -1,7 +1,7 @@
 """A program in rational numbers."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -11,6 +11,7 @@ from typing import Any
 from ipm.arrays import Floats
 from lpmodel.algebra.numeric import rational
 from lpmodel.program import ExactValues, Program
+from lpmodel.solver.exact.allowance import BATCH, Allowance
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +37,19 @@ class RationalForm:
         return any(low > high or low == math.inf or high == -math.inf for low, high in pairs)
 
 
-def rational_form(program: Program) -> RationalForm:
+def rational_form(program: Program, allowance: Allowance) -> RationalForm:
     """The program as a minimization, with each float read as its shortest decimal."""
     exact, A, sign = program.exact or ExactValues(), program.A, int(program.sign)
-    convert = cache(rational)
+    convert: Callable[[float], Any] = cache(rational)
 
     def numbers(floats: Floats, known: Mapping[int, Fraction]) -> list[Any]:
-        return [known[k] if k in known else convert(value) for k, value in enumerate(floats.tolist())]
+        values = floats.tolist()
+        spans = allowance.metered(range(k, min(k + BATCH, len(values))) for k in range(0, len(values), BATCH))
+        return [known[k] if k in known else convert(values[k]) for span in spans for k in span]
 
-    rows, entries, starts = A.indices.tolist(), numbers(A.data, {}), A.indptr.tolist()
-    columns = [dict(zip(rows[a:b], entries[a:b], strict=True)) for a, b in pairwise(starts)]
+    rows, entries = A.indices.tolist(), A.data.tolist()
+    spans = allowance.metered(range(start, end) for start, end in pairwise(A.indptr.tolist()))
+    columns = [{rows[k]: convert(entries[k]) for k in span} for span in spans]
     for (i, j), entry in exact.A.items():
         columns[j][i] = entry
         if not entry:

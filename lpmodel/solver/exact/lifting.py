@@ -7,10 +7,11 @@ prime's base.
 
 import heapq
 import random
-from collections.abc import Callable
 from itertools import count
 from operator import mul
 from typing import Any
+
+from lpmodel.solver.exact.allowance import Allowance
 
 # At about this length, multiplying two numbers costs as much as the interpreter's work around it.
 PRIME = 2**521 - 1
@@ -28,12 +29,11 @@ Line = Any
 class Factors:
     """LU factors, modulo the prime, of as many of the columns as are independent.
 
-    `pivots` pairs rows with columns. The solves need every row and every column to be paired. `check` is called now and
-    then, and may raise to end a long run.
+    `pivots` pairs rows with columns. The solves need every row and every column to be paired.
     """
 
-    def __init__(self, columns: list[Line], height: int, check: Callable[[], None]) -> None:
-        self.columns, self.check = columns, check
+    def __init__(self, columns: list[Line], height: int, allowance: Allowance) -> None:
+        self.columns, self.allowance = columns, allowance
         self.rows: list[Line] = [[] for _ in range(height)]
         for j, column in enumerate(columns):
             for i, a in column:
@@ -41,6 +41,7 @@ class Factors:
         self.pivots: list[tuple[int, int]] = []
         self._steps: list[Any] = []  # (row, column, inverse of the pivot, multipliers by row, rest of the pivot row)
         self._eliminate()
+        self._entries = sum(map(len, columns)) + sum(1 + len(step[3]) + len(step[4]) for step in self._steps)
 
     def _eliminate(self) -> None:
         """Singletons go first, which peels off the triangular part without fill; then the shortest column."""
@@ -70,8 +71,7 @@ class Factors:
         inverse = pow(pivot_row.pop(j), -1, PRIME)
         rest, multipliers = list(pivot_row.items()), [(k, rows[k].pop(j) * inverse % PRIME) for k in holders[j]]
         holders[j].clear()
-        if rest and multipliers:
-            self.check()
+        self.allowance.spend((1 + len(rest)) * (1 + len(multipliers)))
         for other, multiplier in multipliers:
             row = rows[other]
             for k, a in rest:
@@ -100,7 +100,7 @@ class Factors:
         solve, lines = (self._backwards, self.rows) if transposed else (self._forwards, self.columns)
         digits, total, modulus, next_look = [], 0, 1, 1
         for length in count(1):
-            self.check()
+            self.allowance.spend(self._entries)
             digit = [d - PRIME if d > HALF else d for d in solve([r % PRIME for r in residual])]
             for line, d in zip(lines, digit, strict=True):
                 for k, a in line if d else ():

@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 
 import lpmodel as lp
-from lpmodel.analysis.exact import solve_exactly
-from lpmodel.analysis.exact.pivoting import Claim, ExactSimplex
-from lpmodel.analysis.exact.proof import Proof
-from lpmodel.analysis.exact.rational import rational_form
 from lpmodel.formats import read_program
 from lpmodel.program import Program
+from lpmodel.solver import solve
+from lpmodel.solver.exact.allowance import Allowance
+from lpmodel.solver.exact.pivoting import Claim, ExactSimplex
+from lpmodel.solver.exact.proof import Proof
+from lpmodel.solver.exact.rational import rational_form
 from tests.support import highs
 from tests.support.data import problems
 from tests.support.models import furniture
@@ -23,7 +24,7 @@ HAIR = Fraction(1, 10**30)
 
 
 def exactly(model, **options):
-    return solve_exactly(model._program(exact=True), **options)
+    return solve(model._program(exact=True), exact=True, **options)
 
 
 def program_of(form):
@@ -142,24 +143,27 @@ def test_bounds_that_cross_by_a_hair():
 @pytest.mark.parametrize("seed", range(56))
 def test_every_verdict_is_proved(seed):
     program = program_of(random_form(seed, 12))
-    assert_proved(program, answer := solve_exactly(program))
+    assert_proved(program, answer := solve(program, exact=True))
     assert answer.is_proved
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(42) if KINDS[seed % 7] != "badly-scaled"])
 def test_exact_pivots_alone_solve_from_any_places(seed):
     floats = random_form(seed, 10)
-    form, places = rational_form(program_of(floats)), np.random.default_rng(seed).integers(0, 4, sum(floats.A.shape))
-    claim = ExactSimplex(form, places.tolist(), lambda: None, lambda: None).solve()
-    proof, (status, objective) = Proof(form, claim), highs.verdict(floats)
+    form, places = (
+        rational_form(program_of(floats), Allowance()),
+        np.random.default_rng(seed).integers(0, 4, sum(floats.A.shape)),
+    )
+    claim = ExactSimplex(form, places.tolist(), Allowance()).solve()
+    proof, (status, objective) = Proof(form, claim, Allowance()), highs.verdict(floats)
     assert proof.holds and claim.status == status
     assert objective is None or proof.cost(claim.x) + form.offset == pytest.approx(objective)
 
 
 def test_false_claims_are_rejected():
-    form, one = rational_form(furniture()._program()), Fraction(1)
+    form, one = rational_form(furniture()._program(), Allowance()), Fraction(1)
     true = Claim(lp.Status.OPTIMAL, [2 * one, 2 * one], [-2 * one, -6 * one])
-    assert Proof(form, true).holds
+    assert Proof(form, true, Allowance()).holds
     for false in (
         replace(true, x=[2 + HAIR, 2 * one]),
         replace(true, x=[2 - HAIR, 2 * one]),
@@ -169,7 +173,7 @@ def test_false_claims_are_rejected():
         Claim(lp.Status.UNBOUNDED, true.x, ray=[one, -2 * one]),
         Claim(lp.Status.UNBOUNDED, true.x, ray=[0 * one, 0 * one]),
     ):
-        assert not Proof(form, false).holds
+        assert not Proof(form, false, Allowance()).holds
 
 
 @pytest.mark.parametrize(
@@ -177,7 +181,7 @@ def test_false_claims_are_rejected():
 )
 def test_netlib(path, expected):
     program = read_program(path)
-    answer = solve_exactly(program)
+    answer = solve(program, exact=True)
     assert_proved(program, answer)
     assert answer.objective == pytest.approx(float(expected), rel=1e-10)
 

@@ -1,10 +1,9 @@
 """From a floating-point answer to a proved one: take its basis, pivot exactly until that is right, and check."""
 
+import math
 import sys
-import time
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -16,14 +15,12 @@ from ipm.methods.watch import Watch
 from ipm.result import Residuals, Status
 from ipm.vertex import Simplex
 from lpmodel.algebra.numeric import objects
-from lpmodel.analysis.exact.pivoting import BASIC, LOWER, Claim, ExactSimplex
-from lpmodel.analysis.exact.proof import Proof
-from lpmodel.analysis.exact.rational import RationalForm, rational_form
 from lpmodel.answer import Answer, ExactAnswer
-from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
-from lpmodel.solver import solve
-from lpmodel.solver.options import SolveOptions
+from lpmodel.solver.exact.allowance import Allowance
+from lpmodel.solver.exact.pivoting import BASIC, LOWER, Claim, ExactSimplex
+from lpmodel.solver.exact.proof import Proof
+from lpmodel.solver.exact.rational import RationalForm, rational_form
 
 STOPPED = (Status.TIME_LIMIT, Status.ITERATION_LIMIT, Status.INTERRUPTED)
 PLAN_PROVED = (
@@ -35,76 +32,71 @@ DECIMALS = "A float means its shortest decimal, so write a number such as a thir
 PLAN_INEXACT = f"The best plan meets the constraints within the tolerance, but not exactly. {DECIMALS}"
 
 
-def solve_exactly(program: Program, **given: Any) -> Answer:
-    options = SolveOptions.checked(given)
-    if program.convex is not None:
-        raise InvalidValueError("exact=True needs a linear model: the optimum of this one need not be a fraction.")
-    if not options.crossover:
-        raise InvalidValueError("exact=True proves a vertex, and crossover=False asks for none. Leave one of them out.")
-    watch = Watch(options, program.sign)
-    rough = solve(program, **given)
+def proved(program: Program, rough: Answer, watch: Watch) -> Answer:
+    """The answer that `exact=True` asks for. Its notes replace those on how the rough answer came about."""
     if rough.status in STOPPED:
         return rough
-    watch.iterations = rough.iterations
+    limit = watch.options.max_iterations
+    allowance = Allowance(watch.deadline, most_pivots=math.inf if limit is None else limit - watch.iterations)
     try:
-        answer = (_linear if rough.nodes is None else _integer)(program, rough, watch)
+        if rough.nodes is not None:
+            return _integer(program, rough, allowance, watch)
+        answer = proved_linear(program, rough.basis, allowance, watch)
     except (Stop, KeyboardInterrupt) as stop:
+        watch.notes = [f"The proof was not finished. In floating point the status was {rough.status}."]
         status = stop.status if isinstance(stop, Stop) else Status.INTERRUPTED
-        message = f"The proof was not finished. In floating point the status was {rough.status}."
-        answer = replace(rough, status=status, message=message, farkas=None, ray=None)
-    return replace(answer, iterations=watch.iterations, seconds=watch.seconds, trace=rough.trace)
+        return replace(rough, status=status, farkas=None, ray=None)
+    finally:
+        watch.iterations += allowance.pivots
+    is_corrected = answer.status is not rough.status
+    watch.notes = [f"In floating point the status was {rough.status}. {DECIMALS}"] if is_corrected else []
+    return answer
 
 
-def _linear(program: Program, rough: Answer, watch: Watch) -> Answer:
-    claim, proof, basis = _prove(rational_form(program), program.minimization(), rough.basis, watch)
-    message = "" if claim.status is rough.status else f"In floating point the status was {rough.status}. {DECIMALS}"
-    return replace(_answer(program, claim, proof), message=message, basis=basis)
+def proved_linear(program: Program, start: Basis | None, allowance: Allowance, watch: Watch) -> Answer:
+    claim, proof, basis = _prove(rational_form(program, allowance), program.minimization(), start, allowance, watch)
+    return replace(_answer(program, claim, proof), basis=basis)
 
 
-def _integer(program: Program, rough: Answer, watch: Watch) -> Answer:
+def _integer(program: Program, rough: Answer, allowance: Allowance, watch: Watch) -> Answer:
     """Prove what one linear program can: that fractions do not fit either, or the best plan for the integers found."""
-    form, floats, integer = rational_form(program), program.minimization(), program.integer
+    form, floats, integer = rational_form(program, allowance), program.minimization(), program.integer
     if rough.status is Status.INFEASIBLE:
-        claim, proof, _ = _prove(form, floats, None, watch)
+        claim, proof, _ = _prove(form, floats, None, allowance, watch)
         if claim.status is Status.INFEASIBLE:
+            watch.notes = []
             return replace(_answer(program, claim, proof), nodes=rough.nodes)
     if rough.status is not Status.OPTIMAL or rough.x is None:
-        return replace(rough, message=f"{rough.message} {SEARCH_NOT_PROVED}".strip())
+        watch.note(SEARCH_NOT_PROVED)
+        return rough
     for j in np.flatnonzero(integer).tolist():
         value = Fraction(int(rough.x[j]))
         form.lower[j], form.upper[j] = max(form.lower[j], value), min(form.upper[j], value)
     lower, upper = (np.where(integer, rough.x, bound) for bound in (floats.lower, floats.upper))
-    claim, proof, _ = _prove(form, replace(floats, lower=lower, upper=upper), None, watch)
+    claim, proof, _ = _prove(form, replace(floats, lower=lower, upper=upper), None, allowance, watch)
     if claim.status is not Status.OPTIMAL:
-        return replace(rough, status=Status.NUMERICAL_TROUBLE, message=PLAN_INEXACT)
+        watch.notes = [PLAN_INEXACT]
+        return replace(rough, status=Status.NUMERICAL_TROUBLE)
+    watch.notes = [PLAN_PROVED]
     plan = _answer(program, claim, proof)
     assert plan.exact is not None
     exact, bound = replace(plan.exact, y=None, z=None), rough.bound if rough.gap else plan.objective
-    return replace(rough, message=PLAN_PROVED, objective=plan.objective, x=plan.x, bound=bound, exact=exact)
+    return replace(rough, objective=plan.objective, x=plan.x, bound=bound, exact=exact)
 
 
 def _prove(
-    form: RationalForm, floats: GeneralForm, basis: Basis | None, watch: Watch
+    form: RationalForm, floats: GeneralForm, basis: Basis | None, allowance: Allowance, watch: Watch
 ) -> tuple[Claim, Proof, Basis | None]:
-    def check() -> None:
-        if time.monotonic() >= watch.deadline:
-            raise Stop(Status.TIME_LIMIT)
-
-    def count_pivot() -> None:
-        if watch.options.max_iterations is not None and watch.iterations >= watch.options.max_iterations:
-            raise Stop(Status.ITERATION_LIMIT)
-        watch.iterations += 1
-
     m, n = form.shape
     if form.bounds_cross:
         claim = Claim(Status.INFEASIBLE, y=[Fraction(0)] * m)
     else:
         places, first = (_places(basis), None) if basis is not None else _guess(floats, watch)
-        before, simplex = watch.iterations, ExactSimplex(form, places, check, count_pivot)
+        simplex = ExactSimplex(form, places, allowance)
         claim, final = simplex.solve(first), np.array(simplex.places, np.int8)
         basis = Basis(final[:n], final[n:])
-        watch.log(f"exact: {claim.status} after {watch.iterations - before:,} more pivots and {watch.seconds:.2f} s")
-    proof = Proof(form, claim)
+        watch.log(f"exact: {claim.status} after {allowance.pivots:,} more pivots and {watch.seconds:.2f} s")
+    proof = Proof(form, claim, allowance)
     if not proof.holds:
         raise Stop(Status.NUMERICAL_TROUBLE)
     return claim, proof, basis if claim.status is Status.OPTIMAL else None

@@ -1,15 +1,15 @@
 """The simplex method without rounding, for the few pivots that floating point left undone or got wrong."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from ipm.general import Place
 from ipm.result import Status
-from lpmodel.analysis.exact.lifting import Factors
-from lpmodel.analysis.exact.rational import RationalForm, over_one_denominator
+from lpmodel.solver.exact.allowance import Allowance
+from lpmodel.solver.exact.lifting import Factors
+from lpmodel.solver.exact.rational import RationalForm, over_one_denominator
 
 BASIC, LOWER, UPPER, ZERO = map(int, Place)
 # After this many pivots in a row without progress, the least index decides, which cannot cycle (Bland, 1977).
@@ -30,20 +30,19 @@ class ExactSimplex:
     """Variable j is column j, or for j >= n the activity of row j - n, so that [A -I] x = 0.
 
     Each row is scaled to whole numbers, and each vector is kept as whole numbers over one denominator. Every pivot
-    factors afresh. `places` may be any guess at a basis. The two functions may raise, to end a long run.
+    factors afresh. `places` may be any guess at a basis.
     """
 
-    def __init__(
-        self, form: RationalForm, places: list[int], check: Callable[[], None], count_pivot: Callable[[], None]
-    ) -> None:
-        self.form, self.check, self.count_pivot = form, check, count_pivot
+    def __init__(self, form: RationalForm, places: list[int], allowance: Allowance) -> None:
+        self.form, self.allowance = form, allowance
         self.m, self.n = form.shape
         self.scales = [1] * self.m
-        for column in form.columns:
+        for column in allowance.metered(form.columns):
             for i, a in column.items():
                 self.scales[i] = math.lcm(self.scales[i], a.denominator)
         self.columns = [
-            [(i, a.numerator * (self.scales[i] // a.denominator)) for i, a in column.items()] for column in form.columns
+            [(i, a.numerator * (self.scales[i] // a.denominator)) for i, a in column.items()]
+            for column in allowance.metered(form.columns)
         ] + [[(i, -scale)] for i, scale in enumerate(self.scales)]
         self.movable = [low != high for low, high in zip(form.lower, form.upper, strict=True)]
         self.places = [place if place == BASIC else self._seat(j, place) for j, place in enumerate(places)]
@@ -102,7 +101,7 @@ class ExactSimplex:
         return UPPER if has_upper and (wish == UPPER or not has_lower) else LOWER if has_lower else ZERO
 
     def _exchange(self, entering: int, leaving: int, side: int) -> None:
-        self.count_pivot()
+        self.allowance.count_pivot()
         self.places[entering] = BASIC
         self.places[leaving] = side
         self._factor()
@@ -110,7 +109,7 @@ class ExactSimplex:
     def _factor(self) -> None:
         """Factor the basis, with rows' activities in the stead of dependent columns, and find the values."""
         self.basis = [j for j, place in enumerate(self.places) if place == BASIC]
-        self.factors = Factors([self.columns[j] for j in self.basis], self.m, self.check)
+        self.factors = Factors([self.columns[j] for j in self.basis], self.m, self.allowance)
         pivots = self.factors.pivots
         if len(pivots) == len(self.basis) == self.m:
             self._find_values()
@@ -152,7 +151,7 @@ class ExactSimplex:
         return found
 
     def _combined(self, y: list[int]) -> list[int]:
-        return [sum([a * y[i] for i, a in column]) for column in self.columns]
+        return [sum([a * y[i] for i, a in column]) for column in self.allowance.metered(self.columns)]
 
     def _prices(self, costs: list[Fraction]) -> tuple[list[int], list[int], int]:
         """The duals of the scaled rows, the reduced costs, and their denominator."""

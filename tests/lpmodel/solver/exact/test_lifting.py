@@ -7,12 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Matrix
 
-from lpmodel.analysis.exact.lifting import Factors
+from lpmodel.solver.exact.allowance import Allowance
+from lpmodel.solver.exact.lifting import Factors
 
 
 def factors_of(rows):
     columns = [[(i, a) for i, a in enumerate(column) if a] for column in zip(*rows, strict=True)]
-    return Factors(columns, len(rows), lambda: None)
+    return Factors(columns, len(rows), Allowance())
 
 
 @pytest.mark.parametrize("size", [2, 10**30, 10**200], ids=["small", "long", "past the prime"])

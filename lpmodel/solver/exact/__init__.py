@@ -1,0 +1,1 @@
+"""Answers in fractions, proved in rational arithmetic."""
