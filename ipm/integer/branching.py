@@ -8,7 +8,7 @@ import numpy as np
 from cython import double
 from cython.cimports.ipm.integer.relaxation import Relaxation
 from cython.cimports.ipm.native.pointers import doubles
-from cython.cimports.ipm.vertex.codes import CUTOFF, INFEASIBLE, ITERATION_LIMIT, OPTIMAL
+from cython.cimports.ipm.vertex.codes import CUTOFF, INFEASIBLE, OPTIMAL
 from cython.cimports.libc.math import INFINITY, ceil, floor
 
 from ipm.arrays import Indices
@@ -95,7 +95,7 @@ class Pseudocosts:
     def choose(
         self, lp: Relaxation, cutoff: double, reliable: double
     ) -> tuple[int, tuple[float, float], tuple[float, float]]:
-        """A fractional variable, with lower bounds and guesses for the objectives of its down and up branches.
+        """A fractional variable, with proven bounds and guesses for the objectives of its down and up branches.
 
         A variable with fewer than `reliable` observations is tried out. If that closes a branch, its bound is infinite.
         """
@@ -108,17 +108,17 @@ class Pseudocosts:
             part = lp.x[j] - floor(lp.x[j])
             score[k] = self.score(j, part * self.mean(j, 0, GAIN), (1.0 - part) * self.mean(j, 1, GAIN))
         base, best_score = lp.objective, -1.0
-        best = (0, (base, base), (base, base))
+        best = (0, (lp.bound, lp.bound), (base, base))
         failures: cython.int = 0
         lp.simplex.mark()
         while failures < LOOKAHEAD and (j := _take_best(lp, score)) >= 0:
             record = self.record + 2 * j * FIELDS + DEAD_ENDS + 1
             part = lp.x[j] - floor(lp.x[j])
-            low = high = base
+            low = high = lp.bound
             down, up = part * self.mean(j, 0, GAIN), (1.0 - part) * self.mean(j, 1, GAIN)
             if min(record[0], record[FIELDS]) < reliable:
                 high = self.trial(lp, j, True, cutoff, cython.address(up))
-                low = self.trial(lp, j, False, cutoff, cython.address(down)) if high < INFINITY else base
+                low = self.trial(lp, j, False, cutoff, cython.address(down)) if high < INFINITY else low
                 if max(low, high) == INFINITY:
                     return j, (low, high), (low, high)
             failures += 1
@@ -128,19 +128,18 @@ class Pseudocosts:
 
     @cython.cfunc
     def trial(self, lp: Relaxation, j: cython.int, up: cython.bint, cutoff: double, rise: cython.p_double) -> double:
-        """Go some way into a branch and come back. Returns a bound on its objective, and leaves a guess in `rise`."""
+        """Go some way into a branch and come back. Returns a proven bound, and leaves a guess in `rise`."""
         domain, x, bound = lp.domain, lp.x[j], INFINITY
         mark = domain.mark
         lower, upper = ceil(x) if up else -INFINITY, INFINITY if up else floor(x)
         if domain.tighten(j, lower, upper) and domain.propagate():
             code = lp.run(TRIAL_PIVOTS, cutoff, False)
-            if code == OPTIMAL:
-                bound = max(lp.simplex.objective(), lp.objective)
-                rise[0] = bound - lp.objective
-            elif code == ITERATION_LIMIT:
-                bound, rise[0] = lp.objective, max(lp.simplex.objective() - lp.objective, 0.0)
-            elif code != INFEASIBLE and code != CUTOFF:
-                bound = lp.objective
+            if code != INFEASIBLE:
+                rise[0] = max(lp.simplex.objective() - lp.objective, 0.0)
+            if code == CUTOFF or (code == OPTIMAL and rise[0] > 0.0):
+                bound = max(lp.proven(cutoff if code == CUTOFF else -INFINITY, cython.NULL), lp.bound)
+            elif code != INFEASIBLE or not lp.is_refuted():
+                bound = lp.bound
             lp.simplex.rewind()
         bound = bound if bound < cutoff else INFINITY
         gain = rise[0] / (lower - x if up else x - upper) if bound < INFINITY else INFINITY

@@ -1,11 +1,17 @@
 # cython: infer_types=True
-"""Lifted cover cuts (Gu, Nemhauser and Savelsbergh, 1998): if some items overfill a knapsack, one must stay out."""
+"""Lifted cover cuts (Gu, Nemhauser and Savelsbergh, 1998): if some items overfill a knapsack, one must stay out.
+
+The cuts are counted in whole numbers. Rounding enters only the test whether items fit, and the capacity is raised by
+far more than its error, so whatever a good plan packs does fit.
+"""
 
 import cython
 from cython import double
 from cython.cimports.ipm.integer.pool import Pool
 from cython.cimports.ipm.vertex.storage import Owner
 from cython.cimports.libc.math import INFINITY, fabs
+
+from ipm.integer.stop import keep_to
 
 # Lifting takes time in proportion to the sum of the cut's coefficients, and is given up past this.
 MOST_PROFIT = cython.declare(cython.int, 1000)
@@ -81,6 +87,7 @@ class Coverer(Owner):
 
     @cython.cfunc
     def separate(self) -> cython.void:
+        keep_to(self.pool.deadline)
         order = sorted([(-self.level[k], -self.weight[k], k) for k in range(self.count) if self.level[k] > WHOLE])
         packed = [item[2] for item in order]
         if not self.choose_cover(packed):
@@ -173,4 +180,4 @@ class Coverer(Owner):
             j = self.column[k]
             pool.cut.put(j, -self.profit[k] if self.complemented[k] else self.profit[k])
             side += self.profit[k] * (-pool.upper[j] if self.complemented[k] else pool.lower[j])
-        pool.keep(side)
+        pool.keep(side, 0.0)

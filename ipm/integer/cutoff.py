@@ -14,7 +14,11 @@ RESOLUTION = 1e-13
 
 
 class Cutoff:
-    """If only integers have costs, the objective moves in `step`s, and a better plan is better by a whole one."""
+    """If only integers have costs, the objective moves in `step`s, and a better plan is better by a whole one.
+
+    The costs are multiples of the step up to their rounding. A margin for that is left on the side that keeps nodes,
+    and steps are not counted where they are too fine to tell from it.
+    """
 
     def __init__(self, problem: Subproblem, record: Record) -> None:
         c, self.offset, self.record = problem.form.c, problem.form.offset, record
@@ -30,7 +34,7 @@ class Cutoff:
         if best != self._for:
             self._for, self._value = best, best - self.record.noise(best)
             if self._counts_steps(best):
-                self._value = self.raised(best) - self.step + self._margin(best)
+                self._value = min(self.raised(best) - self.step + self._margin(best), best - self._margin(best))
         return self._value
 
     def raised(self, bound: float) -> float:
@@ -38,12 +42,6 @@ class Cutoff:
         if not self._counts_steps(bound):
             return bound
         return self.offset + self.step * math.ceil((bound - self._margin(bound) - self.offset) / self.step)
-
-    def is_attained(self, bound: float, objective: float) -> bool:
-        """Whether a plan with this objective is the best of a node with this bound."""
-        if self._counts_steps(bound):
-            return bound >= self.value
-        return objective <= bound + 10 * self.record.noise(bound)
 
     def _counts_steps(self, objective: float) -> bool:
         return self.step > RESOLUTION * abs(objective)

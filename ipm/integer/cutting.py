@@ -1,11 +1,13 @@
 """Rounds of cutting planes at the root."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import vstack
+from scipy.sparse import csr_array, vstack
 
-from ipm.general import Basis, Place, compressed
+from ipm.arrays import Floats
+from ipm.general import Basis, GeneralForm, Place, compressed
 from ipm.integer.cover_cuts import Coverer
 from ipm.integer.domain import Domain
 from ipm.integer.effort import Effort
@@ -24,9 +26,13 @@ MOST_IDLE_ROUNDS = 3
 
 
 class Cutter:
-    """Each relaxation that it returns is still to be solved. `idle` counts for each row the rounds it was slack."""
+    """Each relaxation that it returns is still to be solved. `idle` counts for each row the rounds it was slack.
 
-    def __init__(self, domain: Domain, effort: Effort) -> None:
+    Under an audit, `check` is shown the rows and all the cuts so far after each kind of cut, with the kind's name.
+    """
+
+    def __init__(self, domain: Domain, effort: Effort, check: Callable[[str, GeneralForm], None] | None) -> None:
+        self.check = check
         self.domain, self.implications, self.idle = domain, Implications(domain), np.zeros(domain.m, int)
         self.most_entries = effort.free_entries + int(ENTRY_SHARE * domain.form.A.nnz)
 
@@ -34,10 +40,16 @@ class Cutter:
         """A relaxation that excludes the optimum of this one, or None if no cut was found."""
         pool = Pool(lp)
         rounder = Rounder(pool, lp)
-        self.implications.separate(pool)
-        Coverer(pool).from_rows()
-        rounder.from_rows()
-        rounder.from_tableau(MOST_GOMORY_CUTS)
+        separators: dict[str, Callable[[], None]] = {
+            "an implied bound or a clique cut": lambda: self.implications.separate(pool),
+            "a cover cut": Coverer(pool).from_rows,
+            "a rounding cut": rounder.from_rows,
+            "a Gomory cut": lambda: rounder.from_tableau(MOST_GOMORY_CUTS),
+        }
+        for name, separate in separators.items():
+            separate()
+            if self.check:
+                self.check(name, _with_cuts(lp.form, *pool.found()))
         rows, sides = pool.best(MOST_CUTS_A_ROUND, self.most_entries)
         if not len(sides):
             return None
@@ -46,14 +58,7 @@ class Cutter:
         self.idle[: self.domain.m] = 0
         kept = self.idle < MOST_IDLE_ROUNDS
         self.idle = np.append(self.idle[kept], np.zeros(len(sides), int))
-        form = with_rows(lp.form, kept)
-        A = vstack((form.A.tocsr(), rows), format="csr").tocsc()
-        form = replace(
-            form,
-            A=compressed(A.data, A.indices, A.indptr, A.shape),
-            row_lower=np.append(form.row_lower, np.full(len(sides), -np.inf)),
-            row_upper=np.append(form.row_upper, sides),
-        )
+        form = _with_cuts(with_rows(lp.form, kept), rows, sides)
         basis = Basis(places[:n], np.append(places[n:][kept], np.full(len(sides), Place.BASIC, np.int8)))
         return Relaxation(form, self.domain, lp.watch, basis)
 
@@ -66,3 +71,13 @@ def without_slack_cuts(lp: Relaxation) -> Relaxation:
     if kept.all():
         return lp
     return Relaxation(with_rows(lp.form, kept), lp.domain, lp.watch, Basis(places[:n], places[n:][kept]))
+
+
+def _with_cuts(form: GeneralForm, rows: csr_array, sides: Floats) -> GeneralForm:
+    A = vstack((form.A.tocsr(), rows), format="csr").tocsc()
+    return replace(
+        form,
+        A=compressed(A.data, A.indices, A.indptr, A.shape),
+        row_lower=np.append(form.row_lower, np.full(len(sides), -np.inf)),
+        row_upper=np.append(form.row_upper, sides),
+    )

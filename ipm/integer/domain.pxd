@@ -37,4 +37,5 @@ cdef class Domain(Owner):
     cdef void enqueue(self, int i) noexcept
     cdef int dequeue(self) noexcept
     cdef bint propagate_side(self, int i, double sign, double side) except -1
-    cdef bint infer(self, int j, double sign, double limit, double give, double noise) except -1
+    cdef bint infer(self, int j, double a, double limit, double noise, int i) except -1
+    cdef bint is_exact(self, int i) noexcept

@@ -13,18 +13,25 @@ from cython.cimports.libc.string import memcpy
 
 from ipm.arrays import Flags
 from ipm.general import GeneralForm
+from ipm.integer import sums
 
 # Inference lets a row be missed by this much: more than a plan may, so that no plan is lost.
 GIVE = cython.declare(double, 1e-7)
-# The share of its terms by which a sum may be wrong, and the error that is too small to allow for.
-ROUNDING = cython.declare(double, 4e-15)
-NEGLIGIBLE = cython.declare(double, 1e-11)
+ROUNDING = cython.declare(double, sums.ROUNDING)
+ROUNDOFF = cython.declare(double, sums.ROUNDOFF)
 # A continuous bound moves only by this share of its range or more, or two rows could push each other for ever.
 LEAST_PROGRESS = cython.declare(double, 0.05)
 # An inferred bound beyond this is worse for the arithmetic than none.
 LARGEST_BOUND = cython.declare(double, 1e9)
 # Rows can also push integers that have no bounds for ever, so one propagation visits each this often on average.
 MOST_VISITS = cython.declare(cython.longlong, 20)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _is_whole(number: double) -> cython.bint:
+    return number == floor(number)
 
 
 @cython.final
@@ -157,7 +164,10 @@ class Domain(Owner):
         return i
 
     def propagate_side(self, i: cython.int, sign: double, side: double) -> cython.bint:
-        """In sign * row <= side, no term can rise above its least value by more than all of them leave over."""
+        """In sign * row <= side, no term can rise above its least value by more than all of them leave over.
+
+        What they leave is in doubt by `noise`, the rounding of the data and of this sum, which every conclusion allows.
+        """
         index, value, lower, upper = self.row_index, self.row_value, self.lower, self.upper
         first, last = self.row_start[i], self.row_start[i + 1]
         room, terms, widest = side, fabs(side), 0.0
@@ -174,38 +184,53 @@ class Domain(Owner):
                 return True
             else:
                 endless = k
-        noise = ROUNDING * terms
+        noise = (ROUNDING + ROUNDOFF * (last - first + 2)) * terms
         if endless >= 0:
             a = sign * value[endless]
-            return self.infer(index[endless], 1.0 if a > 0.0 else -1.0, room / fabs(a), GIVE / fabs(a), noise / fabs(a))
-        if room < -GIVE * (1.0 + 1e-3 * terms):
+            return self.infer(index[endless], a, room / fabs(a), noise, i)
+        if room < -GIVE - noise:
             return False
         room = max(room, 0.0)
         for k in range(first, last if widest > room else first):
-            a, j = fabs(value[k]), index[k]
-            if a * (upper[j] - lower[j]) > room:
-                if sign * value[k] > 0.0:
-                    self.infer(j, 1.0, lower[j] + room / a, GIVE / a, noise / a)
-                else:
-                    self.infer(j, -1.0, room / a - upper[j], GIVE / a, noise / a)
+            a, j = sign * value[k], index[k]
+            if fabs(a) * (upper[j] - lower[j]) > room:
+                self.infer(j, a, room / fabs(a) + (lower[j] if a > 0.0 else -upper[j]), noise, i)
         return True
 
-    def infer(self, j: cython.int, sign: double, limit: double, give: double, noise: double) -> cython.bint:
-        """Take sign * x[j] <= limit if it is worth having. `noise` is its error, and `give` its row's tolerance."""
-        least, most = (self.lower[j], self.upper[j]) if sign > 0.0 else (-self.upper[j], -self.lower[j])
+    def is_exact(self, i: cython.int) -> cython.bint:
+        """Whether a row holds only whole numbers, and so do the bounds of its variables."""
+        whole: cython.bint = _is_whole(self.row_lower[i]) and _is_whole(self.row_upper[i])
+        for k in range(self.row_start[i], self.row_start[i + 1]):
+            j = self.row_index[k]
+            if not (whole and _is_whole(self.row_value[k]) and _is_whole(self.lower[j]) and _is_whole(self.upper[j])):
+                return False
+        return True
+
+    def infer(self, j: cython.int, a: double, limit: double, noise: double, i: cython.int) -> cython.bint:
+        """Take sign(a) * x[j] <= limit from row i, where it has the entry a, if that is worth having.
+
+        Even the least noise is added to a continuous bound, since a later row may magnify it by a big M.
+        """
+        least, most = (self.lower[j], self.upper[j]) if a > 0.0 else (-self.upper[j], -self.lower[j])
         if self.integer[j]:
-            limit = floor(limit + noise + min(max(give, GIVE), 0.5))
+            limit = floor(limit + noise / fabs(a) + min(max(GIVE / fabs(a), GIVE), 0.5))
         else:
-            limit = max(limit + noise if noise > NEGLIGIBLE else limit, least)
             scale = min(most - least, max(fabs(most), 1.0))
-            if most < INFINITY and not most - limit > max(LEAST_PROGRESS * scale, 1e3 * GIVE):
+            highest = most - max(LEAST_PROGRESS * scale, 1e3 * GIVE) if most < INFINITY else INFINITY
+            if limit < highest and not (noise < 0.5 and _is_whole(limit) and self.is_exact(i)):
+                limit += noise / fabs(a)
+            limit = max(limit, least)
+            if not limit < highest:
                 return True
         if not fabs(limit) < LARGEST_BOUND:
             return True
-        return self.tighten(j, -INFINITY, limit) if sign > 0.0 else self.tighten(j, -limit, INFINITY)
+        return self.tighten(j, -INFINITY, limit) if a > 0.0 else self.tighten(j, -limit, INFINITY)
 
     def probe(self, budget: cython.longlong) -> cython.bint:
-        """Try both values of each binary variable, and keep what follows from both. False if neither is possible."""
+        """Try both values of each binary variable, and keep what follows from both. False if neither is possible.
+
+        This computes nothing itself, so it is as safe as `propagate`.
+        """
         kept = np.empty((2, self.n))
         lower: cython.p_double = doubles(kept, 2 * self.n)
         upper: cython.p_double = lower + self.n

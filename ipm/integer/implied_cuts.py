@@ -1,7 +1,8 @@
 # cython: infer_types=True
 """Cuts from what follows when a binary variable is set: implied bounds, and cliques of choices that exclude each other.
 
-A literal 2 j + 1 says that binary j is at its upper bound, and 2 j that it is at its lower bound.
+A literal 2 j + 1 says that binary j is at its upper bound, and 2 j that it is at its lower bound. What follows from
+one is found by propagation, and is as safe. A clique adds no rounding, and an implied bound allows for its own.
 """
 
 import cython
@@ -12,6 +13,10 @@ from cython.cimports.ipm.vertex.storage import Owner
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
 
+from ipm.integer import sums
+from ipm.integer.stop import keep_to
+
+ROUNDING = cython.declare(double, sums.ROUNDING)
 # Entries that all probes together may read, and implications that one round may.
 PROBING_WORK = cython.declare(cython.longlong, 20_000_000)
 ROUND_WORK = cython.declare(cython.longlong, 2_000_000)
@@ -47,6 +52,7 @@ class Implications(Owner):
         memset(self.votes, 0, 2 * pool.n * cython.sizeof(cython.int))
         for literal in range(2 * pool.n):
             if self.is_binary(literal // 2) and IDLE < self.truth(literal) < 1.0 - IDLE and self.work < ROUND_WORK:
+                keep_to(pool.deadline)
                 self.cut_bounds(literal)
                 self.cut_clique(literal)
 
@@ -106,7 +112,8 @@ class Implications(Owner):
                 if old < INFINITY and sign * pool.x[j] + drop * self.truth(literal) > old + 1e-4 * (1.0 + fabs(drop)):
                     pool.cut.clear()
                     pool.cut.put(j, sign)
-                    pool.keep(old + self.add_literal(literal, drop))
+                    moved = self.add_literal(literal, drop)
+                    pool.keep(old + moved, ROUNDING * (fabs(old) + fabs(drop) + fabs(moved)))
 
     @cython.cfunc
     def cut_clique(self, first: cython.int) -> cython.void:
@@ -132,7 +139,7 @@ class Implications(Owner):
             side = 1.0
             for other in clique:
                 side += self.add_literal(other, 1.0)
-            self.pool.keep(side)
+            self.pool.keep(side, 0.0)
         for other in candidates:
             self.votes[other] = 0
 

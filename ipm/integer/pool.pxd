@@ -4,6 +4,8 @@ from ipm.vertex.storage cimport Entries, Owner, Vector
 @cython.final
 cdef class Pool(Owner):
     cdef int m, n, originals
+    cdef double deadline, horizon
+    cdef double* reach
     cdef object arrays
     cdef list starts, sides, depths
     cdef Entries entries
@@ -16,4 +18,5 @@ cdef class Pool(Owner):
     cdef double* upper
     cdef signed char* integer
     cdef void add_row(self, Vector target, int i, double factor) noexcept
-    cdef bint keep(self, double side) except -1
+    cdef bint keep(self, double side, double error) except -1
+    cdef double least_term(self, int j, double a) noexcept

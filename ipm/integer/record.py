@@ -1,23 +1,21 @@
 """What the search has achieved: the best plan, checked on the user's model, and the bound."""
 
 import math
-import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from ipm.arrays import Flags, Floats
-from ipm.general import Basis, GeneralForm
-from ipm.integer.stop import Stop
-from ipm.integer.subproblem import Subproblem, with_rows
+from ipm.general import GeneralForm
+from ipm.integer.audit import Audit
+from ipm.integer.completion import Completer
+from ipm.integer.stop import Stop, keep_to
 from ipm.methods.watch import Watch
 from ipm.result import Progress, Residuals, Status
-from ipm.vertex import reoptimize
 
-# Objectives that differ by less than this share are equal.
+# Objectives are equal if they differ by less than the first share of what varies in them, plus the second of the whole.
 SAME = 1e-9
-# The share of its terms by which rounding may move the sum of a row. A row's size excuses no more, or a big M would.
-ROUNDING = 1e-14
+RESOLUTION = 1e-14
 SECONDS_BETWEEN_LINES = 1.0
 HEADER = f"{'nodes':>9} {'open':>8} {'best plan':>17} {'bound':>17} {'gap':>9} {'pivots':>9} {'time':>8}"
 
@@ -38,12 +36,9 @@ class Record:
         self.form, self.integer, self.wanted_gap, self.watch = form, integer, wanted_gap, watch
         self.plan: Floats | None = None
         self.objective, self.bound, self.violation, self.nodes = math.inf, -math.inf, 0.0, 0
-        self._sizes = abs(form.A)
-        sums = self._sizes @ np.ones(len(integer))
-        self._units = np.where(sums > 0, np.minimum(sums, 1.0), 1.0)
+        self.audit = Audit.if_asked_for()
+        self._completer = Completer(form, integer, watch)
         self._cost_unit = float(np.abs(form.c[form.c != 0]).min(initial=1.0))
-        self._continuous_rows = self._sizes @ (~integer & (form.lower < form.upper)) > 0
-        self._basis: Basis | None = None
         self._shown: tuple[float, float] | None = None
 
     @property
@@ -58,41 +53,23 @@ class Record:
         return (self.objective - bound) / abs(self.objective) if self.objective else math.inf
 
     def noise(self, objective: float) -> float:
-        return SAME * max(abs(objective - self.form.offset), self._cost_unit) + ROUNDING * abs(objective)
+        return SAME * max(abs(objective - self.form.offset), self._cost_unit) + RESOLUTION * abs(objective)
 
     def offer(self, candidate: Floats) -> float:
         """Round the integers, solve for the rest, and keep the plan if it is the best. Infinite if it is no plan."""
-        x = np.where(self.integer, np.rint(candidate), np.clip(candidate, self.form.lower, self.form.upper)) + 0.0
-        if (~self.integer).any():
-            x = self._completed(x)
-        violation = self._violation(x)
-        if not violation <= self.watch.options.tolerance:
-            return math.inf
+        return self.settle(candidate)[0]
+
+    def settle(self, candidate: Floats) -> tuple[float, bool]:
+        """As `offer`, and whether it is certain that these integers can do no better."""
+        x, violation, is_certain = self._completer.complete(candidate)
+        if x is None:
+            return math.inf, is_certain
         objective = math.fsum([*(self.form.c * x).tolist(), self.form.offset])
         if objective < self.objective:
             self.plan, self.objective, self.violation = x, objective, violation
-        return objective
-
-    def _completed(self, x: Floats) -> Floats:
-        """The best continuous values for the integers of x. These leave the problem, so nothing can leak past them."""
-        form, integer = self.form, self.integer
-        fixed = Subproblem.whole(form, integer).within(
-            np.where(integer, x, form.lower), np.where(integer, x, form.upper)
-        )
-        rest = fixed.without_fixed()
-        outcome = reoptimize(with_rows(rest.form, self._continuous_rows), self._basis, self.watch.deadline)
-        if outcome.status is Status.INTERRUPTED:
-            raise KeyboardInterrupt
-        if outcome.status is not Status.OPTIMAL or outcome.point is None:
-            return x
-        self._basis = outcome.point.basis
-        return rest.expand(np.clip(outcome.point.x, rest.form.lower, rest.form.upper))
-
-    def _violation(self, x: Floats) -> float:
-        activities = self.form.A @ x
-        excess = np.maximum(self.form.row_lower - activities, activities - self.form.row_upper)
-        in_rows = (excess - ROUNDING * (self._sizes @ np.abs(x))) / self._units
-        return float(np.concatenate((in_rows, self.form.lower - x, x - self.form.upper)).max(initial=0.0))
+            if self.audit:
+                self.audit.found(objective, self.noise(objective))
+        return objective, is_certain
 
     def report(self, bound: float, waiting: int) -> None:
         """Take a new bound, show the progress, and stop if the user says so."""
@@ -114,8 +91,7 @@ class Record:
             )
             if options.callback(progress):
                 raise Stop(Status.INTERRUPTED)
-        if time.monotonic() >= watch.deadline:
-            raise Stop(Status.TIME_LIMIT)
+        keep_to(watch.deadline)
 
     def _show(self, waiting: int) -> None:
         watch = self.watch

@@ -1,5 +1,6 @@
 cimport cython
 from ipm.integer.domain cimport Domain
+from ipm.integer.proof cimport Prover
 from ipm.vertex.simplex cimport Simplex
 from ipm.vertex.storage cimport Owner
 
@@ -8,7 +9,11 @@ cdef class Relaxation(Owner):
     cdef readonly Domain domain
     cdef readonly Simplex simplex
     cdef readonly object form, values, watch
-    cdef readonly double objective
+    cdef readonly double objective, bound, error
+    cdef double priced_bound
+    cdef Prover prover
+    cdef double* slopes
+    cdef double* anchors
     cdef readonly int count
     cdef int integer_count
     cdef int* integers
@@ -18,3 +23,6 @@ cdef class Relaxation(Owner):
     cdef double* upper
     cdef int run(self, long long most_pivots, double cutoff, bint precise) except -1
     cdef void read(self) noexcept
+    cdef bint is_refuted(self) noexcept
+    cdef double proven(self, double wanted, double* slopes) noexcept
+    cdef bint prove_optimum(self) noexcept

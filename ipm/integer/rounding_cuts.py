@@ -5,6 +5,9 @@
 For whole z >= 0, s >= 0 and f = b - floor(b), the inequality a'z + c's <= b implies
 
     sum (floor(a) + max(0, a - floor(a) - f) / (1 - f)) z  +  sum min(0, c) s / (1 - f)  <=  floor(b).
+
+If rounding lets a good plan miss the inequality by e, that is one more s, and the plan misses the cut by e / (1 - f) at
+most. Each cut is moved back by a bound on this.
 """
 
 import cython
@@ -14,12 +17,19 @@ from cython.cimports.ipm.integer.relaxation import Relaxation
 from cython.cimports.ipm.vertex.storage import Owner, Vector
 from cython.cimports.libc.math import INFINITY, fabs, floor, sqrt
 
+from ipm.integer import sums
+from ipm.integer.stop import keep_to
+
+ROUNDING = cython.declare(double, sums.ROUNDING)
+ROUNDOFF = cython.declare(double, sums.ROUNDOFF)
 # A side nearer than this to a whole number gives a cut that is weak or that magnifies errors.
 LEAST_FRACTION = cython.declare(double, 0.01)
 # A value nearer than this to a bound is on it.
 ON_BOUND = cython.declare(double, 1e-6)
 # Entries of a sum of rows below this share of the largest are what rounding left of a zero.
 RESIDUE = cython.declare(double, 1e-13)
+# A weight this near below a whole number is rounded up to it.
+NEARLY_WHOLE = cython.declare(double, 1e-12)
 # A side beyond this has too few digits left for its fraction.
 LARGEST_SIDE = cython.declare(double, 1e7)
 MOST_DIVISORS = cython.declare(cython.int, 8)
@@ -39,7 +49,7 @@ DROPPING = cython.declare(cython.int, 2)
 @cython.inline
 @cython.exceptval(check=False)
 def _rounded(a: double, fraction: double) -> double:
-    whole = floor(a + 1e-12)
+    whole = floor(a + NEARLY_WHOLE)
     return whole + max(0.0, a - whole - fraction) / (1.0 - fraction)
 
 
@@ -128,6 +138,7 @@ class Rounder(Owner):
         lp, n = self.lp, self.pool.n
         by_fraction = sorted([(fabs(lp.x[j] - floor(lp.x[j]) - 0.5), j) for j in lp.fractional[: lp.count]])
         for _, column in by_fraction[:most]:
+            keep_to(self.pool.deadline)
             self.base.clear()
             for k in range(lp.simplex.tableau_row(column, self.listed, self.multipliers)):
                 if self.listed[k] >= n and fabs(self.multipliers[k]) > 1e-11:
@@ -144,6 +155,7 @@ class Rounder(Owner):
         for i in range(pool.m):
             if self.work > most_work or (i >= pool.originals and self.gap[pool.n + i] > ON_BOUND):
                 continue
+            keep_to(pool.deadline)
             self.base.clear()
             self.add_equation(i, 1.0)
             for _ in range(MOST_SUMMED):
@@ -194,7 +206,7 @@ class Rounder(Owner):
             if pool.lower[j] == pool.upper[j]:
                 self.side -= a * pool.lower[j]
             elif fabs(a) <= RESIDUE * largest:
-                continue
+                self.side -= pool.least_term(j, a)
             elif pool.integer[j]:
                 self.wholes.add(1.0, cython.address(j), cython.address(a), 1)
             elif not self.add_term(j, a, style):
@@ -302,6 +314,26 @@ class Rounder(Owner):
         self.emit(divisor)
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def error(self, divisor: double) -> double:
+        """By how much a good plan may miss the terms over this divisor, as they were computed and will be rounded."""
+        pool, size, wholes, raised = self.pool, fabs(self.side), 0.0, 0.0
+        for k in range(self.base.count):
+            j = self.base.index[k]
+            size += fabs(self.base.value[j]) * pool.reach[j]
+        for k in range(self.count):
+            j, a = self.variable[k], self.weight[k] / divisor
+            span = pool.reach[j] + fabs(self.anchor(k))
+            if self.linked[k]:
+                at: cython.int = 2 * j + (self.direction[k] < 0.0)
+                span += fabs(self.link_slope[at]) * pool.reach[self.link[at]]
+            size += fabs(self.weight[k]) * span
+            if k >= self.loose:
+                wholes += span if a < 0.0 else 0.0  # the fraction of a small negative weight is near 1, and as coarse
+                raised += max(floor(a + NEARLY_WHOLE) - a, 0.0) * span
+        return (ROUNDING + ROUNDOFF * self.base.count) * size / divisor + ROUNDING * wholes + raised
+
+    @cython.cfunc
     def emit(self, divisor: double) -> cython.void:
         """Write the cut in the columns, and offer it to the pool."""
         pool, side = self.pool, floor(self.side / divisor)
@@ -319,4 +351,4 @@ class Rounder(Owner):
             if self.linked[k]:
                 at: cython.int = 2 * j + (self.direction[k] < 0.0)
                 pool.cut.add(-a, self.link + at, self.link_slope + at, 1)
-        pool.keep(side)
+        pool.keep(side, self.error(divisor) / (1.0 - fraction))

@@ -1,21 +1,28 @@
-"""Branch and bound (Land and Doig, 1960): cut the root, then plunge again and again from the best node."""
+"""Branch and bound (Land and Doig, 1960): cut the root, then plunge again and again from the best node.
+
+A node is closed by propagation, by divisibility, by a bound or an infeasibility that a `Prover` has confirmed, or
+because all its integers are fixed and the plan is on record. Any other node is split, or else its bound stays in the
+answer.
+"""
 
 import heapq
 import itertools
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipm.arrays import Flags
-from ipm.general import Basis
+from ipm.arrays import Flags, Floats
+from ipm.general import Basis, GeneralForm
 from ipm.integer.branching import Pseudocosts
 from ipm.integer.cutoff import Cutoff
 from ipm.integer.cutting import Cutter, without_slack_cuts
 from ipm.integer.domain import Domain
 from ipm.integer.effort import BRIEF, Effort
 from ipm.integer.heuristics import Heuristics
-from ipm.integer.lattice import Lattice
+from ipm.integer.lattice import WIDE, Lattice
 from ipm.integer.record import Record
 from ipm.integer.relaxation import Relaxation
 from ipm.integer.stop import Stop
@@ -37,6 +44,12 @@ SUSPICIOUS_DEPTH = 16
 # Below this depth, plus some for each variable, branching on an integer with no bound is taken to be endless.
 ENDLESS_DEPTH = 1000
 MOST_ABANDONED = 20
+# A node is tightened and solved again this often at most before it is split, or it might creep on for ever.
+MOST_RESOLVES = 100
+# So many nodes are split because their relaxation failed, and as many because rounding hides their best plan.
+MOST_DOUBTS = 1000
+# A plan ties with a bound within the error of its proof, and this many times the noise of an objective.
+TIE = 100
 
 
 class Node(NamedTuple):
@@ -65,66 +78,74 @@ class Search:
         self.domain = Domain(problem.form, problem.integer)
         self.lp = Relaxation(problem.form, self.domain, record.watch, basis)
         self.cutoff = Cutoff(problem, record)
-        self.heuristics = Heuristics(problem, record, self.cutoff, None if self.brief else self._explore)
-        self.lattice = Lattice(problem.form, problem.integer)
+        explore = None if self.brief else partial(_explore, problem, record, costs)
+        self.heuristics = Heuristics(problem, record, self.cutoff, explore)
+        self.audit = None if self.brief else record.audit
+        self.lattice = Lattice(problem.form, problem.integer, record.watch.deadline)
         self.tests_lattice = bool(self.lattice.wide.any())
         self.lattice_helped = False
         self.waiting: list[Node] = []
         self.order = itertools.count(1)
-        self.nodes = 0
+        self.nodes = self.failures = self.ties = 0
         self.abandoned: list[float] = []  # the bounds of the nodes that could be neither closed nor split
 
     def run(self, may_shrink: bool = False) -> Subproblem | None:
         """Search until the gap is closed, or return the rest of the problem if a fresh start is better."""
-        if not self._solve_root():
-            self._report(math.inf)
-            return None
-        root = self.lp.values.copy(), self.lp.prices(), self.lp.objective
-        fixed_for, is_shrunk = math.nan, False
-        first = Node(
-            self.cutoff.raised(self.lp.objective), 0, 0, None, self.lp.basis(), 0, -math.inf, math.inf, 0.0, 0.0
-        )
-        self.waiting.append(first)
+        try:
+            if not self._solve_root():
+                self._report(math.inf)
+                return None
+        except Stop as stop:
+            if stop.status is not Status.NUMERICAL_TROUBLE:
+                raise
+        prices, bound, fixed_for, is_shrunk = self.lp.prices(), self.cutoff.raised(self.lp.bound), math.nan, False
+        self.waiting.append(Node(bound, 0, 0, None, self.lp.basis(), 0, -math.inf, math.inf, 0.0, 0.0))
         while self.waiting and not self._is_settled(self.waiting[0].bound) and not self._is_spent():
             self.domain.undo(0)
+            self._enter()
             if fixed_for != self.cutoff.value:
                 fixed_for = self.cutoff.value
-                if not (self.lp.fix_by_prices(root[0], root[1], fixed_for - root[2]) and self.domain.propagate()):
+                if not self._fix_by(prices):
                     self.waiting.clear()
                     break
                 self.domain.commit()
                 is_shrunk = may_shrink and self.nodes < RESTART_NODES and self._has_shrunk()
             if is_shrunk or self._is_outgrown():
-                return self.problem.within(self.domain.lowers, self.domain.uppers)
+                return self._rest()
             self._plunge(heapq.heappop(self.waiting))
         self._report(math.inf)
         return None
 
     def _solve_root(self) -> bool:
         """Solve, cut, and look for plans. False if that leaves nothing to search."""
-        if not (self.domain.propagate() and self.lp.solve(self.cutoff.value)):
+        if not self._propagate():
             return False
         self.domain.commit()
-        cutter, first, stalls = Cutter(self.domain, self.effort), self.lp.objective, 0
+        if not self._solve():
+            return False
+        cutter = Cutter(self.domain, self.effort, self._check_cuts if self.audit else None)
+        first, stalls = self.lp.objective, 0
         for _ in range(self.effort.rounds):
-            before = self.lp.objective
-            self.heuristics.round(self.lp)
-            self._report(self.cutoff.raised(before))
-            if not self.lp.count or stalls == MOST_STALLS or (cut := cutter.tighter(self.lp)) is None:
+            uncut = self.lp
+            self.heuristics.round(uncut)
+            self._report(self.cutoff.raised(uncut.bound))
+            if not uncut.count or stalls == MOST_STALLS or (cut := cutter.tighter(uncut)) is None:
                 break
             try:
-                if not cut.solve(self.cutoff.value):
+                self.lp = cut
+                if not self._solve():
                     return False
             except Stop as stop:
-                if stop.status not in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED):
+                if not stop.is_local:
                     raise
-                break  # the search can do without these cuts
-            self.lp = cut
-            stalls = stalls + 1 if cut.objective - before <= self.effort.least_rise * (cut.objective - first) else 0
+                self.lp = uncut  # the search can do without these cuts
+                break
+            is_stalled = cut.objective - uncut.objective <= self.effort.least_rise * (cut.objective - first)
+            stalls = stalls + 1 if is_stalled else 0
         self.lp = without_slack_cuts(self.lp)
-        if self.lp.solve(self.cutoff.value) and self.lp.count:
+        if self._solve() and self.lp.count:
             self.heuristics.at_root(self.lp)
-        return self.lp.solve(self.cutoff.value)
+        return self._solve()
 
     def _plunge(self, node: Node | None) -> None:
         """Go down from a waiting node for as long as that is promising, and leave the other branches waiting."""
@@ -137,70 +158,143 @@ class Search:
         self.lp.load_basis(node.basis)
         patience = SUSPICIOUS_DEPTH + self.domain.n
         while node is not None:
+            mark = self.domain.mark
             try:
-                children = self._process(node)
+                children = self._process(node, mark)
             except Stop as stop:
-                if stop.status not in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED):
+                if not stop.is_local:
                     raise
-                self.abandoned.append(node.bound)
-                children = ()
+                children = self._split_blindly(node, mark)
+            if self.audit:
+                self._check_children(children)
             patience -= node.order > 0
             node = children[0] if children and patience and self._is_promising(children[0]) else None
             for child in children[node is not None :]:
                 heapq.heappush(self.waiting, child)
             self._report(math.inf if node is None else node.bound)
 
-    def _process(self, node: Node) -> tuple[Node, ...]:
+    def _process(self, node: Node, mark: int) -> tuple[Node, ...]:
         """Solve a node, and return its children, the more promising one first."""
-        domain, lp, mark = self.domain, self.lp, self.domain.mark
+        domain, lp = self.domain, self.lp
         self.nodes += 1
         self.record.nodes += not self.brief
-        is_open = not node.depth or (domain.tighten(node.column, node.lower, node.upper) and domain.propagate())
-        is_open = is_open and not self._is_indivisible(node) and lp.solve(self.cutoff.value)
+        is_open = not node.depth or domain.tighten(node.column, node.lower, node.upper)
+        self._enter(is_open)
+        is_open = is_open and self._propagate() and self._kept("divisibility", not self._is_indivisible(node))
+        is_open = is_open and self._solve()
         if node.distance:
             gain = (lp.objective - node.parent_objective) / node.distance if is_open else math.inf
             self.costs.observe(node.column, node.upper == math.inf, gain, domain.mark - mark)
         if is_open and lp.count and self.heuristics.at_node(lp):
-            is_open = lp.solve(self.cutoff.value)
+            is_open = self._solve()
+        resolves = 0
         while is_open:
             if not lp.count:
                 return self._conclude(node, mark)
-            cutoff = self.cutoff.value
-            if not (lp.fix_by_prices(lp.values, lp.prices(), cutoff - lp.objective) and domain.propagate()):
+            if not self._fix_by(lp.prices()):
                 break
-            if lp.is_current():
-                j, bounds, guesses = self.costs.choose(lp, cutoff, self.effort.reliable)
+            resolves += 1
+            if lp.is_current() or resolves > MOST_RESOLVES:
+                j, bounds, guesses = self.costs.choose(lp, self.cutoff.value, self.effort.reliable)
                 below = math.floor(lp.values[j])
-                if max(bounds) < math.inf:
+                if max(bounds) < math.inf or resolves > MOST_RESOLVES:
                     down, up = self._children(node, mark, j, below, bounds)
                     return (down, up) if self._prefers_down(j, guesses) else (up, down)
                 lower, upper = (below + 1, math.inf) if bounds[0] == math.inf else (-math.inf, below)
-                if not (domain.tighten(j, lower, upper) and domain.propagate()):
+                if not (self._kept("a trial of a branch", domain.tighten(j, lower, upper)) and self._propagate()):
                     break
-            is_open = lp.solve(cutoff)
+            is_open = self._solve()
         return ()
+
+    def _propagate(self) -> bool:
+        return self._kept("propagation", self.domain.propagate())
+
+    def _solve(self) -> bool:
+        is_open = self.lp.solve(self.cutoff.value)
+        return self._kept("the bound or the infeasibility of a relaxation", is_open, self.lp.bound)
+
+    def _fix_by(self, prices: tuple[float, Floats, Floats]) -> bool:
+        is_open = self.lp.fix_by_prices(prices, self.cutoff.value)
+        return self._kept("fixing by reduced costs", is_open) and self._propagate()
+
+    def _rest(self) -> Subproblem:
+        return self.problem.within(self.domain.lowers, self.domain.uppers)
+
+    def _enter(self, is_open: bool = True) -> None:
+        if self.audit:
+            self.audit.enter(self._rest() if is_open else None)
+
+    def _kept(self, step: str, is_open: bool, bound: float = -math.inf) -> bool:
+        """Whether a step has left the node open. Every deduction passes its result through here, for the audit."""
+        if self.audit:
+            self.audit.check(step, self._rest() if is_open else None, bound)
+            self.audit.check_cutoff(self.cutoff.value)
+        return is_open
+
+    def _check_cuts(self, step: str, form: GeneralForm) -> None:
+        assert self.audit
+        self.audit.check(step, replace(self.problem, form=form))
+
+    def _check_children(self, children: tuple[Node, ...]) -> None:
+        assert self.audit
+        for child in children:
+            lower, upper = self.domain.lowers.copy(), self.domain.uppers.copy()
+            lower[child.column], upper[child.column] = child.lower, child.upper
+            if self.audit.holds(branch := self.problem.within(lower, upper)):
+                self.audit.check("the bound of a branch", branch, child.bound)
 
     def _prefers_down(self, j: int, guesses: tuple[float, float]) -> bool:
         return guesses[0] < guesses[1] and self.record.plan is not None
 
     def _conclude(self, node: Node, mark: int) -> tuple[Node, ...]:
-        """The optimum looks whole. If rounding spoils it, as 1e-7 does in x <= 1e9 y, the node is split after all."""
+        """The optimum looks whole. Unless its plan attains the proven bound, the node is split after all.
+
+        Rounding may spoil the plan, as 1e-7 does in x <= 1e9 y. If plan and bound differ only by the rounding of the
+        data, the splitting is limited, since any number of plans may tie that closely.
+        """
         lp, domain = self.lp, self.domain
-        objective = self.record.offer(self.problem.expand(lp.values))
-        loose = self.problem.integer & (domain.lowers < domain.uppers)
-        if self.cutoff.is_attained(lp.objective, objective) or not loose.any():
+        objective, is_certain = self.record.settle(self.problem.expand(lp.values))
+        spans = np.where(self.problem.integer, domain.uppers - domain.lowers, 0.0)
+        if not spans.any():
+            return self._close_leaf(node._replace(bound=max(node.bound, lp.bound)), is_certain)
+        is_tie = objective < math.inf and objective - lp.bound <= 2 * lp.error + TIE * self.record.noise(objective)
+        self.ties += is_tie and lp.bound < self.cutoff.value
+        loose = (spans > 0) & (spans <= (WIDE if is_tie else math.inf))
+        if lp.bound >= self.cutoff.value or not loose.any() or (is_tie and self.ties > MOST_DOUBTS):
+            self._kept("a relaxation whose optimum looks whole", False)
             return ()
         leaks = np.abs(lp.values - np.rint(lp.values)) * (1.0 + abs(self.problem.form.A).sum(axis=0))
-        j = int(np.where(loose, leaks, -1.0).argmax())
+        j = int(np.where(loose, leaks if leaks[loose].any() else 1 / (1 + spans), -1.0).argmax())
         below = min(math.floor(lp.values[j]), float(domain.uppers[j]) - 1)
-        return tuple(
-            child._replace(distance=0.0) for child in self._children(node, mark, j, below, (lp.objective,) * 2)
-        )
+        return tuple(child._replace(distance=0.0) for child in self._children(node, mark, j, below, (lp.bound,) * 2))
+
+    def _split_blindly(self, node: Node, mark: int) -> tuple[Node, ...]:
+        """Halve the narrowest integer of a node whose relaxation has failed, or give the node up."""
+        domain = self.domain
+        spans = np.where(self.problem.integer, domain.uppers - domain.lowers, 0.0)
+        if not spans.any():
+            point = np.where(self.problem.integer, domain.lowers, 0.0)
+            return self._close_leaf(node, self.record.settle(self.problem.expand(point))[1])
+        self.failures += 1
+        j = int(np.where(spans > 0, spans, math.inf).argmin())
+        if not 0 < spans[j] < math.inf or self.failures > MOST_DOUBTS:
+            self.abandoned.append(node.bound)
+            return ()
+        below = math.floor(domain.lowers[j] + spans[j] / 2)
+        return tuple(child._replace(distance=0.0) for child in self._children(node, mark, j, below, (node.bound,) * 2))
+
+    def _close_leaf(self, node: Node, is_certain: bool) -> tuple[()]:
+        if is_certain:
+            self._kept("the completion of a plan", False)
+        else:
+            self.abandoned.append(node.bound)
+        return ()
 
     def _children(self, node: Node, mark: int, j: int, below: float, bounds: tuple[float, ...]) -> tuple[Node, Node]:
         domain, lp, base = self.domain, self.lp, self.lp.objective
         is_endless = bool(domain.uppers[j] - domain.lowers[j] == math.inf)
         if is_endless and node.depth > ENDLESS_DEPTH + 10 * domain.n:
+            self.failures = MOST_DOUBTS
             raise Stop(Status.NUMERICAL_TROUBLE)
         shared = node.depth + 1, (domain.changes_since(mark), node.path), lp.basis(), j
         part, turn = float(lp.values[j]) - below, 1 if is_endless else -1
@@ -246,15 +340,18 @@ class Search:
 
     def _report(self, current: float) -> None:
         bound = min(current, *self.abandoned, self.waiting[0].bound if self.waiting else math.inf)
+        if self.audit:
+            self.audit.check_bound(bound)
         bound = math.inf if bound >= self.cutoff.value else bound
         self.record.report(-math.inf if self.brief else bound, len(self.waiting))
 
-    def _explore(self, part: Subproblem) -> None:
-        if (smaller := tightened(part, probing=False)) is None:
-            return
-        costs = self.costs.of(np.searchsorted(self.problem.columns, smaller.columns))
-        try:
-            Search(smaller, self.record, costs, BRIEF).run()
-        except Stop as stop:
-            if stop.status not in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED):
-                raise
+
+def _explore(whole: Subproblem, record: Record, costs: Pseudocosts, part: Subproblem) -> None:
+    """Search a part briefly. As a method, this would tie a search and its heuristics into a cycle of references."""
+    if (smaller := tightened(part, record.watch.deadline, probing=False)) is None:
+        return
+    try:
+        Search(smaller, record, costs.of(np.searchsorted(whole.columns, smaller.columns)), BRIEF).run()
+    except Stop as stop:
+        if not stop.is_local:
+            raise

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 
 import numpy as np
 
+from ipm.arrays import Floats
 from ipm.certificates import bounds_cross
 from ipm.general import Basis, GeneralForm
 from ipm.integer.branching import Pseudocosts
@@ -25,11 +26,15 @@ THREADED_SIZE = 50
 FirstBasis = Callable[[GeneralForm], Basis | None]
 
 
-def branch_and_bound(record: Record, presolve: bool = True, first_basis: FirstBasis = lambda form: None) -> Status:
+def branch_and_bound(
+    record: Record, presolve: bool = True, first_basis: FirstBasis = lambda form: None, start: Floats | None = None
+) -> Status:
     """Fill in the record of a problem. UNBOUNDED says only that the relaxation is: there may be no plan at all."""
     try:
         with blas_threads(1) if max(record.form.A.shape) > THREADED_SIZE else nullcontext():
-            _search(with_whole_bounds(Subproblem.whole(record.form, record.integer)), record, presolve, first_basis)
+            if start is not None:
+                record.offer(start)
+            _search(record, presolve, first_basis)
         status = Status.NUMERICAL_TROUBLE
     except Stop as stop:
         status = stop.status
@@ -40,13 +45,19 @@ def branch_and_bound(record: Record, presolve: bool = True, first_basis: FirstBa
     return Status.INFEASIBLE if record.bound == math.inf else status
 
 
-def _search(problem: Subproblem, record: Record, presolve: bool, first_basis: FirstBasis) -> None:
+def _search(record: Record, presolve: bool, first_basis: FirstBasis) -> None:
+    """A restart computes nothing new: it takes the bounds that hold at the root, and the best plan stays on record."""
+    problem = with_whole_bounds(Subproblem.whole(record.form, record.integer))
+    if record.audit:
+        record.audit.check("rounding bounds and sides", problem)
     costs, effort = Pseudocosts(len(problem.columns)), QUICK
     while (smaller := _prepared(problem, record, presolve)) is not None:
         costs = costs.of(np.searchsorted(problem.columns, smaller.columns))
         search = Search(smaller, record, costs, effort, first_basis(smaller.form))
         if (rest := search.run(may_shrink=presolve)) is None:
             return
+        if record.audit:
+            record.audit.check("a restart", rest)
         problem, effort = rest, THOROUGH if search.nodes >= QUICK.nodes else effort
     record.report(math.inf, 0)
 
@@ -54,7 +65,7 @@ def _search(problem: Subproblem, record: Record, presolve: bool, first_basis: Fi
 def _prepared(problem: Subproblem, record: Record, presolve: bool) -> Subproblem | None:
     if not presolve:
         return None if bounds_cross(problem.form) else problem
-    if (smaller := tightened(problem)) is not None:
+    if (smaller := tightened(problem, record.watch.deadline, record.audit)) is not None:
         (m, n), (rows, columns) = problem.form.A.shape, smaller.form.A.shape
         record.watch.log(f"presolve: {m:,} rows and {n:,} columns became {rows:,} and {columns:,}")
     return smaller

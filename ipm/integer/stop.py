@@ -1,5 +1,7 @@
 """How the search is left from any depth."""
 
+import time
+
 from ipm.result import Status
 
 
@@ -9,3 +11,14 @@ class Stop(Exception):
     def __init__(self, status: Status) -> None:
         super().__init__(status)
         self.status = status
+
+    @property
+    def is_local(self) -> bool:
+        """Whether only one relaxation has failed, so that the search may go on without it."""
+        return self.status in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED)
+
+
+def keep_to(deadline: float) -> None:
+    """Every loop of the search calls this. It is interpreted, so a kernel that does so also notices Ctrl-C."""
+    if time.monotonic() >= deadline:
+        raise Stop(Status.TIME_LIMIT)

@@ -1,11 +1,13 @@
 """An integer program that stands for a part of the user's."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ipm.arrays import Flags, Floats, Indices
 from ipm.general import GeneralForm, compressed
+from ipm.integer.sums import sides_left, widened
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,22 +33,24 @@ class Subproblem:
         return replace(self, form=replace(self.form, lower=lower, upper=upper))
 
     def without_fixed(self) -> "Subproblem":
+        """Move the fixed terms to the sides, which are widened by the rounding that these terms stood for."""
         form = self.form
         free = form.lower < form.upper
         if free.all():
             return self
         values = np.where(free, 0.0, form.lower)
-        taken, A = form.A @ values, form.A[:, free]
-        smaller = GeneralForm(
-            form.c[free],
-            compressed(A.data, A.indices, A.indptr, A.shape),
-            form.row_lower - taken,
-            form.row_upper - taken,
-            form.lower[free],
-            form.upper[free],
-            form.offset + float((form.c * values).sum()),
-        )
+        lower, upper = widened(*sides_left(form, values))
+        offset = math.fsum([form.offset, *(form.c * values)[~free].tolist()])
+        smaller = replace(with_columns(form, free), row_lower=lower, row_upper=upper, offset=offset)
         return Subproblem(smaller, self.integer[free], self.columns[free], self.expand(values))
+
+
+def with_columns(form: GeneralForm, kept: Flags) -> GeneralForm:
+    """The form with only some of its columns, as if the others were zero."""
+    A, lengths = form.A, np.diff(form.A.indptr)
+    entries, starts = np.repeat(kept, lengths), np.append(0, np.cumsum(lengths[kept]))
+    A = compressed(A.data[entries], A.indices[entries], starts, (A.shape[0], len(starts) - 1))
+    return replace(form, c=form.c[kept], A=A, lower=form.lower[kept], upper=form.upper[kept])
 
 
 def with_rows(form: GeneralForm, kept: Flags) -> GeneralForm:

@@ -29,9 +29,8 @@ UNFINISHED = (
 def solve_integer(program: Program, options: SolveOptions, watch: Watch) -> Answer:
     refuse_interior_options(options, "An integer model is solved by branch and bound", allowed=("method",))
     record = Record(program.minimization(), program.integer, options.gap, watch)
-    if isinstance(options.start, np.ndarray):
-        record.offer(options.start)
-    status = branch_and_bound(record, options.presolve, partial(_first_basis, options, watch))
+    start = options.start if isinstance(options.start, np.ndarray) else None
+    status = branch_and_bound(record, options.presolve, partial(_first_basis, options, watch), start)
     if status is Status.UNBOUNDED:
         return _unbounded(record, options)
     if status is Status.INFEASIBLE:
