@@ -43,6 +43,10 @@ class Cutoff:
             return bound
         return self.offset + self.step * math.ceil((bound - self._margin(bound) - self.offset) / self.step)
 
+    def ties(self, objective: float, bound: float) -> bool:
+        """Whether a plan with this objective attains a bound, as far as objectives can be told apart."""
+        return objective - bound <= (self._margin if self._counts_steps(objective) else self.record.noise)(objective)
+
     def _counts_steps(self, objective: float) -> bool:
         return self.step > RESOLUTION * abs(objective)
 

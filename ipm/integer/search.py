@@ -48,8 +48,6 @@ MOST_ABANDONED = 20
 MOST_RESOLVES = 100
 # So many nodes are split because their relaxation failed, and as many because rounding hides their best plan.
 MOST_DOUBTS = 1000
-# A plan ties with a bound within the error of its proof, and this many times the noise of an objective.
-TIE = 100
 
 
 class Node(NamedTuple):
@@ -257,7 +255,7 @@ class Search:
         spans = np.where(self.problem.integer, domain.uppers - domain.lowers, 0.0)
         if not spans.any():
             return self._close_leaf(node._replace(bound=max(node.bound, lp.bound)), is_certain)
-        is_tie = objective < math.inf and objective - lp.bound <= 2 * lp.error + TIE * self.record.noise(objective)
+        is_tie = objective < math.inf and self.cutoff.ties(objective, lp.bound + 2 * lp.error)
         self.ties += is_tie and lp.bound < self.cutoff.value
         loose = (spans > 0) & (spans <= (WIDE if is_tie else math.inf))
         if lp.bound >= self.cutoff.value or not loose.any() or (is_tie and self.ties > MOST_DOUBTS):
