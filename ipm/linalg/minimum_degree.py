@@ -43,14 +43,15 @@ class QuotientGraph:
     stamp: cython.longlong
     queue: cython.p_int
     least_key: cython.int
-    waiting: cython.p_schar  # such variables sit in the queue's last bucket until no other is left
+    stages: cython.p_schar  # variables of a later stage than the present one wait in the queue's last bucket
+    stage: cython.int
     table: cython.p_int
     order: cython.p_int
     placed: cython.int
     remaining: cython.int
     reads: cython.longlong
 
-    def __init__(self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray, waiting: np.ndarray) -> None:
+    def __init__(self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray, stages: np.ndarray) -> None:
         n: cython.int = len(starts) - 1
         edges: cython.int = check_compressed(starts, neighbours, n, n)
         # A new clique needs at most n free places; the rest of the slack makes compactions rare.
@@ -60,8 +61,8 @@ class QuotientGraph:
         vertices = np.empty(n * cython.sizeof(Vertex) // 4, np.int32)
         weight, outside = np.ones(n, np.int32), np.ones(n, np.int64)
         queue, table = np.full(n + 1, NONE, np.int32), np.full(2 * n, NONE, np.int32)
-        self.arrays = [pool, vertices, weight, outside, queue, table, order, waiting]
-        self.waiting = flags(waiting, n)
+        self.arrays = [pool, vertices, weight, outside, queue, table, order, stages]
+        self.stages = flags(stages, n)
         self.vertices = cython.cast(cython.pointer[Vertex], ints(vertices, 0))
         self.pool, self.weight, self.outside = ints(pool, edges), ints(weight, n), longs(outside, n)
         self.queue, self.table, self.order = ints(queue, n), ints(table, n), ints(order, n)
@@ -98,7 +99,7 @@ class QuotientGraph:
             while self.queue[self.least_key] == NONE:
                 self.least_key += 1
             if self.least_key == self.size:
-                self.admit_waiting()
+                self.begin_next_stage()
                 continue
             pivot = self.queue[self.least_key]
             self.dequeue(pivot)
@@ -113,12 +114,13 @@ class QuotientGraph:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def admit_waiting(self) -> cython.void:
+    def begin_next_stage(self) -> cython.void:
         i = self.queue[self.size]
         self.queue[self.size] = NONE
+        self.stage += 1
         while i != NONE:
             vertex = self.vertices + i
-            following, self.waiting[i] = vertex.next, False
+            following = vertex.next
             joined = self.vertices[self.pool[vertex.start]].degree - self.weight[i] if vertex.elements else 0
             self.enqueue(i, joined)
             i = following
@@ -136,7 +138,8 @@ class QuotientGraph:
         fill = max((vertex.degree - joined) * (vertex.degree + joined - 1.0), 0.0)
         if self.weight[i] > 1:
             fill /= sqrt(self.weight[i])
-        key = self.size if self.waiting[i] else cython.cast(cython.int, sqrt(fill))  # the root is below the degree
+        waits: cython.bint = self.stages[i] > self.stage
+        key = self.size if waits else cython.cast(cython.int, sqrt(fill))  # the root is below the degree
         vertex.key, vertex.next, vertex.previous = key, self.queue[key], NONE
         if vertex.next != NONE:
             self.vertices[vertex.next].previous = i
@@ -315,7 +318,7 @@ class QuotientGraph:
                 p += 1
             if equal:
                 self.weight[i] += self.weight[j]
-                self.waiting[i] &= self.waiting[j]
+                self.stages[i] = min(self.stages[i], self.stages[j])
                 self.weight[j] = other.length = 0
                 vertex.twin, other.twin = other.twin, vertex.twin
                 before.next = other.next
@@ -373,12 +376,12 @@ class QuotientGraph:
 
 
 def greedy_order(
-    starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, last: np.ndarray | None, deadline: float | None
+    starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, stages: np.ndarray | None, deadline: float | None
 ) -> np.ndarray:
-    """An order for a graph from `tree.adjacency`. Vertices flagged `last`, then those above `dense` degree, end it."""
+    """An order for a graph from `tree.adjacency`. It goes by rising `stages` (int8); degrees above `dense` end it."""
     order = np.empty(len(starts) - 1, np.int32)
-    waiting = np.zeros(len(order), bool) if last is None else last.astype(bool)
-    graph: QuotientGraph = QuotientGraph(starts, neighbours, order, waiting)
+    stages = np.zeros(len(order), np.int8) if stages is None else stages.copy()
+    graph: QuotientGraph = QuotientGraph(starts, neighbours, order, stages)
     graph.load(ints(starts, graph.size + 1), dense)
     while graph.remaining:
         with cython.nogil:

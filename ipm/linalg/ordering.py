@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ipm.linalg.dissection.nesting import separator_heights
 from ipm.linalg.memory import available_memory
 from ipm.linalg.minimum_degree import greedy_order
-from ipm.linalg.polling import poll
 from ipm.linalg.tree import EliminationTree
 
 Graph = tuple[np.ndarray, np.ndarray]
@@ -20,39 +20,21 @@ DISSECTION_FLOPS = (2e9, 2.5e5, 6e3)
 # The factorizations that a first dissection saves over a solve, on average, and those that each further one saves.
 FIRST_SAVING = 15
 FURTHER_SAVING = 2
-# METIS's settings, in the order tried. The graphs of linear programs seldom have balanced separators, so the first
-# allows parts of 3 to 1; the second refines them from both sides, which suits graphs without local structure.
-DISSECTIONS: tuple[dict[str, int], ...] = (
-    {"ufactor": 500},
-    {"ufactor": 400, "rtype": 2},
-    {},
-    {"ufactor": 400, "rtype": 2, "seed": 1},
-)
-# The separators that are kept are those that cut off more than this share of the graph.
-DOMAIN_SHARE = 1 / 32
+# How much even sides count, and a seed, for each dissection in the order tried.
+DISSECTIONS = ((3.0, 0), (1.0, 10_000), (6.0, 20_000), (3.0, 30_000))
 # No further dissection will rescue a factor of this many times the available memory, so its refusal is not put off.
 HOPELESS = 2
 
 
-def greedy_tree(graph: Graph, deadline: float | None, last: np.ndarray | None = None) -> EliminationTree:
-    """By approximate minimum fill; the vertices flagged `last` wait for all the others."""
-    dense = int(DENSE_RATIO * math.sqrt(len(graph[0])))
-    return EliminationTree(*graph, greedy_order(*graph, dense, last, deadline))
+def greedy_tree(graph: Graph, deadline: float | None, stages: np.ndarray | None = None) -> EliminationTree:
+    """By approximate minimum fill; a vertex waits for all those of lower `stages`."""
+    return EliminationTree(*graph, greedy_order(*graph, _dense(graph), stages, deadline))
 
 
-def nested_tree(graph: Graph, deadline: float | None, settings: dict[str, int] = DISSECTIONS[0]) -> EliminationTree:
-    """By nested dissection, or, if that is cheaper, greedily with only its large separators held back."""
-    if not len(graph[1]):  # METIS cannot take a graph without edges
-        return greedy_tree(graph, deadline)
-    poll(deadline)  # METIS itself cannot be stopped
-    import pymetis
-
-    order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(*graph), options=pymetis.Options(**settings))
-    tree = EliminationTree(*graph, np.asarray(order))
-    n = len(tree.order)
-    separators = np.empty(n, bool)
-    separators[tree.order] = np.arange(n) - tree.firsts > DOMAIN_SHARE * n
-    return min(tree, greedy_tree(graph, deadline, separators), key=_cost)
+def nested_tree(graph: Graph, deadline: float | None, settings: tuple[float, int] = DISSECTIONS[0]) -> EliminationTree:
+    """Greedily, with the separators of a dissection held back: each until its parts are done, or all to the end."""
+    heights = separator_heights(*graph, _dense(graph), *settings, deadline)
+    return min((greedy_tree(graph, deadline, stages) for stages in (heights, heights > 0)), key=_cost)
 
 
 def improved_tree(graph: Graph, deadline: float | None, best: EliminationTree) -> EliminationTree:
@@ -71,3 +53,7 @@ def improved_tree(graph: Graph, deadline: float | None, best: EliminationTree) -
 
 def _cost(tree: EliminationTree) -> float:
     return tree.flops + FLOPS_PER_NONZERO * tree.nonzeros
+
+
+def _dense(graph: Graph) -> int:
+    return int(DENSE_RATIO * math.sqrt(len(graph[0])))

@@ -61,7 +61,7 @@ def test_the_fill_is_no_worse_than_by_superlus_minimum_degree(matrix):
 def test_dissection_is_used_only_where_it_pays(monkeypatch):
     cube = pattern(grid(26, 26, 26))
     assert analyse(*cube).flops < 0.9 * analyse(*cube, "amd").flops
-    monkeypatch.delattr("pymetis.nested_dissection")
+    monkeypatch.delattr("ipm.linalg.ordering.separator_heights")
     strip = pattern(grid(5, 5000))
     assert analyse(*strip).flops == estimate(*strip).flops
 
