@@ -59,13 +59,11 @@ class Audit:
     def holds(self, branch: Subproblem) -> bool:
         return not self._outside(branch)[branch.integer].any()
 
-    def exchange(self, step: str, problem: Subproblem, moved: Floats) -> None:
-        """A step may discard the plan for one that is as good: that with the `moved` values, where they are not NaN."""
-        before = self.plan[problem.columns]
-        after = np.where(np.isnan(moved), before, moved)
-        self.plan[problem.columns] = after
-        c = problem.form.c
-        self.check(step, problem, self.objective + c @ (after - before) - SLACK * (abs(c) @ abs(before)))
+    def exchange(self, step: str, rest: Subproblem) -> None:
+        """A step may discard the plan for one that is as good: the nearest within the bounds that it leaves."""
+        form, before = rest.form, self.plan[rest.columns]
+        self.plan[rest.columns] = after = np.clip(before, form.lower, form.upper)
+        self.check(step, rest, self.objective + form.c @ (after - before) - SLACK * (abs(form.c) @ abs(before)))
 
     def check(self, step: str, rest: Subproblem | None, bound: float = -math.inf) -> None:
         """What the step has left, None for nothing, must hold the plan, and its bound must not pass the plan's."""

@@ -66,7 +66,9 @@ def tightened(
         if probing and not survives("probing", domain.probe(PROBING_WORK)):
             return None
         probing = probing and domain.work < PROBING_WORK
-        problem = _fix_unopposed(problem.within(domain.lowers, domain.uppers), audit)
+        problem = problem.within(*_fix_unopposed(before, domain.lowers, domain.uppers))
+        if audit:
+            audit.exchange("fixing a variable that nothing opposes", problem)
         problem = after("moving fixed terms to the sides", problem.without_fixed())
         form = _divide_rows(_drop_redundant(problem.form), problem.integer)
         problem = after("dividing a row", replace(problem, form=form))
@@ -113,19 +115,15 @@ def _forgive_dust(form: GeneralForm) -> GeneralForm:
     return replace(form, row_lower=form.row_lower - give, row_upper=form.row_upper + give)
 
 
-def _fix_unopposed(problem: Subproblem, audit: Audit | None) -> Subproblem:
+def _fix_unopposed(form: GeneralForm, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """Put a variable on a bound if neither its cost nor any row objects to the move. This reads only signs."""
-    form, lower, upper = problem.form, problem.form.lower, problem.form.upper
     A, columns, n = form.A, _columns_of_entries(form), len(lower)
     capped, floored = np.isfinite(form.row_upper)[A.indices], np.isfinite(form.row_lower)[A.indices]
     can_rise = (np.bincount(columns, np.where(A.data > 0, capped, floored), n) == 0) & (form.c <= 0)
     can_fall = (np.bincount(columns, np.where(A.data > 0, floored, capped), n) == 0) & (form.c >= 0)
     value = np.where(can_rise & can_fall, np.clip(0.0, lower, upper), np.where(can_rise, upper, lower))
     fixed = (can_rise | can_fall) & (np.abs(value) < 1e9)
-    problem = problem.within(np.where(fixed, value, lower), np.where(fixed, value, upper))
-    if audit:
-        audit.exchange("fixing a variable that nothing opposes", problem, np.where(fixed, value, np.nan))
-    return problem
+    return np.where(fixed, value, lower), np.where(fixed, value, upper)
 
 
 def _excess(form: GeneralForm, signs: Floats, sides: Floats) -> tuple[Floats, Floats]:
