@@ -24,6 +24,10 @@ class SmoothFunction:
 
     For points of shape (count, k), the three callables give the shapes (count,), (count, k) and (count, k, k).
     `value` also takes points on the edge of the domain. The callables pickle.
+
+    With a `degree` d, the Hessian at tu is t^(d - 2) times that at u, so the arguments may be given any unit.
+    `trend` is 1 for a function that never falls as an argument grows, and -1 for one that never rises. No value is
+    below `least`.
     """
 
     name: str
@@ -31,6 +35,9 @@ class SmoothFunction:
     gradient: Callable[[Floats], Floats]
     hessian: Callable[[Floats], Floats]
     lower: float = -np.inf
+    degree: float | None = None
+    trend: int = 0
+    least: float = -np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +54,16 @@ class Terms:
     starts: Indices
     rows: Indices
     weights: Floats
+
+    def harmless_moves(self, upper: Floats) -> tuple[Flags, Flags]:
+        """Which arguments can fall for ever, and which rise, without harm to their term. Not for norms.
+
+        `upper` is 1 for each row with an upper side and for a minimized objective, and -1 for the others.
+        """
+        if not isinstance(self.function, SmoothFunction):
+            return np.zeros(len(self.g), bool), np.zeros(len(self.g), bool)
+        harm = np.repeat(upper[self.rows] * self.weights * self.function.trend, np.diff(self.starts))
+        return (harm > 0) & (self.function.lower == -np.inf), harm < 0
 
     def values(self, x: Floats) -> Floats:
         """What each term adds at x."""

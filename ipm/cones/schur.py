@@ -7,15 +7,18 @@ two ways (Fujisawa, Kojima and Nakata, 1997): entry by entry, or by forming G A_
 
 import cython
 import numpy as np
-from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.ipm.native.pointers import doubles, ints
 from cython.cimports.ipm.native.vectors import add_multiple
 from cython.cimports.scipy.linalg.cython_blas import dgemm
 from scipy.sparse import csr_array
 
+from ipm.linalg.polling import poll
+
 # A pair of entries costs as much as this many multiplications in BLAS, and a call of BLAS as much as that many.
 PAIR_COST = cython.declare(cython.double, 30.0)
 CALL_COST = cython.declare(cython.double, 2000.0)
+# Ctrl-C and the deadline are looked for after this many multiplications: some milliseconds.
+POLL_WORK = cython.declare(cython.double, 2e7)
 
 
 @cython.final
@@ -74,10 +77,11 @@ class Schur:
                     at += 1
         return pairs[0], pairs[1]
 
-    def fill(self, matrices: np.ndarray, entries: np.ndarray) -> None:
+    def fill(self, matrices: np.ndarray, entries: np.ndarray, deadline: float) -> None:
         """Write the entries, given the symmetric G of each block."""
         area: cython.Py_ssize_t = self.order * self.order
         G, out = doubles(matrices, self.count * area), doubles(entries, self.entries)
+        work: cython.double = 0.0
         for block in range(self.count):
             end = self.first[block + 1]
             for j in range(self.first[block], end):
@@ -89,7 +93,10 @@ class Schur:
                     else:
                         self._by_product(G + block * area, j, end, out)
                 out += end - j
-                PyErr_CheckSignals()
+                work += by_product + PAIR_COST * (self.start[end] - self.start[j])
+                if work > POLL_WORK:
+                    work = 0.0
+                    poll(deadline)
 
     @cython.cfunc
     @cython.nogil

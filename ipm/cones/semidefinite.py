@@ -19,10 +19,13 @@ from scipy.sparse import csr_array
 
 from ipm.cones.schur import Schur
 from ipm.linalg.memory import require_memory
+from ipm.linalg.polling import poll
 
 # An entry of the Schur complement is held as a value, a place and a pair of indices, here and in the system.
 BYTES_PER_ENTRY = 64
 ROOT_TWO = cython.declare(cython.double, sqrt(2.0))
+# Ctrl-C and the deadline are looked for after this many multiplications, between the calls of BLAS and LAPACK.
+POLL_WORK = cython.declare(cython.double, 2e7)
 
 
 def packing_weights(order: int) -> np.ndarray:
@@ -49,6 +52,8 @@ class Semidefinite:
     area: cython.Py_ssize_t
     arrays: tuple
     schur: Any
+    deadline: cython.double
+    work: cython.double  # multiplications since the last poll
     start: cython.p_int
     column: cython.p_int
     spare_ints: cython.p_int
@@ -62,7 +67,8 @@ class Semidefinite:
     eigenvalues: cython.p_double
     spare: cython.p_double
 
-    def __init__(self, A: csr_array, first: cython.int, order: cython.int, count: cython.int) -> None:
+    def __init__(self, A: csr_array, first: cython.int, order: cython.int, count: cython.int, deadline: float) -> None:
+        self.deadline, self.work = deadline, 0.0
         self.order, self.count, self.degree, self.columns = order, count, order * count, A.shape[1]
         self.area = area = cython.cast(cython.Py_ssize_t, order) * order
         self.packed = (area + order) // 2
@@ -117,7 +123,7 @@ class Semidefinite:
                     V[j * n + i] /= root
                     R[j * n + i] /= size * root
             self._multiply("N", V, "T", V, U)
-        self.schur.fill(self.arrays[0][0], entries)
+        self.schur.fill(self.arrays[0][0], entries, self.deadline)
         return True
 
     def aim(
@@ -166,7 +172,6 @@ class Semidefinite:
         return 1 / primal if primal > 0 else INFINITY, 1 / dual if dual > 0 else INFINITY
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def _approach(self, d: cython.p_double, scalings: cython.p_double) -> cython.double:
         """Minus the least eigenvalue of a direction, in the frame where the scaled point is I."""
         n = self.order
@@ -180,7 +185,6 @@ class Semidefinite:
         return most
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def _dual_step(self, ds: cython.p_double, aim: cython.p_double, k: cython.int, dz: cython.p_double) -> cython.void:
         """dz = inv(H) (aim - ds) in block k."""
         V = self.V + k * self.area
@@ -192,12 +196,19 @@ class Semidefinite:
         self._pack(self.a, dz)
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def _scaled(self, v: cython.p_double, k: cython.int, by: cython.p_double, out: cython.p_double) -> cython.void:
         """out = B'MB, for block k of v as M and of `by` as B. Works in c."""
         self._unpack(v, k, out)
         self._multiply("T", by + k * self.area, "N", out, self.c)
         self._multiply("N", self.c, "N", by + k * self.area, out)
+
+    @cython.cfunc
+    def _poll(self) -> cython.void:
+        """Count one operation on whole matrices."""
+        self.work += self.area * (self.order + 100.0)
+        if self.work > POLL_WORK:
+            self.work = 0.0
+            poll(self.deadline)
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -222,20 +233,20 @@ class Semidefinite:
             v += i + 1
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def _multiply(
         self, how: cython.p_char, A: cython.p_double, way: cython.p_char, B: cython.p_double, out: cython.p_double
     ) -> cython.void:
         """out = AB, with each taken as it is ("N") or transposed ("T")."""
+        self._poll()
         one: cython.double = 1.0
         zero: cython.double = 0.0
         n = cython.address(self.order)
         dgemm(how, way, n, n, n, cython.address(one), A, n, B, n, cython.address(zero), out, n)
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def _factor(self, v: cython.p_double, k: cython.int, L: cython.p_double) -> cython.bint:
         """The Cholesky factor of block k of v, if it has one."""
+        self._poll()
         failure: cython.int = 0
         self._unpack(v, k, L)
         dpotrf("L", cython.address(self.order), L, cython.address(self.order), cython.address(failure))
@@ -245,9 +256,9 @@ class Semidefinite:
         return failure == 0
 
     @cython.cfunc
-    @cython.exceptval(check=False)
     def _decompose(self, matrix: cython.p_double, job: cython.p_char) -> cython.double:
         """The least eigenvalue. All go to `eigenvalues`, and for the job "V" the eigenvectors replace the matrix."""
+        self._poll()
         failure: cython.int = 0
         for i in range(self.area):
             if not isfinite(matrix[i]):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -11,6 +11,7 @@ from ipm.convex.dual import Dual
 from ipm.convex.path import HomogeneousPath, Path
 from ipm.convex.problem import ConicProblem
 from ipm.general import Point
+from ipm.linalg.polling import poll
 from ipm.methods.state import State
 from ipm.methods.table import refuse_interior_options
 from ipm.methods.watch import Watch
@@ -21,6 +22,8 @@ METHODS = ("mehrotra", "homogeneous")
 MOST_ITERATIONS, MOST_CENTRING_STEPS = 200, 5
 # A run ends after this many iterations in which no measure of its error fell by a tenth; near the end, after fewer.
 PATIENCE, FINAL_PATIENCE, NEARLY_OPTIMAL = 15, 4, 1e-7
+# A mu that has fallen to this share of its first value has left the residuals behind, and is no sign of progress.
+SPENT = 1e-25
 
 
 @dataclass(frozen=True)
@@ -87,8 +90,9 @@ def solve_conic(problem: ConicProblem, judge: Judge, watch: Watch, usable: float
 
 
 def run_path(method: type[Path], problem: ConicProblem, judge: Judge, watch: Watch) -> Verdict:
-    dual = Dual.if_smaller(problem)
     try:
+        dual = Dual.if_smaller(problem)
+        poll(watch.deadline)
         path = method(dual.problem if dual else problem, watch)
     except TimeoutError:
         return Verdict(Status.TIME_LIMIT)
@@ -129,13 +133,14 @@ def follow(run: Run, look: Callable[[], State], judge: Judge, watch: Watch) -> V
         status = Status.TIME_LIMIT
     if state is None:
         return Verdict(status)
-    if status is Status.NUMERICAL_TROUBLE and best:
-        return judge.point(best.point)
-    return replace(judge.point(state.point), status=status)
+    if status is Status.NUMERICAL_TROUBLE and best:  # the judge's measure may be finer than the method's
+        return min((judge.point(each.point) for each in (best, state)), key=lambda verdict: verdict.error)
+    last = judge.point(state.point)
+    return last if last.status is Status.INFEASIBLE else replace(last, status=status)
 
 
 def _verdict(state: State, judge: Judge, tolerance: float) -> Verdict | None:
-    if max(state.residuals) <= tolerance and (verdict := judge.point(state.point)).status is Status.OPTIMAL:
+    if max(state.residuals) <= tolerance and (verdict := judge.point(state.point)).is_settled(-math.inf):
         return verdict
     if state.farkas is not None and (proof := judge.farkas(state.farkas, state.point.x)):
         return proof
@@ -145,10 +150,11 @@ def _verdict(state: State, judge: Judge, tolerance: float) -> Verdict | None:
 def _centred(run: Run, look: Callable[[], State], judge: Judge, watch: Watch) -> Verdict | None:
     """A better centred optimum, if one passes too."""
     states: list[State] = []
-    while len(states) < MOST_CENTRING_STEPS and not run.is_centred and run.centre():
-        states.append(look())
-        if watch.observe(states[-1], is_start=False):
-            break
+    with suppress(TimeoutError):  # the optimum in hand stands
+        while len(states) < MOST_CENTRING_STEPS and not run.is_centred and run.centre():
+            states.append(look())
+            if watch.observe(states[-1], is_start=False):
+                break
     verdicts = (judge.point(state.point) for state in reversed(states))
     return next((verdict for verdict in verdicts if verdict.status is Status.OPTIMAL), None)
 
@@ -156,14 +162,15 @@ def _centred(run: Run, look: Callable[[], State], judge: Judge, watch: Watch) ->
 class _Stall:
     def __init__(self) -> None:
         self.error = self.mu = self.objective = math.inf
-        self.idle = 0
+        self.idle, self.least_mu = 0, 0.0
 
     def is_reached(self, state: State) -> bool:
         error = max(state.residuals)
         self.idle += 1
         if error < 0.9 * self.error:
             self.error, self.idle = error, 0
-        if state.mu < 0.9 * self.mu and self.error > NEARLY_OPTIMAL:
+        self.least_mu = self.least_mu or SPENT * state.mu
+        if self.least_mu <= state.mu < 0.9 * self.mu and self.error > NEARLY_OPTIMAL:
             self.mu, self.idle = state.mu, 0
         if not state.mu and state.objective < self.objective - NEARLY_OPTIMAL * abs(state.objective):
             self.objective, self.idle = state.objective, 0  # without inequalities there is no mu to watch

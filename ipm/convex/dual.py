@@ -11,11 +11,16 @@ from typing import Self
 import numpy as np
 from scipy.sparse import block_array, block_diag, csr_array, diags_array, eye_array
 
-from ipm.arrays import Flags, Floats
+from ipm.arrays import Flags, Floats, Indices
 from ipm.convex.problem import ConicProblem, narrowed
 from ipm.general import Point
 from ipm.methods.state import State
 from ipm.result import Residuals
+
+
+def _distinct(indices: Indices) -> int:
+    """How many there are. For a large matrix, np.unique would take seconds."""
+    return int(np.count_nonzero(np.bincount(indices)))
 
 
 class Dual:
@@ -32,21 +37,21 @@ class Dual:
         plain, taken = np.zeros(len(primal.b), bool), np.diff(primal.P.indptr) > 0
         for first, end in pairwise(heads):
             columns = A.indices[A.indptr[first] : A.indptr[end]]
-            is_plain = (np.diff(A.indptr[first : end + 1]) == 1).all() and len(np.unique(columns)) == end - first
+            is_plain = (np.diff(A.indptr[first : end + 1]) == 1).all() and _distinct(columns) == end - first
             if is_plain and not taken[columns].any():
                 plain[first:end] = taken[columns] = True
         if not plain.any():
             return None
         meets_plain = np.diff(A[:, A.indices[A.indptr[:-1][plain]]].indptr) > 0
         meets_plain[heads[0] :] = True
-        is_smaller = np.count_nonzero(meets_plain & ~plain) < len(np.unique(A.indices[A.indptr[heads[0]] :]))
+        is_smaller = np.count_nonzero(meets_plain & ~plain) < _distinct(A.indices[A.indptr[heads[0]] :])
         return cls(primal, plain) if is_smaller else None
 
     def __init__(self, primal: ConicProblem, plain: Flags) -> None:
         A, b, c, m = primal.A, primal.b, primal.c, len(primal.b)
         places = A.indptr[:-1][plain]
         self.primal, self.plain, self.a, self.own = primal, plain, A.data[places], A.indices[places]
-        self.others = np.setdiff1d(np.arange(len(c)), self.own)
+        self.others = np.delete(np.arange(len(c)), self.own)
         curved, rest = np.flatnonzero(np.diff(primal.P.indptr)), A[~plain].T.tocsr()
         self.links = diags_array(1 / self.a) @ rest[self.own]
         # Each z of a cone gets a row, in the cone's old place: it is a variable, or else follows from the links.

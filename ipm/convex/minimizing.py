@@ -70,8 +70,13 @@ def minimize(
     posed = _Posed(linear, objective, [constraints] if isinstance(constraints, Smooth) else list(constraints), watch)
     if bounds_cross(linear):
         return Result(Status.INFEASIBLE, farkas=np.zeros(len(posed.form.row_lower)))
-    with np.errstate(all="ignore"):
-        verdict = solve_smooth(posed.problem, posed, _inside(x0, linear.lower, linear.upper), posed, watch)
+    try:
+        with np.errstate(all="ignore"):
+            verdict = solve_smooth(posed.problem, posed, _inside(x0, linear.lower, linear.upper), posed, watch)
+    except TimeoutError:
+        verdict = Verdict(Status.TIME_LIMIT)
+    except KeyboardInterrupt:
+        verdict = Verdict(Status.INTERRUPTED)
     result = verdict.findings or Result(verdict.status)
     return replace(result, status=verdict.status, message=" ".join(watch.notes), iterations=watch.iterations)
 

@@ -49,7 +49,7 @@ class ConicProblem:
         packed = [order * (order + 1) // 2 for order in self.orders]
         return np.cumsum(np.concatenate(([self.linear], self.sizes, packed))).astype(np.int32)
 
-    def cones(self) -> list[Cone]:
+    def cones(self, deadline: float) -> list[Cone]:
         cones: list[Cone] = []
         if self.linear > self.equations:
             cones.append(Nonnegative(self.A, self.equations, self.linear - self.equations))
@@ -58,7 +58,7 @@ class ConicProblem:
         block = len(self.sizes)
         for order, run in groupby(self.orders):
             count = len(list(run))
-            cones.append(Semidefinite(self.A, int(self.heads()[block]), order, count))
+            cones.append(Semidefinite(self.A, int(self.heads()[block]), order, count, deadline))
             block += count
         return cones
 

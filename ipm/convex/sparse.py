@@ -141,6 +141,17 @@ def peak(vector: np.ndarray) -> float:
     return most
 
 
+def least_size(vector: np.ndarray) -> float:
+    """The least size of a nonzero entry, which is infinite if there is none."""
+    vector = np.ascontiguousarray(vector, float)
+    v = doubles(vector, len(vector))
+    least: cython.double = INFINITY
+    for i in range(len(vector)):
+        if 0 < fabs(v[i]) < least:
+            least = fabs(v[i])
+    return least
+
+
 def typical_size(vector: np.ndarray) -> float:
     """The geometric mean of the sizes of the nonzero entries, or zero if there is none."""
     v = doubles(vector, len(vector))

@@ -20,6 +20,7 @@ from ipm.convex.arithmetic import RefinedFactor
 from ipm.convex.problem import ConicProblem
 from ipm.convex.sparse import add_product, assemble, couplings
 from ipm.linalg.ldl import Factor
+from ipm.linalg.polling import poll
 from ipm.linalg.symbolic import Symbolic, analyse
 from ipm.linalg.threads import blas_threads
 
@@ -48,7 +49,7 @@ class ConicSystem:
 
     def __init__(self, problem: ConicProblem, threads: int, deadline: float, known: Symbolic | None = None) -> None:
         m, n = problem.A.shape
-        self.problem, self.deadline, self.cones = problem, deadline, problem.cones()
+        self.problem, self.deadline, self.cones = problem, deadline, problem.cones(deadline)
         size = n + problem.equations
         self.of_x, self.of_equations, self.equations = slice(n), slice(n, size), slice(problem.equations)
         unknown_of_row = np.full(m, -1, np.int32)
@@ -59,20 +60,23 @@ class ConicSystem:
         for cone in self.cones:
             layouts.append(cone.lay_out(unknown_of_row, size))
             size += len(layouts[-1][0])
+        poll(deadline)
         rows, columns, values = couplings(problem.P, problem.A, unknown_of_row, size)
         signs, rows, columns = map(np.concatenate, zip((own, rows, columns), *layouts, strict=True))
         starts, rows, places = assemble(rows, columns, size, lower=True)
+        poll(deadline)
         is_known = known and np.array_equal(known.starts, starts) and np.array_equal(known.rows, rows)
         self.symbolic = known if known and is_known else analyse(starts, rows, deadline=deadline)
         self.ldl = Factor(self.symbolic, signs, threads)
-        constant = np.bincount(places[: len(values)], values, len(rows))
+        constant = np.bincount(places[: len(values)], values, len(rows)).astype(float, copy=False)  # even if empty
         self.refined = RefinedFactor(self.ldl, (starts, rows), signs, n, constant, places[len(values) :].copy())
         self.entries, self.rhs = np.empty(len(places) - len(values)), np.empty(size)
         ends = accumulate((len(layout[1]) for layout in layouts), initial=0)
         self.shares = [self.entries[start:end] for start, end in pairwise(ends)]
         self.regularization = REGULARIZATION
         self.scope = ExitStack()
-        if self.ldl.large or problem.orders or max(m, n) > LONG_VECTOR:
+        self.is_large = self.ldl.large or problem.orders or max(m, n) > LONG_VECTOR
+        if self.is_large:
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
 
     def factor(self, point: Vector) -> bool:
@@ -116,6 +120,8 @@ class ConicSystem:
         return sums[0]
 
     def _solve_once(self, d: Floats, p: Floats, aim: Floats, way: Vector, dual: float, primal: float) -> None:
+        if self.is_large:
+            poll(self.deadline)
         rhs = self.rhs
         rhs.fill(0.0)
         rhs[self.of_x], rhs[self.of_equations] = d, p[self.equations]

@@ -31,9 +31,13 @@ class Multipliers:
 
 
 class Lowering:
-    """`form`, `Q` and `terms` are the program as a minimization, with each quadratic row among the terms as squares."""
+    """`form`, `Q` and `terms` are the program as a minimization, with each quadratic row among the terms as squares.
 
-    def __init__(self, program: Program, parts: ConvexParts) -> None:
+    The cones of squares are shaped for points `near` this one, if one is given.
+    """
+
+    def __init__(self, program: Program, parts: ConvexParts, near: Floats | None = None) -> None:
+        self.near = near
         self.form = form = program.minimization()
         self.inequalities = parts.matrix_inequalities
         self.Q = P = _objective_matrix(parts, program.sign, len(form.c))
@@ -48,6 +52,11 @@ class Lowering:
         if table or self.inequalities:
             self._add_cones()
 
+    @property
+    def has_objective(self) -> bool:
+        weights = (terms.weights[terms.rows == OBJECTIVE] for terms in self.terms)
+        return any(part.any() for part in (self.form.c, self.Q.data, *weights))
+
     def _add_cones(self) -> None:
         problem, table = self.problem, self.table
         self.by_order = sorted(range(len(self.inequalities)), key=lambda k: self.inequalities[k].order)
@@ -55,7 +64,7 @@ class Lowering:
         self.weights = {order: packing_weights(order) for order in {block.order for block in blocks}}
         matrices, constants = [problem.A], [problem.b]
         if table:
-            G, h = table.cone_rows()
+            G, h = table.cone_rows(self.near)
             matrices, constants = [*matrices, -G], [*constants, h]
         if blocks:
             weights = np.concatenate([self.weights[block.order] for block in blocks])
@@ -178,7 +187,7 @@ class _TermTable:
             form.offset,
         )
 
-    def cone_rows(self) -> tuple[csr_array, Floats]:
+    def cone_rows(self, near: Floats | None) -> tuple[csr_array, Floats]:
         """G and h, with Gx + h in the cones: (t, u) for a norm, and (t / r + r, t / r - r, 2u) for squares.
 
         Any r > 0 will do. The best is near the root of t, since otherwise t or r is lost to rounding.
@@ -188,6 +197,9 @@ class _TermTable:
         T, t = self.slacks @ self.form.A.tocsr(), np.where(direct, self.side / self.weight, 0.0)
         is_constant = (np.diff(T.indptr) == 0) & (t > 0)
         r = np.where(self.square, np.sqrt(np.where(is_constant, t, np.maximum(np.abs(t), 1.0))), 1.0)
+        if near is not None and count:
+            lengths = np.sqrt(np.add.reduceat((self.spread @ (self.F @ near + self.g)) ** 2, self.first)) / 2
+            r = np.where(self.square & ~is_constant & (lengths > 0), lengths, r)
         squares, shape = np.flatnonzero(self.square), (self.spread.shape[0], count)
         cones = np.concatenate((np.arange(count), squares))
         self.head_places = _placing(1 / r[cones], np.concatenate((self.first, self.first[squares] + 1)), cones, shape)

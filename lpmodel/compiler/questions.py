@@ -19,20 +19,25 @@ def without_objective(program: Program, parts: ConvexParts) -> tuple[Program, Co
 
 
 def best_ray_program(program: Program, parts: ConvexParts) -> tuple[Program, ConvexParts]:
-    """The best direction within a unit box that no constraint stops, and that changes no square or smooth term."""
-    constant = [Q.tocsr() for Q in parts.quadratics.values()]
-    constant += [each.F for each in parts.terms if each.function != "norm"]
-    A = vstack([program.A, *(matrix[np.diff(matrix.indptr) > 0] for matrix in constant)], format="csc")
-    zeros = np.zeros(A.shape[0] - program.A.shape[0])
+    """The best direction within a unit box that no constraint stops, and that harms no square or smooth term."""
+    matrices = [program.A, *(Q.tocsr()[np.unique(Q.row)] for Q in parts.quadratics.values())]
+    held = np.zeros(sum(matrix.shape[0] for matrix in matrices[1:]), bool)
+    free = [(np.isinf(program.row_lower), np.isinf(program.row_upper)), (held, held)]
+    upper = np.append(np.where(np.isinf(program.row_upper), -1.0, 1.0), program.sign)
+    for each in parts.terms:
+        if each.function != "norm":
+            matrices.append(each.F)
+            free.append(each.harmless_moves(upper))
+    may_fall, may_rise = map(np.concatenate, zip(*free, strict=True))
     parts = ConvexParts(
         terms=tuple(replace(each, g=np.zeros(len(each.g))) for each in parts.terms if each.function == "norm"),
         matrix_inequalities=tuple(replace(each, g=np.zeros(len(each.g))) for each in parts.matrix_inequalities),
     )
     rays = replace(
         program,
-        A=by_columns(A),
-        row_lower=np.append(np.where(np.isinf(program.row_lower), -np.inf, 0.0), zeros),
-        row_upper=np.append(np.where(np.isinf(program.row_upper), np.inf, 0.0), zeros),
+        A=by_columns(vstack(matrices, format="csc")),
+        row_lower=np.where(may_fall, -np.inf, 0.0),
+        row_upper=np.where(may_rise, np.inf, 0.0),
         lower=np.where(np.isinf(program.lower), -1.0, 0.0),
         upper=np.where(np.isinf(program.upper), 1.0, 0.0),
         offset=0.0,

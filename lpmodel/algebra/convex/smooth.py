@@ -22,7 +22,14 @@ FORMULAS: dict[str, Callable[[Any, Any, Any], Any]] = {
 def smooth_function(name: str, exponent: float = 1.0) -> SmoothFunction:
     everywhere = name == "exp" or (name == "power" and exponent > 0 and exponent % 2 == 0)
     gradient, hessian = (partial(_derivative_at, name, exponent, order) for order in (1, 2))
-    return SmoothFunction(name, partial(_value_at, name, exponent), gradient, hessian, -np.inf if everywhere else 0.0)
+    degree, trend, least = {
+        "exp": (None, 1, 0.0),
+        "log": (0.0, 1, -np.inf),
+        "entropy": (1.0, 0, -np.inf),
+        "power": (exponent, 0 if everywhere else 1 if exponent > 0 else -1, 0.0),
+    }[name]
+    value, lower = partial(_value_at, name, exponent), -np.inf if everywhere else 0.0
+    return SmoothFunction(name, value, gradient, hessian, lower, degree, trend, least)
 
 
 def _value_at(name: str, exponent: float, points: Floats) -> Floats:

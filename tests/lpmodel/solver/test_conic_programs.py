@@ -160,7 +160,7 @@ def test_degenerate_programs(program, status):
 
 
 def test_only_the_default_tolerance_yields_to_rounding():
-    assert solve(disc(), tolerance=1e-30).status == "numerical_trouble"
+    assert solve(replace(disc(), c=np.array([np.e, np.pi])), tolerance=1e-30).status == "numerical_trouble"
 
 
 @pytest.mark.parametrize(

@@ -11,17 +11,17 @@ from lpmodel.solver import solve
 from tests.support.convex import INF, assert_optimal, assert_unbounded, inequality, program_of, term
 
 
-def scalar(name, value, slope, bend, lower=-INF):
-    return SmoothFunction(name, lambda u: value(u[:, 0]), slope, lambda u: bend(u)[:, :, None], lower)
+def scalar(name, value, slope, bend, lower=-INF, degree=None):
+    return SmoothFunction(name, lambda u: value(u[:, 0]), slope, lambda u: bend(u)[:, :, None], lower, degree)
 
 
 def power(p):
-    return scalar("power", lambda u: u**p, lambda u: p * u ** (p - 1), lambda u: p * (p - 1) * u ** (p - 2), 0.0)
+    return scalar("power", lambda u: u**p, lambda u: p * u ** (p - 1), lambda u: p * (p - 1) * u ** (p - 2), 0.0, p)
 
 
-LOG = scalar("log", np.log, lambda u: 1 / u, lambda u: -1 / u**2, 0.0)
+LOG = scalar("log", np.log, lambda u: 1 / u, lambda u: -1 / u**2, 0.0, 0.0)
 EXP = scalar("exp", np.exp, np.exp, np.exp)
-ENTROPY = scalar("entropy", lambda u: -xlogy(u, u), lambda u: -np.log(u) - 1, lambda u: -1 / u, 0.0)
+ENTROPY = scalar("entropy", lambda u: -xlogy(u, u), lambda u: -np.log(u) - 1, lambda u: -1 / u, 0.0, 1.0)
 
 
 def each(function, F, g=0.0, row=OBJECTIVE, weights=1.0):
