@@ -43,6 +43,7 @@ OUTCOMES = {
     Status.UNBOUNDED: (3, "The problem is unbounded."),
     Status.NUMERICAL_TROUBLE: (4, "Numerical difficulties encountered."),
 }
+NO_POINT = (Status.INFEASIBLE, Status.NUMERICAL_TROUBLE)
 
 
 class LinprogResult(dict[str, Any]):
@@ -82,6 +83,7 @@ def linprog(
 
     Each of SciPy's method names runs our default method, and ours are taken too. `x0` is unused, as by SciPy's default.
     """
+    given = A_ub, b_ub, A_eq, b_eq, bounds
     costs = vector("c", c)
     count = len(costs)
     if not count:
@@ -110,7 +112,7 @@ def linprog(
                 "Otherwise use lp.Model and m.solve(callback=)."
             )
         settings["trace"] = True
-    answer = _solve(_with_switches(program, kinds >= 2), settings)
+    answer = _solve(_with_switches(program, kinds >= 2), settings, given)
     for iteration, iterate in enumerate(answer.trace or ()):
         callback(_progress(program, iterate.x, iteration, len(b_ub)))
     return _result(program, answer, len(b_ub))
@@ -120,14 +122,14 @@ class UnsupportedError(InvalidValueError, NotImplementedError):
     """What SciPy too refuses with NotImplementedError."""
 
 
-def _solve(program: Program, settings: dict[str, Any]) -> Answer:
+def _solve(program: Program, settings: dict[str, Any], given: tuple[Any, ...]) -> Answer:
     answer = solver.solve(program, **settings)
-    if answer.status not in (Status.INFEASIBLE, Status.NUMERICAL_TROUBLE) or not has_single_precision(program):
+    if answer.status not in NO_POINT or not any(map(has_single_precision, given)):
         return answer
     if "time_limit" in settings:
         settings = settings | {"time_limit": max(settings["time_limit"] - answer.seconds, 0.0)}
     second = solver.solve(loosened(program), **settings)
-    return answer if second.status in (Status.INFEASIBLE, Status.NUMERICAL_TROUBLE) else restored(second, program)
+    return answer if second.status in NO_POINT else restored(second, program)
 
 
 def _settings(method: Any, options: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ SciPy's tolerance of 1e-7 lets such shares add up to 1, and code that was writte
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -18,9 +19,9 @@ ROUNDING = 2.0**-22
 MESSAGE = f"The data have single precision, and the constraints hold only within a share of {ROUNDING:.1e} of them."
 
 
-def has_single_precision(program: Program) -> bool:
+def has_single_precision(data: Any) -> bool:
     """Whether some number is a float32 and no short decimal. NumPy widens mixed data, so their type cannot tell."""
-    values = np.concatenate((program.A.data, program.row_lower, program.row_upper, program.lower, program.upper))
+    values = np.asarray(sparse.coo_array(data).data if sparse.issparse(data) else data, dtype=float).ravel()
     values = values[(np.abs(values) < 2**24) & (values != np.floor(values))]
     return any(float(f"{value:.12g}") != value for value in np.unique(values[values.astype(np.float32) == values]))
 

@@ -132,6 +132,12 @@ def test_computed_float32_shares_add_up_within_their_rounding_only(seed):
     assert [linprog(**call).status for call in share_calls(shares * np.float32(1.00001))] == [2] * 4
 
 
+def test_only_float32_shares_may_miss_their_total():
+    shares = [0.6000001, 0.4]
+    assert [linprog(**call).status for call in share_calls(np.float32(shares))] == [0] * 4
+    assert not any("single precision" in linprog(**call).message for call in share_calls(np.array(shares)))
+
+
 def test_a_second_try_says_so_and_gives_marginals():
     result = linprog([2, 3], [[-1, 0], [1, 0]], np.float32([-0.12345679, 0.12345677]), [[1, 1]], [1])
     assert "single precision" in result.message
