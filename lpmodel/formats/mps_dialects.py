@@ -8,8 +8,8 @@ from lpmodel.formats.opening import Source
 
 GLPK = re.compile(rb"\* Problem:.*\n\* Class:")
 SCIP = re.compile(rb"\* SCIP STATISTICS")
-LP_SOLVE = re.compile(rb"(?:\s*\*.*\n)*?\s*\*<meta creator='lp_solve")
-LP_SOLVE_MAXIMUM = re.compile(rb"(?:\s*\*.*\n)*?\s*\*<meta origsense='MAX'")
+LP_SOLVE = re.compile(rb"(?:\s*\*.*\n){0,50}?\s*\*<meta creator='lp_solve")
+LP_SOLVE_MAXIMUM = re.compile(rb"(?:\s*\*.*\n){0,50}?\s*\*<meta origsense='MAX'")
 # Every PuLP writes 12 decimals. Before version 4 an exponent has a sign and two digits; from then on it is bare.
 PULP_NUMBER = re.compile(rb"\.\d{12}e")
 PULP_3_NUMBER = re.compile(rb"\.\d{12}e(?:\+\d\d|-0\d)")
