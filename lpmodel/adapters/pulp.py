@@ -65,7 +65,7 @@ class Solver(pulp.LpSolver):
         has_plan = answer.x is not None and (solution.status == Status.OPTIMAL or answer.nodes is not None)
         x, y, z = (part if has_plan else None for part in (answer.x, answer.y, answer.z))
         for j, variable in enumerate(variables):
-            variable.varValue = None if x is None else float(x[j])
+            _assign(variable, "varValue", None if x is None else float(x[j]))
             _assign(variable, "dj", None if z is None else float(z[j]))
         for i, (_, constraint) in enumerate(constraints):
             # As with PuLP's default solver, a slack is the right side less the left, whatever the sense.
@@ -81,7 +81,7 @@ class Solver(pulp.LpSolver):
 
 
 def _assign(owner: Any, field: str, value: float | None) -> None:
-    """PuLP 4 ignores None, so there NaN replaces what an earlier solve left."""
+    """Where PuLP 4 ignores None, NaN replaces what an earlier solve left."""
     setattr(owner, field, value)
     if value is None and getattr(owner, field) is not None:
         setattr(owner, field, math.nan)
