@@ -1,5 +1,6 @@
 """What a float32 or a float16 stands for."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -26,6 +27,20 @@ def widened(values: np.ndarray) -> Floats:
     doubtful = np.isfinite(sizes) & ~whole
     doubles[doubtful] = np.copysign(_simplest(np.abs(values[doubtful]), info.precision), doubles[doubtful])
     return doubles
+
+
+def widened_number(value: np.floating) -> float:
+    """`widened` for one number. An ordinary float32 needs no array, which a loop over terms could not afford."""
+    size = abs(float(value))
+    if size == 0 or (size.is_integer() and size < 2**24 and type(value) is np.float32):
+        return float(value)
+    if type(value) is not np.float32 or not 1e-9 < size < 2**24:
+        return widened(np.array([value])).item()
+    precision, leading = np.finfo(np.float32).precision, math.floor(math.log10(size))
+    ratios, middles = _ratios(10 ** (precision - 2))
+    decimals = (round(size, digits - 1 - leading) for digits in (precision, precision + 1))
+    fits = (each for each in (ratios.item(middles.searchsorted(size)), *decimals) if np.float32(each) == abs(value))
+    return math.copysign(next(fits, size), value)
 
 
 def _simplest(sizes: np.ndarray, precision: int) -> Floats:

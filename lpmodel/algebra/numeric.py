@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.narrow_floats import is_narrow, widened
+from lpmodel.algebra.narrow_floats import is_narrow, widened_number
 from lpmodel.errors import InvalidValueError
 
 # Below this, every integer is a float, and its own shortest decimal.
@@ -32,7 +32,7 @@ def number(value: object) -> float | Fraction | None:
     if isinstance(value, float | np.bool_):
         return float(value)
     if isinstance(value, np.floating):
-        return widened(np.array([value])).item()
+        return widened_number(value)
     if isinstance(value, np.timedelta64):  # NumPy counts it as an integer
         return None
     if isinstance(value, Integral):

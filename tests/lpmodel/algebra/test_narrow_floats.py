@@ -4,7 +4,7 @@ import pytest
 from scipy import sparse
 
 import lpmodel as lp
-from lpmodel.algebra.narrow_floats import widened
+from lpmodel.algebra.narrow_floats import widened, widened_number
 
 
 @pytest.mark.parametrize("meant", [0.2, -0.1, 1 / 3, 2 / 7, 100 / 3, 1 / 365, 12345.67, 1e-9, 1e11, 0, 2**24, np.inf])
@@ -22,6 +22,13 @@ def test_every_value_rounds_back_to_itself(kind, bits):
     values = np.random.default_rng(0).integers(np.iinfo(bits).max, size=100_000, dtype=bits).view(kind)
     values = np.append(values[~np.isnan(values)], kind([np.nan, np.finfo(kind).max]))
     np.testing.assert_array_equal(widened(values).astype(kind), values)
+
+
+def test_one_number_means_the_same_as_in_an_array():
+    rng = np.random.default_rng(0)
+    top, bottom = rng.integers(-200, 200, 2000), rng.integers(1, 200, 2000)
+    values = np.float32([*(rng.normal(size=4000) * 10.0 ** rng.integers(-12, 12, 4000)), *(top / bottom), np.inf])
+    assert [widened_number(value) for value in values] == widened(values).tolist()
 
 
 @pytest.mark.parametrize("count", [3, 5])
