@@ -11,7 +11,7 @@ from ipm.newton.cholesky import SparseCholesky
 
 
 def matrix(rng, rows, dense_columns=0, repeated_rows=0):
-    A = np.hstack([np.eye(rows), sparse.random_array((rows, rows), density=2 / rows, rng=rng).toarray()])
+    A = np.hstack([np.eye(rows), sparse.random_array((rows, rows), density=2 / rows, random_state=rng).toarray()])
     A = np.hstack([A, rng.normal(size=(rows, dense_columns))])
     A = sparse.csc_array(np.vstack([A, A[:repeated_rows]]))
     return compressed(A.data, A.indices, A.indptr, A.shape)
@@ -42,7 +42,7 @@ def test_dense_columns_stay_out_of_the_normal_equations():
 
 def test_a_tall_matrix_keeps_all_but_its_slacks():
     rng = np.random.default_rng(0)
-    tall = sparse.random_array((1500, 500), density=0.007, rng=rng)
+    tall = sparse.random_array((1500, 500), density=0.007, random_state=rng)
     A = sparse.hstack([tall, sparse.eye_array(1500)], format="csc")
     A = compressed(A.data, A.indices, A.indptr, A.shape)
     kept = int(assert_solves(A, "auto", rng).partition("over ")[2].split()[0])

@@ -15,7 +15,7 @@ def packing(seed=0, rows=60, columns=150, density=0.1):
     rng = np.random.default_rng(seed)
     m = lp.Model("packing")
     x = m.variables("x", columns, upper=10)
-    m.add(sparse.random_array((rows, columns), density=density, rng=rng) @ x <= rng.uniform(5, 9, rows))
+    m.add(sparse.random_array((rows, columns), density=density, random_state=rng) @ x <= rng.uniform(5, 9, rows))
     m.maximize(rng.uniform(1, 2, columns) @ x)
     return m
 
