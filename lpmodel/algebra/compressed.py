@@ -6,6 +6,7 @@ import cython
 import numpy as np
 from cython.cimports.ipm.native.pointers import check_indices, doubles, ints, longs
 from cython.cimports.libc.math import isfinite
+from cython.cimports.lpmodel.algebra.cancelling import Sum, add_term, settled
 
 from ipm.room import with_room
 from lpmodel.algebra.numeric import overflow
@@ -176,10 +177,80 @@ def dense(columns: np.ndarray, coefficients: np.ndarray, width: cython.Py_ssize_
     k: cython.Py_ssize_t
     check_indices(column, count, width)
     for k in range(count):
+        if total[column[k]] != 0:
+            break
         total[column[k]] += coefficient[k]
-        if not isfinite(total[column[k]]):
-            raise overflow()
+    else:
+        return totals
+    room_for_sums = np.zeros(width * cython.sizeof(Sum) // 8)  # only like terms need these
+    sums = cython.cast(cython.pointer[Sum], doubles(room_for_sums, len(room_for_sums)))
+    for k in range(count):
+        add_term(sums + column[k], coefficient[k])
+    for k in range(width):
+        total[k] = _taken(sums + k)
     return totals
+
+
+def product(left: tuple, right: tuple) -> tuple:
+    """The product of two matrices, each as (starts, columns, values), by Gustavson's method.
+
+    Its rows are sorted. An entry that cancels stays as a zero, since its exact value may be another.
+    """
+    left, right = _checked(left, len(right[0]) - 1), _checked(right, 2**31 - 1)
+    height: cython.Py_ssize_t = len(left[0]) - 1
+    distinct, places = np.unique(right[1], return_inverse=True)
+    width: cython.Py_ssize_t = len(distinct)
+    places, room_for_sums = places.astype(np.int32), np.zeros(width * cython.sizeof(Sum) // 8)
+    last_rows, touched = np.full(width, -1, np.int64), np.empty(width, np.int32)
+    left_start: cython.p_longlong = longs(left[0], height + 1)
+    inner: cython.p_int = ints(left[1], len(left[1]))
+    weight: cython.p_double = doubles(left[2], len(left[1]))
+    right_start: cython.p_longlong = longs(right[0], len(right[0]))
+    place: cython.p_int = ints(places, len(places))
+    value: cython.p_double = doubles(right[2], len(places))
+    sums = cython.cast(cython.pointer[Sum], doubles(room_for_sums, len(room_for_sums)))
+    last_row: cython.p_longlong = longs(last_rows, width)
+    found: cython.p_int = ints(touched, width)
+    starts, columns, values = np.zeros(height + 1, np.int64), [distinct[:0]], [np.empty(0)]
+    i: cython.Py_ssize_t
+    j: cython.Py_ssize_t
+    k: cython.Py_ssize_t
+    for i in range(height):
+        count: cython.Py_ssize_t = 0
+        for j in range(left_start[i], left_start[i + 1]):
+            for k in range(right_start[inner[j]], right_start[inner[j] + 1]):
+                if last_row[place[k]] != i:
+                    last_row[place[k]], found[count] = i, place[k]
+                    count += 1
+                add_term(sums + place[k], weight[j] * value[k])
+        touched[:count].sort()
+        row = np.empty(count)
+        entry: cython.p_double = doubles(row, count)
+        for k in range(count):
+            entry[k] = _taken(sums + found[k])
+        starts[i + 1] = count
+        columns.append(distinct[touched[:count]])
+        values.append(row)
+    return starts.cumsum(), np.concatenate(columns), np.concatenate(values)
+
+
+def _checked(matrix: tuple, width: int) -> tuple:
+    starts, columns, values = matrix
+    starts, columns = np.ascontiguousarray(starts, np.int64), np.ascontiguousarray(columns, np.int32)
+    if starts[0] != 0 or starts[len(starts) - 1] != len(columns) or (np.diff(starts) < 0).any():
+        raise InvalidValueError(f"The rows do not hold exactly the {len(columns)} terms.")
+    check_indices(ints(columns, len(columns)), len(columns), width)
+    return starts, columns, np.ascontiguousarray(values, np.float64)
+
+
+@cython.cfunc
+def _taken(running: cython.pointer[Sum]) -> cython.double:
+    """The value of a sum, which then starts anew."""
+    total: cython.double = settled(running)
+    if not isfinite(total):
+        raise overflow()
+    running.total = running.lost = running.doubtful = running.least = 0
+    return total
 
 
 @cython.cfunc
@@ -189,15 +260,18 @@ def _compact(width: cython.Py_ssize_t, start: cython.p_int, row: cython.p_int, v
     k: cython.int = 0
     j: cython.Py_ssize_t
     total: cython.double
+    running = cython.declare(Sum)
+    running.total = running.lost = running.doubtful = running.least = 0
     for j in range(width):
         while k < start[j + 1]:
             total = value[k]
             k += 1
-            while k < start[j + 1] and row[k] == row[k - 1]:
-                total += value[k]
-                k += 1
-            if not isfinite(total):
-                raise overflow()
+            if k < start[j + 1] and row[k] == row[k - 1]:
+                add_term(cython.address(running), total)
+                while k < start[j + 1] and row[k] == row[k - 1]:
+                    add_term(cython.address(running), value[k])
+                    k += 1
+                total = _taken(cython.address(running))
             if total != 0:
                 row[kept], value[kept] = row[k - 1], total
                 kept += 1

@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from lpmodel.algebra.cancelling import net_pairs, net_runs
 from lpmodel.algebra.narrow_floats import is_narrow, widened_number
 from lpmodel.errors import InvalidValueError
 
@@ -124,7 +125,7 @@ class Numbers:
         """The sum of each run of entries from starts[i] to starts[i + 1]."""
         if self.constant == 0 or not len(self.floats):
             return Numbers.full(0.0, len(starts) - 1)
-        return _computed(run_sums, self, starts)
+        return _computed(run_sums, self, starts, in_floats=net_runs)
 
     def __neg__(self) -> "Numbers":
         constant = self.constant
@@ -135,7 +136,7 @@ class Numbers:
     def __add__(self, other: "Numbers") -> "Numbers":
         if self.constant == 0:
             return other
-        return self if other.constant == 0 else _computed(operator.add, self, other)
+        return self if other.constant == 0 else _computed(operator.add, self, other, in_floats=net_pairs)
 
     def __mul__(self, other: "Numbers") -> "Numbers":
         for factor, rest in ((self, other), (other, self)):
@@ -205,10 +206,13 @@ def _moved(function: Callable[..., np.ndarray], *arguments: Any) -> Numbers:
     return Numbers(function(*_floats(arguments)), None if plain else (function, *arguments))
 
 
-def _computed(function: Callable[..., np.ndarray], *arguments: Any) -> Numbers:
+def _computed(
+    function: Callable[..., np.ndarray], *arguments: Any, in_floats: Callable[..., np.ndarray] | None = None
+) -> Numbers:
+    """Apply a function that rounds. `in_floats` stands in for it until exact values are asked for."""
     try:
         with np.errstate(all="ignore", over="raise"):
-            return Numbers(function(*_floats(arguments)), (function, *arguments))
+            return Numbers((in_floats or function)(*_floats(arguments)), (function, *arguments))
     except FloatingPointError:
         raise overflow() from None
 

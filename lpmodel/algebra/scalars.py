@@ -7,6 +7,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import fabs, floor, isfinite
 from cython.cimports.lpmodel.algebra.buffer import Buffer, empty_buffer, full_buffer
+from cython.cimports.lpmodel.algebra.cancelling import net
 
 from lpmodel.algebra.constraints import Constraint, Sense, no_value, relation, strict_comparison
 from lpmodel.algebra.interop import not_sympy
@@ -271,7 +272,7 @@ def added(a: Scalar, b: Scalar, sign: cython.double) -> Scalar:
     """a + sign * b, where the sign is 1 or -1."""
     made: Expression = Expression.__new__(Expression)
     made._table = a._table if a._table is b._table or b._table is None else _table_of(a, b)
-    made._constant = _checked(a._constant + sign * b._constant)
+    made._constant = _checked(net(a._constant, sign * b._constant) if b._constant else a._constant)
     made.count, made.merged = a.count + b.count, max(a.merged, b.merged)
     if a._origin is not None or b._origin is not None or not _exact_sum(a._constant, b._constant):
         made._origin = ("+", _record(a), _record(b) if sign > 0 else ("*", _record(b), -1.0))
@@ -309,7 +310,7 @@ def shifted(a: Scalar, given: object, sign: cython.double) -> Scalar:
     """a + sign * given, for a finite number."""
     value: cython.double = given
     made: Expression = Expression.__new__(Expression)
-    made._table, made._constant = a._table, _checked(a._constant + sign * value)
+    made._table, made._constant = a._table, _checked(net(a._constant, sign * value))
     made.buffer, made._column, made.coefficient = a.buffer, a._column, a.coefficient
     made.count, made.merged = a.count, a.merged
     if a._origin is not None or type(given) is not float or not _exact_sum(a._constant, value):

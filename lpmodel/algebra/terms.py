@@ -7,10 +7,9 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from lpmodel.algebra.compressed import gather, interleave
-from lpmodel.algebra.numeric import Numbers, overflow, run_sums
+from lpmodel.algebra.compressed import gather, interleave, product
+from lpmodel.algebra.numeric import Numbers, run_sums
 
 # A product is expanded term by term unless that takes this many times the room of its factors.
 EXPANSION_LIMIT = 8
@@ -135,24 +134,13 @@ class Terms:
         """The product W @ self, for a matrix W given as compressed rows."""
         expanded = (self.starts[rows + 1] - self.starts[rows]).sum()
         if expanded <= EXPANSION_LIMIT * (len(rows) + len(self.columns)):
-            product = self.take(rows).times(weights).grouped(starts)
-            return product.merged() if expanded > len(rows) else product
-
-        def multiplied(left: np.ndarray, right: np.ndarray) -> csr_array:
-            matrix = csr_array((left, rows, starts), shape=(len(starts) - 1, self.size))
-            return (matrix @ csr_array((right, self.columns, self.starts))).sorted_indices()
-
-        # SciPy drops what cancels in floats, and that may not cancel exactly; so the pattern comes from ones.
-        pattern = multiplied(np.ones(len(rows)), np.ones(len(self.columns)))
-        values = multiplied(weights.floats.copy(), self.coefficients.floats.copy())
-        floats = values.data if values.nnz == pattern.nnz else values[pattern.nonzero()]
-        if not np.isfinite(floats).all():
-            raise overflow()
+            sums = self.take(rows).times(weights).grouped(starts)
+            return sums.merged() if expanded > len(rows) else sums
+        ours = self.starts, self.columns, self.coefficients.floats
+        new_starts, columns, floats = product((starts, rows, weights.floats), ours)
         recipe = (_exact_product, weights, self.coefficients, starts, rows, self.starts, self.columns)
         constants = (self.constants.take(rows) * weights).sums(starts)
-        return Terms(
-            pattern.indptr.astype(np.int64), pattern.indices.astype(np.int32), Numbers(floats, recipe), constants
-        )
+        return Terms(new_starts, columns, Numbers(floats, recipe), constants)
 
     def evaluate(self, x: np.ndarray) -> np.ndarray:
         """The value of each expression at x, which holds floats or fractions."""

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ipm.arrays import Floats
 from ipm.general import compressed
 from lpmodel.errors import FileFormatError
 from lpmodel.formats.cells import tidy
+from lpmodel.formats.like_terms import summed
 from lpmodel.formats.lp_reader import LpReader
 from lpmodel.formats.names import unused_name
 from lpmodel.formats.notes import without_constant
@@ -65,10 +65,10 @@ def read_lp(source: Source) -> Program:
     if not source.text.isascii():
         _warn_of_twins(source, file.column_names)
     shape = len(file.row_names) + 1, len(file.column_names)
-    matrix = csr_array((file.values, file.indices.astype(np.int32), file.starts.astype(np.int32)), shape=shape)
-    matrix.sum_duplicates()
+    rows = np.arange(shape[0], dtype=np.int32).repeat(np.diff(file.starts).astype(np.int64))
+    matrix = summed(rows, file.indices.astype(np.int32), file.values, shape)
     offset = file.offset or _remarked_constant(source.text)
-    if not (np.isfinite(matrix.data).all() and np.isfinite(offset)):
+    if matrix is None or not np.isfinite(offset):
         raise FileFormatError(f"{source.name}: repeated terms add up to a number that is not finite.")
     c, in_objective = np.zeros(shape[1]), slice(matrix.indptr[1])
     c[matrix.indices[in_objective]] = matrix.data[in_objective]

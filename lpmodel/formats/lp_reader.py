@@ -2,6 +2,7 @@
 
 import cython
 from cython.cimports.libc.math import INFINITY, NAN, isfinite, isnan
+from cython.cimports.lpmodel.algebra.cancelling import net
 from cython.cimports.lpmodel.formats.lp_tokens import (
     ARROW,
     AT_LEAST,
@@ -255,7 +256,7 @@ class LpReader:
                 self.indices.append(self.variable())
                 self.values.append(value)
             else:
-                constant = constant + value if constant else value
+                constant = net(constant, value) if constant else value
                 if self.tokens.spaced and value and self.section == "rows":
                     cause = f"{abs(value):g} is read as a number, but Gurobi and PuLP would mean a variable so named."
                     self.warnings.setdefault("number", (self.tokens.previous_line, cause))
@@ -332,13 +333,13 @@ class LpReader:
         left: cython.double = 0 if self.tokens.at_relation() else self.expression()
         kind: Kind = self.relation()
         if self.values.size + self.products.size > terms or self.tokens.number_ends_line():
-            return self.limit_row(line, kind, self.tokens.last_constant() - left)
+            return self.limit_row(line, kind, net(self.tokens.last_constant(), -left))
         inner: cython.double = self.expression()
-        self.limit_row(line, _mirrored(kind), left - inner)
+        self.limit_row(line, _mirrored(kind), net(left, -inner))
         if self.tokens.at_relation():
             if self.relation() != kind or kind == EQUAL:
                 raise self.source.error(line, "a row with two sides reads `low <= sum <= high`.")
-            self.limit_row(line, kind, self.tokens.last_constant() - inner)
+            self.limit_row(line, kind, net(self.tokens.last_constant(), -inner))
         return 0
 
     @cython.cfunc

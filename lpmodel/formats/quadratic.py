@@ -9,6 +9,7 @@ from ipm.arrays import Floats, Indices
 from ipm.general import compressed
 from lpmodel.convex_program import OBJECTIVE, ConvexParts, Terms
 from lpmodel.errors import FileFormatError
+from lpmodel.formats.like_terms import summed
 from lpmodel.formats.opening import Source, quoted
 from lpmodel.program import Program
 
@@ -21,14 +22,12 @@ def quadratic_parts(source: Source, products: Floats, width: int) -> ConvexParts
     quadratics = {}
     for part in np.split(products, np.flatnonzero(np.diff(products[:, 0])) + 1):
         i, j, values = part[:, 1].astype(np.int32), part[:, 2].astype(np.int32), part[:, 3]
-        Q = coo_array((np.r_[values, values], (np.r_[i, j], np.r_[j, i])), shape=(width, width))
-        with np.errstate(over="ignore", invalid="ignore"):
-            Q.sum_duplicates()
-        Q.eliminate_zeros()
-        if not np.isfinite(Q.data).all():
+        Q = summed(np.r_[i, j], np.r_[j, i], np.r_[values, values], (width, width))
+        if Q is None:
             raise FileFormatError(f"{source.name}: quadratic terms add up to a number that is not finite.")
+        Q.eliminate_zeros()
         if Q.nnz:
-            quadratics[int(part[0, 0])] = Q
+            quadratics[int(part[0, 0])] = Q.tocoo()
     return ConvexParts(quadratics) if quadratics else None
 
 

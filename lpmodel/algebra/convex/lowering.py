@@ -116,10 +116,9 @@ class Lowering:
     def _arguments(self, elements: np.ndarray) -> tuple[csr_array, np.ndarray, np.ndarray]:
         """F and g of the arguments of some elements, and where those of each start."""
         starts, index = gather(self.remaining.starts, elements.astype(np.int64))
-        terms = self.remaining.arguments.take(index)
+        terms = self.remaining.arguments.take(index).merged()
         arrays = np.array(terms.coefficients.floats), terms.columns, terms.starts.astype(np.int32)
         F = csr_array(arrays, shape=(terms.size, self.width))
-        F.sum_duplicates()
         F.eliminate_zeros()
         return F, np.array(terms.constants.floats), starts
 

@@ -96,14 +96,14 @@ def test_a_long_history_is_evaluated_and_pickled_without_recursion(block):
 def test_bounds_sides_and_objective_follow_edits():
     m = lp.Model()
     x, y = m.variables("x", 2, upper=[F(1, 3), F(2, 3)]), m.variable("y", lower=F(-1, 7))
-    gone, row = m.add(y <= F(1, 11)), m.add(x + 0.1 >= 0.3)
+    gone, row = m.add(y <= F(1, 11)), m.add(x + F(1, 3) >= 0.5)
     m.minimize(y / 3 + F(1, 6))
     m.remove(gone)
     x[0].upper, row[0].rhs = 0.5, F(1, 13)
     assert vars(m._program(exact=True).exact) == vars(
         ExactValues(
             c={2: F(1, 3)},
-            row_lower={0: F(1, 13), 1: F(1, 5)},
+            row_lower={0: F(1, 13), 1: F(1, 6)},
             lower={2: F(-1, 7)},
             upper={1: F(2, 3)},
             offset=F(1, 6),
