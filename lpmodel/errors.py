@@ -1,5 +1,9 @@
 """The errors and warnings of the modeling layer, beside those that it shares with the engine."""
 
+import sys
+import warnings
+from types import FrameType
+
 from ipm.errors import Error, InvalidTypeError, InvalidValueError
 
 __all__ = [
@@ -30,3 +34,12 @@ class FileFormatError(Error, ValueError):
 
 class ModelWarning(UserWarning):
     """Input that is valid, and was read in a way that its author may not expect."""
+
+
+def warn(message: str) -> None:
+    """Give a `ModelWarning` at the user's line, however deep the library is."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("lpmodel", "numpy", "pandas"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModelWarning, stacklevel=level)

@@ -17,9 +17,12 @@ from lpmodel.algebra.axes import Axis
 from lpmodel.algebra.bulk import simple_variable
 from lpmodel.algebra.columns import add_variables, variables
 from lpmodel.algebra.constraints import Constraint
+from lpmodel.algebra.dims import with_dims
 from lpmodel.algebra.functions import joined, objective
+from lpmodel.algebra.interop import teach_libraries
 from lpmodel.algebra.names import Names, Register
-from lpmodel.algebra.rows import Row, Rows, find_rows, handle, is_collection
+from lpmodel.algebra.removal import remove_rows
+from lpmodel.algebra.rows import RowArray, Rows, find_rows, handle, is_collection
 from lpmodel.algebra.scalars import Expression, Variable
 from lpmodel.algebra.table import BINARY, KIND, Table
 from lpmodel.answer import Answer
@@ -41,14 +44,18 @@ else:
 class Model:
     """An optimization model, written as algebra. With no objective, any feasible point is optimal."""
 
-    __slots__ = ("__weakref__", "_columns", "_maximize", "_objective", "_rows")
+    __slots__ = ("__weakref__", "_columns", "_maximize", "_objective", "_row_blocks", "_rows", "_variable_blocks")
 
     def __init__(self, name: Any = "model") -> None:
         self._columns = Table(Register("variable", ""))
         self._rows = Rows(Register("constraint", ""), self._columns)
         self._objective: Any = Expression()
         self._maximize = False
+        # Those that were asked for by name, so that `m["x"][label]` in a loop takes linear time.
+        self._variable_blocks: dict[str, VariableArray] = {}
+        self._row_blocks: dict[str, RowArray] = {}
         self.name = name
+        teach_libraries()
 
     @property
     def name(self) -> str:
@@ -72,11 +79,19 @@ class Model:
         return add_variables(self._columns, name, (), lower, upper, integer, binary) if made is None else made
 
     def variables(
-        self, name: Any, *axes: Any, lower: Any = 0.0, upper: Any = math.inf, integer: Any = False, binary: Any = False
+        self,
+        name: Any,
+        *axes: Any,
+        lower: Any = 0.0,
+        upper: Any = math.inf,
+        integer: Any = False,
+        binary: Any = False,
+        dims: Any = None,
     ) -> VariableArray:
         """A new block of variables. Each axis is a length, or a sequence of labels, which may be tuples.
 
-        The bounds and the two flags are given for all elements at once, or for each.
+        The bounds and the two flags are given for all elements at once, or for each. `dims` has a name for each axis,
+        or for each part of tuple labels; a pandas Index brings its own.
         """
         if not axes:
             raise InvalidTypeError(f"m.variables({name!r}) needs a length or labels. For one variable, use m.variable.")
@@ -86,7 +101,7 @@ class Model:
         if any(type(axis) is int and axis == 0 for axis in axes[1:]):
             remedy = "If that was meant as a bound, write lower=0."
             warnings.warn(f"{name!r} gets an axis of length 0, and no elements. {remedy}", ModelWarning, stacklevel=2)
-        shape = tuple(Axis.of(axis, repr(name)) for axis in axes)
+        shape = with_dims(tuple(Axis.of(axis, repr(name)) for axis in axes), dims, repr(name))
         return add_variables(self._columns, name, shape, lower, upper, integer, binary)
 
     def symmetric(self, name: Any, axis: Any, *, lower: Any = None, upper: Any = None) -> VariableArray:
@@ -105,9 +120,7 @@ class Model:
         """
         if not isinstance(constraint, Constraint):
             constraint = joined(constraint)
-        row = self._rows.add(constraint, name, penalty)
-        constraint._rows += (row,)
-        return row
+        return self._rows.add(constraint, name, penalty)
 
     def __iadd__(self, other: Any) -> NoReturn:
         raise InvalidTypeError("A model has no +=. Write m.add(constraint), m.minimize(e) or m.maximize(e).")
@@ -118,7 +131,8 @@ class Model:
         given = constraint.values() if isinstance(constraint, dict) else constraint
         found = [find_rows(register, each)[1] for each in (given if is_collection(given) else [given])]
         if found:
-            register.remove(np.concatenate(found))
+            remove_rows(self._rows, np.concatenate(found))
+            self._row_blocks.clear()
 
     def minimize(self, expression: Any) -> None:
         """Set the objective, in place of any earlier one."""
@@ -151,9 +165,12 @@ class Model:
         """The variable, or the block of them, with this name: `m["tables"]`, `m["ship[Odense,Kiel]"]`."""
         if not isinstance(name, str):
             raise InvalidTypeError(f"A model is indexed by the name of a variable, not by {name!r:.80}.")
+        if name in self._variable_blocks:
+            return self._variable_blocks[name]
         is_row = self._rows.register.find(name) is not None
         hint = f"For the constraint, write m.constraint({name!r})." if is_row else ""
-        return variables(self._columns, *self._columns.register.locate(name, hint))
+        found = variables(self._columns, *self._columns.register.locate(name, hint))
+        return self._variable_blocks.setdefault(name, found) if isinstance(found, VariableArray) else found
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self._columns.register.find(name) is not None
@@ -162,7 +179,12 @@ class Model:
 
     def constraint(self, name: Any) -> Any:
         """The constraint, or the block of them, with this name."""
-        return handle(self._rows, *find_rows(self._rows.register, name))
+        if isinstance(name, str) and name in self._row_blocks:
+            return self._row_blocks[name]
+        found = handle(self._rows, *find_rows(self._rows.register, name))
+        if isinstance(name, str) and isinstance(found, RowArray):
+            self._row_blocks[name] = found
+        return found
 
     def copy(self) -> "Model":
         """A model to edit apart from this one.
@@ -297,7 +319,7 @@ class Model:
         return (
             self.name,
             f"{self.sense} {self._objective!r}",
-            [repr(Row(self._rows, index)) for index in shown],
+            [repr(handle(self._rows, (), np.array([index]))) for index in shown],
             rows.size - len(rows.removed),
             [_bounds(Variable(self._columns, column)) for column in range(min(columns.size, LINES))],
             columns.size,
@@ -321,6 +343,7 @@ def _differs(value: Any, default: Any) -> bool:
 def _model(rows: Rows, objective: Any, maximize: bool) -> Model:
     model = Model.__new__(Model)
     model._columns, model._rows, model._objective, model._maximize = rows.columns, rows, objective, maximize
+    model._variable_blocks, model._row_blocks = {}, {}
     return model
 
 

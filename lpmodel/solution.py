@@ -16,6 +16,7 @@ from lpmodel.algebra.constraints import Constraint
 from lpmodel.algebra.data import Cells, cells
 from lpmodel.algebra.names import Names
 from lpmodel.algebra.operations import Composite, Linear, operand
+from lpmodel.algebra.recall import recalled
 from lpmodel.algebra.rows import Handle, Rows, find_rows, is_collection
 from lpmodel.algebra.scalars import Variable
 from lpmodel.algebra.table import LOWER, UPPER
@@ -77,6 +78,7 @@ class Solution(SolutionReport):
         self._program, self._answer = program, answer
         self._columns, self._rows = names_of(program)
         self._unfinished = False
+        self._recent: dict[Any, Any] = {}
         self._nonlinear = rows.nonlinear.copy()
         self._sides = program.row_lower, program.row_upper
         self._matrices: dict[int, int] = {}  # for the position of each matrix inequality, its place among them
@@ -85,6 +87,9 @@ class Solution(SolutionReport):
         self._soft = None
         if rows.penalties:
             self._soft = np.isfinite(rows.all_penalties().floats)[self._rows.numbers()[: self._rows.written]]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_recent": {}}
 
     def _take_in(self, convex: Any, rows: Rows) -> None:
         """The program moves constants out of products, and holds matrix inequalities apart from their rows."""
@@ -178,8 +183,13 @@ class Solution(SolutionReport):
         """Where a stopped run had got to, read like a solution. It need not be optimal, nor even feasible."""
         if self._answer.x is None:
             raise NoSolutionError(f"The solve ended with the status {self.status} and holds no point.")
+        return self if self._readable else self._stopped
+
+    @cached_property
+    def _stopped(self) -> "Solution":
         return self._as_it_stands()
 
+    @recalled
     def __getitem__(self, key: Any) -> Any:
         """The value of a variable or an expression; for a constraint, that of its left side."""
         x, variables = self._part("x", "values"), self._columns.register
@@ -208,6 +218,7 @@ class Solution(SolutionReport):
 
     __iter__ = None  # or Python would iterate by asking for s[0], s[1], ...
 
+    @recalled
     def dual(self, constraint: Any) -> Any:
         """How fast the objective changes as the constant side of the constraint grows.
 
@@ -224,10 +235,12 @@ class Solution(SolutionReport):
         assert self._answer.convex is not None
         return result((axis, axis), self._answer.convex.matrices[self._matrices[int(rows[0])]].flatten())
 
+    @recalled
     def slack(self, constraint: Any) -> Any:
         """How far the constraint is from its nearest side: 0 where it binds, and negative where it is missed."""
         return self._of_rows(self._slacks, constraint)
 
+    @recalled
     def violation(self, constraint: Any) -> Any:
         """By how much a soft constraint is missed."""
         return self._of_rows(self._violations, constraint)
@@ -237,18 +250,21 @@ class Solution(SolutionReport):
         """The constraints that are missed, by name, each with the amount."""
         return {self._rows[row]: self._violations.item(row) for row in np.flatnonzero(self._violations).tolist()}
 
+    @recalled
     def reduced_cost(self, variable: Any) -> Any:
         """c - A'y: how fast the objective changes as the variable is pushed up from where it is."""
         z = self._part("z", "reduced costs")
         axes, columns = self._find_columns(variable)
         return result(axes, z[columns])
 
+    @recalled
     def rhs_range(self, constraint: Any) -> tuple[Any, Any]:
         """(low, high): the right sides of the constraint for which the basis stays optimal, and so its dual holds."""
         axes, rows = self._find_rows(constraint)
         low, high = self._ranges.of_rows(rows).T.copy()
         return result(axes, low), result(axes, high)
 
+    @recalled
     def cost_range(self, variable: Any) -> tuple[Any, Any]:
         """(low, high): the objective coefficients of the variable for which the basis stays optimal."""
         axes, columns = self._find_columns(variable)

@@ -11,15 +11,26 @@ from lpmodel.algebra.axes import Axes, Axis, size_of, subscript
 from lpmodel.algebra.bulk import VariableGrid
 from lpmodel.algebra.constraints import Constraint, Sense, no_value, strict_comparison
 from lpmodel.algebra.data import Cells
+from lpmodel.algebra.dims import Dim, dims_of, find_dim
 from lpmodel.algebra.indexing import Shaped
-from lpmodel.algebra.interop import Foreign, teach_pandas
+from lpmodel.algebra.interop import Foreign, refuse_xarray, teach_libraries
 from lpmodel.algebra.numeric import Numbers, number
 from lpmodel.algebra.operations import Composite, Deferred, Linear, linear, operand
 from lpmodel.algebra.scalars import Variable, expression
-from lpmodel.algebra.table import CONTINUOUS, KIND, LOWER, NO_LIMIT, UPPER, check_reachable, set_bound, set_integer
+from lpmodel.algebra.table import (
+    CONTINUOUS,
+    KIND,
+    LOWER,
+    NO_LIMIT,
+    UPPER,
+    check_reachable,
+    set_bound,
+    set_integer,
+    until_edited,
+)
 from lpmodel.algebra.terms import Terms
 from lpmodel.algebra.values import snapshot
-from lpmodel.errors import InvalidTypeError, InvalidValueError
+from lpmodel.errors import InvalidTypeError, InvalidValueError, warn
 
 SENSES = {"<=": Sense.AT_MOST, ">=": Sense.AT_LEAST, "==": Sense.EQUAL}
 CURVED = ("**", "r**", ">>", "<<")
@@ -145,42 +156,64 @@ class Array(Operators, Reducible):
     def _apply(self, operator: str, other: Any) -> Any:
         return apply(operator, self, other)
 
-    def shift(self, steps: Any = 1, axis: Any = -1, *, fill: Any = 0, wrap: bool = False) -> Any:
+    def shift(self, steps: Any = 1, axis: Any = None, *, fill: Any = 0, wrap: bool = False) -> Any:
         """At each place along an axis, the element from `steps` places earlier: last period's stock.
 
         Places with no such element get `fill`, which has the other axes. With `wrap` the axis is a cycle instead.
+        Along a level of tuple labels, elements move within each group that the other levels make. The default is the
+        last axis.
         """
         from lpmodel.algebra.regrouping import shifted
 
-        return wrapped(shifted(self._linear(), steps, self._one_axis(axis), fill, wrap))
+        return wrapped(shifted(self._linear(), steps, self._direction(axis, "shift"), fill, wrap))
 
-    def sum_by(self, groups: Any, axis: Any = 0, *, labels: Any = None) -> Any:
-        """Sums along an axis, one for each group of its labels.
+    def sum_by(self, groups: Any, axis: Any = None, *, labels: Any = None) -> Any:
+        """Sums along an axis, one for each group of its labels. By default it is the axis that is named, or the first.
 
         `groups` gives the group of each label: a dict, a Series, a list or a function. For tuple labels it may be the
-        number of a part, or a tuple of such numbers. The result has the groups as they first come up, sorted if they
-        are whole numbers; or else `labels`, where a group with no members sums to 0.
+        name or the number of a part, a list of names, or a tuple of either. The result has the groups as they first
+        come up, sorted if they are whole numbers; or else `labels`, where a group with no members sums to 0.
         """
-        from lpmodel.algebra.regrouping import grouped
+        from lpmodel.algebra.regrouping import axis_of_groups, grouped
 
-        return wrapped(grouped(self._linear(), groups, self._one_axis(axis), labels))
+        along = axis_of_groups(self._axes, groups) if axis is None else self._one_dim(axis).axis
+        return wrapped(grouped(self._linear(), groups, along, labels))
 
     def cumsum(self, axis: Any = None) -> Any:
-        """The running sums along an axis, which must be given if there are several."""
+        """The running sums along an axis, which must be given if there are several; or along a level, by group."""
         from lpmodel.algebra.regrouping import accumulated
 
-        return wrapped(accumulated(self._linear(), self._one_axis(0 if axis is None and self.ndim == 1 else axis)))
+        along = self._direction(axis, "cumsum") if self.ndim == 1 else self._one_dim(axis)
+        return wrapped(accumulated(self._linear(), along))
 
-    def _one_axis(self, axis: Any) -> int:
-        if axis is None or isinstance(axis, tuple):
+    def _one_dim(self, axis: Any) -> Dim:
+        if axis is None or isinstance(axis, tuple | list):
             raise InvalidTypeError(f"One axis is needed here, not axis={axis!r}.")
-        return self._axis_numbers(axis)[0]
+        return find_dim(self._axes, axis) if isinstance(axis, str) else Dim(self._axis_numbers(axis)[0])
+
+    def _direction(self, axis: Any, method: str) -> Dim:
+        """The axis or level to move along; by default the last axis."""
+        last = self._axes[-1]
+        if axis is None and last.width > 1 and last.size > 1:
+            levels = [name for name in last.levels if isinstance(name, str)]
+            remedy = f"write axis={levels[-1]!r}" if levels else "name the parts with dims=, and give one as axis="
+            warn(
+                f"{method} runs through all the tuple labels in turn, from one group on into the next. To stay within "
+                f"each group, {remedy}. To run through them all, write axis={self.ndim - 1}."
+            )
+        return self._one_dim(-1 if axis is None else axis)
 
     def sum(self, axis: Any = None, keepdims: bool = False) -> Any:
-        """The sum of all elements, or the sums along an axis or a tuple of axes."""
+        """The sum of all elements, or the sums along one or several axes or levels, each by its name or number."""
         if axis is None and not keepdims:
             table, _, terms = self._linear()
             return expression(table, terms.grouped(np.array([0, terms.size])))
+        given = axis if isinstance(axis, tuple | list) else (axis,)
+        names = [each for each in given if isinstance(each, str)]
+        if names and not keepdims and any(dims_of(self._axes).get(name, Dim(0)).level is not None for name in names):
+            from lpmodel.algebra.regrouping import summed_over
+
+            return wrapped(summed_over(self._linear(), [self._one_dim(each) for each in given]))
         gone = self._axis_numbers(axis)
         order = [k for k in range(self.ndim) if k not in gone] + gone
         sums = self._summed(order, len(gone))
@@ -216,7 +249,7 @@ class ExpressionArray(Array):
 
     def __init__(self, table: Any, axes: Axes, addends: list[Terms]) -> None:
         vars(self).update(_table=table, _axes=axes, _addends=addends, _count=len(addends))
-        teach_pandas()
+        teach_libraries()
 
     def _linear(self) -> Linear:
         if self._count > 1:
@@ -252,9 +285,10 @@ class VariableArray(VariableGrid, Array):
     def __init__(self, table: Any, axes: Axes, columns: np.ndarray) -> None:
         vars(self).update(_table=table, _axes=axes, _columns=columns)
         self._lay_out(table, axes, columns)
-        teach_pandas()
+        teach_libraries()
 
     @property
+    @until_edited
     def lower(self) -> Any:
         return snapshot(self._axes, self._table.read(LOWER, self._columns))
 
@@ -263,6 +297,7 @@ class VariableArray(VariableGrid, Array):
         set_bound(self._table, LOWER, self._columns, self._axes, value)
 
     @property
+    @until_edited
     def upper(self) -> Any:
         return snapshot(self._axes, self._table.read(UPPER, self._columns))
 
@@ -271,6 +306,7 @@ class VariableArray(VariableGrid, Array):
         set_bound(self._table, UPPER, self._columns, self._axes, value)
 
     @property
+    @until_edited
     def integer(self) -> Any:
         return snapshot(self._axes, self._table.read(KIND, self._columns) != CONTINUOUS)
 
@@ -304,7 +340,8 @@ def refuse_unknown(name: str, known: tuple[str, ...]) -> None:
 
 def _same_axes(ours: Axes, theirs: Axes) -> bool:
     return len(ours) == len(theirs) and all(
-        a is b or (a.size == b.size and a.labels == b.labels) for a, b in zip(ours, theirs, strict=True)
+        a is b or (a.size == b.size and a.name == b.name and a.identities == b.identities)
+        for a, b in zip(ours, theirs, strict=True)
     )
 
 
@@ -319,6 +356,8 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
     """`subject <operator> other`, where the subject is linear. An `r` before the operator swaps the two."""
     a = linear(subject)
     assert a is not None
+    if type(other) is np.ndarray:
+        refuse_xarray()
     if operator == "abs":
         from lpmodel.algebra.nonlinear.functions import absolute
 

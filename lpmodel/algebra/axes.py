@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from lpmodel.algebra.instants import ByInstant, has_zones, in_utc
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
 # A label is quoted in a name if it has one of the first or opens with one of the second, so that no two read alike.
@@ -21,12 +22,18 @@ SEARCHED = 2000
 
 
 class Axis:
-    """A length, with or without labels. `inserted` marks an axis of length 1 that was asked for, to broadcast along."""
+    """A length, with or without labels. `inserted` marks an axis of length 1 that was asked for, to broadcast along.
+
+    Its name is a text; for tuple labels it may be a tuple, which names their parts, the levels. See `dims`.
+    """
+
+    turned = False  # whether `.T` swapped it with an axis that has the same labels
 
     def __init__(
         self, size: int, labels: tuple[Any, ...] | None = None, name: Any = None, inserted: bool = False
     ) -> None:
         self.size, self.labels, self.name, self.inserted = size, labels, name, inserted
+        self.source = object()  # shared with the axes that are selected from this one
         self._groups: dict[tuple[int, ...], dict[tuple[Any, ...], list[int]]] = {}
 
     @staticmethod
@@ -40,6 +47,8 @@ class Axis:
             raise InvalidTypeError(f"An axis of {owner} is a length or a sequence of labels, not {given!r}.")
         if len(getattr(given, "_axes", ())) == 1:  # a block or its values
             return given._axes[0]  # type: ignore[attr-defined]
+        if hasattr(given, "coords") and hasattr(given, "to_index") and given.name in given.dims:  # type: ignore[attr-defined]
+            given = given.to_index()  # a coordinate of xarray
         if hasattr(given, "iloc") or hasattr(given, "_axes"):
             given = _labels_of_table(given, owner)
         labels = _labels(given)
@@ -61,7 +70,33 @@ class Axis:
 
     @cached_property
     def positions(self) -> dict[Any, int]:
-        return dict(zip(self.keys, range(self.size), strict=True))
+        positions = zip(self.identities or self.keys, range(self.size), strict=True)
+        return dict(positions) if self.identities is self.labels else ByInstant(positions)
+
+    @cached_property
+    def identities(self) -> tuple[Any, ...] | None:
+        """The labels in the form in which they are compared."""
+        return tuple(map(in_utc, self.labels)) if self.labels and has_zones(self.labels) else self.labels
+
+    @property
+    def levels(self) -> tuple[Any, ...]:
+        """The names of the parts of the labels, if they have any."""
+        name = self.name
+        return name if isinstance(name, tuple) and (len(name) == self.width or not self.size) else ()
+
+    def parts(self, which: Sequence[int]) -> list[tuple[Any, ...]]:
+        """These parts of each label."""
+        return [tuple([label[k] for k in which]) for label in self.keys]
+
+    def name_of(self, which: Sequence[int]) -> Any:
+        """The name for an axis that is labelled by some parts of these labels."""
+        names = tuple(self.levels[k] for k in which) if self.levels else (None,)
+        return names if len(names) > 1 else names[0]
+
+    def changed(self, **fields: Any) -> "Axis":
+        twin = Axis.__new__(Axis)
+        vars(twin).update(vars(self), **fields)
+        return twin
 
     @cached_property
     def width(self) -> int:
@@ -89,32 +124,39 @@ class Axis:
         """The positions of the tuple labels, by the values of some of their parts."""
         if parts not in self._groups:
             groups: dict[tuple[Any, ...], list[int]] = {}
-            for position, label in enumerate(self.keys):
+            for position, label in enumerate(self.identities or ()):
                 groups.setdefault(tuple(label[k] for k in parts), []).append(position)
             self._groups[parts] = groups
         return self._groups[parts]
 
     def take(self, index: np.ndarray) -> "Axis":
-        if self.labels is None:
-            return Axis(len(index))
-        return Axis(len(index), tuple(self.labels[i] for i in index.tolist()), self.name)
+        labels = self.labels
+        return self.resized(len(index), None if labels is None else tuple(labels[i] for i in index.tolist()))
+
+    def resized(self, size: int, labels: tuple[Any, ...] | None = None) -> "Axis":
+        """A selection from this axis, which keeps its name."""
+        axis = Axis(size, labels, self.name)
+        axis.source, axis.turned = self.source, self.turned
+        return axis
 
     def order_in(self, other: "Axis") -> np.ndarray | None:
         """Where each of these keys stands in another axis with the same keys; None if in the same place."""
-        if self is other or self.labels == other.labels:
+        if self is other or self.identities == other.identities:
             return None
         return np.array([other.positions[key] for key in self.keys], dtype=np.int64)
 
     def same_keys(self, other: "Axis") -> bool:
         if self.size != other.size:
             return False
-        return self.labels == other.labels or self.positions.keys() == other.positions.keys()
+        return self.identities == other.identities or self.positions.keys() == other.positions.keys()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Axis, (self.size, self.labels, self.name, self.inserted)
+        return Axis, (self.size, self.labels, self.name, self.inserted), {"source": self.source, "turned": self.turned}
 
 
 Axes = tuple[Axis, ...]
+# What None inserts in an index.
+NEW_AXIS = Axis(1, inserted=True)
 
 
 def _labels_of_table(given: Any, owner: str) -> Any:
@@ -178,6 +220,10 @@ def keys_of(axes: Axes) -> list[Any]:
 
 def labelled(axes: Axes) -> bool:
     return any(axis.labels is not None for axis in axes)
+
+
+def named(axes: Axes) -> bool:
+    return any(axis.name is not None for axis in axes)
 
 
 def subscript(axes: Axes, position: int) -> str:

@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import Any
 
+from lpmodel.algebra.cancelling import net
 from lpmodel.algebra.numeric import Numbers
 from lpmodel.algebra.text import relation_text
 from lpmodel.errors import InvalidTypeError
@@ -20,13 +21,13 @@ class Sense(IntEnum):
 class Constraint:
     """`lower <= body <= upper`, for one expression or for a block. It binds a model once passed to `Model.add`."""
 
-    __slots__ = ("_body", "_lower", "_rows", "_sense", "_trivial", "_upper")
+    __slots__ = ("__weakref__", "_body", "_lower", "_row", "_sense", "_trivial", "_upper")
 
     def __init__(self, body: Any, lower: Any, upper: Any, sense: Any, trivial: bool = False) -> None:
         # The sides are numbers for a single constraint, and `Numbers` for a block, whose senses may differ too.
         self._body, self._lower, self._upper, self._sense = body, lower, upper, sense
         self._trivial = trivial  # a variable equals itself, which is what a dict asks of its keys
-        self._rows: tuple[Any, ...] = ()  # what `Model.add` made of it
+        self._row: Any = None  # what `Model.add` first made of it
 
     def __bool__(self) -> bool:
         if self._trivial:
@@ -46,7 +47,7 @@ class Constraint:
 
 def relation(body: str, lower: Any, upper: Any, constant: float) -> str:
     """The relation as a model stores it, with the body's constant moved to the sides."""
-    return relation_text(body, lower - constant if constant else lower, upper - constant if constant else upper)
+    return relation_text(body, *(net(side, -constant) if constant else side for side in (lower, upper)))
 
 
 def strict_comparison(operator: str) -> InvalidTypeError:

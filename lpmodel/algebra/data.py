@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import issparse
 
 from lpmodel.algebra.axes import Axes, Axis, listing, plain_axes, shape_of, size_of, subscript
+from lpmodel.algebra.dims import dims_of, levelled
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.narrow_floats import is_narrow, widened
 from lpmodel.algebra.numeric import WHOLE_LIMIT, Numbers, number, objects, rational
@@ -49,8 +50,7 @@ def _unpacked(given: Any) -> Cells:
         return _nested(Axis.of(given, "the dict"), list(given.values()))
     xarray = sys.modules.get("xarray")
     if xarray and isinstance(given, xarray.DataArray):
-        sizes = given.sizes.items()
-        axes = tuple(Axis.of(given.indexes.get(name, size), "the DataArray") for name, size in sizes)
+        axes = tuple(_dimension(given, name) for name in given.dims)
         return Cells(axes, given.to_numpy().ravel())
     if np.ma.is_masked(given):
         given = given.astype(object).filled(np.nan)
@@ -72,6 +72,12 @@ def _pandas_values(given: Any) -> np.ndarray:
         values = values.copy()
         values[:, narrow] = widened(given.iloc[:, narrow].to_numpy())
     return values
+
+
+def _dimension(array: Any, name: Any) -> Axis:
+    axis = Axis.of(array.indexes.get(name, array.sizes[name]), "the DataArray")
+    made_up = str(name).removeprefix("dim_").isdigit()  # by xarray, where none was given
+    return axis if axis.levels else axis.changed(name=None if made_up else name)
 
 
 def _is_container(value: Any) -> bool:
@@ -105,14 +111,26 @@ def spread_keys(found: Cells, target: Axes) -> Cells:
     if len(target) < 2 or len(found.axes) != 1 or found.axes[0].width < 2:
         return found
     keys = found.axes[0]
-    if any(axis.same_keys(keys) for axis in target):
+    dims = dims_of(target)
+    levels = {k: name for k, name in enumerate(keys.levels) if name in dims and name in dims_of(found.axes)}
+    if len(levels) == keys.width:
+        keys = levelled(keys, tuple(name for name in dims if name in levels.values()))
+        levels = dict(enumerate(keys.levels))
+
+    def named_alike(axes: Axes, flat: bool) -> bool:
+        names = [name for axis in axes for name in (_part_names(axis) if flat else (axis.name,))]
+        return all(names[k] == name for k, name in levels.items())
+
+    if any(axis.same_keys(levelled(keys, axis.levels)) for axis in target):
         return found
     closest, most = None, 0
     for count in range(len(target), 1, -1):
         in_order = list(combinations(target, count))[::-1]
         for axes in in_order + [axes for axes in permutations(target, count) if _names_element(keys.keys[0], axes)]:
             for flat in (False, True):
-                if keys.width != (sum(axis.width or 1 for axis in axes) if flat else count):
+                if keys.width != (sum(axis.width or 1 for axis in axes) if flat else count) or not named_alike(
+                    axes, flat
+                ):
                     continue
                 wanted = _key_tuples(axes, flat)
                 if wanted.same_keys(keys):
@@ -123,6 +141,10 @@ def spread_keys(found: Cells, target: Axes) -> Cells:
     if closest is None:
         return found
     raise mismatch(closest, keys)
+
+
+def _part_names(axis: Axis) -> tuple[Any, ...]:
+    return axis.levels or ((None,) * axis.width if axis.width else (axis.name,))
 
 
 def _names_element(key: tuple[Any, ...], axes: Axes) -> bool:

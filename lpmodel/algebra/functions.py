@@ -65,10 +65,18 @@ def between(lower: Any, body: Any, upper: Any) -> Constraint:
     return constraint(a, sides[LOWER], sides[UPPER], Sense.BETWEEN)
 
 
+class _Along(dict[Any, Any]):
+    """A dict that has the name of its axis, as a pandas Index does."""
+
+    def __init__(self, axis: Axis, values: Iterable[Any]) -> None:
+        super().__init__(zip(axis.keys, values, strict=True))
+        self.name = axis.name
+
+
 def joined(constraints: Any) -> Constraint:
     """One block from a list, a generator, a dict or a Series of constraints."""
     if hasattr(constraints, "iloc") and constraints.ndim == 1:
-        constraints = dict(zip(Axis.of(constraints.index, "the constraints").keys, constraints, strict=True))
+        constraints = _Along(Axis.of(constraints.index, "the constraints"), constraints)
     if isinstance(constraints, str) or not isinstance(constraints, Iterable) or isinstance(constraints, Shaped):
         raise _not_a_constraint(constraints)
     keys = Axis.of(constraints, "the constraints") if isinstance(constraints, Mapping) else None
@@ -83,7 +91,7 @@ def joined(constraints: Any) -> Constraint:
         return joined(singles if keys else singles.values())
 
     def arranged(values: list[Any]) -> Any:
-        return dict(zip(keys.keys, values, strict=True)) if keys else values
+        return _Along(keys, values) if keys else values
 
     body = as_expression(arranged([item._body for item in items]), "")
     lower, upper, senses = (

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.axes import SEARCHED, Axes, Axis, keys_of, labelled, listing, shape_of, size_of
+from lpmodel.algebra.axes import NEW_AXIS, SEARCHED, Axes, Axis, keys_of, labelled, listing, named, shape_of, size_of
+from lpmodel.algebra.dims import dims_of, find_dim, levelled, names_of, turned
+from lpmodel.algebra.instants import in_utc
 from lpmodel.algebra.text import SHOWN
-from lpmodel.errors import Error, InvalidTypeError, InvalidValueError, UnknownNameError
+from lpmodel.errors import Error, InvalidTypeError, InvalidValueError, UnknownNameError, warn
 
 EVERYTHING = slice(None)
 
@@ -49,8 +51,13 @@ class Shaped:
         return tuple(axis.keys for axis in self._axes)
 
     @property
+    def dims(self) -> tuple[Any, ...]:
+        """For each axis its name, or None; for tuple labels whose parts have names, a tuple of those."""
+        return names_of(self._axes)
+
+    @property
     def T(self) -> Any:
-        return self._arranged(self._axes[::-1], self._grid.T)
+        return self._arranged(turned(self._axes), self._grid.T)
 
     def keys(self) -> list[Any]:
         """The label of each element, in flat order: a tuple if there are several axes."""
@@ -130,16 +137,21 @@ class Shaped:
         return "\n".join(lines) or f"(an empty block of shape {self.shape})"
 
     def _axis_numbers(self, axis: Any) -> list[int]:
-        """The axes that an `axis=` argument means: None for all, a number, a name, or a tuple of these."""
+        """The axes that an `axis=` argument means: None for all, a number, a name, or several of these."""
         if axis is None:
             return list(range(self.ndim))
-        names = [each.name for each in self._axes]
         numbers = []
-        for given in axis if isinstance(axis, tuple) else (axis,):
+        for given in axis if isinstance(axis, tuple | list) else (axis,):
             if isinstance(given, Integral) and -self.ndim <= int(given) < self.ndim:
                 numbers.append(int(given) % self.ndim)
-            elif isinstance(given, str) and names.count(given) == 1:
-                numbers.append(names.index(given))
+            elif isinstance(given, str):
+                number, level = find_dim(self._axes, given)
+                if level is not None:
+                    raise InvalidValueError(
+                        f"{given!r} is a part of the tuple labels of axis {number}, and a whole axis is needed here. "
+                        "The sum, sum_by, shift and cumsum of a block take a part."
+                    )
+                numbers.append(number)
             else:
                 raise InvalidValueError(f"There is no axis {given!r}: the axes here are 0 to {self.ndim - 1}.")
         if len(set(numbers)) < len(numbers):
@@ -168,6 +180,8 @@ def select(axes: Axes, grid: Any, key: Any, by_position: bool = True) -> tuple[A
     parts = list(key) if isinstance(key, tuple) else [key]
     if _is_mask(key) and np.ndim(key) > 1:
         return _masked(axes, grid, key)
+    if hasattr(key, "ndim") and len(axes) > 1 and _is_mask(key):
+        _check_mask(axes, key)
     if not labelled(axes) and by_position:
         return _numpy_selection(axes, grid, parts)
     if len(axes) == 1:
@@ -180,7 +194,7 @@ def select(axes: Axes, grid: Any, key: Any, by_position: bool = True) -> tuple[A
     while parts:
         before = (EVERYTHING,) * len(kept)
         if parts[0] is None and not (waiting and waiting[0].labels and None in waiting[0].positions):
-            kept.append(Axis(1, inserted=True))
+            kept.append(NEW_AXIS)
             grid = grid[(*before, parts.pop(0))]
             continue
         if not waiting:
@@ -213,6 +227,8 @@ def _along(axis: Axis, part: Any, by_position: bool) -> tuple[Axis | None, Any]:
     if _is_mask(part):
         index = np.flatnonzero(_mask(part, (axis,)))
         return axis.take(index), index
+    if axis.levels and len(getattr(part, "names", ())) > 1:  # a MultiIndex
+        part = levelled(Axis(len(part), tuple(part), tuple(part.names)), axis.levels).keys
     chosen = sorted(part, key=lambda label: _position(axis, label)) if isinstance(part, set) else part
     index = np.array([_position(axis, label) for label in chosen], dtype=np.int64)
     # Labels must differ, so a selection with repeats has none.
@@ -249,9 +265,10 @@ def _matching(axis: Axis, pattern: tuple[Any, ...]) -> tuple[Axis, np.ndarray]:
     if any(pattern[k] != EVERYTHING for k in free):
         raise InvalidTypeError("A part of a tuple label is picked by its value or by `:`, not by a range.")
     fixed = tuple(k for k in range(axis.width) if k not in free)
-    index = axis.groups(fixed).get(tuple(pattern[k] for k in fixed), [])
+    index = axis.groups(fixed).get(tuple(in_utc(pattern[k]) for k in fixed), [])
     rest = [tuple(axis.keys[i][k] for k in free) for i in index]
-    return Axis(len(index), tuple(label if len(free) > 1 else label[0] for label in rest)), np.array(index, np.int64)
+    labels = tuple(label if len(free) > 1 else label[0] for label in rest)
+    return Axis(len(index), labels, axis.name_of(free)), np.array(index, np.int64)
 
 
 def _numpy_selection(axes: Axes, grid: np.ndarray, parts: list[Any]) -> tuple[Axes, Any]:
@@ -264,7 +281,39 @@ def _numpy_selection(axes: Axes, grid: np.ndarray, parts: list[Any]) -> tuple[Ax
             raise UnknownNameError(f"The axes of this block have no labels, so {parts!r} picks nothing.") from None
         raise PositionError(f"A block of shape {grid.shape} cannot be indexed so: {error}.") from None
     inserted = any(part is None for part in parts)
-    return tuple(Axis(size, inserted=inserted and size == 1) for size in picked.shape), picked
+    sources = _sources(axes, parts) if named(axes) else None
+    if sources is None:
+        return tuple(Axis(size, inserted=inserted and size == 1) for size in picked.shape), picked
+    kept = zip(sources, picked.shape, strict=True)
+    return tuple(axis if axis is NEW_AXIS else axis.resized(size) for axis, size in kept), picked
+
+
+def _sources(axes: Axes, parts: list[Any]) -> list[Axis] | None:
+    """The axis that each axis of a NumPy selection runs along; None if the index mixes them."""
+    picks = [k for k, part in enumerate(parts) if not (part is None or part is Ellipsis or isinstance(part, slice))]
+    ranks = [np.ndim(parts[k]) for k in picks]
+    if sum(ranks) > 1 or any(isinstance(parts[k], bool | np.bool_) for k in picks):
+        return None
+    waiting, sources = list(axes), []
+    for part in parts:
+        if part is Ellipsis:
+            sources += [waiting.pop(0) for _ in range(len(axes) + 1 - sum(each is not None for each in parts))]
+        elif part is None:
+            sources.append(NEW_AXIS)
+        elif isinstance(part, slice):
+            sources.append(waiting.pop(0))
+        elif np.ndim(part):  # NumPy puts it first, if a slice parts it from an integer
+            sources.insert(len(sources) if picks[-1] - picks[0] < len(picks) else 0, waiting.pop(0))
+        else:
+            waiting.pop(0)
+    return sources + waiting
+
+
+def _check_mask(axes: Axes, mask: Any) -> None:
+    name = mask.index.name if hasattr(mask, "iloc") else getattr(mask, "dims", (None,))[0]
+    if name in dims_of(axes) and (number := dims_of(axes)[name].axis):
+        remedy = f"For the axis {name!r}, write x[{':, ' * number}mask]; for the first, x[mask, :]."
+        warn(f"A mask over {name!r} is applied to the first of the axes {names_of(axes)}. {remedy}")
 
 
 def _masked(axes: Axes, grid: np.ndarray, key: Any) -> tuple[Axes, Any]:
@@ -274,13 +323,14 @@ def _masked(axes: Axes, grid: np.ndarray, key: Any) -> tuple[Axes, Any]:
     if not labelled(axes[:count]):
         return (Axis(int(mask.sum())), *axes[count:]), grid[mask]
     labels = tuple(tuple(axis.keys[i] for axis, i in zip(axes, at, strict=False)) for at in np.argwhere(mask).tolist())
-    return (Axis(len(labels), labels), *axes[count:]), grid[mask]
+    levels = names_of(axes[:count]) if named(axes[:count]) and not axes[0].turned else None
+    return (Axis(len(labels), labels, levels), *axes[count:]), grid[mask]
 
 
 def _mask(key: Any, axes: Axes) -> np.ndarray:
     from lpmodel.algebra.data import fitted  # which imports this module
 
-    if np.shape(key) != shape_of(axes):
+    if sorted(np.shape(key)) != sorted(shape_of(axes)) or (np.shape(key) != shape_of(axes) and not named(axes)):
         raise PositionError(f"A mask of shape {np.shape(key)} does not fit axes of shape {shape_of(axes)}.")
     return fitted(key, axes, "The mask").floats.reshape(shape_of(axes)) != 0
 

@@ -1,4 +1,4 @@
-"""What it takes for NumPy, SciPy, pandas and SymPy to leave a block to its own operators."""
+"""What it takes for NumPy, SciPy, pandas, xarray and SymPy to leave a block to its own operators."""
 
 import sys
 from functools import wraps
@@ -59,6 +59,10 @@ class _SeenByNumPyOnly:
         return self.method if instance is None else None
 
 
+# What xarray must leave to the operand on its right.
+XARRAY_OPERATORS = "add sub mul truediv pow matmul rshift lshift le ge eq ne lt gt"
+
+
 class Foreign:
     """A block as other array libraries see it."""
 
@@ -83,6 +87,7 @@ class Foreign:
 
     @_SeenByNumPyOnly
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        refuse_xarray()
         if "out" in options and options["out"][0] is inputs[0]:  # `array += x` makes a new value, as for a number
             del options["out"]
         name = ufunc.__name__
@@ -128,6 +133,35 @@ def not_sympy(ours: Any) -> Exception:
 def called_by_pandas() -> bool:
     """Whether the `__array__` that calls this was called by pandas, which is then about to drop the labels."""
     return sys._getframe(2).f_globals.get("__name__", "").startswith("pandas.core.")
+
+
+def refuse_xarray() -> None:
+    """Raise if the caller was called by an operator of xarray, which has dropped its labels by then."""
+    caller = sys._getframe(1).f_back
+    if caller and "binary_op" in caller.f_code.co_name and caller.f_globals["__name__"].startswith("xarray."):
+        teach_libraries()
+        raise InvalidTypeError(
+            "A DataArray cannot stand on the left here. Put it on the right, as in x * prices; or import xarray "
+            "before the model is made, and write a = a + x in place of a += x."
+        )
+
+
+def teach_libraries() -> None:
+    """Have pandas and xarray, where they are loaded, hand their operators over to ours."""
+    teach_pandas()
+    array = getattr(sys.modules.get("xarray"), "DataArray", None)
+    if array and not hasattr(array.__add__, "takes_blocks"):
+        for name in XARRAY_OPERATORS.split():
+            setattr(array, f"__{name}__", _yielding(getattr(array, f"__{name}__")))
+
+
+def _yielding(original: Any) -> Any:
+    @wraps(original)
+    def operator(self: Any, other: Any) -> Any:
+        return NotImplemented if type(other).__module__.startswith("lpmodel.") else original(self, other)
+
+    operator.takes_blocks = True  # type: ignore[attr-defined]
+    return operator
 
 
 def teach_pandas() -> bool:

@@ -43,7 +43,7 @@ def _are_the_same(earlier: Names, now: Names) -> bool:
 
 def _positions(earlier: Names, now: Names) -> np.ndarray:
     """Where each element of now was earlier, by identity or else by name; -1 for a new one."""
-    old, new = earlier.numbers()[: earlier.written], now.numbers()[: now.written]
+    old, new = (names.register.serials.of(names.numbers()[: names.written]) for names in (earlier, now))
     shared = earlier.register.shared(now.register)
     positions = np.full(len(now), -1)
     _, ours, theirs = np.intersect1d(new[new < shared], old[old < shared], assume_unique=True, return_indices=True)

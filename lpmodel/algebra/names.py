@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import islice, product, takewhile
+from itertools import compress, islice, product, takewhile
 from typing import Any
 
 import numpy as np
 
 from lpmodel.algebra.axes import SEARCHED, Axes, size_of, subscript
+from lpmodel.algebra.serials import Serials
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
 
 
@@ -79,10 +80,11 @@ Entry = str | Block | Listed | Described
 
 
 class Register:
-    """Numbers and names in order of creation. A number is never used again, though a removed element's name may be.
+    """Names in order of creation. A serial is never used again, though a removed element's name may be.
 
-    A copy, a pickle and a solution each hold a fork of the register. `history` tells how many leading elements two
-    forks have in common, so that a variable of the original is understood by each.
+    A copy, a pickle and a solution each hold a fork of the register. `history` tells how many leading serials two
+    forks have in common, so that a handle of the original is understood by each. Variables are never dropped, so their
+    serials are their indices.
     """
 
     def __init__(self, kind: str, model: str) -> None:
@@ -92,6 +94,10 @@ class Register:
         self.by_name: dict[str, int] = {}  # the place in `entries`
         self.listed: tuple[int, ...] = ()  # the places of the `Listed` entries
         self.removed: set[int] = set()
+        self.vacant = 0  # how many elements are in entries that were wholly removed
+        self.serials = Serials()
+        # Where a constraint was added again: by the key of its first rows, the first serial of each later time.
+        self.repeats: dict[tuple[int, int], tuple[int, ...]] = {}
         self.borrowed = False  # whether a fork has the same containers
         self.has_groups = False  # whether `by_name` alone may miss a name
         self.history: tuple[tuple[int, int], ...] = ()  # (token, end) of each stretch made before a fork
@@ -103,6 +109,11 @@ class Register:
     def size(self) -> int:
         return self.starts[-1]
 
+    @property
+    def made(self) -> int:
+        """How many elements there have been, and so the next serial."""
+        return self.starts[-1] + self.serials.dropped
+
     def fork(self) -> "Register":
         """A register with the same names. The two share their containers until either changes."""
         self.borrowed = True
@@ -113,7 +124,7 @@ class Register:
     def _own(self) -> None:
         if self.borrowed:
             self.entries, self.starts, self.by_name = self.entries.copy(), self.starts.copy(), self.by_name.copy()
-            self.removed, self.borrowed = self.removed.copy(), False
+            self.removed, self.repeats, self.borrowed = self.removed.copy(), self.repeats.copy(), False
 
     def reborn(self, kind: str, model: str) -> "Register":
         """The names that were not removed, for an unrelated model. Helpers get plain names that differ."""
@@ -145,10 +156,10 @@ class Register:
 
     def _stretches(self) -> tuple[tuple[int, int], ...]:
         inherited = self.history[-1][1] if self.history else 0
-        return (*self.history, (self.token, self.size)) if self.size > inherited else self.history
+        return (*self.history, (self.token, self.made)) if self.made > inherited else self.history
 
     def shared(self, other: "Register") -> int:
-        """How many leading elements the two have in common."""
+        """How many leading serials the two have in common."""
         count = 0
         for (token, end), (other_token, other_end) in zip(self._stretches(), other._stretches(), strict=False):
             if token != other_token:
@@ -156,14 +167,14 @@ class Register:
             count = min(end, other_end)
         return count
 
-    def token_of(self, index: int) -> int:
-        return next((token for token, end in self.history if index < end), self.token)
+    def token_of(self, serial: int) -> int:
+        return next((token for token, end in self.history if serial < end), self.token)
 
-    def require(self, other: "Register", indices: np.ndarray) -> None:
-        """Raise unless these elements of another register are ours too."""
-        shared = self.size if other is self else self.shared(other)
-        if len(indices) and indices.max() >= shared:
-            raise self.stranger(other, int(indices.max()))
+    def require(self, other: "Register", serials: np.ndarray) -> None:
+        """Raise unless these elements of another register are, or were, ours too."""
+        shared = self.made if other is self else self.shared(other)
+        if len(serials) and serials.max() >= shared:
+            raise self.stranger(other, int(other.serials.find(serials).max()))
 
     def stranger(self, other: "Register", index: int) -> InvalidValueError:
         what = f"The {self.kind} {other.name(index)!r}"
@@ -265,8 +276,28 @@ class Register:
         self.removed.update(indices.tolist())
         for place in {self.place(index) for index in indices.tolist()}:
             entry, span = self.entries[place], range(*self.starts[place : place + 2])
-            if isinstance(entry, str | Block) and len(span) <= len(self.removed) and self.removed.issuperset(span):
-                del self.by_name[entry if isinstance(entry, str) else entry.name]
+            if self._is_vacant(span):
+                self.vacant += len(span)
+                if isinstance(entry, str | Block):
+                    del self.by_name[entry if isinstance(entry, str) else entry.name]
+
+    def _is_vacant(self, span: range) -> bool:
+        return 0 < len(span) <= len(self.removed) and span[-1] in self.removed and self.removed.issuperset(span)
+
+    def drop_vacant(self) -> np.ndarray:
+        """Forget the entries that were wholly removed. The result is a mask of the elements that stay."""
+        stays = np.array([not self._is_vacant(span) for span in map(range, self.starts, self.starts[1:])])
+        sizes, places = np.diff(self.starts), (np.cumsum(stays) - 1).tolist()
+        kept, removed = np.repeat(stays, sizes), np.array(list(self.removed))
+        self.entries, self.starts = list(compress(self.entries, stays)), [0, *np.cumsum(sizes[stays]).tolist()]
+        self.by_name = {name: places[place] for name, place in self.by_name.items()}
+        self.listed = tuple(places[place] for place in self.listed if stays[place])
+        self.removed = set((np.cumsum(kept) - 1)[removed[kept[removed]]].tolist())
+        self.serials, self.vacant, self._stems, self._scanned = self.serials.keeping(kept), 0, {}, 0
+        repeats = {key: np.array(serials) for key, serials in self.repeats.items()}
+        left = {key: tuple(serials[self.serials.find(serials) >= 0].tolist()) for key, serials in repeats.items()}
+        self.repeats = {key: serials for key, serials in left.items() if serials}
+        return kept
 
     def kept(self) -> np.ndarray | None:
         """The numbers of the elements that were not removed; None if that is all."""

@@ -12,7 +12,7 @@ from lpmodel.algebra.compressed import gather
 from lpmodel.algebra.constraints import Constraint
 from lpmodel.algebra.data import Cells, cells, not_finite, numbers
 from lpmodel.algebra.numeric import Numbers, number
-from lpmodel.algebra.pairing import inner_order, pair
+from lpmodel.algebra.pairing import check_inner, inner_order, pair
 from lpmodel.algebra.scalars import Scalar, expression
 from lpmodel.algebra.table import common_table
 from lpmodel.algebra.terms import Terms
@@ -186,6 +186,7 @@ def matmul(a: Linear, data: Any, on_left: bool) -> Linear:
         raise InvalidValueError(
             f"`@` takes vectors and matrices, not shapes {shapes[0]} and {shapes[1]}. Use `*`, then .sum(axis=...)."
         )
+    check_inner(*((axes, a.axes) if on_left else (a.axes, axes)), data=axes)
     if not on_left:
         a = transposed(a, list(range(len(a.axes)))[::-1])
     inner, outer = (axes[-1], axes[:-1]) if on_left else (axes[0], axes[1:])

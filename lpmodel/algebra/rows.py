@@ -15,15 +15,17 @@ from scipy.sparse import csc_array
 from lpmodel.algebra.arrays import refuse_unknown, wrapped
 from lpmodel.algebra.axes import Axes, Axis, keys_of, subscript
 from lpmodel.algebra.bulk import append_simply, pack
+from lpmodel.algebra.cancelling import net
 from lpmodel.algebra.constraints import Constraint, Sense
 from lpmodel.algebra.data import fitted
+from lpmodel.algebra.dims import names_of
 from lpmodel.algebra.indexing import Shaped
 from lpmodel.algebra.names import Block, Entry, Register
 from lpmodel.algebra.numeric import Numbers, overflow, rational
 from lpmodel.algebra.operations import Composite, Linear
 from lpmodel.algebra.origin import exact_constants
 from lpmodel.algebra.scalars import Scalar
-from lpmodel.algebra.table import KIND, LOWER, SIDE_NAMES, UPPER, Table, check_reachable, limits, record
+from lpmodel.algebra.table import KIND, LOWER, SIDE_NAMES, UPPER, Table, check_reachable, limits, record, until_edited
 from lpmodel.algebra.terms import Terms
 from lpmodel.algebra.text import penalty_text
 from lpmodel.algebra.values import snapshot
@@ -52,6 +54,8 @@ class Rows(Table):
         self.penalties: dict[Any, tuple[int, np.ndarray, Numbers]] = {}  # in the order they were set
         self._prices: Numbers | None = None  # what `all_penalties` last gave
         self.as_read: Any = None  # the convex parts of a file
+        # By the first serial of an entry, a list that its handles share. If it is dropped, its tables are put there.
+        self.refuges: dict[int, list[Rows]] = {}
 
     def copy_over(self, columns: Table) -> "Rows":
         twin: Any = self.copy()
@@ -62,12 +66,13 @@ class Rows(Table):
     def __getstate__(self) -> dict[str, Any]:
         """Single rows travel packed, which is many times faster."""
         pieces = self._pieces()
-        return {**self.__dict__, "bodies": pieces, "firsts": np.cumsum([0, *(p.size for p in pieces)])[:-1].tolist()}
+        firsts = np.cumsum([0, *(piece.size for piece in pieces)])[:-1].tolist()
+        return {**self.__dict__, "bodies": pieces, "firsts": firsts, "refuges": {}}
 
     def add(self, constraint: Constraint, name: Any, penalty: Any) -> "Row | RowArray":
         body, first = constraint._body, self.register.size
         if name is None:
-            name = self.register.unused(f"_c{first + 1}")
+            name = self.register.unused(f"_c{self.register.made + 1}")
         prices = None if penalty is None else _penalties(penalty, getattr(body, "_axes", ()), name)
         if isinstance(body, Composite):
             sides, title = (constraint._lower, constraint._upper), partial(_title, name, getattr(body, "_axes", ()))
@@ -78,13 +83,18 @@ class Rows(Table):
             self.nonlinear[first] = body
         if prices is not None:
             self.set_penalties(row._indices, prices)
+        if constraint._row is None:
+            constraint._row = row
+        elif self.register.size > first:
+            repeats, key = self.register.repeats, constraint._row._key()
+            repeats[key] = (*repeats.get(key, ()), int(row._serials[0]))
         return row
 
     def _add_single(self, body: Any, constraint: Constraint, name: Any) -> "Row":
         if body._table is not self.columns and body._table is not None:
             self.columns.register.require(body._table.register, body._arrays()[0])
         given = constraint._lower, constraint._upper
-        lower, upper = given[LOWER] - body._constant, given[UPPER] - body._constant
+        lower, upper = net(given[LOWER], -body._constant), net(given[UPPER], -body._constant)
         if body._constant and (math.isinf(lower), math.isinf(upper)) != tuple(map(math.isinf, given)):
             raise overflow()
         index = append_simply(self, name, lower, upper, constraint._sense)
@@ -95,15 +105,16 @@ class Rows(Table):
         for side, value in enumerate(given):
             if type(value) is Fraction or ((body._origin is not None or body._constant) and not math.isinf(value)):
                 self.remember(side, index, Remainder(value, body))
-        return Row(self, index)
+        serial = index + self.register.serials.dropped
+        return Row(self, self.refuges.setdefault(serial, []), serial)
 
-    def _add_block(self, body: Any, constraint: Constraint, name: Any) -> "RowArray":
+    def _add_block(self, body: Any, constraint: Constraint, name: Any) -> "Row | RowArray":
         table, axes, terms = body._linear()
         if table is not self.columns and table is not None:
             self.columns.register.require(table.register, terms.columns)
         moved = -terms.constants
         lower, upper = constraint._lower + moved, constraint._upper + moved
-        return RowArray(self, axes, self.append(Block(name, axes), terms, lower, upper, constraint._sense))
+        return handle(self, axes, self.append(Block(name, axes), terms, lower, upper, constraint._sense))
 
     def append(self, entry: Entry, body: Terms | csc_array, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
         first = self.register.size
@@ -153,6 +164,7 @@ class Rows(Table):
     def set_penalties(self, indices: np.ndarray, prices: Numbers) -> None:
         record(self.penalties, 0, indices, prices)
         self._prices = None
+        self.edits += 1
 
     def all_penalties(self) -> Numbers:
         """The price of missing each row by one unit: infinite for a hard one."""
@@ -189,11 +201,31 @@ class Handle:
     """What a row and a block of rows share. Constants stand on the right: `x + 2 <= 5` is held as `x <= 3`."""
 
     __slots__ = ()
-    _rows: Rows
+    _home: Rows
+    _refuge: list[Rows]
     _axes: Axes
-    _indices: Any
+    _serials: Any
 
     @property
+    def _rows(self) -> Rows:
+        return self._refuge[0] if self._refuge else self._home
+
+    _table = _rows
+
+    @property
+    def _indices(self) -> np.ndarray:
+        return self._rows.register.serials.find(self._serials)
+
+    def _key(self) -> tuple[int, int]:
+        """What tells its first row from all others, of any model."""
+        serial = int(self._serials[0])
+        return self._home.register.token_of(serial), serial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return handle, (self._rows, self._axes, self._indices)
+
+    @property
+    @until_edited
     def rhs(self) -> Any:
         """The constant side. A row with two finite sides has `lower` and `upper` instead."""
         lower, upper = (self._rows.read(side, self._indices) for side in (LOWER, UPPER))
@@ -212,6 +244,7 @@ class Handle:
         self._rows.view(KIND)[self._indices] = kinds
 
     @property
+    @until_edited
     def lower(self) -> Any:
         return snapshot(self._axes, self._rows.read(LOWER, self._indices))
 
@@ -220,6 +253,7 @@ class Handle:
         self._set_side(LOWER, value)
 
     @property
+    @until_edited
     def upper(self) -> Any:
         return snapshot(self._axes, self._rows.read(UPPER, self._indices))
 
@@ -228,11 +262,13 @@ class Handle:
         self._set_side(UPPER, value)
 
     @property
+    @until_edited
     def expression(self) -> Any:
         """The left side."""
         return self._rows.left_sides(self._axes, self._indices)
 
     @property
+    @until_edited
     def penalty(self) -> Any:
         """The cost of missing the constraint by one unit. It is infinite for a hard one, which None sets too."""
         return snapshot(self._axes, self._rows.all_penalties().floats[self._indices])
@@ -268,28 +304,25 @@ class Handle:
 class Row(Handle):
     """One constraint of a model. Its sides can be assigned."""
 
-    __slots__ = ("_index", "_rows")
+    __slots__ = ("_home", "_refuge", "_serial")
     _axes = ()
 
-    def __init__(self, rows: Rows, index: int) -> None:
-        self._rows, self._index = rows, index
+    def __init__(self, home: Rows, refuge: list[Rows], serial: int) -> None:
+        self._home, self._refuge, self._serial = home, refuge, serial
 
     @property
-    def _indices(self) -> np.ndarray:
-        return np.array([self._index])
+    def _serials(self) -> np.ndarray:
+        return np.array([self._serial])
 
     @property
     def name(self) -> str:
-        return self._rows.register.name(self._index)
+        return self._rows.register.name(self._indices.item())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Row) and self._key() == other._key()
 
     def __hash__(self) -> int:
         return hash(self._key())
-
-    def _key(self) -> tuple[int, int]:
-        return self._rows.register.token_of(self._index), self._index
 
     def __repr__(self) -> str:
         price = self.penalty if self._rows.penalties else math.inf
@@ -299,14 +332,14 @@ class Row(Handle):
 class RowArray(Handle, Shaped):
     """A block of constraints of a model, indexed like the expressions that made it."""
 
-    def __init__(self, rows: Rows, axes: Axes, indices: np.ndarray) -> None:
-        self._rows, self._axes, self._indices = rows, axes, indices
+    def __init__(self, home: Rows, refuge: list[Rows], axes: Axes, serials: np.ndarray) -> None:
+        vars(self).update(_home=home, _refuge=refuge, _axes=axes, _serials=serials)
 
     def _element(self, position: int) -> Row:
-        return Row(self._rows, self._indices.item(position))
+        return Row(self._home, self._refuge, self._serials.item(position))
 
     def _selection(self, axes: Axes, positions: np.ndarray) -> "RowArray":
-        return RowArray(self._rows, axes, self._indices[positions])
+        return RowArray(self._home, self._refuge, axes, self._serials[positions])
 
     def __setattr__(self, name: str, value: Any) -> None:
         refuse_unknown(name, ("rhs", "lower", "upper", "penalty"))
@@ -317,7 +350,13 @@ class RowArray(Handle, Shaped):
 
 
 def handle(rows: Rows, axes: Axes, indices: np.ndarray) -> Row | RowArray:
-    return RowArray(rows, axes, indices) if axes else Row(rows, int(indices[0]))
+    """The handle of some rows, which are all of one entry."""
+    register, refuge = rows.register, list[Rows]()
+    serials = register.serials.of(indices)
+    if len(indices):
+        first = int(indices[0])
+        refuge = rows.refuges.setdefault(int(serials[0]) - first + register.starts[register.place(first)], refuge)
+    return RowArray(rows, refuge, axes, serials) if axes else Row(rows, refuge, int(serials[0]))
 
 
 def is_collection(given: Any) -> bool:
@@ -330,16 +369,36 @@ def find_rows(register: Register, given: Any) -> tuple[Axes, np.ndarray]:
     if isinstance(given, str):
         return _remaining(register, *register.locate(given))
     if isinstance(given, Constraint):
-        ours = [row for row in given._rows if row._indices.max(initial=-1) < register.shared(row._rows.register)]
-        ours = [row for row in ours if register.removed.isdisjoint(row._indices.tolist())] or ours[-1:]
-        if len(ours) != 1:
-            fault = "was added more than once" if ours else f"is not in the model {register.model!r}"
-            raise InvalidValueError(f"The constraint `{given!r:.80}` {fault}. Use what m.add returned, or its name.")
-        given = ours[0]
-    if not isinstance(given, Handle):
+        given, serials = given._row, _serials_of(register, given)
+    elif isinstance(given, Handle):
+        serials = given._serials
+        register.require(given._rows.register, serials)
+    else:
         raise InvalidTypeError(f"Expected a constraint, as m.add returns it, or its name; got {given!r:.80}.")
-    register.require(given._rows.register, given._indices)
-    return _remaining(register, given._axes, given._indices)
+    indices = register.serials.find(serials)
+    if len(indices) and indices[0] < 0:
+        raise _was_removed(given._rows.register.name(int(given._indices[0])))
+    return _remaining(register, given._axes, indices)
+
+
+def _serials_of(register: Register, constraint: Constraint) -> np.ndarray:
+    """The rows that were made of a constraint: those that are still there, or else the last."""
+    first, ours = constraint._row, []
+    if first is not None and first._serials.max(initial=-1) < register.shared(first._home.register):
+        ours.append(first._serials)
+    if first is not None and len(first._serials):
+        ours += [serial + np.arange(len(first._serials)) for serial in register.repeats.get(first._key(), ())]
+    found = [register.serials.find(serials).tolist() for serials in ours]
+    present = [-1 not in indices and register.removed.isdisjoint(indices) for indices in found]
+    ours = list(compress(ours, present)) or ours[-1:]
+    if len(ours) != 1:
+        fault = "was added more than once" if ours else f"is not in the model {register.model!r}"
+        raise InvalidValueError(f"The constraint `{constraint!r:.80}` {fault}. Use what m.add returned, or its name.")
+    return ours[0]
+
+
+def _was_removed(name: str) -> InvalidValueError:
+    return InvalidValueError(f"The constraint {name!r} was removed from the model.")
 
 
 def _remaining(register: Register, axes: Axes, indices: np.ndarray) -> tuple[Axes, np.ndarray]:
@@ -348,6 +407,6 @@ def _remaining(register: Register, axes: Axes, indices: np.ndarray) -> tuple[Axe
         return axes, indices
     kept = np.array([index not in register.removed for index in indices.tolist()])
     if not kept.any():
-        raise InvalidValueError(f"The constraint {register.name(int(indices[0]))!r} was removed from the model.")
+        raise _was_removed(register.name(int(indices[0])))
     labels = tuple(compress(keys_of(axes), kept))
-    return (Axis(len(labels), labels, axes[0].name if len(axes) == 1 else None),), indices[kept]
+    return (Axis(len(labels), labels, axes[0].name if len(axes) == 1 else names_of(axes)),), indices[kept]

@@ -1,7 +1,9 @@
 """The bounds of a model's variables, or the sides of its rows, by number."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from functools import wraps
 from typing import Any, Protocol
 
 import numpy as np
@@ -39,6 +41,7 @@ class Table:
         self.deferred: list[tuple[int, tuple[float, float, int]]] = []
         # The sides that their floats do not tell exactly, as (side, indices, values) in the order they were set.
         self.inexact: dict[Any, tuple[int, Any, Exact]] = {}
+        self.edits = 0  # counts them, so that what was read can tell that it still holds
 
     def settle(self) -> tuple[bytearray, ...]:
         """The stored bytes, with every element in them."""
@@ -102,6 +105,7 @@ class Table:
 
     def assign(self, side: int, indices: np.ndarray, values: Numbers) -> None:
         self.view(side)[indices] = values.floats
+        self.edits += 1
         if self.inexact or not values.plain:
             self.remember(side, indices, values)
 
@@ -118,6 +122,21 @@ class Table:
         return {
             index: value for (index, value), near in zip(values.items(), floats, strict=True) if value != rational(near)
         }
+
+
+def until_edited(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Keep what a block read from its `_table`, so that `x.upper[label]` in a loop takes linear time."""
+
+    @wraps(read)
+    def kept(block: Any) -> Any:
+        if not block._axes:
+            return read(block)
+        last = vars(block).get(f"_{read.__name__}")
+        if last is None or last[0] != block._table.edits:
+            last = vars(block)[f"_{read.__name__}"] = block._table.edits, read(block)
+        return last[1]
+
+    return kept
 
 
 def record(history: dict[Any, Any], side: int, indices: np.ndarray | int, values: Any) -> None:
@@ -168,6 +187,7 @@ def kept_binary(bounds: Numbers, side: int, binary: Any) -> Numbers:
 def set_integer(table: Table, columns: np.ndarray, axes: Axes, given: Any) -> None:
     whole = flags(given, axes, f"integer of {_title(table, columns, axes)!r}")
     table.view(KIND)[columns] = np.where(whole, np.maximum(table.read(KIND, columns), INTEGER), CONTINUOUS)
+    table.edits += 1
 
 
 def flags(given: Any, axes: Axes, what: str) -> Any:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from lpmodel.algebra.axes import Axes, Axis, labelled, shape_of, subscript
+from lpmodel.algebra.axes import Axes, Axis, labelled, named, shape_of, subscript
 from lpmodel.algebra.data import cells
 from lpmodel.algebra.indexing import Shaped
-from lpmodel.algebra.interop import Foreign, called_by_pandas, teach_pandas
-from lpmodel.algebra.pairing import pair
+from lpmodel.algebra.interop import Foreign, called_by_pandas, refuse_xarray, teach_libraries
+from lpmodel.algebra.pairing import check_inner, pair
 from lpmodel.algebra.text import SHOWN, number_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 
@@ -24,7 +24,7 @@ class Values(Shaped, NDArrayOperatorsMixin):
 
     def __init__(self, axes: Axes, flat: np.ndarray) -> None:
         self._axes, self._flat = axes, flat
-        teach_pandas()
+        teach_libraries()
 
     def _element(self, position: int) -> Any:
         return self._flat.item(position)
@@ -51,7 +51,11 @@ class Values(Shaped, NDArrayOperatorsMixin):
             return pandas.DataFrame(self.to_numpy(), index=indexes[0], columns=indexes[1])
         if self.ndim > 2:
             levels = [index.to_flat_index() for index in indexes]
-            indexes = [pandas.MultiIndex.from_product(levels, names=[index.name for index in indexes])]
+            indexes = [
+                pandas.MultiIndex.from_product(
+                    levels, names=[None if axis.levels else axis.name for axis in self._axes]
+                )
+            ]
         return pandas.Series(self._flat.copy(), index=indexes[0])
 
     def sum(self, axis: Any = None, **options: Any) -> Any:
@@ -96,6 +100,7 @@ class Values(Shaped, NDArrayOperatorsMixin):
         return np.asarray(self.to_numpy(), dtype=dtype)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        refuse_xarray()
         if any(isinstance(each, Foreign) for each in inputs):
             return NotImplemented
         if any(each is self for each in options.get("out", ())):  # `+=` makes a new value, as for a number
@@ -166,10 +171,10 @@ class Snapshot(np.ndarray):
 
 
 def result(axes: Axes, flat: np.ndarray) -> Any:
-    """A number if there are no axes, a NumPy array if they have no labels, and otherwise `Values`."""
+    """A number if there are no axes, a NumPy array if they have no labels or names, and otherwise `Values`."""
     if not axes:
         return flat.item(0)
-    return Values(axes, flat) if labelled(axes) else flat.reshape(shape_of(axes))
+    return Values(axes, flat) if labelled(axes) or named(axes) else flat.reshape(shape_of(axes))
 
 
 def snapshot(axes: Axes, flat: np.ndarray) -> Any:
@@ -195,6 +200,8 @@ def _product(left: Any, right: Any) -> Any:
     if len(rows) > 1 or len(columns) > 1 or inner.size != other.size:
         raise InvalidValueError(f"`@` cannot multiply shapes {' and '.join(str(shape_of(x.axes)) for x in operands)}.")
     a, b = (_narrowed(each.values).reshape(shape_of(each.axes)) for each in operands)
+    left_axes, right_axes = (each.axes for each in operands)
+    check_inner(left_axes, right_axes, data=right_axes if isinstance(left, Values) else left_axes)
     order = pair((inner,), (other,), data=False)[2]
     return result((*rows, *columns), np.ravel(a @ _taken(b, order)))
 
@@ -203,8 +210,7 @@ def _index(axis: Axis) -> Any:
     import pandas
 
     if axis.labels is None:
-        return pandas.RangeIndex(axis.size)
-    if axis.width:
-        named = isinstance(axis.name, tuple) and len(axis.name) == axis.width
-        return pandas.MultiIndex.from_tuples(axis.labels, names=axis.name if named else None)
+        return pandas.RangeIndex(axis.size, name=axis.name)
+    if axis.levels or axis.width:
+        return pandas.MultiIndex.from_tuples(axis.labels, names=axis.levels or None)
     return pandas.Index(list(axis.labels), name=axis.name, tupleize_cols=False)

@@ -7,7 +7,7 @@ import pytest
 
 import lpmodel as lp
 
-SHAPED = "T diagonal items keys labels ndim ravel reshape shape size values"
+SHAPED = "T diagonal dims items keys labels ndim ravel reshape shape size values"
 BLOCK = f"{SHAPED} cumsum max mean min shift sum sum_by"
 SIDES = "expression lower penalty rhs upper"
 PUBLIC = {

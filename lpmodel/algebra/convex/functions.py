@@ -18,7 +18,7 @@ from lpmodel.algebra.nonlinear.expressions import halves
 from lpmodel.algebra.nonlinear.functions import aligned_arguments, maximum, taken, term
 from lpmodel.algebra.numeric import Numbers, number
 from lpmodel.algebra.operations import Linear
-from lpmodel.algebra.pairing import pair
+from lpmodel.algebra.pairing import check_inner, pair
 from lpmodel.algebra.terms import Terms
 from lpmodel.algebra.text import number_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError
@@ -123,6 +123,7 @@ def matrix_product(a: Linear, b: Linear) -> Any:
             f"`@` takes vectors and matrices with equal inner lengths, not shapes {left} and {right}. For an "
             "elementwise product, use `*`."
         )
+    check_inner(a.axes, b.axes)
     (inner,), _, order = pair(a.axes[-1:], b.axes[:1], data=False)
     axes = (*a.axes[:-1], *b.axes[1:], inner)
     ours = np.arange(a.terms.size).reshape(*left[:-1], *[1] * (len(right) - 1), inner.size)

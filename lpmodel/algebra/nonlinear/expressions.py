@@ -121,10 +121,10 @@ class NonlinearArray(Nonlinear, Reducible):
     def cumsum(self, axis: Any = None) -> Nonlinear:
         return self._map(lambda half: half.cumsum(axis))
 
-    def sum_by(self, groups: Any, axis: Any = 0, *, labels: Any = None) -> Nonlinear:
+    def sum_by(self, groups: Any, axis: Any = None, *, labels: Any = None) -> Nonlinear:
         return self._map(lambda half: half.sum_by(groups, axis, labels=labels))
 
-    def shift(self, steps: Any = 1, axis: Any = -1, *, fill: Any = 0, wrap: bool = False) -> Nonlinear:
+    def shift(self, steps: Any = 1, axis: Any = None, *, fill: Any = 0, wrap: bool = False) -> Nonlinear:
         return nonlinear(
             self._plain.shift(steps, axis, fill=fill, wrap=wrap), self._weights.shift(steps, axis, wrap=wrap)
         )

@@ -75,9 +75,9 @@ def test_parts_and_axes_by_their_pandas_names(m):
         (lambda x: x.sum_by([1, 2]), "each of the 3"),
         (lambda x: x.sum_by(2), "no part 2"),
         (lambda x: x.sum_by(1, labels=["b"]), "'c' are not among"),
-        (lambda x: x.shift(0.5), "whole number"),
-        (lambda x: x.shift(fill=[1, 2]), "does not fit"),
-        (lambda x: x.shift(fill=1, wrap=True), "not both"),
+        (lambda x: x.shift(0.5, 0), "whole number"),
+        (lambda x: x.shift(1, 0, fill=[1, 2]), "does not fit"),
+        (lambda x: x.shift(1, 0, fill=1, wrap=True), "not both"),
     ],
 )
 def test_slips(m, slip, words):
