@@ -269,12 +269,12 @@ class Model:
         options: x0, step_fraction, system, linear_solver and the variants of a method; see docs/methods.md.
         """
         given = locals()
-        options |= {name: given[name] for name, default in SOLVE_DEFAULTS.items() if _differs(given[name], default)}
-        if not isinstance(exact, bool | np.bool_):
-            raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
-        is_relaxed = relax is True or relax is np.True_  # an explanation is then of the relaxation too
         try:
-            return self._solved(options, start, bool(exact), is_relaxed)
+            options |= {name: given[name] for name, usual in SOLVE_DEFAULTS.items() if _differs(given[name], usual)}
+            if not isinstance(exact, bool | np.bool_):
+                raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
+            # With relax=True an explanation is of the relaxation too.
+            return self._solved(options, start, bool(exact), relax is True or relax is np.True_)
         except KeyboardInterrupt:  # outside the solver, which has its own answer to it
             return Solution(self._program(), Answer(Status.INTERRUPTED), self._rows)
 

@@ -271,17 +271,19 @@ class Solution(SolutionReport):
         low, high = self._ranges.of_columns(columns).T.copy()
         return result(axes, low), result(axes, high)
 
-    def rhs_curve(self, constraint: Any, low: Any = None, high: Any = None) -> Any:
+    def rhs_curve(self, constraint: Any, low: Any = None, high: Any = None, *, time_limit: float | None = None) -> Any:
         """The best objective as the right side moves from `low` to `high`, with its breakpoints and a `.plot()`."""
-        from lpmodel.analysis.curves import rhs_curve
+        from lpmodel.analysis.curves import followed, rhs_curve
 
-        return rhs_curve(self._ranges, self._find_rows(constraint)[1], low, high)
+        return followed(lambda end: rhs_curve(self._ranges, self._find_rows(constraint)[1], low, high, end), time_limit)
 
-    def cost_curve(self, variable: Any, low: Any = None, high: Any = None) -> Any:
+    def cost_curve(self, variable: Any, low: Any = None, high: Any = None, *, time_limit: float | None = None) -> Any:
         """The same as the variable's coefficient in the objective moves."""
-        from lpmodel.analysis.curves import cost_curve
+        from lpmodel.analysis.curves import cost_curve, followed
 
-        return cost_curve(self._ranges, self._find_columns(variable)[1], low, high)
+        return followed(
+            lambda end: cost_curve(self._ranges, self._find_columns(variable)[1], low, high, end), time_limit
+        )
 
     def sensitivity(self) -> "Sensitivity":
         """The values, prices and ranges of all variables and constraints."""

@@ -29,6 +29,8 @@ from lpmodel.solver.exact.rational import rational_form
 
 # What a bound weighs beside a row in the search for a short conflict: bounds are the easier to read.
 BOUND_WEIGHT = 0.1
+# To be weighed a bound must become a row, so in a model with more variables than this it weighs nothing.
+MOST_WEIGHED_BOUNDS = 5000
 # A combination of rows this much smaller than its terms is zero, and needs no bound. True ones reach down to 1e-10.
 ROUNDING = 1e-13
 # A multiplier below this share of the largest may be rounding error, so the filter tries its member.
@@ -55,7 +57,7 @@ def find_conflict(program: Program, answer: Answer, deadline: float) -> Conflict
     form = program.minimization()
     known = None if answer.farkas is None else checked_farkas(form, answer.farkas)
     is_short = known is not None and _support(program, known)[0].held.sum() <= SHORT_SHARE * sum(form.A.shape)
-    extreme = None if is_short else _extreme_farkas(form, share_of(deadline, 0.6))
+    extreme = None if is_short or time.monotonic() >= deadline else _extreme_farkas(form, share_of(deadline, 0.6))
     farkas = known if extreme is None else extreme
     if farkas is None and answer.exact is not None and answer.exact.farkas is not None:
         return _exact_conflict(program, answer.exact.farkas, deadline)
@@ -68,6 +70,8 @@ def find_conflict(program: Program, answer: Answer, deadline: float) -> Conflict
     helpers = Requirements.of_helpers(program).held
     if helpers.any():  # with all of them held, the conflict may need fewer of the others
         members, doubtful = Requirements(program, members.held | helpers), members.held
+    if not doubtful.any() or time.monotonic() >= deadline:
+        return Conflict(members.without(np.flatnonzero(helpers)), not doubtful.any())
     trial = _integer_trial(deadline) if members.whole.any() else _linear_trial(members, deadline)
     return filtered(members, doubtful, trial, deadline)
 
@@ -95,19 +99,24 @@ def _crossed_limits(program: Program) -> Requirements | None:
 
 
 def _extreme_farkas(form: GeneralForm, deadline: float) -> Floats | None:
-    """Multipliers on an extreme ray: those with the widest margin for their weight, or else the simplex method's."""
+    """Multipliers on an extreme ray: those with the widest margin for their weight, or else the simplex method's.
+
+    The former are the duals of the least t for which every limit, eased by t times its weight, can be met.
+    """
     m, n = form.A.shape
-    normals = hstack([form.A.T, eye_array(n)], format="csc")  # of the rows, then of the bounds
-    weights = np.r_[largest_entries(form.A.T), np.full(n, BOUND_WEIGHT)]
-    limits = np.r_[form.row_lower, form.lower, -form.row_upper, -form.upper]
-    used = np.flatnonzero(np.isfinite(limits))
-    signed = vstack([hstack([normals, -normals]), csc_array(np.tile(weights, (1, 2)))], format="csc")[:, used]
-    sides = np.r_[np.zeros(n), -np.inf], np.r_[np.zeros(n), len(used)]
-    cone = form_with(-limits[used], signed, sides, (np.zeros(len(used)), np.full(len(used), np.inf)))
-    widest = solve_by(share_of(deadline, 0.5), cone)
+    limits, weights = form, largest_entries(form.A.T)
+    if n <= MOST_WEIGHED_BOUNDS:
+        sides, free = (np.r_[form.row_lower, form.lower], np.r_[form.row_upper, form.upper]), np.full(n, np.inf)
+        limits = form_with(form.c, vstack([form.A, eye_array(n)]), sides, (-free, free))
+        weights = np.r_[weights, np.full(n, BOUND_WEIGHT)]
+    floors = np.r_[limits.row_lower, -limits.row_upper]
+    used = np.flatnonzero(np.isfinite(floors))
+    eased = hstack([vstack([limits.A, -limits.A]), csc_array(np.tile(weights, 2)[:, None])], format="csr")[used]
+    sides, bounds = (floors[used], np.full(len(used), np.inf)), (np.r_[limits.lower, 0], np.r_[limits.upper, np.inf])
+    widest = solve_by(share_of(deadline, 0.5), form_with(np.r_[np.zeros(n), 1.0], eased, sides, bounds))
     if widest.status == Status.OPTIMAL and widest.basis is not None:
-        multipliers = np.zeros((2, m + n))
-        multipliers.flat[used] = widest.x
+        multipliers = np.zeros((2, len(weights)))
+        multipliers.flat[used] = widest.y
         if (farkas := checked_farkas(form, (multipliers[0] - multipliers[1])[:m])) is not None:
             return farkas
     outcome = reoptimize(replace(form, c=np.zeros(n)), None, deadline)

@@ -5,7 +5,8 @@ either on the curve, at a breakpoint, or off it, where one more solve splits the
 """
 
 import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from numbers import Real
@@ -14,8 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ipm.general import Point
+from ipm.integer.stop import Stop
 from ipm.result import Status
 from ipm.vertex import Outcome, Simplex, reoptimize
+from lpmodel.analysis.auxiliary import within
 from lpmodel.analysis.sensitivity import Ranges
 from lpmodel.display.charts import new_axes
 from lpmodel.display.text import LINES, table_text
@@ -40,7 +43,7 @@ class Curve:
     """The objective is `objectives[k]` at `points[k]`, and has `slopes[k]` from there to the next point.
 
     The points are the two ends and every breakpoint between. The ends are those asked for, or else where the model
-    stops having an optimum.
+    stops having an optimum. Unless `status` is optimal, a time limit or Ctrl-C has cut the curve short on the right.
     """
 
     _label: str
@@ -48,17 +51,21 @@ class Curve:
     points: tuple[float, ...]
     objectives: tuple[float, ...]
     slopes: tuple[float, ...]
+    status: Status = Status.OPTIMAL
 
     @property
     def breakpoints(self) -> tuple[float, ...]:
         return self.points[1:-1]
 
     def __repr__(self) -> str:
-        rows = list(zip(self.points, self.objectives, (*self.slopes, None), strict=True))
-        return table_text([self._label, "objective", "slope beyond"], rows[:LINES], len(rows))
+        rows = list(zip(self.points, self.objectives, (*self.slopes, None), strict=False))
+        table = table_text([self._label, "objective", "slope beyond"], rows[:LINES], len(rows))
+        return table if self.status is Status.OPTIMAL else f"{table}\nThe curve was cut short: {self.status}."
 
     def plot(self) -> Any:
         """A matplotlib figure of the curve."""
+        if not self.points:
+            raise NoSolutionError(f"The curve ended with the status {self.status} before its first point.")
         (axes,) = new_axes(1, (6, 3.8))
         axes.plot(self.points, self.objectives, marker="o", markersize=4)
         if self.points[0] <= self.now <= self.points[-1]:
@@ -76,7 +83,11 @@ class Curve:
         return axes.figure
 
 
-def rhs_curve(ranges: Ranges, rows: np.ndarray, low: Any, high: Any) -> Curve:
+def followed(curve: Callable[[float], Curve], time_limit: float | None) -> Curve:
+    return within(time_limit, curve, lambda at_once: replace(at_once, status=Status.INTERRUPTED))
+
+
+def rhs_curve(ranges: Ranges, rows: np.ndarray, low: Any, high: Any, deadline: float) -> Curve:
     """Move the side nearer to the row's value, or both sides of an equation."""
     program, basis, row = ranges.program, ranges.basis, _single(rows, "constraint")
     form, name = program.minimization(), program.row_names[row]
@@ -91,8 +102,9 @@ def rhs_curve(ranges: Ranges, rows: np.ndarray, low: Any, high: Any) -> Curve:
     simplex, logical = Simplex(form, basis), len(form.c) + row
 
     def solve(side: float) -> Tangent:
+        _require_time(deadline)
         simplex.set_bounds(logical, side if moves_lower else lower, side if moves_upper else upper)
-        point = _optimum(simplex.solve())
+        point = _optimum(simplex.solve(deadline))
         price = float(point.y[row])
         presses = moves_lower if price > 0 else moves_upper
         return Tangent(side, float((form.c * point.x).sum()) + form.offset, price if presses else 0.0)
@@ -101,23 +113,28 @@ def rhs_curve(ranges: Ranges, rows: np.ndarray, low: Any, high: Any) -> Curve:
         """How far down (1) or up (-1) the other constraints let the row's value go."""
         sides = form.row_lower.copy(), form.row_upper.copy()
         sides[0][row], sides[1][row] = -np.inf if moves_lower else lower, np.inf if moves_upper else upper
-        outcome = reoptimize(replace(form, c=direction * terms, row_lower=sides[0], row_upper=sides[1]), basis)
+        outcome = reoptimize(
+            replace(form, c=direction * terms, row_lower=sides[0], row_upper=sides[1]), basis, deadline
+        )
         return -direction * np.inf if outcome.ray is not None else float((terms * _optimum(outcome).x).sum())
 
-    low, high = _window(now, (low, high), ranges.of_rows([row])[0])
-    low, high = max(low, extreme(1)) if moves_upper else low, min(high, extreme(-1)) if moves_lower else high
-    return _curve(f"right side of {name}", now, low, high, solve, program.sign)
+    def ends() -> tuple[float, float]:
+        left, right = _window(now, (low, high), ranges.of_rows([row])[0])
+        return max(left, extreme(1)) if moves_upper else left, min(right, extreme(-1)) if moves_lower else right
+
+    return _curve(f"right side of {name}", now, ends, solve, program.sign)
 
 
-def cost_curve(ranges: Ranges, columns: np.ndarray, low: Any, high: Any) -> Curve:
+def cost_curve(ranges: Ranges, columns: np.ndarray, low: Any, high: Any, deadline: float) -> Curve:
     program, basis, column = ranges.program, ranges.basis, _single(columns, "variable")
     form, now, sign = program.minimization(), float(program.c[column]), program.sign
     simplex, costs = Simplex(form, basis), form.c.copy()
 
     def outcome_at(cost: float) -> Outcome:
+        _require_time(deadline)
         costs[column] = sign * cost
         simplex.set_costs(costs)
-        return simplex.solve()
+        return _finished(simplex.solve(deadline))
 
     def solve(cost: float) -> Tangent:
         x = _optimum(outcome_at(cost)).x
@@ -131,9 +148,11 @@ def cost_curve(ranges: Ranges, columns: np.ndarray, low: Any, high: Any) -> Curv
                 break
         return cost
 
-    asked = _window(now, (low, high), ranges.of_columns([column])[0])
-    low, high = max(asked[0], nearest_bounded(asked[0])), min(asked[1], nearest_bounded(asked[1]))
-    return _curve(f"cost of {program.variable_names[column]}", now, low, high, solve, sign)
+    def ends() -> tuple[float, float]:
+        left, right = _window(now, (low, high), ranges.of_columns([column])[0])
+        return max(left, nearest_bounded(left)), min(right, nearest_bounded(right))
+
+    return _curve(f"cost of {program.variable_names[column]}", now, ends, solve, sign)
 
 
 def _single(positions: np.ndarray, kind: str) -> int:
@@ -155,31 +174,54 @@ def _window(now: float, window: tuple[Any, Any], stable: Any) -> tuple[float, fl
     return low, high
 
 
+def _require_time(deadline: float) -> None:
+    """A solve that needs no pivot never reads the clock."""
+    if time.monotonic() >= deadline:
+        raise Stop(Status.TIME_LIMIT)
+
+
+def _finished(outcome: Outcome) -> Outcome:
+    if outcome.status in (Status.INTERRUPTED, Status.TIME_LIMIT):
+        raise Stop(outcome.status)
+    return outcome
+
+
 def _optimum(outcome: Outcome) -> Point:
-    if outcome.status is Status.INTERRUPTED:
-        raise KeyboardInterrupt
-    if outcome.status is not Status.OPTIMAL or outcome.point is None:
+    if _finished(outcome).status is not Status.OPTIMAL or outcome.point is None:
         raise NoSolutionError(f"A solve along the curve ended as {outcome.status}. Try a narrower low and high.")
     return outcome.point
 
 
-def _curve(label: str, now: float, low: float, high: float, solve: Callable[[float], Tangent], sign: float) -> Curve:
-    if low > high + SAME * abs(high):
-        raise NoSolutionError(f"The model has no optimum while the {label} is in that interval. It is now {now:g}.")
-    done, ahead = [solve(low)], [solve(high)] if high > low else []
-    while ahead:
-        left, right = done[-1], ahead[-1]
-        at = _meeting(left, right)
-        if not left.at < at < right.at:
-            done.append(ahead.pop())
-        elif _is_on(middle := solve(at), left):
-            done += [middle, ahead.pop()]
-        else:
-            ahead.append(middle)
+def _curve(
+    label: str, now: float, ends: Callable[[], tuple[float, float]], solve: Callable[[float], Tangent], sign: float
+) -> Curve:
+    done, status = [], Status.OPTIMAL
+    try:
+        low, high = ends()
+        if low > high + SAME * abs(high):
+            raise NoSolutionError(f"The model has no optimum while the {label} is in that interval. It is now {now:g}.")
+        for tangent in _tangents(low, high, solve):
+            done.append(tangent)
+    except (Stop, KeyboardInterrupt) as stop:
+        status = stop.status if isinstance(stop, Stop) else Status.INTERRUPTED
     corners = _corners(done)
     slopes = (_tidy(sign * (b.value - a.value) / (b.at - a.at)) for a, b in pairwise(corners))
     points, values = (float(point.at) + 0.0 for point in corners), (sign * point.value + 0.0 for point in corners)
-    return Curve(label, now, tuple(points), tuple(values), tuple(slopes))
+    return Curve(label, now, tuple(points), tuple(values), tuple(slopes), status)
+
+
+def _tangents(low: float, high: float, solve: Callable[[float], Tangent]) -> Iterator[Tangent]:
+    """Points from left to right, such that the curve is straight between any two in a row."""
+    yield (left := solve(low))
+    ahead = [solve(high)] if high > low else []
+    while ahead:
+        at = _meeting(left, ahead[-1])
+        if left.at < at < ahead[-1].at:
+            if not _is_on(middle := solve(at), left):
+                ahead.append(middle)
+                continue
+            yield middle
+        yield (left := ahead.pop())
 
 
 def _is_on(point: Tangent, line: Tangent) -> bool:

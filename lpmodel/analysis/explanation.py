@@ -1,17 +1,17 @@
 """Why a program has no optimum, by name and in words."""
 
-import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from numbers import Real
+from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.arrays import Floats, Indices
 from ipm.result import Status
 from lpmodel.algebra.text import SHOWN, number_text
-from lpmodel.analysis.auxiliary import share_of, solve_by
+from lpmodel.analysis.auxiliary import share_of, solve_by, within
 from lpmodel.analysis.conflict import Conflict, find_conflict
 from lpmodel.analysis.convex_conflict import find_convex_conflict
 from lpmodel.analysis.direction import convex_ray, sparse_ray
@@ -20,7 +20,6 @@ from lpmodel.analysis.requirements import Requirements
 from lpmodel.answer import Answer
 from lpmodel.convex_program import ConvexParts, SmoothFunction
 from lpmodel.display.text import DIGITS, LINES, counted, rows_text, status_text
-from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.program import Program
 from lpmodel.solver.pipeline import NO_VERDICT
 
@@ -28,12 +27,15 @@ from lpmodel.solver.pipeline import NO_VERDICT
 TIME_LIMIT = 50.0
 # A new right side is printed with enough digits to work when it is typed in.
 REPAIR_DIGITS = 12
+KINDS = np.array(["lower", "upper", "integer"])
+# Making all names in a row takes this share of the time of looking each one up.
+BULK_SHARE = 0.1
 
 # A row as the user wrote it, cut to so many terms, if it has any that the program's matrix does not show; or None.
 Written = Callable[[int, int | None], str | None]
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Explanation:
     """Print it, or read its parts.
 
@@ -47,27 +49,67 @@ class Explanation:
 
     status: Status
     text: str
-    constraints: list[str] = field(default_factory=list)
-    variables: list[str] = field(default_factory=list)
-    bounds: list[tuple[str, str]] = field(default_factory=list)
-    algebra: list[str] = field(default_factory=list)
     irreducible: bool = False
     repair: list[Change] = field(default_factory=list)
-    direction: dict[str, float] = field(default_factory=dict)
+    # A large model has many names and rows to spell out, so that waits until they are read.
+    _program: Program | None = None
+    _members: Requirements | None = None
+    _ray: Floats | None = None
+    _written: Written | None = None
+
+    @cached_property
+    def constraints(self) -> list[str]:
+        members = self._members
+        return [] if members is None else _names(members.program.row_names, np.flatnonzero(members.rows))
+
+    @cached_property
+    def bounds(self) -> list[tuple[str, str]]:
+        if self._members is None:
+            return []
+        columns, kinds = _bounds_of(self._members)
+        return list(zip(_names(self._members.program.variable_names, columns), KINDS[kinds].tolist(), strict=True))
+
+    @cached_property
+    def variables(self) -> list[str]:
+        return [*self.direction, *dict(self.bounds)]
+
+    @cached_property
+    def algebra(self) -> list[str]:
+        if self._members is None or self._written is None:
+            return []
+        return _row_lines(self._members, self._written, None, None) + _bound_lines(self._members, None)
+
+    @cached_property
+    def direction(self) -> dict[str, float]:
+        if self._ray is None or self._program is None:
+            return {}
+        moving = np.flatnonzero(self._ray)
+        return dict(zip(_names(self._program.variable_names, moving), self._ray[moving].tolist(), strict=True))
+
+    def __eq__(self, other: object) -> bool:
+        parts = attrgetter("text", "algebra", "repair", "direction")
+        return isinstance(other, Explanation) and parts(self) == parts(other)
 
     def __repr__(self) -> str:
         return self.text
 
 
+def _as_in_the_matrix(row: int, terms: int | None) -> None:
+    return None
+
+
 def explain(
-    program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT, written: Written = lambda *_: None
+    program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT, written: Written = _as_in_the_matrix
 ) -> Explanation:
-    """Explain the answer, in about `time_limit` seconds at most; None is no limit."""
-    if time_limit is not None and (isinstance(time_limit, bool) or not isinstance(time_limit, Real)):
-        raise InvalidTypeError(f"time_limit is a number of seconds or None, not {time_limit!r:.80}.")
-    if time_limit is not None and not time_limit > 0:
-        raise InvalidValueError(f"time_limit must be a positive number of seconds, not {time_limit}.")
-    deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+    """Explain the answer, in about `time_limit` seconds at most; None is no limit. Ctrl-C cuts the search short."""
+    return within(
+        time_limit,
+        lambda deadline: _explain(program, answer, deadline, written),
+        lambda at_once: replace(at_once, text=f"{at_once.text}\nThe explanation was interrupted."),
+    )
+
+
+def _explain(program: Program, answer: Answer, deadline: float, written: Written) -> Explanation:
     if program.convex is not None and answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return _explain_convex(program, program.convex, answer, deadline, written)
     if answer.status == Status.INFEASIBLE:
@@ -99,6 +141,10 @@ def _explain_convex(
     if verdict.status != Status.INFEASIBLE:
         if conflict := find_convex_conflict(program, convex, deadline):
             return _describe_conflict(program, answer, conflict, None, written)
+        if time.monotonic() >= deadline:
+            return Explanation(
+                answer.status, f"{status_text(program.name, answer)}\nThe search for a conflict was cut short."
+            )
         remark = "The search found no conflict among the constraints and bounds."
         remark += " They may leave a logarithm or a root in the objective no point in its domain." * has_domains
         return Explanation(answer.status, f"{status_text(program.name, answer)}\n{remark}")
@@ -117,38 +163,40 @@ def _explain_infeasible(
 def _describe_conflict(
     program: Program, answer: Answer, conflict: Conflict, repair: Repair | None, written: Written
 ) -> Explanation:
-    def texts(rows: np.ndarray, terms: int | None) -> list[str]:
-        return [
-            written(row, terms) or text
-            for row, text in zip(rows.tolist(), rows_text(program, rows, terms), strict=True)
-        ]
-
     members, irreducible = conflict
-    rows, names = np.flatnonzero(members.rows), program.variable_names
-    bounds = _bounds_of(members)
-    bound_lines = [_bound_text(program, j, kind) for j, kind in bounds]
+    rows, kinds = int(members.rows.sum()), KINDS[_bounds_of(members)[1]].tolist()
     lines = [
         status_text(program.name, answer),
-        _conflict_heading(len(rows), [kind for _, kind in bounds], irreducible),
-        *_listed(texts(rows[:LINES], SHOWN), len(rows), ".algebra"),
-        *_listed(bound_lines, len(bounds), ".algebra"),
+        _conflict_heading(rows, kinds, irreducible),
+        *_listed(_row_lines(members, written, LINES, SHOWN), rows, ".algebra"),
+        *_listed(_bound_lines(members, LINES), len(kinds), ".algebra"),
         *(_repair_lines(repair) if repair else []),
     ]
-    return Explanation(
-        answer.status,
-        "\n".join(lines),
-        constraints=[program.row_names[i] for i in rows.tolist()],
-        variables=list(dict.fromkeys(names[j] for j, _ in bounds)),
-        bounds=[(names[j], kind) for j, kind in bounds],
-        algebra=texts(rows, None) + bound_lines,
-        irreducible=irreducible,
-        repair=repair.changes if repair else [],
-    )
+    changes = repair.changes if repair else []
+    return Explanation(answer.status, "\n".join(lines), irreducible, changes, _members=members, _written=written)
 
 
-def _bounds_of(members: Requirements) -> list[tuple[int, str]]:
-    columns, kinds = np.nonzero(np.column_stack([members.lower, members.upper, members.whole]))
-    return [(j, ("lower", "upper", "integer")[k]) for j, k in zip(columns.tolist(), kinds.tolist(), strict=True)]
+def _names(names: Sequence[str], positions: Indices) -> list[str]:
+    names = list(names) if len(positions) > BULK_SHARE * len(names) else names
+    return [names[position] for position in positions.tolist()]
+
+
+def _row_lines(members: Requirements, written: Written, most: int | None, terms: int | None) -> list[str]:
+    rows = np.flatnonzero(members.rows)[:most].tolist()
+    plain = rows_text(members.program, rows, terms)
+    return [written(row, terms) or text for row, text in zip(rows, plain, strict=True)]
+
+
+def _bound_lines(members: Requirements, most: int | None) -> list[str]:
+    columns, kinds = (part[:most] for part in _bounds_of(members))
+    return [
+        _bound_text(members.program, j, kind) for j, kind in zip(columns.tolist(), KINDS[kinds].tolist(), strict=True)
+    ]
+
+
+def _bounds_of(members: Requirements) -> tuple[Indices, ...]:
+    """The columns, and the places in KINDS."""
+    return np.nonzero(np.column_stack([members.lower, members.upper, members.whole]))
 
 
 def _bound_text(program: Program, j: int, kind: str) -> str:
@@ -198,12 +246,12 @@ def _describe_ray(program: Program, answer: Answer, ray: Floats | None) -> Expla
     heading = status_text(program.name, answer)
     if ray is None:
         return Explanation(answer.status, f"{heading}\nThe objective improves without limit, in a direction not found.")
-    own = ray[: len(ray) - program.helper_columns]
-    ray = ray / (np.abs(own).max(initial=0) or 1.0)
-    direction = {program.variable_names[j]: float(ray[j]) for j in np.flatnonzero(own).tolist()}
+    width = len(ray) - program.helper_columns
+    ray = ray / (np.abs(ray[:width]).max(initial=0) or 1.0)
+    moving = np.flatnonzero(ray[:width])
     moves = [
-        f"{name} {'rises' if rate > 0 else 'falls'} by {number_text(abs(rate), DIGITS)}"
-        for name, rate in list(direction.items())[:LINES]
+        f"{program.variable_names[j]} {'rises' if ray[j] > 0 else 'falls'} by {number_text(abs(ray[j]), DIGITS)}"
+        for j in moving[:LINES].tolist()
     ]
     gain = "rises" if program.maximize else "falls"
     if program.convex is None and program.sign * (program.c @ ray) < 0:  # rounding may hide a proved gain
@@ -211,10 +259,10 @@ def _describe_ray(program: Program, answer: Answer, ray: Floats | None) -> Expla
     lines = [
         heading,
         f"No constraint or bound stops this step from being repeated, and each time the objective {gain}:",
-        *_listed(moves, len(direction), ".direction"),
+        *_listed(moves, len(moving), ".direction"),
         "A limit on it is missing, or a sign or the sense of the objective is wrong.",
     ]
-    return Explanation(answer.status, "\n".join(lines), variables=list(direction), direction=direction)
+    return Explanation(answer.status, "\n".join(lines), _program=program, _ray=ray[:width])
 
 
 def _listed(lines: list[str], total: int, home: str) -> list[str]:

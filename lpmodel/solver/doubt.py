@@ -36,9 +36,8 @@ def _doubt(program: Program, answer: Answer, options: SolveOptions) -> float:
         return DOUBTFUL if farkas_clearance(program.minimization(), answer.farkas) < CLEAR else ROUTINE
     if answer.status is Status.OPTIMAL and options.crossover and answer.residuals is not None:
         is_vertex = answer.basis is not None and answer.residuals.dual <= DUST
-        return (
-            0.0 if is_vertex and not (_is_sensitive(program, answer) or noticed_misses(program, answer)) else DOUBTFUL
-        )
+        if not is_vertex or _is_sensitive(program, answer) or noticed_misses(program, answer):
+            return DOUBTFUL
     return 0.0
 
 

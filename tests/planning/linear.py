@@ -59,7 +59,10 @@ def blend(rng, m):
 def steady_state(rng, m):
     count = rng.integers(2, 12)
     x = m.variables("x", count)
-    m.add(shares(rng, count, count, rng.choice([0.3, 1])).T @ x == x)
+    moves = shares(rng, count, count, rng.choice([0.3, 1]))
+    if rng.random() < 0.3:  # what does not move stays
+        moves += np.diag(1 - moves.sum(axis=1))
+    m.add(moves.T @ x == x if rng.random() < 0.5 else (moves.T - np.eye(count)) @ x == 0)
     m.add(x.sum() == rng.choice([1, 1, 1000, amounts(rng, None)]))
     m.minimize(prices(rng, count) @ x)
 

@@ -16,7 +16,7 @@ from lpmodel.program import Program
 from lpmodel.solver.exact.allowance import Allowance
 from lpmodel.solver.exact.rational import rational_form
 from lpmodel.solver.exact.solving import proved_linear
-from lpmodel.solver.misses import row_misses
+from lpmodel.solver.misses import noticed_misses, row_misses
 
 # A float with this many digits was computed, and so rounded. A shorter one was written, and means what it says.
 LONG = 10**14
@@ -38,14 +38,18 @@ def decided(exact_program: Callable[[], Program], rough: Answer, work: float, wa
 
 
 def _stands(rough: Answer, exact: Answer, program: Program, tolerance: float) -> bool:
-    """The tolerance may keep a plan that the last digits of the data forbid. Otherwise the exact verdict prevails,
-    unless it hangs on how computed numbers were rounded, as when three shares of 1/3 leave 1e-16 to live on.
+    """The tolerance may keep a plan that rounded shares forbid, but not one that is a cent short in a plain sum.
+
+    Otherwise the exact verdict prevails, unless it hangs on how computed numbers were rounded, as when three shares of
+    1/3 leave 1e-16 to live on.
     """
     if rough.status is exact.status or rough.status is Status.NUMERICAL_TROUBLE:
         return rough.status in (Status.INFEASIBLE, Status.UNBOUNDED)
-    if rough.x is not None and exact.status is Status.INFEASIBLE:
+    if rough.x is not None and exact.farkas is not None:
         misses, terms = row_misses(program.minimization(), rough.x)
-        return bool((misses <= tolerance * terms + DUST * terms.max(initial=0.0)).all())
+        is_within = (misses <= tolerance * terms + DUST * terms.max(initial=0.0)).all()
+        has_shares = (program.A[np.flatnonzero(exact.farkas)].data % 1).any()
+        return bool(is_within and (has_shares or not noticed_misses(program, rough)))
     return _hangs_on_last_digits(exact, program) and _has_computed_numbers(program)
 
 
