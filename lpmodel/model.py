@@ -21,7 +21,6 @@ from lpmodel.algebra.dims import with_dims
 from lpmodel.algebra.functions import joined, objective
 from lpmodel.algebra.interop import teach_libraries
 from lpmodel.algebra.names import Names, Register
-from lpmodel.algebra.removal import remove_rows
 from lpmodel.algebra.rows import RowArray, Rows, find_rows, handle, is_collection
 from lpmodel.algebra.scalars import Expression, Variable
 from lpmodel.algebra.table import BINARY, KIND, Table
@@ -127,6 +126,8 @@ class Model:
 
     def remove(self, constraint: Any) -> None:
         """Take out a constraint, a block, or a list or dict of them, each given as `add` returned it or by name."""
+        from lpmodel.algebra.removal import remove_rows
+
         register = self._rows.register
         given = constraint.values() if isinstance(constraint, dict) else constraint
         found = [find_rows(register, each)[1] for each in (given if is_collection(given) else [given])]

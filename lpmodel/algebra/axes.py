@@ -33,6 +33,8 @@ class Axis:
         self, size: int, labels: tuple[Any, ...] | None = None, name: Any = None, inserted: bool = False
     ) -> None:
         self.size, self.labels, self.name, self.inserted = size, labels, name, inserted
+        # The labels in the form in which they are compared.
+        self.identities = tuple(map(in_utc, labels)) if labels and has_zones(labels) else labels
         self.source = object()  # shared with the axes that are selected from this one
         self._groups: dict[tuple[int, ...], dict[tuple[Any, ...], list[int]]] = {}
 
@@ -72,11 +74,6 @@ class Axis:
     def positions(self) -> dict[Any, int]:
         positions = zip(self.identities or self.keys, range(self.size), strict=True)
         return dict(positions) if self.identities is self.labels else ByInstant(positions)
-
-    @cached_property
-    def identities(self) -> tuple[Any, ...] | None:
-        """The labels in the form in which they are compared."""
-        return tuple(map(in_utc, self.labels)) if self.labels and has_zones(self.labels) else self.labels
 
     @property
     def levels(self) -> tuple[Any, ...]:

@@ -31,7 +31,7 @@ def add_term(running: cython.pointer[Sum], term: cython.double) -> cython.void:
         return
     running.lost += (running.total - total) + term if fabs(running.total) >= size else (term - total) + running.total
     running.total = total
-    if size >= WHOLE_LIMIT or size != floor(size):
+    if size >= WHOLE_LIMIT or size != cython.cast(cython.longlong, size):
         running.doubtful += DOUBT * size
     if running.least == 0 or size < running.least:
         running.least = size

@@ -11,8 +11,10 @@ def has_zones(labels: Sequence[Any]) -> bool:
         return False
     if isinstance(labels[0], tuple):  # the parts of one label speak for all
         return has_zones(labels[0]) or (isinstance(labels[-1], tuple) and has_zones(labels[-1]))
-    timed = any(issubclass(kind, datetime) for kind in set(map(type, labels)))
-    return timed and any(getattr(label, "tzinfo", None) for label in labels)
+    for kind in set(map(type, labels)):
+        if issubclass(kind, datetime):
+            return any(getattr(label, "tzinfo", None) for label in labels)
+    return False
 
 
 def in_utc(label: Any) -> Any:

@@ -149,10 +149,11 @@ def refuse_xarray() -> None:
 def teach_libraries() -> None:
     """Have pandas and xarray, where they are loaded, hand their operators over to ours."""
     teach_pandas()
-    array = getattr(sys.modules.get("xarray"), "DataArray", None)
-    if array and not hasattr(array.__add__, "takes_blocks"):
-        for name in XARRAY_OPERATORS.split():
-            setattr(array, f"__{name}__", _yielding(getattr(array, f"__{name}__")))
+    xarray: Any = sys.modules.get("xarray")
+    if hasattr(xarray, "Dataset") and not hasattr(xarray.Dataset.__add__, "takes_blocks"):
+        for kind in (xarray.DataArray, xarray.Dataset):
+            for name in [name for name in XARRAY_OPERATORS.split() if hasattr(kind, f"__{name}__")]:
+                setattr(kind, f"__{name}__", _yielding(getattr(kind, f"__{name}__")))
 
 
 def _yielding(original: Any) -> Any:

@@ -29,7 +29,7 @@ def pair(ours: Axes, theirs: Axes, data: bool) -> tuple[Axes, Positions, Positio
         theirs = (*theirs[:j], levelled(theirs[j], ours[i].levels), *theirs[j + 1 :])
     meetings = _meetings(ours, theirs, shared, data)
     axes = tuple(_joined(ours[i] if i >= 0 else None, theirs[j] if j >= 0 else None, data) for i, j in meetings)
-    if not data and len(ours) == len(theirs) and dims_of(theirs) and not any(names_of(axes)):
+    if not data and len(ours) == len(theirs) and dims_of(theirs) and not dims_of(axes):
         axes = _renamed(axes, tuple(theirs[j] for _, j in meetings))
     if len(ours) != len(theirs):
         longer, side = (ours, 0) if len(ours) == count else (theirs, 1)
@@ -168,7 +168,7 @@ def _warn_of_stranger(ours: Axes, theirs: Axes) -> None:
 def _in_step(ours: Axis, theirs: Axis) -> bool:
     if ours.size != theirs.size or theirs.name not in (None, ours.name):
         return False
-    return theirs.labels is None or theirs.identities == ours.identities
+    return theirs.labels is None or theirs.labels is ours.labels or theirs.identities == ours.identities
 
 
 def _stretches(axis: Axis) -> bool:

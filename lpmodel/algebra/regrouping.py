@@ -30,12 +30,14 @@ class Runs(NamedTuple):
     def along(axes: Axes, dim: Dim) -> "Runs":
         axis = axes[dim.axis]
         others = [] if dim.level is None else [k for k in range(len(axis.levels)) if k != dim.level]
-        groups, run = _by_parts(axis, others) if others else (None, np.zeros(axis.size, np.int64))
+        if dim.level is None or not others:
+            order, zeros = np.arange(axis.size), np.zeros(axis.size, np.int64)
+            return Runs((), order, zeros, zeros, zeros + axis.size, order)
+        groups, run = _by_parts(axis, others)
         order, lengths = np.argsort(run, kind="stable"), np.bincount(run)
         start = (np.cumsum(lengths) - lengths)[run]
-        runs = Runs((groups,) if groups else (), order, run, start, lengths[run], np.argsort(order) - start)
-        if others and dim.level is not None:
-            runs._check_order(axis, dim.level)
+        runs = Runs((groups,), order, run, start, lengths[run], np.argsort(order) - start)
+        runs._check_order(axis, dim.level)
         return runs
 
     def _check_order(self, axis: Axis, level: int) -> None:
@@ -62,7 +64,7 @@ def shifted(a: Linear, steps: Any, dim: Dim, fill: Any, wrap: bool) -> Linear:
     table = common_table(a.table, a.terms.columns, filler.table, filler.terms.columns)
     ranks = runs.rank - int(steps)
     grid = np.arange(a.terms.size).reshape(size_of(before), len(ranks), size_of(after))
-    sources = grid[:, runs.order[runs.start + ranks % runs.length]]
+    sources = grid.take(runs.order[runs.start + ranks % runs.length], axis=1)
     if wrap:
         if len(filler.terms.columns) or filler.terms.constants.floats.any():
             raise InvalidValueError("A shift that wraps around leaves no place to fill. Give wrap or fill, not both.")

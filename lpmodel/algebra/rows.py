@@ -72,7 +72,7 @@ class Rows(Table):
     def add(self, constraint: Constraint, name: Any, penalty: Any) -> "Row | RowArray":
         body, first = constraint._body, self.register.size
         if name is None:
-            name = self.register.unused(f"_c{self.register.made + 1}")
+            name = self.register.unused(f"_c{first + self.register.serials.dropped + 1}")
         prices = None if penalty is None else _penalties(penalty, getattr(body, "_axes", ()), name)
         if isinstance(body, Composite):
             sides, title = (constraint._lower, constraint._upper), partial(_title, name, getattr(body, "_axes", ()))
@@ -94,8 +94,9 @@ class Rows(Table):
         if body._table is not self.columns and body._table is not None:
             self.columns.register.require(body._table.register, body._arrays()[0])
         given = constraint._lower, constraint._upper
-        lower, upper = net(given[LOWER], -body._constant), net(given[UPPER], -body._constant)
-        if body._constant and (math.isinf(lower), math.isinf(upper)) != tuple(map(math.isinf, given)):
+        moved = -body._constant
+        lower, upper = net(given[LOWER], moved), net(given[UPPER], moved)
+        if moved and (math.isinf(lower), math.isinf(upper)) != tuple(map(math.isinf, given)):
             raise overflow()
         index = append_simply(self, name, lower, upper, constraint._sense)
         if index < 0:
@@ -103,10 +104,11 @@ class Rows(Table):
             index = int(self.extend(name, Numbers.full(lower, 1), Numbers.full(upper, 1), constraint._sense)[0])
         self.add_body(index, body)
         for side, value in enumerate(given):
-            if type(value) is Fraction or ((body._origin is not None or body._constant) and not math.isinf(value)):
+            if type(value) is Fraction or ((body._origin is not None or moved) and not math.isinf(value)):
                 self.remember(side, index, Remainder(value, body))
         serial = index + self.register.serials.dropped
-        return Row(self, self.refuges.setdefault(serial, []), serial)
+        refuge = self.refuges[serial] = []
+        return Row(self, refuge, serial)
 
     def _add_block(self, body: Any, constraint: Constraint, name: Any) -> "Row | RowArray":
         table, axes, terms = body._linear()

@@ -251,6 +251,7 @@ def test_a_data_array_on_the_left(m, x):
         [10001, 100010],
         [1, 100],
     )
+    assert s[xr.Dataset({"toll": toll}) * y]["toll"].tolist() == [2, 200]
     assert (toll + toll).to_numpy().tolist() == [2, 200]
     with pytest.raises(lp.Error, match="on the right"):
         toll += x[0]
