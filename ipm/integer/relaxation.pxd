@@ -23,6 +23,7 @@ cdef class Relaxation(Owner):
     cdef double* upper
     cdef int run(self, long long most_pivots, double cutoff, bint precise) except -1
     cdef void read(self) noexcept
+    cdef int run_strictly(self) except -1
     cdef bint is_refuted(self) noexcept
     cdef double proven(self, double wanted, double* slopes) noexcept
     cdef bint prove_optimum(self) noexcept

@@ -33,6 +33,8 @@ from ipm.result import Status
 WHOLE = cython.declare(double, 1e-6)
 # A proven bound that lacks more than this share of the objective is worth more accurate multipliers.
 WEAK = cython.declare(double, 1e-10)
+# The share of its tolerance for reduced costs that the simplex method keeps when such a bound stays weak.
+STRICT = cython.declare(double, 1e-6)
 
 
 @cython.final
@@ -66,19 +68,31 @@ class Relaxation(Owner):
     def solve(self, cutoff: double) -> bool:
         """False if it is proved that no plan is below the cutoff; otherwise there is an optimum. `Stop` if neither."""
         code = self.run(-1, cutoff, False)
+        is_strict: cython.bint = False
         for attempt in range(3):
             if code == INFEASIBLE and self.is_refuted():
                 return False
             if code == CUTOFF and self.proven(cutoff, cython.NULL) >= cutoff:
                 return False
-            if code == OPTIMAL and (self.prove_optimum() or attempt or self.bound >= cutoff):
+            if code == OPTIMAL and (self.prove_optimum() or is_strict or attempt == 2 or self.bound >= cutoff):
                 return self.bound < cutoff
             if attempt == 2:
                 break
-            if attempt or code in (TROUBLE, UNBOUNDED):  # often the fault of the basis, so once more from none
+            is_strict = code == OPTIMAL
+            if not is_strict and (attempt or code in (TROUBLE, UNBOUNDED)):  # often the fault of the basis
                 self.load_basis(np.repeat(np.array([1, 0], np.int8), [self.simplex.n, self.simplex.m]))
-            code = self.run(-1, INFINITY, True)
+            code = self.run_strictly() if is_strict else self.run(-1, INFINITY, True)
         raise Stop(Status.UNBOUNDED if code == UNBOUNDED else Status.NUMERICAL_TROUBLE)
+
+    def run_strictly(self) -> cython.int:
+        """A precise run that also pivots on the reduced costs that are too small to matter, except to a proof."""
+        t = self.simplex.t
+        self.simplex.begin()
+        for j in range(t.total):
+            t.dual_give[j] *= STRICT
+        code = self.run(-1, INFINITY, True)
+        t.loosened = True  # the next run restores the tolerances
+        return code
 
     def is_refuted(self) -> cython.bint:
         """After a run that found no feasible point: whether its multipliers prove that there is none."""

@@ -183,3 +183,7 @@ def test_planning_models_agree_with_enumeration(family):
     step = len(planning.FAMILIES)
     statuses = [planning.check(planning.FAMILIES.index(family) + step * k) for k in range(12)]
     assert "optimal" in statuses
+
+
+def test_a_reduced_cost_within_the_tolerance_does_not_spoil_every_bound():
+    assert planning.check(15393, max_iterations=1000) == "optimal"
