@@ -8,6 +8,7 @@ maximized objective and in a row with only a lower side: whoever builds a progra
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -92,9 +93,14 @@ class MatrixInequality:
         return symmetric(self.F @ x + self.g, self.order)
 
 
+@lru_cache(maxsize=4)
+def _lower_triangle(order: int) -> Flags:
+    return np.tri(order, dtype=bool)
+
+
 def symmetric(triangle: Floats, order: int) -> Floats:
     """The symmetric matrix with this lower triangle."""
-    matrix, lower = np.empty((order, order)), np.tri(order, dtype=bool)
+    matrix, lower = np.empty((order, order)), _lower_triangle(order)
     matrix[lower] = matrix.T[lower] = triangle
     return matrix
 

@@ -50,7 +50,7 @@ class Units:
         firsts = np.cumsum(
             [0, n, m + 1, *(len(terms.rows) for terms in parts.terms), *(each.order for each in blocks)]
         ).tolist()
-        fit = Fit(firsts[-1], sum(map(len, numbers_of(program, parts))))
+        fit = Fit(firsts[-1], sum(map(len, numbers_of(program, parts))) + firsts[-1])
         columns, rows = np.arange(n), np.arange(n, n + m + 1)
         fit.add(A.data, [(_owners(A.indptr), 1), (n + A.indices, -1)])
         fit.add(program.c, [(columns, 1), (np.full(n, n + m), -1)])
@@ -61,6 +61,8 @@ class Units:
             fit.add(Q.data[on], [(Q.row[on], 2), (np.full(np.count_nonzero(on), rows[row]), -1)])
         for first, terms in zip(firsts[2:], parts.terms, strict=False):
             _fit_terms(fit, terms, first, rows)
+            if _degree(terms) == 0:
+                _fit_logarithms(fit, terms, first, program)
         for first, block in zip(firsts[2 + len(parts.terms) :], blocks, strict=False):
             (i, j), entry = np.tril_indices(block.order), _owners(block.F.indptr)
             fit.add(block.F.data, [(block.F.indices, 1), (first + i[entry], -1), (first + j[entry], -1)])
@@ -158,6 +160,15 @@ def _fit_terms(fit: Fit, terms: Terms, first: int, rows: Indices) -> None:
     fit.add(terms.g, [(own, -1)])
     factors = [(first + np.arange(len(terms.rows)), degree), (rows[terms.rows], -1)]
     fit.add(terms.weights, factors, len(terms.g) / max(len(terms.rows), 1))
+
+
+def _fit_logarithms(fit: Fit, terms: Terms, first: int, program: Program) -> None:
+    """A limit on a sum of logarithms alone is one on the geometric mean of their arguments."""
+    m = len(program.row_lower)
+    sides = np.where(np.isinf(program.row_lower), program.row_upper, program.row_lower)
+    sides[program.A.indices] = np.inf
+    totals = np.bincount(terms.rows % (m + 1), terms.weights, m + 1)
+    fit.add(np.exp(np.append(sides, np.inf) / totals)[terms.rows], [(first + np.arange(len(terms.rows)), -1)])
 
 
 def _in_units(derivative: Callable[[Floats], Floats], units: Floats, factors: Floats, points: Floats) -> Floats:

@@ -67,6 +67,10 @@ def _start_again(how: str, watch: Watch) -> None:
 
 def _settle(judge: ConvexJudge, watch: Watch, is_last: bool) -> Answer:
     answer = _run_reshaping(judge, watch) if is_last else _run(judge, watch)
+    if is_last and _has_vanished(answer, judge):
+        _start_again("without asking more digits of the objective than the data have", watch)
+        judge = ConvexJudge(judge.program, judge.parts, judge.tolerance, replace(judge.floors, gap=1.0))
+        answer = _run(judge, watch)
     if answer.status is Status.UNBOUNDED or (is_last and _is_far_from_optimal(answer)):
         return _look_closer(answer, judge, watch)
     return answer
@@ -86,6 +90,8 @@ def _run_reshaping(judge: ConvexJudge, watch: Watch) -> Answer:
 def _with_idle_variables_fixed(program: Program, parts: ConvexParts) -> Program:
     """A variable that occurs nowhere would be pushed ever further from its bound."""
     idle = (program.c == 0) & (program.A.indptr[1:] == program.A.indptr[:-1])
+    if not np.count_nonzero(idle):
+        return program
     for Q in parts.quadratics.values():
         idle[Q.row] = False
     for F in parts.arguments():
@@ -117,6 +123,13 @@ def _run(judge: ConvexJudge, watch: Watch) -> Answer:
         verdict = replace(verdict, status=Status.OPTIMAL)
     answer = verdict.findings or Answer(verdict.status)
     return answer if answer.status is verdict.status else replace(answer, status=verdict.status)
+
+
+def _has_vanished(answer: Answer, judge: ConvexJudge) -> bool:
+    """In large units, an objective of zero cannot be found to within the tolerance of the user's 1."""
+    if answer.status is not Status.NUMERICAL_TROUBLE or answer.objective is None or judge.floors.gap == 1:
+        return False
+    return bool(min(abs(answer.objective), abs(answer.objective - judge.program.offset)) <= judge.tolerance)
 
 
 def _is_far_from_optimal(answer: Answer) -> bool:

@@ -32,7 +32,8 @@ def checked_ray(lagrangian: Lagrangian, ray: Floats) -> Answer | None:
     form, ray = lagrangian.form, ray[: len(lagrangian.form.c)]
     ray = np.where(np.isinf(np.where(ray > 0, form.upper, form.lower)), ray, 0.0)
     ray /= peak(ray) or 1.0
-    rays = (np.where(np.abs(ray) > cut, ray, 0.0) for cut in CUTS)
+    distinct = {np.count_nonzero(np.abs(ray) > cut): cut for cut in CUTS}
+    rays = (np.where(np.abs(ray) > cut, ray, 0.0) for cut in distinct.values())
     return next((Answer(Status.UNBOUNDED, ray=each) for each in rays if _is_ray(lagrangian, each)), None)
 
 

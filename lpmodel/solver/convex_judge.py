@@ -22,7 +22,7 @@ from lpmodel.compiler.units import Units
 from lpmodel.convex_program import OBJECTIVE, ConvexParts, SmoothFunction, symmetric
 from lpmodel.program import Program
 from lpmodel.solver.convex_certificates import checked_farkas, checked_ray
-from lpmodel.solver.convex_lagrangian import Lagrangian, diagonal_places, negativity, product
+from lpmodel.solver.convex_lagrangian import Lagrangian, diagonal_places, is_definite, negativity, product
 
 # As for linear programs (see ipm.conditions): beyond the largest number of the data, the terms of a sum excuse only
 # their rounding, and a far bound is as good as absent.
@@ -99,11 +99,13 @@ class ConvexJudge:
         primal, gap = max(primal, self._row_error(x, activity, length, reach)), abs(gap) + slackness
         convex = self.lagrangian.convex_duals(duals, sign)
         for block, Y in zip(lowering.inequalities, convex.matrices, strict=True):
-            sums, on = product(block.F, x), diagonal_places(block.order)
+            sums = product(block.F, x)
             matrix = symmetric(sums[0] + block.g, block.order)
-            sizes = _scale(block.g[on], sums[:, on], length, peak(matrix))
-            primal, gap = max(primal, negativity(matrix, sizes)), gap + abs(float(np.vdot(matrix, Y)))
+            if not is_definite(matrix):
+                on = diagonal_places(block.order)
+                primal = max(primal, negativity(matrix, _scale(block.g[on], sums[:, on], length, peak(matrix))))
             dual = max(dual, negativity(sign * Y, np.abs(Y.diagonal()) + price))
+            gap += abs(float(np.vdot(matrix, Y)))
         objective, unit = cost + form.offset, min(1.0, largest_cost * reach) or 1.0
         size = np.minimum(abs(cost), abs(objective)) + min(ROUNDING_SHARE * cost_terms, ALLOWANCE * (unit + abs(cost)))
         residuals = Residuals(primal, dual, float(gap / (size + min(worth, self.floors.gap))))
@@ -131,7 +133,7 @@ class ConvexJudge:
     def _least_worth(self, length: float) -> float:
         """The least that a variable of this size adds to the objective."""
         weights = [terms.weights[terms.rows == OBJECTIVE] for terms in self.lowering.terms]
-        costs = min(map(least_size, (self.form.c, length * self.lowering.problem.P.diagonal(), *weights)))
+        costs = min(map(least_size, (self.form.c, length * self.lowering.problem.P.data, *weights)))
         return min(1.0, length * costs)
 
     def _add_terms(

@@ -93,14 +93,19 @@ def diagonal_places(order: int) -> np.ndarray:
     return np.arange(1, order + 1).cumsum() - 1
 
 
+def is_definite(matrix: Floats) -> bool:
+    """Whether it has a Cholesky factor, which is many times quicker to find than its eigenvalues."""
+    factor, failure = dpotrf(matrix.T, clean=False)
+    return failure == 0 and math.isfinite(factor[-1, -1])
+
+
 def negativity(matrix: Floats, sizes: Floats) -> float:
     """The least share of these sizes that, added to the diagonal, makes the matrix semidefinite."""
+    if is_definite(matrix):
+        return 0.0
     used = sizes > 0
     if matrix[~used].any():
         return math.inf
     roots = np.sqrt(np.where(used, sizes, 1.0))
     scaled = matrix / roots / roots[:, None]
-    if not np.isfinite(scaled).all():
-        return math.inf
-    has_factor = dpotrf(scaled.T, clean=False)[1] == 0  # many times quicker than the eigenvalues
-    return 0.0 if has_factor else max(0.0, -float(np.linalg.eigvalsh(scaled)[0]))
+    return max(0.0, -float(np.linalg.eigvalsh(scaled)[0])) if np.isfinite(scaled).all() else math.inf

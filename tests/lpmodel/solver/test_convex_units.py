@@ -141,3 +141,30 @@ def test_an_exponential_is_never_negative():
     m.add(lp.exp(x) + y <= -1)
     m.minimize(y)
     assert m.solve().status == "infeasible"
+
+
+@pytest.mark.parametrize("level", [-30, 25, 40])
+def test_a_level_of_utility_sets_the_size_of_the_solution(level):
+    m = lp.Model()
+    x = m.variables("x", 2)
+    m.add(lp.log(x).sum() >= 2 * level)
+    m.minimize([1, 4] @ x)
+    assert optimum(m).objective == pytest.approx(4 * np.exp(level), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1, 1e9, 1e12])
+def test_a_solution_of_zero(size):
+    m = lp.Model()
+    x = m.variables("x", 2)
+    m.add(x.sum() <= size)
+    m.minimize(lp.sum_squares(x))
+    assert optimum(m)[x] == pytest.approx([0, 0], abs=1e-6 * size)
+
+
+@pytest.mark.parametrize("size", [1e-9, 1, 1e9])
+def test_a_small_ball_is_not_met_by_a_tolerance(size):
+    m = lp.Model()
+    x = m.variables("x", 2)
+    m.add(lp.sum_squares(x - size) <= 1e-8 * size**2)
+    m.add(x[0] >= 1.0002 * size)
+    assert m.solve().status == "infeasible"
