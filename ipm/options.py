@@ -1,7 +1,6 @@
 """The options of a run, and their checks."""
 
 import math
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
@@ -11,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from ipm.errors import InvalidTypeError, InvalidValueError
+from ipm.machine import usable_cores, visible_cores
 from ipm.result import Progress
 
 
@@ -71,8 +71,7 @@ class Options:
 
     @property
     def thread_count(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return min(self.threads or cores, 4 * cores)
+        return min(self.threads, 4 * visible_cores()) if self.threads else usable_cores()
 
     def deadline(self, started: float) -> float:
         return math.inf if self.time_limit is None else started + self.time_limit

@@ -259,7 +259,7 @@ class Model:
         presolve: simplify the model first.
         tolerance: the largest relative error in the optimality conditions.
         time_limit, max_iterations: stop early, after so many seconds or iterations.
-        threads: how many to use; all cores by default.
+        threads: how many to use; by default all cores, or as many as a container's CPU quota allows.
         verbose: print a log.
         callback: is called after each iteration, and stops the run by returning a true value.
         gap: with integer variables, how near to the best possible objective, relatively, is near enough.

@@ -67,6 +67,10 @@ class Crew:
                 thread.start()
             except RuntimeError:  # the system grants no more threads
                 break
+            except BaseException:  # from a signal's handler, say, and the thread may have started all the same
+                self.size += 1
+                self.close(wait=False)
+                raise
             self.threads.append(thread)
             self.size += 1
 

@@ -19,6 +19,7 @@ from cython.cimports.ipm.native.pointers import doubles, flags, ints, writable
 from cython.cimports.libc.string import memset
 
 from ipm.errors import InvalidValueError
+from ipm.linalg.buffers import affordable_threads
 from ipm.linalg.memory import require_memory
 from ipm.linalg.polling import poll
 from ipm.linalg.symbolic import Symbolic
@@ -57,7 +58,7 @@ class Factor:
         self.failure: Any = None
         self.gates = Gates(self.schedule.count + 1)  # one for each task, and the last for `next_task`
         self.gates.give(self.schedule.count)
-        self.crew = Crew(self.schedule.threads)
+        self.crew = Crew(affordable_threads(self.schedule.threads))
         self.sweeps = Sweeps(self.layout, self.crew)
         self._equip_workers()
 

@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ipm.errors import TooLargeError
+from ipm.machine import control_groups
 
 # Asking the system takes longer than a small solve, and so little memory is always worth trying for.
 UNCHECKED_BYTES = 32 * 2**20
-# For cgroups v2 and v1: the folder, the files of the limit and the usage, and the statistic of reclaimable cache.
-CGROUP_V2 = ("sys/fs/cgroup", "memory.max", "memory.current", "inactive_file")
-CGROUP_V1 = ("sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file")
+# For each version of cgroups: the files of the limit and the usage, and the statistic of reclaimable cache.
+CGROUP_FILES = {
+    1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    2: ("memory.max", "memory.current", "inactive_file"),
+}
 
 
 def require_memory(size: int, subject: str) -> None:
@@ -42,16 +45,8 @@ def _machine_room(root: Path) -> Iterator[int]:
 
 def _cgroup_room(root: Path) -> Iterator[int]:
     """The room under the limit of each group that holds this process."""
-    try:
-        memberships = [line.split(":", 2) for line in (root / "proc/self/cgroup").read_text().splitlines()]
-    except OSError:
-        return
-    for _, controllers, name in memberships:
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        mount, limit, usage, cache = CGROUP_V1 if controllers else CGROUP_V2
-        group = Path(name.lstrip("/"))
-        for folder in (root / mount / level for level in (group, *group.parents)):
-            with contextlib.suppress(OSError, ValueError):  # no such group in this container, or a limit of "max"
-                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
-                yield max(room + _statistics(folder / "memory.stat").get(cache, 0), 0)
+    for version, folder in control_groups("memory", root):
+        limit, usage, cache = CGROUP_FILES[version]
+        with contextlib.suppress(OSError, ValueError):  # no such group in this container, or a limit of "max"
+            room = int((folder / limit).read_text()) - int((folder / usage).read_text())
+            yield max(room + _statistics(folder / "memory.stat").get(cache, 0), 0)

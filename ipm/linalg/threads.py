@@ -6,15 +6,16 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-_lock = threading.Lock()
-_requests: list[int] = []
+from ipm.linalg.buffers import affordable_threads
+
+_lock = threading.RLock()  # a signal's handler may solve too
+_requests: dict[object, int] = {}
 _original: list[int] = []
 
 
 @cache
 def _libraries() -> list[Any]:
     """The controls of NumPy's and SciPy's BLAS. Finding them takes milliseconds, so it is done once, when needed."""
-    import scipy.linalg.cython_blas  # noqa: F401
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas").lib_controllers
@@ -25,21 +26,23 @@ def _apply() -> None:
         # threadpoolctl 3.8 ignores all but the first thread that set a limit. Our lock orders the changes instead.
         release = getattr(library, "clear_controlling_thread", lambda force: None)
         release(force=True)
-        library.set_num_threads(min(_requests, default=original))
+        library.set_num_threads(min(_requests.values(), default=original))
         release(force=True)
 
 
 @contextmanager
 def blas_threads(count: int) -> Iterator[None]:
     """Limit BLAS to `count` threads. Where uses nest or overlap the least count holds; the last to leave restores."""
-    with _lock:
-        if not _requests:
-            _original[:] = [library.get_num_threads() for library in _libraries()]
-        _requests.append(count)
-        _apply()
+    affordable_threads(1)
+    request = object()
     try:
+        with _lock:
+            if not _requests:
+                _original[:] = [library.get_num_threads() for library in _libraries()]
+            _requests[request] = count
+            _apply()
         yield
     finally:
         with _lock:
-            _requests.remove(count)
-            _apply()
+            if _requests.pop(request, None):
+                _apply()

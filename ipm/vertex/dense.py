@@ -132,7 +132,7 @@ def finish_dense(active: Active, steps: Steps, least_pivot: double) -> cython.bi
     block = cython.declare(Block)
     active.enlist_all()
     block.height, block.rank, block.where = active.live_rows, 0, active.stamp
-    width = min(active.live_rows, active.live_columns) + PANEL
+    width: cython.Py_ssize_t = min(active.live_rows, active.live_columns) + PANEL
     block.a = cython.cast(p_double, malloc(block.height * width * cython.sizeof(double)))
     block.row = cython.cast(p_int, malloc((2 * block.height + active.live_columns) * cython.sizeof(cython.int)))
     done: cython.bint = False
