@@ -278,6 +278,10 @@ class Model:
             return self._solved(options, start, bool(exact), relax is True or relax is np.True_)
         except KeyboardInterrupt:  # outside the solver, which has its own answer to it
             return Solution(self._program(), Answer(Status.INTERRUPTED), self._rows)
+        except ImportError as error:  # kernels load on first use, and the loader has no error of its own for this
+            if "failed to map segment" in str(error):
+                raise MemoryError("There is no memory to load a part of the solver. Raise the limit.") from error
+            raise
 
     def _solved(self, options: dict[str, object], start: object, exact: bool, relax: bool) -> Solution:
         program = self._program(exact, relax)

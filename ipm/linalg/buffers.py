@@ -57,7 +57,8 @@ class _Pool:
 
     def _grow(self, size: int) -> None:
         """Hold as many of SciPy's buffers at once as there is room for, up to `size`, and give them back."""
-        library, held = ctypes.CDLL(cython_blas.__file__), []
+        library = ctypes.CDLL(cython_blas.__file__)
+        held: list[ctypes.c_void_p] = []
         if hasattr(library, "blas_memory_alloc"):  # else it is another BLAS
             library.blas_memory_alloc.restype = ctypes.c_void_p
             try:

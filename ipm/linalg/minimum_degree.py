@@ -16,6 +16,8 @@ from ipm.linalg.polling import poll
 NONE = cython.declare(cython.int, -1)
 # Ctrl-C and the deadline are looked for after this many list entries were read: some tens of milliseconds.
 READS_PER_POLL = cython.declare(cython.longlong, 10_000_000)
+# Visiting a variable misses the cache, which takes as long as this many reads.
+READS_PER_VISIT = cython.declare(cython.int, 16)
 
 Vertex = cython.struct(
     start=cython.int,  # of its list in the pool
@@ -247,7 +249,7 @@ class QuotientGraph:
             degree: cython.longlong = 0
             checksum: cython.uint = 0
             kept: cython.int = 0
-            self.reads += vertex.length
+            self.reads += vertex.length + READS_PER_VISIT
             for p in range(vertex.elements):
                 e = own[p]
                 if outside[e] > stamp:

@@ -4,9 +4,11 @@ from ipm.linalg.records cimport ByRows, Columns
 
 @cython.final
 cdef class NormalProduct:
+    cdef long long reads
     cdef readonly object starts, rows
     cdef readonly int nonzeros
     cdef list arrays
+    cdef object deadline
     cdef Columns A
     cdef Bands long_columns
     cdef int longest_short, short_count

@@ -17,6 +17,7 @@ from cython.cimports.libc.string import memset
 
 from ipm.errors import InvalidValueError, TooLargeError
 from ipm.linalg.memory import require_memory
+from ipm.linalg.polling import poll
 from ipm.linalg.tree import MOST_ENTRIES
 
 LONGEST_SHORT = cython.declare(cython.int, 32)
@@ -27,6 +28,8 @@ FREE_PLACES = 1_000_000
 RUN = cython.declare(cython.int, 2048)
 # What each entry of the product costs in memory: its row, its value, and its records in the analysis and the factor.
 BYTES_PER_ENTRY = 36
+# Ctrl-C and the deadline are looked for after this many entries of A were read: some tens of milliseconds.
+READS_PER_POLL = cython.declare(cython.longlong, 20_000_000)
 
 
 @cython.final
@@ -34,7 +37,7 @@ BYTES_PER_ENTRY = 36
 class NormalProduct:
     """For a CSC matrix with sorted int32 indices. `starts` and `rows` are a pattern for `symbolic.analyse`."""
 
-    def __init__(self, A: Any) -> None:
+    def __init__(self, A: Any, deadline: float | None = None) -> None:
         m, n = A.shape
         entries: cython.int = check_compressed(A.indptr, A.indices, n, m)
         self.A = Columns(m, n, ints(A.indptr, n + 1), ints(A.indices, entries), doubles(A.data, entries))
@@ -43,6 +46,7 @@ class NormalProduct:
         self.arrays = [A.indptr, A.indices, A.data, destinations, short_columns]
         self.destinations, self.short_columns = ints(destinations, 0), ints(short_columns, n)
         self._order_short_columns(ints(offsets, n))
+        self.deadline = deadline
         self._find_pattern(ints(offsets, n))
         if self.short_count < n:
             self.long_columns = Bands(A, self.longest_short + 1, self.starts, self.rows)
@@ -102,6 +106,7 @@ class NormalProduct:
         rows = np.empty(0, np.int32)
         capacity: cython.longlong = 0
         i: cython.int = 0
+        self.reads: cython.longlong = 0
         while i < m:
             capacity = min(2 * (max(capacity, self.A.start[self.A.n]) + m), MOST_ENTRIES)
             if start[i] + m >= capacity:
@@ -113,6 +118,10 @@ class NormalProduct:
                 while i < m and start[i] + m < capacity:
                     start[i + 1] = self._list_rows(i, cython.address(by_rows), offsets, where, row, start[i])
                     i += 1
+                    if self.reads > READS_PER_POLL:
+                        self.reads = 0
+                        with cython.gil:
+                            poll(self.deadline)
         del index
         rows.resize(start[m], refcheck=False)
         self.rows, self.nonzeros = rows, start[m]
@@ -135,6 +144,7 @@ class NormalProduct:
             j, place = by_rows.column[q], by_rows.place[q]
             short: cython.bint = start[j + 1] - start[j] <= self.longest_short
             if end < full:
+                self.reads += start[j + 1] - place
                 for p in range(place + 1, start[j + 1]):
                     k = index[p]
                     new: cython.int = where[k] < first  # no branch: it could not be predicted

@@ -7,6 +7,7 @@ import numpy as np
 from ipm.linalg.dissection.nesting import separator_heights
 from ipm.linalg.memory import available_memory
 from ipm.linalg.minimum_degree import greedy_order
+from ipm.linalg.polling import poll
 from ipm.linalg.tree import EliminationTree
 
 Graph = tuple[np.ndarray, np.ndarray]
@@ -24,11 +25,18 @@ FURTHER_SAVING = 2
 DISSECTIONS = ((3.0, 0), (1.0, 10_000), (6.0, 20_000), (3.0, 30_000))
 # No further dissection will rescue a factor of this many times the available memory, so its refusal is not put off.
 HOPELESS = 2
+# One pass over more neighbours than this takes long enough to look at the deadline before the next.
+LONG_PASS = 1_000_000
 
 
 def greedy_tree(graph: Graph, deadline: float | None, stages: np.ndarray | None = None) -> EliminationTree:
     """By approximate minimum fill; a vertex waits for all those of lower `stages`."""
-    return EliminationTree(*graph, greedy_order(*graph, _dense(graph), stages, deadline))
+    if len(graph[1]) > LONG_PASS:
+        poll(deadline)
+    tree = EliminationTree(*graph, greedy_order(*graph, _dense(graph), stages, deadline))
+    if len(graph[1]) > LONG_PASS:
+        poll(deadline)
+    return tree
 
 
 def nested_tree(graph: Graph, deadline: float | None, settings: tuple[float, int] = DISSECTIONS[0]) -> EliminationTree:

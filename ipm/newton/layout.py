@@ -52,7 +52,7 @@ class Layout:
             self.kept, self.eliminated = np.flatnonzero(keep).astype(np.int32), np.flatnonzero(~keep)
             self.name = "augmented system" + (f" over {len(self.kept)} long columns" if len(self.eliminated) else "")
             rest = _columns(A, self.eliminated)
-        self.product, self.pairs = NormalProduct(rest), _pairs(rest.indptr[1:] - rest.indptr[:-1])
+        self.product, self.pairs = NormalProduct(rest, deadline), _pairs(rest.indptr[1:] - rest.indptr[:-1])
         self.starts, self.rows = self.product.starts, self.product.rows
         if keep is not None:
             self._put_in_front(_columns(A, self.kept))

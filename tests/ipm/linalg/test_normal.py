@@ -49,3 +49,10 @@ def test_dense_matrices_beside_sparse_ones(m, n, density):
     rng = np.random.default_rng(m)
     dense = sp.csc_array(rng.normal(size=(m, n)) * (rng.random((m, n)) < density))
     assert_product(sp.csc_array(sp.hstack([sp.block_diag([dense, dense]), random_sparse(rng, 2 * m, 50, 3)])))
+
+
+def test_a_deadline_stops_a_long_search_for_the_pattern_only():
+    blocks = sp.csc_array(sp.block_diag([np.ones((600, 100))] * 3, "csc"))
+    with pytest.raises(TimeoutError):
+        NormalProduct(blocks, deadline=0.0)
+    assert NormalProduct(blocks[:20], deadline=0.0).nonzeros == 210
