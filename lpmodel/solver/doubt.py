@@ -43,7 +43,8 @@ def _doubt(program: Program, answer: Answer, options: SolveOptions) -> float:
 
 def _is_sensitive(program: Program, answer: Answer) -> bool:
     assert answer.x is not None and answer.y is not None
-    x, y, c = np.abs(answer.x), np.abs(answer.y), np.abs(program.c)
-    if y.max(initial=0.0) * np.abs(program.A.data).max(initial=0.0) <= ILL_CONDITIONED * c.max(initial=0.0):
+    x, y = np.abs(answer.x), np.abs(answer.y)
+    most = ILL_CONDITIONED * (np.abs(program.c) @ x)
+    if y.max(initial=0.0) * np.abs(program.A.data).max(initial=0.0) * x.sum() <= most:
         return False  # the usual case, which need not wait for a product with the matrix
-    return bool(y @ (abs(program.A) @ x) > ILL_CONDITIONED * (c @ x))
+    return bool(y @ (abs(program.A) @ x) > most)

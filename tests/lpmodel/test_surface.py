@@ -28,7 +28,7 @@ PUBLIC = {
     "s[x]": f"{SHAPED} all any astype max mean min round sum to_dict to_numpy to_pandas tolist",
     "s.sensitivity()": "constraints other_duals other_optima to_pandas variables write",
     "s.explain()": "algebra bounds constraints direction irreducible repair status text variables",
-    "s.rhs_curve(rows['a'])": "breakpoints now objectives plot points slopes",
+    "s.rhs_curve(rows['a'])": "breakpoints now objectives plot points slopes status",
     "m.compile()": "A b c form lower offset recover upper",
     "lp.compare(m, 'affine')": "get items keys plot to_pandas values",
     "lp.sweep(int, ['a'])[0]": "error index message status traceback",
