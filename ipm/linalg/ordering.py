@@ -22,7 +22,7 @@ DISSECTION_FLOPS = (2e9, 2.5e5, 6e3)
 FIRST_SAVING = 15
 FURTHER_SAVING = 2
 # How much even sides count, and a seed, for each dissection in the order tried.
-DISSECTIONS = ((3.0, 0), (1.0, 10_000), (6.0, 20_000), (3.0, 30_000))
+DISSECTIONS = ((2.0, 0), (3.0, 10_000), (6.0, 20_000), (3.0, 30_000))
 # No further dissection will rescue a factor of this many times the available memory, so its refusal is not put off.
 HOPELESS = 2
 # One pass over more neighbours than this takes long enough to look at the deadline before the next.
