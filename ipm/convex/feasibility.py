@@ -20,7 +20,7 @@ from ipm.methods.watch import Watch
 
 
 def find_feasible(problem: ConicProblem, functions: Functions, x0: Floats, judge: Judge, watch: Watch) -> Verdict:
-    """For a problem without an objective, in which any feasible point is optimal."""
+    """The objective is left out, so a feasible point is judged optimal only if there is none."""
     (m, n), rows = problem.A.shape, functions.rows
     loosening = csr_array((-np.ones(len(rows)), (rows, np.zeros(len(rows), int))), shape=(m, 1))
     P = narrowed(csr_array(([1.0], ([n], [n])), shape=(n + 1, n + 1)))
@@ -30,20 +30,21 @@ def find_feasible(problem: ConicProblem, functions: Functions, x0: Floats, judge
 
 
 class _Widened:
-    """The same `Functions`, of one more variable."""
+    """The same `Functions`, of one more variable and without the objective's."""
 
     def __init__(self, functions: Functions) -> None:
         self.functions, self.rows, self.guards = functions, functions.rows, functions.guards
 
     def values(self, x: Floats) -> Floats:
-        return self.functions.values(x[:-1])
+        return np.append(self.functions.values(x[:-1])[:-1], 0.0)
 
     def jacobian(self, x: Floats) -> csr_array:
         J = self.functions.jacobian(x[:-1])
-        return by_rows(J.data, J.indices, J.indptr, (J.shape[0], len(x)))
+        end = J.indptr[-2]
+        return by_rows(J.data[:end], J.indices[:end], np.minimum(J.indptr, end), (J.shape[0], len(x)))
 
     def hessian(self, x: Floats, weights: Floats) -> csr_array:
-        H = self.functions.hessian(x[:-1], weights)
+        H = self.functions.hessian(x[:-1], np.append(weights[:-1], 0.0))
         return by_rows(H.data, H.indices, np.append(H.indptr, H.indptr[-1]), (len(x), len(x)))
 
 

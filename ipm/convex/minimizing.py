@@ -13,8 +13,9 @@ from ipm.certificates import bounds_cross, checked_farkas
 from ipm.conditions import measure
 from ipm.convex.barrier import solve_smooth
 from ipm.convex.driver import Verdict, refuse_linear_options
+from ipm.convex.feasibility import find_feasible
 from ipm.convex.problem import ConicProblem, by_columns, zero_matrix
-from ipm.convex.sparse import stack_sides
+from ipm.convex.sparse import peak, stack_sides
 from ipm.convex.squares import negative_direction
 from ipm.errors import InvalidTypeError, InvalidValueError
 from ipm.general import GeneralForm, Point
@@ -26,6 +27,8 @@ from ipm.result import Result, Status
 
 # A start on or beyond a bound moves inside by this share of the bound's size, or of the room between the bounds.
 PUSH = 0.01
+# A sum of tangents vanishes at this share of its terms. No simplex step cleans these multipliers to the last digit.
+DUST = 1e-12
 
 
 @dataclass(frozen=True)
@@ -72,13 +75,24 @@ def minimize(
         return Result(Status.INFEASIBLE, farkas=np.zeros(len(posed.form.row_lower)))
     try:
         with np.errstate(all="ignore"):
-            verdict = solve_smooth(posed.problem, posed, _inside(x0, linear.lower, linear.upper), posed, watch)
+            verdict = _solve(posed, _inside(x0, linear.lower, linear.upper), watch)
     except TimeoutError:
         verdict = Verdict(Status.TIME_LIMIT)
     except KeyboardInterrupt:
         verdict = Verdict(Status.INTERRUPTED)
     result = verdict.findings or Result(verdict.status)
     return replace(result, status=verdict.status, message=" ".join(watch.notes), iterations=watch.iterations)
+
+
+def _solve(posed: "_Posed", x0: Floats, watch: Watch) -> Verdict:
+    verdict = solve_smooth(posed.problem, posed, x0, posed, watch)
+    if verdict.status is not Status.NUMERICAL_TROUBLE or not len(posed.rows):
+        return verdict
+    watch.log("Dropping the objective, to see whether any point is feasible.")
+    later = find_feasible(posed.problem, posed, x0, posed, watch)
+    if later.status in (Status.INFEASIBLE, Status.OPTIMAL):
+        return later
+    return replace(verdict, status=later.status)
 
 
 def _inside(x: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -97,6 +111,7 @@ class _Posed:
     def __init__(self, linear: GeneralForm, objective: Any, constraints: list, watch: Watch) -> None:
         (m, self.n), count = linear.A.shape, len(constraints)
         self.linear, self.tolerance = linear, watch.options.tolerance
+        self.steepest = 0.0  # the objective's slope at the start
         self.named = {f"constraints[{k}]": each for k, each in enumerate(constraints)} | {"The objective": objective}
         for name, function in self.named.items():
             if not isinstance(function, Smooth) or not all(map(callable, vars(function).values())):
@@ -126,7 +141,9 @@ class _Posed:
         return np.array([self._call(name, "value", x, (), (1,)).item() for name in self.named])
 
     def jacobian(self, x: Floats) -> sparse.csr_array:
-        return sparse.csr_array(np.array([self._call(name, "gradient", x, (self.n,)) for name in self.named]))
+        gradients = np.array([self._call(name, "gradient", x, (self.n,)) for name in self.named])
+        self.steepest = self.steepest or peak(gradients[-1])
+        return sparse.csr_array(gradients)
 
     def hessian(self, x: Floats, weights: Floats) -> sparse.csr_array:
         total = sparse.csr_array((self.n, self.n))
@@ -147,21 +164,31 @@ class _Posed:
         form = self._with_rows(jacobian[:-1], -constants[:-1])
         return replace(form, c=jacobian[[-1]].toarray()[0], offset=float(constants[-1]))
 
+    def _with_slope(self, form: GeneralForm, x: Floats) -> GeneralForm:
+        """A gradient that vanishes is no measure of its own error. The cost of a last variable, fixed at 0, is one."""
+        bend = abs(self.hessian(x, np.eye(1, len(self.named), len(self.named) - 1)[0])) @ np.abs(x)
+        A = by_columns(sparse.hstack((form.A, sparse.csc_array((form.A.shape[0], 1)))))
+        c = np.append(form.c, min(1.0, max(self.steepest, peak(bend))))
+        return replace(form, c=c, A=A, lower=np.append(form.lower, 0.0), upper=np.append(form.upper, 0.0))
+
     def _row_duals(self, z: Floats) -> Floats:
         return np.bincount(self.origins, -self.signs * z, self.sides)[: -self.n or None].astype(float)
 
     def point(self, point: Point) -> Verdict:
         x = np.where(self.is_fixed, self.linear.lower, point.x)
-        point, objective, residuals = measure(self._tangents(x), Point(x, self._row_duals(point.y), x), self.tolerance)
+        padded = np.append(x, 0.0)
+        form, duals = self._with_slope(self._tangents(x), x), self._row_duals(point.y)
+        point, objective, residuals = measure(form, Point(padded, duals, padded), self.tolerance)
         status = Status.OPTIMAL if max(residuals) <= self.tolerance else Status.NUMERICAL_TROUBLE
-        return Verdict(status, Result(status, "", point.x, point.y, point.z, objective, residuals), max(residuals))
+        result = Result(status, "", point.x[:-1], point.y, point.z[:-1], objective, residuals)
+        return Verdict(status, result, max(residuals))
 
     def farkas(self, z: Floats, x: Floats) -> Verdict | None:
         tangents = self._tangents(x)
         y = self._row_duals(z)
         y /= np.abs(y).max(initial=0.0) or 1.0
         for cut in CUTS:
-            if (proof := checked_farkas(tangents, np.where(np.abs(y) > cut, y, 0.0))) is not None:
+            if (proof := checked_farkas(tangents, np.where(np.abs(y) > cut, y, 0.0), DUST)) is not None:
                 return Verdict(Status.INFEASIBLE, Result(Status.INFEASIBLE, farkas=proof))
         return None
 
