@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ipm.certificates import DUST, farkas_clearance
+from ipm.certificates import farkas_clearance
 from ipm.result import Status
 from lpmodel.answer import Answer
 from lpmodel.program import Program
@@ -16,6 +16,8 @@ UNDECIDED, DOUBTFUL, ROUTINE = 2e7, 3e6, 2e5
 WORK_PER_ENTRY = 100
 # A certificate that holds by this share of its terms is clear.
 CLEAR = 1e-6
+# Snapping the duals of a vertex to zero leaves residuals below this.
+CLEAN = 1e-10
 # Prices this many times the costs magnify the rounding of the data beyond the tolerance.
 ILL_CONDITIONED = 1e8
 
@@ -35,10 +37,19 @@ def _doubt(program: Program, answer: Answer, options: SolveOptions) -> float:
     if answer.status is Status.INFEASIBLE and answer.farkas is not None and answer.farkas.any():
         return DOUBTFUL if farkas_clearance(program.minimization(), answer.farkas) < CLEAR else ROUTINE
     if answer.status is Status.OPTIMAL and options.crossover and answer.residuals is not None:
-        is_vertex = answer.basis is not None and answer.residuals.dual <= DUST
+        is_vertex = answer.basis is not None and answer.residuals.dual <= CLEAN
         if not is_vertex or _is_sensitive(program, answer) or noticed_misses(program, answer):
             return DOUBTFUL
+        if answer.residuals.dual and _has_open_gain(program, answer):
+            return ROUTINE
     return 0.0
+
+
+def _has_open_gain(program: Program, answer: Answer) -> bool:
+    """Whether a variable gains, by more than rounding but within the tolerance, in a direction without a bound."""
+    assert answer.z is not None
+    z = program.sign * answer.z
+    return bool(np.isinf(np.where(z > 0, program.lower, program.upper)[z != 0]).any())
 
 
 def _is_sensitive(program: Program, answer: Answer) -> bool:

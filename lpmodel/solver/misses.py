@@ -4,13 +4,14 @@ import numpy as np
 
 from ipm.arrays import Floats
 from ipm.certificates import DUST, side_noise
-from ipm.general import GeneralForm
+from ipm.general import GeneralForm, largest_entries
 from lpmodel.algebra.text import number_text
 from lpmodel.answer import Answer
 from lpmodel.program import Program
 
 # A miss is noticed if it shows in six decimals, or in seven digits of the row's own numbers.
 NOTICED, NOTICED_SHARE = 1e-6, 1e-7
+PLAN_SHARE = 0.01
 # So many rows are named.
 NAMED = 3
 
@@ -27,10 +28,12 @@ def noticed_misses(program: Program, answer: Answer) -> dict[int, float]:
         return {}
     form = program.minimization()
     misses, terms = row_misses(form, answer.x)
-    # The terms of an interior point tend to zero along with its misses, so only a side gives its row a size.
+    # The terms of a row may vanish along with its miss. Without a side it takes its size from the plan as a whole,
+    # and at an interior point, which meets no row exactly, it has none.
     is_interior = answer.basis is None and answer.nodes is None
     sides = np.abs(np.where(form.A @ answer.x < form.row_lower, form.row_lower, form.row_upper))
-    sizes = np.where(sides > 0, np.maximum(sides, terms), np.inf if is_interior else terms)
+    reach = np.inf if is_interior else PLAN_SHARE * np.abs(answer.x).max(initial=0.0) * largest_entries(form.A.T)
+    sizes = np.maximum(np.where(sides > 0, sides, reach), terms)
     noticed = (misses > NOTICED) | (misses > np.maximum(NOTICED_SHARE * sizes, side_noise(form)))
     noticed &= misses > 2 * DUST * terms
     if program.convex is not None:
