@@ -84,8 +84,11 @@ def test_a_large_model_names_the_missing_cent_too(as_if_large):
 
 def test_a_plan_within_the_tolerance_names_the_row_that_it_misses():
     m = lp.Model()
-    x = m.variables("x", 2, lower=[600_000_000.01, 400_000_000])
-    m.add(x.sum() <= 1e9, name="budget")
+    x = m.variables("x", 2, lower=[1_200_000_000.02, 400_000_000])
+    row = m.add(x.sum() <= 1.6e9)
+    assert m.solve().status == "infeasible"  # nothing in a plain sum was rounded
+    m.remove(row)
+    m.add(0.5 * x[0] + x[1] <= 1e9, name="budget")
     s = m.solve()
     assert (s.status, s.violations) == ("optimal", {"budget": pytest.approx(0.01, rel=1e-4)})
     assert "misses 'budget' by 0.01" in s.message
