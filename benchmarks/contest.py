@@ -86,7 +86,7 @@ def time_ours(model: lp.Model, expected: float, crossover: bool, accuracy: float
         s = model.solve(crossover=crossover, relax=True, threads=THREADS, tolerance=TOLERANCE, time_limit=TIME_LIMIT)
         times.append(time.perf_counter() - start)
     right = s.status == "optimal" and is_right(s.objective, expected, accuracy)
-    right = right and (s._answer.basis is not None) == crossover
+    right = right and (s._result.basis is not None) == crossover
     return Run(min(times) if right else TIME_LIMIT, s.iterations, right)
 
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 import lpmodel as lp
 from benchmarks.measure import THREADS, Line, best_time, geometric_mean, problem_set
-from lpmodel.compiler.conic import Lowering
+from ipm.conic.lowering import ConicLowering
 from lpmodel.formats import read_program
 
 # The set, the relative error allowed, and the most that our time should be beside Clarabel's.
@@ -24,7 +24,7 @@ PEER_LIMIT = 3.0
 Outcome = tuple[str, float | None]
 
 
-def clarabel_run(lowering: Lowering) -> Callable[[], Outcome]:
+def clarabel_run(lowering: ConicLowering) -> Callable[[], Outcome]:
     problem, settings = lowering.problem, clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.time_limit = False, THREADS, PEER_LIMIT
     cones = [clarabel.ZeroConeT(problem.equations), clarabel.NonnegativeConeT(problem.linear - problem.equations)]
@@ -39,7 +39,7 @@ def clarabel_run(lowering: Lowering) -> Callable[[], Outcome]:
     return work
 
 
-def piqp_run(lowering: Lowering) -> Callable[[], Outcome]:
+def piqp_run(lowering: ConicLowering) -> Callable[[], Outcome]:
     form = lowering.form
     equal, rows = form.row_lower == form.row_upper, sparse.csr_matrix(form.A)
     data = [sparse.csc_matrix(lowering.Q), form.c, rows[equal].tocsc(), form.row_lower[equal], rows[~equal].tocsc()]
@@ -74,7 +74,7 @@ def run() -> list[Line]:
         print(f"{folder:18}" + "".join(f"{name + ' ms':>14} " for name in times))
         for path, expected in problem_set(folder).items():
             program, line = read_program(path), f"{path.name.split('.')[0]:18}"
-            lowering = Lowering(program, program.convex)
+            lowering = ConicLowering(program, program.convex)
             runs = {"ours": partial(our_run, lp.read(path))} | {name: peer(lowering) for name, peer in peers.items()}
             for name, work in runs.items():
                 seconds, outcome = best_time(work, budget=0.1)

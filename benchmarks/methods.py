@@ -16,7 +16,7 @@ from scipy import sparse
 import ipm
 import lpmodel as lp
 from benchmarks.measure import Line, problem_set
-from ipm.methods.table import METHODS
+from ipm.methods.registry import METHODS
 
 PAGE = Path(__file__).parents[1] / "docs" / "methods.md"
 SIZES, GROWING = (16, 64, 256, 1024), ("short-step", "barrier", "predictor-corrector", "long-step", "mehrotra")

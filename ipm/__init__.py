@@ -4,27 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import ipm.native  # noqa: F401  (says how to build the kernels, if they are missing)
-from ipm.errors import Error
-from ipm.problem import Problem
-from ipm.result import Progress, Result, Status
+from ipm.core.errors import Error
+from ipm.core.problem import Problem
+from ipm.core.result import Progress, Result, Status
 from ipm.solving import solve
 
 if TYPE_CHECKING:
-    from ipm.convex.minimizing import Smooth, minimize
+    from ipm.conic.minimizing import Smooth, minimize
+    from ipm.core.trace import Trace
     from ipm.linalg.filling import fill
-    from ipm.linalg.relaxation import gauss_seidel
+    from ipm.linalg.gauss_seidel import gauss_seidel
     from ipm.points import analytic_center, central_path, purify
-    from ipm.trace import Trace
 
 # A solve needs none of these, so each is imported when it is first used.
 _HELPERS = {
-    "Smooth": "ipm.convex.minimizing",
-    "Trace": "ipm.trace",
+    "Smooth": "ipm.conic.minimizing",
+    "Trace": "ipm.core.trace",
     "analytic_center": "ipm.points",
     "central_path": "ipm.points",
     "fill": "ipm.linalg.filling",
-    "gauss_seidel": "ipm.linalg.relaxation",
-    "minimize": "ipm.convex.minimizing",
+    "gauss_seidel": "ipm.linalg.gauss_seidel",
+    "minimize": "ipm.conic.minimizing",
     "purify": "ipm.points",
 }
 

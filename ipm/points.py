@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ipm import vertex
-from ipm.arrays import Floats
-from ipm.errors import InvalidValueError
+from ipm.core.arrays import Floats
+from ipm.core.errors import InvalidValueError
+from ipm.core.problem import finite_vector, general_form
 from ipm.methods.centring import central_points
-from ipm.problem import finite_vector, general_form
+from ipm.simplex import crossover
 
 
 def analytic_center(problem: Any) -> Floats:
@@ -59,4 +59,4 @@ def purify(problem: Any, x: Any) -> Floats:
     >>> purify(Problem(c=[1, 0], A=[[1, 1]], b=[8]), [3, 5])
     array([0., 8.])
     """
-    return vertex.purify(general_form(problem, "purify"), finite_vector("x", x)).x
+    return crossover.purify(general_form(problem, "purify"), finite_vector("x", x)).x

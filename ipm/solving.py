@@ -1,14 +1,15 @@
-"""The engine's front door."""
+"""`ipm.solve`: the interior point methods alone, for those who study them."""
 
 from dataclasses import replace
 from typing import Any
 
-from ipm.forms.step import Chain
-from ipm.methods.driver import check_choices, solve_chain
-from ipm.methods.watch import Watch
-from ipm.options import Options, require
-from ipm.problem import Problem, general_form
-from ipm.result import Result
+from ipm.core.monitor import Monitor
+from ipm.core.options import Options, require
+from ipm.core.problem import Problem, general_form
+from ipm.core.result import Result
+from ipm.core.step import Chain
+from ipm.linear.fallbacks import confirm_unbounded, solve_chain
+from ipm.methods.driver import check_choices
 
 # Up to this many rows and columns in all, the iterates are recorded unasked: copying them costs next to nothing.
 ALWAYS_TRACED = 1000
@@ -29,14 +30,14 @@ def solve(problem: Problem, *, exact: Any = False, **options: Any) -> Result:
     """
     form = general_form(problem, "solve")
     require(exact in (True, False), "exact", exact, "True or False")
-    watch = Watch(Options.checked(options))
-    check_choices(watch)
+    monitor = Monitor(Options.checked(options))
+    check_choices(monitor.options)
     if exact or ("trace" not in options and sum(problem.A.shape) <= ALWAYS_TRACED):
-        watch.start_recording()
+        monitor.start_recording()
     if exact:
-        from ipm.methods.common.rational import solve_exactly
+        from ipm.methods.textbook.common.rational import solve_exactly
 
-        result = solve_exactly(problem, options, watch)
+        result = confirm_unbounded(solve_exactly(problem, options, monitor), Chain(form), monitor)
     else:
-        result = solve_chain(Chain(form), watch)
-    return replace(result, message=" ".join(watch.notes), iterations=watch.iterations, trace=watch.trace())
+        result = solve_chain(Chain(form), monitor)
+    return replace(result, message=" ".join(monitor.notes), iterations=monitor.iterations, trace=monitor.trace())

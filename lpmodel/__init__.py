@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 import scipy.linalg
 import scipy.sparse  # noqa: F401
 
-from ipm import Error, Status
-from ipm.errors import TooLargeError
-from lpmodel.algebra.arrays import ExpressionArray, VariableArray
-from lpmodel.algebra.constraints import Constraint
-from lpmodel.algebra.functions import between, stack, sum
-from lpmodel.algebra.rows import Row, RowArray
-from lpmodel.algebra.scalars import Expression, Variable
-from lpmodel.algebra.values import Values
+from ipm.core.errors import Error, TooLargeError
+from ipm.core.result import Status
+from lpmodel.algebra.expressions.arrays import ExpressionArray, VariableArray
+from lpmodel.algebra.expressions.constraints import Constraint
+from lpmodel.algebra.expressions.functions import between, stack, sum
+from lpmodel.algebra.expressions.rows import Row, RowArray
+from lpmodel.algebra.expressions.scalars import Expression, Variable
+from lpmodel.algebra.labels.values import Values
 from lpmodel.errors import FileFormatError, ModelWarning, NoSolutionError, UnknownNameError
 from lpmodel.model import Model, read
 from lpmodel.solution import Solution
@@ -26,45 +26,46 @@ if TYPE_CHECKING:
     from lpmodel import adapters, applications
     from lpmodel.adapters.linprog import linprog
     from lpmodel.adapters.sympy import from_sympy, to_sympy
-    from lpmodel.algebra.convex.functions import entropy, exp, log, norm, sqrt, sum_squares
-    from lpmodel.algebra.convex.matrices import trace
-    from lpmodel.algebra.nonlinear.atoms import NotConvexError
-    from lpmodel.algebra.nonlinear.functions import maximum, minimum, piecewise
-    from lpmodel.formats import Table, read_table
+    from lpmodel.algebra.atoms.catalog import NotConvexError
+    from lpmodel.algebra.atoms.curved_functions import entropy, exp, log, norm, sqrt, sum_squares
+    from lpmodel.algebra.atoms.matrices import trace
+    from lpmodel.algebra.atoms.piecewise import maximum, minimum, piecewise
     from lpmodel.scenarios import FailedScenario, sweep
     from lpmodel.study.catalogue import methods
     from lpmodel.study.comparison import compare
     from lpmodel.study.convergence import plot_convergence
     from lpmodel.study.region import plot_region
     from lpmodel.study.sparsity import plot_sparsity
+    from lpmodel.tables.reader import read_table
+    from lpmodel.tables.table import Table
 
 # What most scripts never use is imported when it is first asked for: each name, with the module that has it.
 _ON_DEMAND = {
     "FailedScenario": "lpmodel.scenarios",
-    "NotConvexError": "lpmodel.algebra.nonlinear.atoms",
-    "Table": "lpmodel.formats",
+    "NotConvexError": "lpmodel.algebra.atoms.catalog",
+    "Table": "lpmodel.tables.table",
     "adapters": "lpmodel.adapters",
     "applications": "lpmodel.applications",
     "compare": "lpmodel.study.comparison",
-    "entropy": "lpmodel.algebra.convex.functions",
-    "exp": "lpmodel.algebra.convex.functions",
+    "entropy": "lpmodel.algebra.atoms.curved_functions",
+    "exp": "lpmodel.algebra.atoms.curved_functions",
     "from_sympy": "lpmodel.adapters.sympy",
     "linprog": "lpmodel.adapters.linprog",
-    "log": "lpmodel.algebra.convex.functions",
-    "maximum": "lpmodel.algebra.nonlinear.functions",
+    "log": "lpmodel.algebra.atoms.curved_functions",
+    "maximum": "lpmodel.algebra.atoms.piecewise",
     "methods": "lpmodel.study.catalogue",
-    "minimum": "lpmodel.algebra.nonlinear.functions",
-    "norm": "lpmodel.algebra.convex.functions",
-    "piecewise": "lpmodel.algebra.nonlinear.functions",
+    "minimum": "lpmodel.algebra.atoms.piecewise",
+    "norm": "lpmodel.algebra.atoms.curved_functions",
+    "piecewise": "lpmodel.algebra.atoms.piecewise",
     "plot_convergence": "lpmodel.study.convergence",
     "plot_region": "lpmodel.study.region",
     "plot_sparsity": "lpmodel.study.sparsity",
-    "read_table": "lpmodel.formats",
-    "sqrt": "lpmodel.algebra.convex.functions",
-    "sum_squares": "lpmodel.algebra.convex.functions",
+    "read_table": "lpmodel.tables.reader",
+    "sqrt": "lpmodel.algebra.atoms.curved_functions",
+    "sum_squares": "lpmodel.algebra.atoms.curved_functions",
     "sweep": "lpmodel.scenarios",
     "to_sympy": "lpmodel.adapters.sympy",
-    "trace": "lpmodel.algebra.convex.matrices",
+    "trace": "lpmodel.algebra.atoms.matrices",
 }
 
 __all__ = [

@@ -4,7 +4,7 @@ import sys
 import warnings
 from types import FrameType
 
-from ipm.errors import Error, InvalidTypeError, InvalidValueError
+from ipm.core.errors import Error, InvalidTypeError, InvalidValueError
 
 __all__ = [
     "Error",

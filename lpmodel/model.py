@@ -9,23 +9,22 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
 
-from ipm.result import Progress, Status
+from ipm.core.result import Progress, Result, Status
 from lpmodel import solver
-from lpmodel.algebra.arrays import VariableArray
-from lpmodel.algebra.assembly import assemble, disassemble, lowered, with_plain_names
-from lpmodel.algebra.axes import Axis
-from lpmodel.algebra.bulk import simple_variable
-from lpmodel.algebra.columns import add_variables, variables
-from lpmodel.algebra.constraints import Constraint
-from lpmodel.algebra.dims import with_dims
-from lpmodel.algebra.functions import joined, objective
-from lpmodel.algebra.interop import teach_libraries
-from lpmodel.algebra.names import Names, Register
-from lpmodel.algebra.rows import RowArray, Rows, find_rows, handle, is_collection
-from lpmodel.algebra.scalars import Expression, Variable
-from lpmodel.algebra.table import BINARY, KIND, Table
-from lpmodel.answer import Answer
-from lpmodel.compiler import Compiled, compile_program
+from lpmodel.algebra.expressions.arrays import VariableArray
+from lpmodel.algebra.expressions.bulk import simple_variable
+from lpmodel.algebra.expressions.columns import add_variables, variables
+from lpmodel.algebra.expressions.constraints import Constraint
+from lpmodel.algebra.expressions.functions import joined, objective
+from lpmodel.algebra.expressions.rows import RowArray, Rows, find_rows, handle, is_collection
+from lpmodel.algebra.expressions.scalars import Expression, Variable
+from lpmodel.algebra.labels.axes import Axis
+from lpmodel.algebra.labels.dims import with_dims
+from lpmodel.algebra.labels.interop import teach_libraries
+from lpmodel.algebra.storage.names import Names, Register
+from lpmodel.algebra.storage.table import BINARY, KIND, BoundTable
+from lpmodel.compiler.assembly import assemble, disassemble, lowered, with_plain_names
+from lpmodel.compiler.compiled import Compiled, compile_program
 from lpmodel.display.text import LINES, model_text, size_text, variable_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 from lpmodel.program import Program
@@ -46,7 +45,7 @@ class Model:
     __slots__ = ("__weakref__", "_columns", "_maximize", "_objective", "_row_blocks", "_rows", "_variable_blocks")
 
     def __init__(self, name: Any = "model") -> None:
-        self._columns = Table(Register("variable", ""))
+        self._columns = BoundTable(Register("variable", ""))
         self._rows = Rows(Register("constraint", ""), self._columns)
         self._objective: Any = Expression()
         self._maximize = False
@@ -108,7 +107,7 @@ class Model:
 
         Its entries are free unless bounds are given. To make it positive semidefinite, add `X >> 0`.
         """
-        from lpmodel.algebra.convex.matrices import add_symmetric
+        from lpmodel.algebra.atoms.matrices import add_symmetric
 
         return add_symmetric(self._columns, name, Axis.of(axis, repr(name)), lower, upper)
 
@@ -126,7 +125,7 @@ class Model:
 
     def remove(self, constraint: Any) -> None:
         """Take out a constraint, a block, or a list or dict of them, each given as `add` returned it or by name."""
-        from lpmodel.algebra.removal import remove_rows
+        from lpmodel.algebra.expressions.removal import remove_rows
 
         register = self._rows.register
         given = constraint.values() if isinstance(constraint, dict) else constraint
@@ -203,7 +202,7 @@ class Model:
         At the optimum each of its variables is the dual of the constraint of the same name. A bound other than zero,
         and each side of a constraint with two, gets a further variable, such as `x.upper`.
         """
-        from lpmodel.algebra.duality import dual_of
+        from lpmodel.compiler.duality import dual_of
 
         integer = np.flatnonzero(self._columns.read(KIND))
         if len(integer) and not relax:
@@ -277,7 +276,7 @@ class Model:
             # With relax=True an explanation is of the relaxation too.
             return self._solved(options, start, bool(exact), relax is True or relax is np.True_)
         except KeyboardInterrupt:  # outside the solver, which has its own answer to it
-            return Solution(self._program(), Answer(Status.INTERRUPTED), self._rows)
+            return Solution(self._program(), Result(Status.INTERRUPTED), self._rows)
         except ImportError as error:  # kernels load on first use, and the loader has no error of its own for this
             if "failed to map segment" in str(error):
                 raise MemoryError("There is no memory to load a part of the solver. Raise the limit.") from error
@@ -295,10 +294,10 @@ class Model:
                 raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")
             self._require_linear(program.convex, "start=", "Leave it out.")
             options["start"] = start._start_for(program)
-        answer = solver.solve(program, partial(self._program, True, relax), **options)
-        if answer.exact is not None and not exact:  # its explanation needs the numbers that decided it
+        result = solver.solve(program, partial(self._program, True, relax), **options)
+        if result.exact is not None and not exact:  # its explanation needs the numbers that decided it
             program = self._program(True, relax)
-        return Solution(program, answer, self._rows)
+        return Solution(program, result, self._rows)
 
     def _program(self, exact: bool = False, relax: bool = False) -> Program:
         program = assemble(self._rows, self._objective, self._maximize, exact)

@@ -1,69 +1,22 @@
-"""A model as frozen arrays: what the algebra, the files, the compiler and the analyses exchange."""
+"""A model as frozen arrays with names: what the compiler, the files and the analyses exchange."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
-from scipy.sparse import csc_array
-
-from ipm.arrays import Flags, Floats
-from ipm.general import GeneralForm
-
-if TYPE_CHECKING:
-    from lpmodel.convex_program import ConvexParts
+from ipm.core.instance import Instance
 
 
 @dataclass(frozen=True, eq=False)
-class ExactValues:
-    """The numbers of a program that are not the shortest decimal of their float, such as 1/3, by position."""
-
-    c: Mapping[int, Fraction] = field(default_factory=dict)
-    A: Mapping[tuple[int, int], Fraction] = field(default_factory=dict)
-    row_lower: Mapping[int, Fraction] = field(default_factory=dict)
-    row_upper: Mapping[int, Fraction] = field(default_factory=dict)
-    lower: Mapping[int, Fraction] = field(default_factory=dict)
-    upper: Mapping[int, Fraction] = field(default_factory=dict)
-    offset: Fraction | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Program:
-    """Minimize or maximize c'x + offset  subject to  row_lower <= Ax <= row_upper,  lower <= x <= upper.
-
-    The arrays follow the rules of `GeneralForm`; c and A are finite, and no bound is NaN. Bounds may cross, which
-    makes the program infeasible. Names are unique among the variables and among the rows, and may be made on demand,
-    so a solve never reads them all.
+class Program(Instance):
+    """Names are unique among the variables and among the rows, and may be made on demand, so a solve never reads them.
 
     The last `helper_columns` and `helper_rows` stand for terms such as abs(x), and for soft constraints. Helper rows
     only define helper columns, and can always be met. Their names may repeat, and reports leave them out.
-
-    A model that is not linear has `convex`: further terms of the objective and the rows, and matrix inequalities.
     """
 
-    c: Floats
-    A: csc_array
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
-    integer: Flags
     variable_names: Sequence[str]
     row_names: Sequence[str]
-    offset: float = 0.0
-    maximize: bool = False
+    _: KW_ONLY
     name: str = ""
-    exact: ExactValues | None = None
     helper_columns: int = 0
     helper_rows: int = 0
-    convex: "ConvexParts | None" = None
-
-    @property
-    def sign(self) -> float:
-        """The factor that turns the objective, the duals and the reduced costs into those of a minimization."""
-        return -1.0 if self.maximize else 1.0
-
-    def minimization(self) -> GeneralForm:
-        """The numbers alone, as a minimization with integrality dropped."""
-        c = -self.c if self.maximize else self.c
-        return GeneralForm(c, self.A, self.row_lower, self.row_upper, self.lower, self.upper, self.sign * self.offset)

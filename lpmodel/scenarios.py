@@ -11,11 +11,11 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future
 from typing import Any, NoReturn
 from weakref import WeakSet
 
-from ipm.result import Status
+from ipm.core.options import SolveOptions
+from ipm.core.result import Status
 from lpmodel.errors import InvalidTypeError, ModelWarning, NoSolutionError
 from lpmodel.model import Model
 from lpmodel.solution import Solution
-from lpmodel.solver.options import SolveOptions
 
 # Sending a task costs as much as a small solve, so scenarios travel in batches: about this many, to keep all workers
 # busy, and none larger than that.

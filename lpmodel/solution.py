@@ -7,23 +7,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ipm.general import Basis, Place
-from ipm.result import Residuals, Status
-from lpmodel.algebra.arrays import VariableArray
-from lpmodel.algebra.axes import Axes
-from lpmodel.algebra.columns import find_columns
-from lpmodel.algebra.constraints import Constraint
-from lpmodel.algebra.data import Cells, cells
-from lpmodel.algebra.names import Names
-from lpmodel.algebra.operations import Composite, Linear, operand
-from lpmodel.algebra.recall import recalled
-from lpmodel.algebra.rows import Handle, Rows, find_rows, is_collection
-from lpmodel.algebra.scalars import Variable
-from lpmodel.algebra.table import LOWER, UPPER
-from lpmodel.algebra.text import relation_text
-from lpmodel.algebra.values import result
+from ipm.core.form import Basis, Place
+from ipm.core.result import Residuals, Result, Status, is_proved
+from lpmodel.algebra.expressions.arrays import VariableArray
+from lpmodel.algebra.expressions.columns import find_columns
+from lpmodel.algebra.expressions.constraints import Constraint
+from lpmodel.algebra.expressions.operations import Composite, Linear, operand
+from lpmodel.algebra.expressions.recall import recalled
+from lpmodel.algebra.expressions.rows import Handle, Rows, find_rows, is_collection
+from lpmodel.algebra.expressions.scalars import Variable
+from lpmodel.algebra.labels.axes import Axes
+from lpmodel.algebra.labels.data import Cells, cells
+from lpmodel.algebra.labels.values import shaped_result
+from lpmodel.algebra.numbers.text import relation_text
+from lpmodel.algebra.storage.names import Names
+from lpmodel.algebra.storage.table import LOWER, UPPER
 from lpmodel.analysis.report import MEANINGS, SolutionReport
-from lpmodel.answer import Answer
 from lpmodel.errors import InvalidTypeError, NoSolutionError
 from lpmodel.program import Program
 
@@ -44,16 +43,28 @@ def names_of(program: Program) -> tuple[Names, Names]:
     return program.variable_names, program.row_names
 
 
-def _activities(program: Program, answer: Answer) -> np.ndarray:
+def _activities(program: Program, result: Result) -> np.ndarray:
     """A x, without the helper variables."""
-    assert answer.x is not None
-    activities, width = program.A @ answer.x, len(answer.x) - program.helper_columns
-    if answer.basis is not None:  # a row that the basis holds at a side is on it, whatever the rounding of the sum
+    assert result.x is not None
+    activities, width = program.A @ result.x, len(result.x) - program.helper_columns
+    if result.basis is not None:  # a row that the basis holds at a side is on it, whatever the rounding of the sum
         for place, side in ((Place.LOWER, program.row_lower), (Place.UPPER, program.row_upper)):
-            is_held = (answer.basis.rows == place) & np.isfinite(side)
-            is_held[list(answer.misses or ())] = False
+            is_held = (result.basis.rows == place) & np.isfinite(side)
+            is_held[list(result.misses or ())] = False
             activities = np.where(is_held, side, activities)
-    return activities - program.A[:, width:] @ answer.x[width:] if program.helper_columns else activities
+    return activities - program.A[:, width:] @ result.x[width:] if program.helper_columns else activities
+
+
+def _exact_activities(program: Program, result: Result) -> np.ndarray:
+    assert result.exact is not None and result.exact.x is not None and result.exact.activities is not None
+    activities, width = result.exact.activities.copy(), len(program.c) - program.helper_columns
+    if program.helper_columns:
+        from ipm.engine import rational_form
+
+        for j, column in enumerate(rational_form(program).columns[width:], width):
+            for i, entry in column.items():
+                activities[i] -= entry * result.exact.x[j]
+    return activities
 
 
 def _gathered(find: Callable[[Any], tuple[Axes, np.ndarray]], given: Any) -> tuple[Axes, np.ndarray]:
@@ -74,8 +85,8 @@ class Solution(SolutionReport):
     number, a block without labels or a list a NumPy array, and a block with labels or a dict `Values`.
     """
 
-    def __init__(self, program: Program, answer: Answer, rows: Rows) -> None:
-        self._program, self._answer = program, answer
+    def __init__(self, program: Program, result: Result, rows: Rows) -> None:
+        self._program, self._result = program, result
         self._columns, self._rows = names_of(program)
         self._unfinished = False
         self._recent: dict[Any, Any] = {}
@@ -97,44 +108,44 @@ class Solution(SolutionReport):
         self._sides = rows.read(LOWER, own), rows.read(UPPER, own)
         positions = [int(self._find_rows(matrix.name)[1][0]) for matrix in convex.matrix_inequalities]
         self._matrices = {position: place for place, position in enumerate(positions)}
-        if positions and self._answer.y is not None and self._answer.convex is not None:
-            y = self._answer.y.copy()
-            y[positions] = [np.trace(matrix) for matrix in self._answer.convex.matrices]
-            self._answer = replace(self._answer, y=y)
+        if positions and self._result.y is not None and self._result.convex is not None:
+            y = self._result.y.copy()
+            y[positions] = [np.trace(matrix) for matrix in self._result.convex.matrices]
+            self._result = replace(self._result, y=y)
 
     @property
     def status(self) -> Status:
-        return self._answer.status
+        return self._result.status
 
     @property
     def message(self) -> str:
         """What the solver has to add to the status, if anything."""
-        return self._answer.message
+        return self._result.message
 
     @property
     def proved(self) -> bool:
         """Whether the status was verified in rational arithmetic, as `exact=True` asks. Values are then Fractions."""
-        return self._answer.is_proved
+        return is_proved(self._result)
 
     @property
     def iterations(self) -> int:
-        return self._answer.iterations
+        return self._result.iterations
 
     @property
     def seconds(self) -> float:
-        return self._answer.seconds
+        return self._result.seconds
 
     @property
     def residuals(self) -> Residuals | None:
         """The relative primal, dual and gap errors on the model as written; None if there is no point."""
-        return self._answer.residuals
+        return self._result.residuals
 
     @cached_property
     def trace(self) -> Any:
         """Each iterate, in the model's own variables."""
-        if self._answer.trace is None:
+        if self._result.trace is None:
             raise NoSolutionError("No iterates were recorded. Solve with trace=True.")
-        return self._answer.trace._cut(self._columns, self._columns.written, self._rows.written)
+        return self._result.trace._cut(self._columns, self._columns.written, self._rows.written)
 
     @property
     def objective(self) -> Any:
@@ -154,34 +165,36 @@ class Solution(SolutionReport):
     @property
     def bound(self) -> Any:
         """No plan has a better objective than this. None if nothing is known."""
-        return self.objective if self._is_closed else self._answer.bound
+        return self.objective if self._is_closed else self._result.bound
 
     @property
     def gap(self) -> float | None:
         """How far the best plan may be from the optimum, relatively. None if nothing is known."""
-        return 0.0 if self._is_closed else self._answer.gap
+        return 0.0 if self._is_closed else self._result.gap
 
     @property
     def nodes(self) -> int:
         """How many cases the search for whole numbers looked at."""
-        return self._answer.nodes or 0
+        return self._result.nodes
 
     @property
     def _is_closed(self) -> bool:
-        answer = self._answer
-        return self.status == Status.OPTIMAL and (answer.nodes is None or (answer.exact is not None and not answer.gap))
+        result = self._result
+        return self.status == Status.OPTIMAL and (
+            not result.is_integer or (result.exact is not None and not result.gap)
+        )
 
     @property
     def best_plan(self) -> "Solution":
         """The best feasible plan that was found, read like a solution, though the search may have been stopped."""
-        if self._answer.x is None or (self._answer.nodes is None and self.status != Status.OPTIMAL):
+        if self._result.x is None or (not self._result.is_integer and self.status != Status.OPTIMAL):
             raise NoSolutionError(f"The solve ended with the status {self.status} and holds no feasible plan.")
         return self.last_point
 
     @property
     def last_point(self) -> "Solution":
         """Where a stopped run had got to, read like a solution. It need not be optimal, nor even feasible."""
-        if self._answer.x is None:
+        if self._result.x is None:
             raise NoSolutionError(f"The solve ended with the status {self.status} and holds no point.")
         return self if self._readable else self._stopped
 
@@ -198,11 +211,11 @@ class Solution(SolutionReport):
             return self._of_rows(self._activities, key)
         if isinstance(key, str | Variable | VariableArray):
             axes, columns = find_columns(variables, key)
-            return result(axes, x[columns])
+            return shaped_result(axes, x[columns])
         found = operand(key)
         if isinstance(found, Cells):
             if found.axes and all(isinstance(item, str | Handle) for item in found.values):
-                return result(found.axes, np.array([self[item] for item in found.values], x.dtype))
+                return shaped_result(found.axes, np.array([self[item] for item in found.values], x.dtype))
             raise InvalidTypeError(
                 f"A solution is read by a variable, an expression, a constraint or a name, not by {key!r:.80}. "
                 "The values by position are in s.x."
@@ -210,7 +223,7 @@ class Solution(SolutionReport):
         table, axes, terms = found if isinstance(found, Linear) else found._halves().plain
         if table is not None:
             variables.require(table.register, terms.columns)
-        return result(axes, found._evaluate(x) if isinstance(found, Composite) else terms.evaluate(x))
+        return shaped_result(axes, found._evaluate(x) if isinstance(found, Composite) else terms.evaluate(x))
 
     def __contains__(self, name: object) -> bool:
         """Whether a variable or a constraint has this name."""
@@ -226,14 +239,14 @@ class Solution(SolutionReport):
         """
         y, (axes, rows) = self._part("y", "duals"), self._find_rows(constraint)
         if not self._matrices or self._matrices.keys().isdisjoint(rows.tolist()):
-            return result(axes, y[rows])
+            return shaped_result(axes, y[rows])
         if axes:
             raise InvalidTypeError("The dual of a matrix inequality is a matrix. Read those of a block one by one.")
-        from lpmodel.algebra.convex.matrices import matrix_axis
+        from lpmodel.algebra.atoms.matrices import matrix_axis
 
         axis = matrix_axis(self._nonlinear, self._rows.register, int(self._rows.numbers()[rows[0]]))
-        assert self._answer.convex is not None
-        return result((axis, axis), self._answer.convex.matrices[self._matrices[int(rows[0])]].flatten())
+        assert self._result.convex is not None
+        return shaped_result((axis, axis), self._result.convex.matrices[self._matrices[int(rows[0])]].flatten())
 
     @recalled
     def slack(self, constraint: Any) -> Any:
@@ -255,21 +268,21 @@ class Solution(SolutionReport):
         """c - A'y: how fast the objective changes as the variable is pushed up from where it is."""
         z = self._part("z", "reduced costs")
         axes, columns = self._find_columns(variable)
-        return result(axes, z[columns])
+        return shaped_result(axes, z[columns])
 
     @recalled
     def rhs_range(self, constraint: Any) -> tuple[Any, Any]:
         """(low, high): the right sides of the constraint for which the basis stays optimal, and so its dual holds."""
         axes, rows = self._find_rows(constraint)
         low, high = self._ranges.of_rows(rows).T.copy()
-        return result(axes, low), result(axes, high)
+        return shaped_result(axes, low), shaped_result(axes, high)
 
     @recalled
     def cost_range(self, variable: Any) -> tuple[Any, Any]:
         """(low, high): the objective coefficients of the variable for which the basis stays optimal."""
         axes, columns = self._find_columns(variable)
         low, high = self._ranges.of_columns(columns).T.copy()
-        return result(axes, low), result(axes, high)
+        return shaped_result(axes, low), shaped_result(axes, high)
 
     def rhs_curve(self, constraint: Any, low: Any = None, high: Any = None, *, time_limit: float | None = None) -> Any:
         """The best objective as the right side moves from `low` to `high`, with its breakpoints and a `.plot()`."""
@@ -293,7 +306,7 @@ class Solution(SolutionReport):
         """Why there is no optimum, worked out in about `time_limit` seconds at most."""
         from lpmodel.analysis.explanation import explain
 
-        return explain(self._program, self._answer, time_limit, self._nonlinear_row_text)
+        return explain(self._program, self._result, time_limit, self._nonlinear_row_text)
 
     def _nonlinear_row_text(self, position: int, terms: int | None) -> str | None:
         row, register = int(self._rows.numbers()[position]), self._rows.register
@@ -307,16 +320,16 @@ class Solution(SolutionReport):
     def _ranges(self) -> "Ranges":
         from lpmodel.analysis.sensitivity import Ranges
 
-        return Ranges(self._program, self._answer)
+        return Ranges(self._program, self._result)
 
     def _part(self, field: str, what: str) -> Any:
-        value = getattr(self._answer.exact or self._answer, field)
+        value = getattr(self._result.exact or self._result, field)
         if value is not None and self._readable:
             return value
-        if field in ("y", "z") and self._answer.nodes is not None:
+        if field in ("y", "z") and self._result.is_integer:
             raise NoSolutionError(NO_DUALS.format(what))
-        stopped = "" if self._answer.x is None else "The point where it stopped is in s.last_point."
-        if stopped and self._answer.nodes is not None:
+        stopped = "" if self._result.x is None else "The point where it stopped is in s.last_point."
+        if stopped and self._result.is_integer:
             stopped = "The best plan that it found is in s.best_plan."
         raise NoSolutionError(
             f"The solve of {self._program.name!r} ended with the status {self.status}, and so has no {what}. "
@@ -333,25 +346,23 @@ class Solution(SolutionReport):
 
     def _of_rows(self, values: np.ndarray, constraint: Any) -> Any:
         axes, rows = self._find_rows(constraint)
-        return result(axes, values[rows])
+        return shaped_result(axes, values[rows])
 
     def _start_for(self, program: Program) -> Basis | np.ndarray | None:
-        from lpmodel.algebra.matching import carried_basis, carried_plan
+        from lpmodel.algebra.storage.matching import carried_basis, carried_plan
 
-        if program.integer.any() and self._answer.x is not None:
-            return carried_plan(self._answer.x, self._columns, names_of(program)[0], program.lower, program.upper)
-        return carried_basis(self._answer.basis, (self._columns, self._rows), names_of(program))
+        if program.integer.any() and self._result.x is not None:
+            return carried_plan(self._result.x, self._columns, names_of(program)[0], program.lower, program.upper)
+        return carried_basis(self._result.basis, (self._columns, self._rows), names_of(program))
 
     @cached_property
     def _activities(self) -> np.ndarray:
         """The left side of each row as the user wrote it."""
         x, height = self._part("x", "values"), self._rows.written
-        activities = (
-            self._part("activities", "values") if self._answer.exact else _activities(self._program, self._answer)
-        )
+        activities = (_exact_activities if self._result.exact else _activities)(self._program, self._result)
         if not self._nonlinear:
             return activities[:height]
-        from lpmodel.algebra.nonlinear.lowering import left_sides
+        from lpmodel.compiler.epigraphs import left_sides
 
         # A helper may exceed the atom that it stands for, so the atoms are evaluated anew.
         numbers, every = self._rows.numbers()[:height], np.zeros(self._rows.register.size, x.dtype)
@@ -362,14 +373,14 @@ class Solution(SolutionReport):
     @cached_property
     def _slacks(self) -> np.ndarray:
         activities, height = self._activities, self._rows.written
-        exact: Any = self._answer.exact
+        exact: Any = self._result.exact
         lower, upper = self._sides if exact is None else (exact.row_lower, exact.row_upper)
         slacks = np.minimum(upper[:height] - activities, activities - lower[:height])
         if exact is not None:
             return slacks
         may_miss = self._unfinished or (self._soft is not None and self._soft)
         is_missed = may_miss & (slacks < -MET * (1 + abs(activities)))
-        is_missed[list(self._answer.misses or ())] = True
+        is_missed[list(self._result.misses or ())] = True
         return np.where(is_missed, slacks, np.maximum(slacks, 0))
 
     @cached_property
@@ -378,7 +389,7 @@ class Solution(SolutionReport):
 
     def _table_columns(self) -> tuple[dict[str, Any], dict[str, Any]]:
         x = self._part("x", "values")
-        y, z = (self._part(field, "duals") if getattr(self._answer, field) is not None else None for field in "yz")
+        y, z = (self._part(field, "duals") if getattr(self._result, field) is not None else None for field in "yz")
         violations = None if self._soft is None else self._violations
         return (
             {"value": x, "reduced cost": z},

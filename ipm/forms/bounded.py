@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
+from ipm.core.capacity import extended
+from ipm.core.form import GeneralForm, Point, compressed
+from ipm.core.step import Chain
 from ipm.forms.scaling import Scaling, is_well_scaled
-from ipm.forms.step import Chain
-from ipm.general import GeneralForm, Point, compressed
-from ipm.room import extended
 
 
 class Pruning:

@@ -6,7 +6,7 @@ from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
 from cython.cimports.libc.math import INFINITY, fabs, frexp, ldexp, sqrt
 from scipy.sparse import csc_array
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 
 # Geometric passes shrink the spread of the entries; later ones gain little.
 GEOMETRIC_PASSES = cython.declare(cython.int, 2)

@@ -5,26 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Floats
-from ipm.errors import InvalidValueError
+from ipm.core.arrays import Floats
+from ipm.core.errors import InvalidValueError
+from ipm.core.form import GeneralForm, Point, compressed
+from ipm.core.step import Chain
 from ipm.forms.standard import is_standard, to_standard
-from ipm.forms.step import Chain
-from ipm.general import GeneralForm, Point, compressed
 
 
 @dataclass(frozen=True, eq=False)
-class Cone(GeneralForm):
+class Homogeneous(GeneralForm):
     """A canonical form without its last row, which the method keeps by normalizing, and which would be dense."""
 
     combination: "Combination | None" = None  # None where the user wrote the canonical form
 
 
-def _cone(c: Floats, A: sparse.sparray, offset: float = 0.0, combination: "Combination | None" = None) -> Cone:
+def _cone(c: Floats, A: sparse.sparray, offset: float = 0.0, combination: "Combination | None" = None) -> Homogeneous:
     A = sparse.csc_array(A)
     A.eliminate_zeros()
     A.sort_indices()
     matrix, zeros, n = compressed(A.data, A.indices, A.indptr, A.shape), np.zeros(A.shape[0]), len(c)
-    return Cone(c, matrix, zeros, zeros, np.zeros(n), np.full(n, np.inf), offset, combination)
+    return Homogeneous(c, matrix, zeros, zeros, np.zeros(n), np.full(n, np.inf), offset, combination)
 
 
 class Combination:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
+from ipm.core.form import GeneralForm, Point, compressed
 from ipm.forms.equilibrate import equilibrate
-from ipm.general import GeneralForm, Point, compressed
 
 # Entries within this factor of 1 gain nothing from scaling, and a textbook model then stays as it was written.
 WELL_SCALED = 16.0

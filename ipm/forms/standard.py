@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
+from ipm.core.form import GeneralForm, Point, compressed
+from ipm.core.step import Chain
 from ipm.forms.bounded import to_bounded
-from ipm.forms.step import Chain
-from ipm.general import GeneralForm, Point, compressed
 
 
 class Standard:

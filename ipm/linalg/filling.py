@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Indices
-from ipm.errors import InvalidValueError
+from ipm.core.arrays import Indices
+from ipm.core.errors import InvalidValueError
+from ipm.core.problem import finite_matrix
 from ipm.linalg.memory import require_memory
 from ipm.linalg.symbolic import analyse
-from ipm.problem import finite_matrix
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,7 +2,7 @@ cimport cython
 from ipm.linalg.records cimport Entry, Panel, Update
 
 @cython.final
-cdef class Layout:
+cdef class FactorLayout:
     cdef list arrays
     cdef int size, count, tallest, widest
     cdef long long largest

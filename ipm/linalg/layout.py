@@ -71,7 +71,7 @@ def bytes_needed(supernodes: Any, entries: int) -> int:
 
 @cython.final
 @cython.cclass
-class Layout:
+class FactorLayout:
     """The storage of L for a `Symbolic`. The entries and updates of panel t run from `starts[t]` to `starts[t + 1]`."""
 
     def __init__(self, symbolic: Any) -> None:

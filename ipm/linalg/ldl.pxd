@@ -1,6 +1,6 @@
 cimport cython
-from ipm.linalg.crew cimport Crew, Gates
-from ipm.linalg.layout cimport Layout
+from ipm.linalg.thread_pool cimport ThreadPool, Gates
+from ipm.linalg.layout cimport FactorLayout
 from ipm.linalg.records cimport Panel, Pivots, Workspace
 from ipm.linalg.schedule cimport Schedule
 from ipm.linalg.sweeps cimport Sweeps
@@ -16,9 +16,9 @@ cdef class Factor:
     cdef readonly int size
     cdef readonly bint large
     cdef object kept, deadline, failure, busy
-    cdef Layout layout
+    cdef FactorLayout layout
     cdef Schedule schedule
-    cdef Crew crew
+    cdef ThreadPool thread_pool
     cdef Sweeps sweeps
     cdef Gates gates
     cdef Worker* workers

@@ -8,17 +8,17 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.ipm.linalg.crew import Crew, Gates
-from cython.cimports.ipm.linalg.layout import Layout
+from cython.cimports.ipm.linalg.layout import FactorLayout
 from cython.cimports.ipm.linalg.ldl import Worker
 from cython.cimports.ipm.linalg.panels import factor_panel, subtract_updates
 from cython.cimports.ipm.linalg.records import PRODUCT_SIZE
 from cython.cimports.ipm.linalg.schedule import Schedule
 from cython.cimports.ipm.linalg.sweeps import Sweeps
+from cython.cimports.ipm.linalg.thread_pool import Gates, ThreadPool
 from cython.cimports.ipm.native.pointers import doubles, flags, ints, writable
 from cython.cimports.libc.string import memset
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
 from ipm.linalg.buffers import affordable_threads
 from ipm.linalg.memory import require_memory
 from ipm.linalg.polling import poll
@@ -48,7 +48,7 @@ class Factor:
         if threads < 1:
             raise InvalidValueError(f"A factor needs at least one thread, not {threads}.")
         require_memory(symbolic.bytes, f"The factor of {symbolic.nonzeros:,} nonzeros")
-        self.layout = Layout(symbolic)
+        self.layout = FactorLayout(symbolic)
         self.schedule = Schedule(self.layout, min(threads, self.layout.count))
         self.size, self.entries, self.large = n, symbolic.starts[n], self.layout.largest > QUIET_PANEL
         self.kept = symbolic.permutation.copy(), signs.copy()
@@ -58,16 +58,18 @@ class Factor:
         self.failure: Any = None
         self.gates = Gates(self.schedule.count + 1)  # one for each task, and the last for `next_task`
         self.gates.give(self.schedule.count)
-        self.crew = Crew(affordable_threads(self.schedule.threads))
-        self.sweeps = Sweeps(self.layout, self.crew)
+        self.thread_pool = ThreadPool(affordable_threads(self.schedule.threads))
+        self.sweeps = Sweeps(self.layout, self.thread_pool)
         self._equip_workers()
 
     def _equip_workers(self) -> cython.int:
-        layout: Layout = self.layout
-        self.workers = cython.cast(cython.pointer[Worker], layout.allocate(self.crew.size, cython.sizeof(Worker)))
+        layout: FactorLayout = self.layout
+        self.workers = cython.cast(
+            cython.pointer[Worker], layout.allocate(self.thread_pool.size, cython.sizeof(Worker))
+        )
         product: cython.longlong = min(layout.largest, PRODUCT_SIZE)
         k: cython.int
-        for k in range(self.crew.size):
+        for k in range(self.thread_pool.size):
             space = cython.address(self.workers[k].space)
             space.position = cython.cast(cython.p_int, layout.allocate(self.size, 4))
             space.relative = cython.cast(cython.p_int, layout.allocate(layout.tallest, 4))
@@ -90,7 +92,7 @@ class Factor:
             self.pivots.floor, self.pivots.replacement = doubles(floor, self.size), doubles(replacement, self.size)
             self.deadline, self.next_task, self.ready, self.stopped = deadline, 0, False, False
             with cython.nogil:
-                self.crew.run(_work, cython.cast(cython.p_void, self), self.crew.size)
+                self.thread_pool.run(_work, cython.cast(cython.p_void, self), self.thread_pool.size)
                 for k in range(self.schedule.count):
                     self.gates.take(k)
             if self.stopped:
@@ -100,7 +102,7 @@ class Factor:
                     self.failure = None
             self.ready = True
             repaired: cython.int = 0
-            for k in range(self.crew.size):
+            for k in range(self.thread_pool.size):
                 repaired += self.workers[k].repaired
             return repaired
 
@@ -124,11 +126,11 @@ class Factor:
     def close(self) -> None:
         """End the worker threads. The factor still works, on the caller's thread."""
         with self.busy:
-            self.crew.close()
+            self.thread_pool.close()
 
     def __del__(self) -> None:
-        if self.crew is not None:
-            self.crew.close(wait=False)
+        if self.thread_pool is not None:
+            self.thread_pool.close(wait=False)
 
     def _blas_scope(self) -> AbstractContextManager:
         return blas_threads(1) if self.large else nullcontext()

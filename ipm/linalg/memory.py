@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ipm.errors import TooLargeError
-from ipm.machine import control_groups
+from ipm.core.errors import TooLargeError
+from ipm.core.machine import control_groups
 
 # Asking the system takes longer than a small solve, and so little memory is always worth trying for.
 UNCHECKED_BYTES = 32 * 2**20

@@ -15,7 +15,7 @@ from cython.cimports.ipm.linalg.records import ByRows, Columns
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints, writable
 from cython.cimports.libc.string import memset
 
-from ipm.errors import InvalidValueError, TooLargeError
+from ipm.core.errors import InvalidValueError, TooLargeError
 from ipm.linalg.memory import require_memory
 from ipm.linalg.polling import poll
 from ipm.linalg.tree import MOST_ENTRIES

@@ -1,5 +1,5 @@
 cimport cython
-from ipm.linalg.layout cimport Layout
+from ipm.linalg.layout cimport FactorLayout
 
 @cython.final
 cdef class Schedule:
@@ -7,4 +7,4 @@ cdef class Schedule:
     cdef int threads, count
     cdef int* sequence
     cdef int* starts
-    cdef void cut(self, Layout layout, double* cost, double* subtree, double grain) noexcept nogil
+    cdef void cut(self, FactorLayout layout, double* cost, double* subtree, double grain) noexcept nogil

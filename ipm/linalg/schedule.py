@@ -8,7 +8,7 @@ dense block overlap like a pipeline, and the result does not depend on the timin
 
 import cython
 import numpy as np
-from cython.cimports.ipm.linalg.layout import Layout
+from cython.cimports.ipm.linalg.layout import FactorLayout
 from cython.cimports.ipm.native.pointers import doubles, ints
 
 # Nanoseconds: for an update, for each entry that it changes, and for each multiplication.
@@ -27,7 +27,7 @@ SUBTREES_PER_THREAD = cython.declare(cython.int, 16)
 class Schedule:
     """Task k is the panels `sequence[starts[k]:starts[k + 1]]`; `threads` is how many are worth waking."""
 
-    def __init__(self, layout: Layout, threads: cython.int) -> None:
+    def __init__(self, layout: FactorLayout, threads: cython.int) -> None:
         count: cython.int = layout.count
         self.arrays = np.arange(count, dtype=np.int32), np.zeros(count + 2, np.int32)
         self.sequence, self.starts = ints(self.arrays[0], count), ints(self.arrays[1], count + 2)
@@ -40,7 +40,9 @@ class Schedule:
             if self.threads > 1:
                 self.cut(layout, cost, cost + count, total / (self.threads * SUBTREES_PER_THREAD))
 
-    def cut(self, layout: Layout, cost: cython.p_double, subtree: cython.p_double, grain: cython.double) -> cython.void:
+    def cut(
+        self, layout: FactorLayout, cost: cython.p_double, subtree: cython.p_double, grain: cython.double
+    ) -> cython.void:
         placed: cython.int = 0
         self.count, load = 0, 0.0
         for t in range(layout.count):
@@ -66,7 +68,7 @@ class Schedule:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _estimate_costs(layout: Layout, cost: cython.p_double, subtree: cython.p_double) -> cython.double:
+def _estimate_costs(layout: FactorLayout, cost: cython.p_double, subtree: cython.p_double) -> cython.double:
     """Find the time of each panel and of its subtree, and return the whole."""
     total = 0.0
     for t in range(layout.count):

@@ -1,11 +1,11 @@
 cimport cython
-from ipm.linalg.crew cimport Crew, Gates
-from ipm.linalg.layout cimport Layout
+from ipm.linalg.thread_pool cimport ThreadPool, Gates
+from ipm.linalg.layout cimport FactorLayout
 
 @cython.final
 cdef class Sweeps:
-    cdef Layout layout
-    cdef Crew crew
+    cdef FactorLayout layout
+    cdef ThreadPool thread_pool
     cdef Gates batons
     cdef int threads, legs
     cdef double* x

@@ -11,8 +11,7 @@ every sum is fixed.
 
 import cython
 import numpy as np
-from cython.cimports.ipm.linalg.crew import Crew, Gates
-from cython.cimports.ipm.linalg.layout import Layout
+from cython.cimports.ipm.linalg.layout import FactorLayout
 from cython.cimports.ipm.linalg.records import Panel
 from cython.cimports.ipm.linalg.substitution import (
     backward,
@@ -22,6 +21,7 @@ from cython.cimports.ipm.linalg.substitution import (
     forward_rows,
     forward_triangle,
 )
+from cython.cimports.ipm.linalg.thread_pool import Gates, ThreadPool
 from cython.cimports.ipm.native.pointers import doubles
 
 TOP = cython.declare(cython.int, -1)
@@ -42,8 +42,8 @@ WORTHWHILE = cython.declare(cython.double, 0.8)
 class Sweeps:
     """Leg k is the panels `top[leg_starts[k]:leg_starts[k + 1]]`; the tail of `top[i]` begins at its row `split[i]`."""
 
-    def __init__(self, layout: Layout, crew: Crew) -> None:
-        self.layout, self.crew, self.threads = layout, crew, min(crew.size, MOST_THREADS)
+    def __init__(self, layout: FactorLayout, thread_pool: ThreadPool) -> None:
+        self.layout, self.thread_pool, self.threads = layout, thread_pool, min(thread_pool.size, MOST_THREADS)
         self.x = cython.cast(cython.p_double, layout.allocate(layout.size, 8))
         self.scratch = cython.cast(cython.p_double, layout.allocate(layout.tallest, 8 * self.threads))
         if self.threads == 1:
@@ -61,11 +61,11 @@ class Sweeps:
 
     def solve(self, d: cython.p_double) -> cython.void:
         """x = (L diag(d) L')^-1 x."""
-        if 1 < self.threads <= self.crew.size:
+        if 1 < self.threads <= self.thread_pool.size:
             self.d = d
-            self.crew.run(_climb_subtrees, cython.cast(cython.p_void, self), self.threads)
-            self.crew.run(_cross_top, cython.cast(cython.p_void, self), self.threads)
-            self.crew.run(_descend_subtrees, cython.cast(cython.p_void, self), self.threads)
+            self.thread_pool.run(_climb_subtrees, cython.cast(cython.p_void, self), self.threads)
+            self.thread_pool.run(_cross_top, cython.cast(cython.p_void, self), self.threads)
+            self.thread_pool.run(_descend_subtrees, cython.cast(cython.p_void, self), self.threads)
             return
         x = self.x
         forward(self.layout.panels, self.layout.count, x, self.scratch)
@@ -197,7 +197,7 @@ def _work(panel: cython.pointer[Panel], rows: cython.int) -> cython.double:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _sum_subtrees(layout: Layout, subtree: cython.p_double) -> cython.double:
+def _sum_subtrees(layout: FactorLayout, subtree: cython.p_double) -> cython.double:
     """Find the work in each panel's subtree, and return the whole."""
     total = 0.0
     for t in range(layout.count):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
 from ipm.linalg.layout import bytes_needed
 from ipm.linalg.ordering import Graph, greedy_tree, improved_tree, nested_tree
 from ipm.linalg.supernodes import Supernodes, find_supernodes

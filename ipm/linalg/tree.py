@@ -5,7 +5,7 @@ import cython
 import numpy as np
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, ints
 
-from ipm.errors import InvalidValueError, TooLargeError
+from ipm.core.errors import InvalidValueError, TooLargeError
 
 NONE = cython.declare(cython.int, -1)
 # Both triangles, and the slack that the ordering needs, must be addressable with 32 bits.

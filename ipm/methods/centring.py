@@ -6,14 +6,14 @@ from contextlib import closing
 
 import numpy as np
 
-from ipm.arrays import Floats
-from ipm.certificates import bounds_cross
+from ipm.core.arrays import Floats
+from ipm.core.form import GeneralForm, Point
+from ipm.core.step import Chain
 from ipm.forms.bounded import to_bounded
-from ipm.forms.step import Chain
-from ipm.general import GeneralForm, Point
 from ipm.methods.start import mehrotra_start
 from ipm.newton.cholesky import SparseCholesky
 from ipm.newton.linearization import Linearization
+from ipm.verify.certificates import bounds_cross
 
 # Newton's method has converged once a step changes nothing by more than this share, and failed after this many.
 CONVERGED, MOST_STEPS = 1e-7, 200
@@ -56,7 +56,7 @@ def _centre(newton: Linearization, mu: float, cost_size: float) -> bool:
         newton.aim_at(target)
         newton.solve(direction)
         change = max(np.abs(direction.x).max() / size, np.abs(direction.s / point.s).max(initial=0.0))
-        step = min(FRACTION * min(direction.primal_room, direction.dual_room), 1.0)
+        step = min(FRACTION * min(direction.max_primal_step, direction.max_dual_step), 1.0)
         point.advance(direction, step, step)
         if not math.isfinite(change):
             return False

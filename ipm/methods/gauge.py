@@ -5,10 +5,10 @@ from cython.cimports.ipm.native.pointers import doubles
 from cython.cimports.ipm.native.vectors import largest
 from cython.cimports.libc.math import INFINITY, fabs, isfinite
 
-from ipm.general import GeneralForm, Point
-from ipm.methods.state import State
+from ipm.core.form import GeneralForm, Point
+from ipm.core.result import Residuals
+from ipm.core.state import State
 from ipm.newton.linearization import Linearization
-from ipm.result import Residuals
 
 # An iterate is offered as a certificate once it is this many times what the data can account for.
 DIVERGING = cython.declare(cython.double, 1e7)

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from ipm.arrays import Flags, Floats
-from ipm.errors import InvalidValueError
+from ipm.core.arrays import Flags, Floats
+from ipm.core.errors import InvalidValueError
+from ipm.core.form import GeneralForm
+from ipm.core.options import Options
+from ipm.core.problem import finite_vector
+from ipm.core.step import Chain
 from ipm.forms.bounded import Pruning, Slacks
 from ipm.forms.karmarkar import Combination, WithoutSimplex
 from ipm.forms.standard import Standard
-from ipm.forms.step import Chain
-from ipm.general import GeneralForm
-from ipm.methods.state import Feasible
+from ipm.methods.method import Feasible
 from ipm.newton.linearization import Linearization
-from ipm.options import Options
-from ipm.problem import finite_vector
 
 # A start copied from a page has about six digits. The methods remove what is left of its residual.
 TYPED = 1e-6

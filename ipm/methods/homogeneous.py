@@ -8,15 +8,15 @@ y proves infeasibility or x is an improving ray.
 
 from collections.abc import Iterator
 
-from ipm.general import GeneralForm
+from ipm.core.form import GeneralForm
+from ipm.core.options import Options
+from ipm.core.state import State
 from ipm.methods.gauge import Gauge
 from ipm.methods.start import place_start
-from ipm.methods.state import State
 from ipm.newton.contradiction import contradiction
 from ipm.newton.iterate import Iterate
 from ipm.newton.linearization import Linearization
 from ipm.newton.system import NewtonSystem
-from ipm.options import Options
 
 STEP_FRACTION = 0.99
 
@@ -40,12 +40,12 @@ def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> It
         gauge.factor()
         embedding.prepare()
         newton.aim_at(0.0)
-        dtau, dkappa, room = embedding.solve(predictor, share=1.0, aim=0.0)
-        sigma = max((1 - min(room, 1.0)) ** 3, 1e-4)
+        dtau, dkappa, max_step = embedding.solve(predictor, share=1.0, aim=0.0)
+        sigma = max((1 - min(max_step, 1.0)) ** 3, 1e-4)
         target = sigma * embedding.mu
         newton.aim_at(target, predictor)
-        dtau, dkappa, room = embedding.solve(direction, share=1 - sigma, aim=target - dtau * dkappa)
-        step = min((options.step_fraction or STEP_FRACTION) * room, 1.0)
+        dtau, dkappa, max_step = embedding.solve(direction, share=1 - sigma, aim=target - dtau * dkappa)
+        step = min((options.step_fraction or STEP_FRACTION) * max_step, 1.0)
         newton.point.advance(direction, step, step)
         embedding.tau += step * dtau
         embedding.kappa += step * dkappa
@@ -82,7 +82,7 @@ class Embedding:
         slope = max(newton.objectives_along(self.response), 0.0) + kappa
         growth = (shortfall - newton.objectives_along(direction)) / slope
         direction.advance(self.response, growth, growth)
-        newton.find_room(direction)
+        newton.find_max_steps(direction)
         dtau, dkappa = growth * tau, aim / tau - kappa - growth * kappa
-        rooms = (-value / change for value, change in ((tau, dtau), (kappa, dkappa)) if change < 0)
-        return dtau, dkappa, min(direction.primal_room, direction.dual_room, *rooms)
+        max_steps = (-value / change for value, change in ((tau, dtau), (kappa, dkappa)) if change < 0)
+        return dtau, dkappa, min(direction.max_primal_step, direction.max_dual_step, *max_steps)

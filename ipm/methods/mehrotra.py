@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator
 
-from ipm.general import GeneralForm
+from ipm.core.form import GeneralForm
+from ipm.core.options import Options
+from ipm.core.state import State
 from ipm.methods.gauge import Gauge
 from ipm.methods.start import place_start
-from ipm.methods.state import State
 from ipm.newton.iterate import Iterate
 from ipm.newton.linearization import Linearization
 from ipm.newton.steps import step_lengths
 from ipm.newton.system import NewtonSystem
-from ipm.options import Options
 
 # A corrector aims at steps this much longer, and stays if they grow by this much.
 AMBITION, LEAST_GAIN = 0.3, 0.03
@@ -54,7 +54,7 @@ def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> Itera
 
 
 def fixed_steps(direction: Iterate, fraction: float) -> tuple[float, float]:
-    return min(fraction * direction.primal_room, 1.0), min(fraction * direction.dual_room, 1.0)
+    return min(fraction * direction.max_primal_step, 1.0), min(fraction * direction.max_dual_step, 1.0)
 
 
 def predict(newton: Linearization, predictor: Iterate) -> float:

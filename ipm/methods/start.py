@@ -7,9 +7,9 @@ from cython.cimports.ipm.native.vectors import largest
 from cython.cimports.ipm.newton.iterate import Iterate
 from cython.cimports.libc.math import INFINITY
 
-from ipm.general import GeneralForm
+from ipm.core.form import GeneralForm
+from ipm.core.options import Options
 from ipm.newton.linearization import Linearization
-from ipm.options import Options
 
 # A bound this many times further off than the size of x takes no part in the balance: its product would swamp the rest.
 FAR = cython.declare(cython.double, 1e6)

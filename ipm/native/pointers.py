@@ -7,7 +7,7 @@ do the same, at several times the cost of a call and of a build.
 import cython
 from cython.cimports import numpy as cnp
 
-from ipm.errors import InvalidTypeError, InvalidValueError
+from ipm.core.errors import InvalidTypeError, InvalidValueError
 
 cnp.import_array()
 

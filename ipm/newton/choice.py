@@ -2,10 +2,10 @@
 
 from scipy.sparse import csc_array
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
+from ipm.core.options import Options, require_one_of
 from ipm.newton.cholesky import SparseCholesky
 from ipm.newton.system import NewtonSystem
-from ipm.options import Options, require_one_of
 
 SYSTEMS = ("auto", "normal", "dual-normal", "augmented", "full")
 LINEAR_SOLVERS = ("auto", "cholesky", "dense", "qr", "cg", "lu")

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 import numpy as np
 from scipy.sparse import csc_array
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from ipm.linalg.ldl import Factor
 from ipm.linalg.symbolic import analyse
 from ipm.linalg.threads import blas_threads

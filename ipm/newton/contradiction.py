@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ipm.arrays import Floats
-from ipm.general import GeneralForm
+from ipm.core.arrays import Floats
+from ipm.core.form import GeneralForm
 from ipm.newton.system import NewtonSystem
 
 # A least-squares residual below this share of b may be rounding.

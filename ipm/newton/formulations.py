@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 
 Solve = Callable[[Floats], Floats]
 

@@ -3,7 +3,7 @@ cimport cython
 @cython.final
 cdef class Iterate:
     cdef readonly object x, s, y, w
-    cdef readonly double primal_room, dual_room
+    cdef readonly double max_primal_step, max_dual_step
     cdef readonly int primal_blocker, dual_blocker
     cdef int n, m, bounds
     cdef double* px

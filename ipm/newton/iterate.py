@@ -7,7 +7,7 @@ import numpy as np
 from cython.cimports.ipm.native.pointers import doubles
 from cython.cimports.ipm.native.vectors import add_multiple
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
 
 
 class Iterate:
@@ -20,7 +20,7 @@ class Iterate:
         if min(n, m, bounds) < 0:
             raise InvalidValueError("An iterate cannot have a negative size.")
         self.n, self.m, self.bounds = n, m, bounds
-        self.primal_room = self.dual_room = 0.0
+        self.max_primal_step = self.max_dual_step = 0.0
         self.primal_blocker = self.dual_blocker = -1
         self.x, self.s, self.y, self.w = np.zeros(n), np.zeros(bounds), np.zeros(m), np.zeros(bounds)
         self.px, self.ps = doubles(self.x, n), doubles(self.s, bounds)
@@ -33,7 +33,7 @@ class Iterate:
 
     def full_steps(self) -> tuple[float, float]:
         """The primal and the dual step along this direction that reach the boundary, or 1."""
-        return min(self.primal_room, 1.0), min(self.dual_room, 1.0)
+        return min(self.max_primal_step, 1.0), min(self.max_dual_step, 1.0)
 
     def advance(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> None:
         """Move x and s by one step along the direction, and y and w by another."""

@@ -13,8 +13,8 @@ than variables, since the ordering is then free to eliminate the rows first.
 import numpy as np
 from scipy.sparse import csc_array
 
-from ipm.arrays import Flags, Indices
-from ipm.general import compressed
+from ipm.core.arrays import Flags, Indices
+from ipm.core.form import compressed
 from ipm.linalg.normal import NormalProduct
 from ipm.linalg.symbolic import estimate
 
@@ -43,7 +43,7 @@ def _columns(A: csc_array, chosen: Indices) -> csc_array:
     return compressed(part.data, part.indices, part.indptr, part.shape)
 
 
-class Layout:
+class KktLayout:
     """The lower triangle of the matrix above: its pattern, and its first values with those of A_K in place."""
 
     def __init__(self, A: csc_array, keep: Flags | None, deadline: float) -> None:
@@ -75,35 +75,35 @@ def _pairs(counts: np.ndarray) -> float:
     return float(np.square(counts, dtype=float).sum()) / 2
 
 
-def choose_layout(A: csc_array, system: str, deadline: float) -> Layout:
+def choose_layout(A: csc_array, system: str, deadline: float) -> KktLayout:
     """Ordering a matrix costs an iteration or two, so a second layout is tried only where it may well win."""
     if system == "augmented":
-        return Layout(A, np.ones(A.shape[1], bool), deadline)
+        return KktLayout(A, np.ones(A.shape[1], bool), deadline)
     if system == "normal":
-        return Layout(A, None, deadline)
+        return KktLayout(A, None, deadline)
     counts = A.indptr[1:] - A.indptr[:-1]
     best, coupling = _with_or_without_long_columns(A, counts, deadline), counts >= SHORTEST_COUPLING
     if best.cost > HEAVY_IF_TALL * A.nnz and len(best.kept) < np.count_nonzero(coupling) < A.shape[0]:
-        tall = Layout(A, coupling, deadline)
+        tall = KktLayout(A, coupling, deadline)
         return tall if best.cost > WORTHWHILE * tall.cost else best
     return best
 
 
-def _with_or_without_long_columns(A: csc_array, counts: Indices, deadline: float) -> Layout:
+def _with_or_without_long_columns(A: csc_array, counts: Indices, deadline: float) -> KktLayout:
     longest = float(counts.max(initial=0))
     if longest < SHORTEST_LONG:
-        return Layout(A, None, deadline)
+        return KktLayout(A, None, deadline)
     long = counts >= max(SHORTEST_LONG, LONG_OVER_AVERAGE * A.nnz / len(counts))
     if not 0 < np.count_nonzero(long) < A.shape[0]:
-        return Layout(A, None, deadline)
+        return KktLayout(A, None, deadline)
     pairs = _pairs(counts)
     dense_block = longest**3 / 3 + FLOPS_PER_ENTRY * longest**2 / 2  # what the longest column alone costs
     split = None
     if _pairs(counts[long]) > DOMINANT * pairs or dense_block > FLOPS_PER_ENTRY * 5 * A.nnz:
-        split = Layout(A, long, deadline)
+        split = KktLayout(A, long, deadline)
         if max(dense_block, FLOPS_PER_PAIR * pairs) > split.cost / 10:
             return split
-    normal = Layout(A, None, deadline)
+    normal = KktLayout(A, None, deadline)
     if split is None and normal.cost > HEAVY * A.nnz:
-        split = Layout(A, long, deadline)
+        split = KktLayout(A, long, deadline)
     return split if split is not None and normal.cost > WORTHWHILE * split.cost else normal

@@ -19,7 +19,7 @@ from cython.cimports.ipm.newton.iterate import Iterate
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memset
 
-from ipm.general import GeneralForm
+from ipm.core.form import GeneralForm
 from ipm.newton.system import NewtonSystem
 
 # Gondzio's correctors pull each product s w back to within these multiples of the target.
@@ -258,7 +258,7 @@ class Linearization:
             for k in range(self.bounds):
                 ds[k] = sign[k] * dx[column[k]] - share * slack[k]
                 dw[k] = (aim[k] - w[k] * ds[k]) * over_s[k]
-        self.find_room(direction)
+        self.find_max_steps(direction)
 
     def blend(self, direction: Iterate, corrected: Iterate) -> None:
         """Keep of a corrector the share that allows the longest step, primal and dual apart (Colombo and Gondzio)."""
@@ -267,10 +267,10 @@ class Linearization:
         primal: cython.double = 1.0
         dual: cython.double = 1.0
         with cython.nogil:
-            if corrected.primal_room < 1:
-                primal = _best_share(direction.ps, corrected.ps, self.over_s, self.bounds, corrected.primal_room)
-            if corrected.dual_room < 1:
-                dual = _best_share(direction.pw, corrected.pw, self.over_w, self.bounds, corrected.dual_room)
+            if corrected.max_primal_step < 1:
+                primal = _best_share(direction.ps, corrected.ps, self.over_s, self.bounds, corrected.max_primal_step)
+            if corrected.max_dual_step < 1:
+                dual = _best_share(direction.pw, corrected.pw, self.over_w, self.bounds, corrected.max_dual_step)
             if primal < 1:
                 _mix(corrected.px, primal, direction.px, self.n)
                 _mix(corrected.ps, primal, direction.ps, self.bounds)
@@ -278,9 +278,9 @@ class Linearization:
                 _mix(corrected.py, dual, direction.py, self.m)
                 _mix(corrected.pw, dual, direction.pw, self.bounds)
         if min(primal, dual) < 1:
-            self.find_room(corrected)
+            self.find_max_steps(corrected)
 
-    def find_room(self, direction: Iterate) -> None:
+    def find_max_steps(self, direction: Iterate) -> None:
         """The ratio test."""
         self.point.check_shape(direction)
         ds, dw, over_s, over_w = direction.ps, direction.pw, self.over_s, self.over_w
@@ -294,17 +294,17 @@ class Linearization:
                     primal, direction.primal_blocker = ds[k] * over_s[k], k
                 if dw[k] * over_w[k] < dual:
                     dual, direction.dual_blocker = dw[k] * over_w[k], k
-        direction.primal_room = -1.0 / primal if primal < 0 else INFINITY
-        direction.dual_room = -1.0 / dual if dual < 0 else INFINITY
+        direction.max_primal_step = -1.0 / primal if primal < 0 else INFINITY
+        direction.max_dual_step = -1.0 / dual if dual < 0 else INFINITY
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def _best_share(
-    before: cython.p_double, after: cython.p_double, over: cython.p_double, count: cython.int, room: cython.double
+    before: cython.p_double, after: cython.p_double, over: cython.p_double, count: cython.int, max_step: cython.double
 ) -> cython.double:
-    """The share of the way from one direction to another, in quarters, that has the most room. All of it has `room`."""
+    """The share of the way to another direction, in quarters, with the longest step. The whole way has `max_step`."""
     fall = cython.declare(cython.double[3], [0.0, 0.0, 0.0])
     best: cython.double = 1.0
     k: cython.int
@@ -315,8 +315,8 @@ def _best_share(
         fall[1] = max(fall[1], -start - 2 * quarter)
         fall[2] = max(fall[2], -start - 3 * quarter)
     for k in range(2, -1, -1):
-        if fall[k] * room < 1 and room < 1:
-            best, room = 0.25 * (k + 1), 1 / fall[k]
+        if fall[k] * max_step < 1 and max_step < 1:
+            best, max_step = 0.25 * (k + 1), 1 / fall[k]
     return best
 
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from ipm.linalg.threads import blas_threads
 from ipm.newton.formulations import FORMULATIONS
 from ipm.newton.solvers import make_solver

@@ -14,8 +14,8 @@ from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy, memset
 from scipy.sparse import csc_array
 
-from ipm.arrays import Floats, Indices
-from ipm.errors import InvalidValueError
+from ipm.core.arrays import Floats, Indices
+from ipm.core.errors import InvalidValueError
 
 MOST_REFINEMENTS = cython.declare(cython.int, 10)
 # A large correction brings rounding of its own, which a second round removes.

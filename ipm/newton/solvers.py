@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from ipm.linalg.ldl import Factor
 from ipm.linalg.memory import require_memory
 from ipm.linalg.symbolic import analyse

@@ -20,11 +20,11 @@ def step_lengths(point: Iterate, direction: Iterate) -> tuple[float, float]:
     at_primal: cython.double = point.ps[k] * (point.pw[k] + dual * direction.pw[k]) if k >= 0 else 0.0
     k = direction.dual_blocker
     at_dual: cython.double = point.pw[k] * (point.ps[k] + primal * direction.ps[k]) if k >= 0 else 0.0
-    return _shortened(direction.primal_room, at_primal, least), _shortened(direction.dual_room, at_dual, least)
+    return _shortened(direction.max_primal_step, at_primal, least), _shortened(direction.max_dual_step, at_dual, least)
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _shortened(room: cython.double, product: cython.double, least: cython.double) -> cython.double:
+def _shortened(max_step: cython.double, product: cython.double, least: cython.double) -> cython.double:
     fraction: cython.double = 1 - least / product if product > 0 else 0.0
-    return min(room * min(max(fraction, LEAST_FRACTION), MOST_FRACTION), 1.0)
+    return min(max_step * min(max(fraction, LEAST_FRACTION), MOST_FRACTION), 1.0)

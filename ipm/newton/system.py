@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 
 
 class NewtonSystem(Protocol):

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Floats
-from ipm.general import compressed
-from ipm.result import Status
+from ipm.core.arrays import Floats
+from ipm.core.form import compressed
+from ipm.core.result import Result, Status
 from lpmodel import solver
 from lpmodel.adapters.linprog_inputs import NO_BOUND, UnreadableError, bounds_of, kinds_of, rows, vector
 from lpmodel.adapters.linprog_rounding import has_single_precision, loosened, restored
-from lpmodel.answer import Answer
 from lpmodel.errors import InvalidValueError, ModelWarning
 from lpmodel.model import from_program
 from lpmodel.program import Program
@@ -112,24 +111,24 @@ def linprog(
                 "Otherwise use lp.Model and m.solve(callback=)."
             )
         settings["trace"] = True
-    answer = _solve(_with_switches(program, kinds >= 2), settings, given)
-    for iteration, iterate in enumerate(answer.trace or ()):
+    result = _solve(_with_switches(program, kinds >= 2), settings, given)
+    for iteration, iterate in enumerate(result.trace or ()):
         callback(_progress(program, iterate.x, iteration, len(b_ub)))
-    return _result(program, answer, len(b_ub))
+    return _scipy_result(program, result, len(b_ub))
 
 
 class UnsupportedError(InvalidValueError, NotImplementedError):
     """What SciPy too refuses with NotImplementedError."""
 
 
-def _solve(program: Program, settings: dict[str, Any], given: tuple[Any, ...]) -> Answer:
-    answer = solver.solve(program, **settings)
-    if answer.status not in NO_POINT or not any(map(has_single_precision, given)):
-        return answer
+def _solve(program: Program, settings: dict[str, Any], given: tuple[Any, ...]) -> Result:
+    result = solver.solve(program, **settings)
+    if result.status not in NO_POINT or not any(map(has_single_precision, given)):
+        return result
     if "time_limit" in settings:
-        settings = settings | {"time_limit": max(settings["time_limit"] - answer.seconds, 0.0)}
+        settings = settings | {"time_limit": max(settings["time_limit"] - result.seconds, 0.0)}
     second = solver.solve(loosened(program), **settings)
-    return answer if second.status in NO_POINT else restored(second, program)
+    return result if second.status in NO_POINT else restored(second, program)
 
 
 def _settings(method: Any, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -164,22 +163,22 @@ def _with_switches(program: Program, semi: np.ndarray) -> Program:
     return model._program()
 
 
-def _result(program: Program, answer: Answer, inequalities: int) -> LinprogResult:
-    (m, n), (code, sentence) = program.A.shape, OUTCOMES[answer.status]
-    result = LinprogResult(message=f"{sentence} {answer.message}".strip(), success=code == 0, status=code)
-    result.update(fun=None, x=None, nit=answer.iterations, crossover_nit=0, slack=None, con=None)
-    result.update({name: _side(None, None) for name in ("lower", "upper", "eqlin", "ineqlin")})
-    is_integer = answer.nodes is not None
-    if answer.x is None or (code and not is_integer):
-        return result
-    x = answer.x[:n]
-    y, z = (np.zeros(m), np.zeros(n)) if answer.y is None or answer.z is None else (answer.y, answer.z)
+def _scipy_result(program: Program, result: Result, inequalities: int) -> LinprogResult:
+    (m, n), (code, sentence) = program.A.shape, OUTCOMES[result.status]
+    fields = LinprogResult(message=f"{sentence} {result.message}".strip(), success=code == 0, status=code)
+    fields.update(fun=None, x=None, nit=result.iterations, crossover_nit=0, slack=None, con=None)
+    fields.update({name: _side(None, None) for name in ("lower", "upper", "eqlin", "ineqlin")})
+    is_integer = result.is_integer
+    if result.x is None or (code and not is_integer):
+        return fields
+    x = result.x[:n]
+    y, z = (np.zeros(m), np.zeros(n)) if result.y is None or result.z is None else (result.y, result.z)
     slack, con = np.split(program.row_upper - program.A @ x, [inequalities])
-    result.update(fun=answer.objective, x=x, slack=slack, con=con)
-    result.update(ineqlin=_side(slack, y[:inequalities]), eqlin=_side(con, y[inequalities:]))
-    result.update(lower=_side(x - program.lower, np.maximum(z, 0)), upper=_side(program.upper - x, np.minimum(z, 0)))
-    result.update(mip_node_count=answer.nodes or 0, mip_dual_bound=answer.bound or 0.0, mip_gap=answer.gap or 0.0)
-    return result
+    fields.update(fun=result.objective, x=x, slack=slack, con=con)
+    fields.update(ineqlin=_side(slack, y[:inequalities]), eqlin=_side(con, y[inequalities:]))
+    fields.update(lower=_side(x - program.lower, np.maximum(z, 0)), upper=_side(program.upper - x, np.minimum(z, 0)))
+    fields.update(mip_node_count=result.nodes, mip_dual_bound=result.bound or 0.0, mip_gap=result.gap or 0.0)
+    return fields
 
 
 def _progress(program: Program, x: Floats, iteration: int, inequalities: int) -> LinprogResult:

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Floats
-from lpmodel.algebra.narrow_floats import is_narrow, widened
+from ipm.core.arrays import Floats
+from lpmodel.algebra.numbers.narrow_floats import is_narrow, widened
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
 # SciPy's default method takes a bound this large for infinite, and code that was written for it relies on that.

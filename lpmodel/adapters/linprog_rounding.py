@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipm.arrays import Floats
-from ipm.general import compressed
-from lpmodel.answer import Answer
+from ipm.core.arrays import Floats
+from ipm.core.form import compressed
+from ipm.core.result import Result
 from lpmodel.program import Program
 
 # Four roundings of a float32: a share has its own, and those of the sum that it was divided by.
@@ -47,11 +47,11 @@ def loosened(program: Program) -> Program:
     )
 
 
-def restored(answer: Answer, program: Program) -> Answer:
+def restored(result: Result, program: Program) -> Result:
     """The answer to a loosened program, with one dual for each of the original's rows."""
     rows = len(program.row_lower)
-    y = None if answer.y is None else answer.y[:rows] + answer.y[rows : 2 * rows]
-    return replace(answer, y=y, message=f"{MESSAGE} {answer.message}".strip())
+    y = None if result.y is None else result.y[:rows] + result.y[rows : 2 * rows]
+    return replace(result, y=y, message=f"{MESSAGE} {result.message}".strip())
 
 
 def _error(values: Floats) -> Floats:

@@ -6,8 +6,8 @@ from typing import Any
 
 import pulp
 
-from ipm.result import Status
-from lpmodel.algebra.functions import sum as total
+from ipm.core.result import Status
+from lpmodel.algebra.expressions.functions import sum as total
 from lpmodel.errors import InvalidValueError
 from lpmodel.model import Model
 from lpmodel.solution import Solution
@@ -61,9 +61,9 @@ class Solver(pulp.LpSolver):
         model = _translated(problem, variables, constraints)
         settings = {"relax": not self.mip, "verbose": bool(self.msg), "time_limit": self.timeLimit}
         self.solution = solution = model.solve(**settings | self._options)
-        answer = solution._answer
-        has_plan = answer.x is not None and (solution.status == Status.OPTIMAL or answer.nodes is not None)
-        x, y, z = (part if has_plan else None for part in (answer.x, answer.y, answer.z))
+        result = solution._result
+        has_plan = result.x is not None and (solution.status == Status.OPTIMAL or result.is_integer)
+        x, y, z = (part if has_plan else None for part in (result.x, result.y, result.z))
         for j, variable in enumerate(variables):
             _assign(variable, "varValue", None if x is None else float(x[j]))
             _assign(variable, "dj", None if z is None else float(z[j]))
@@ -73,7 +73,7 @@ class Solver(pulp.LpSolver):
             _assign(constraint, "pi", None if y is None else float(y[i]))
         if IS_PULP_4:
             status = pulp.LpSolveStatus[(VERDICTS | STOPS)[solution.status]]
-            return self.buildStats(problem, status, has_plan, start=start, best_bound=answer.bound)
+            return self.buildStats(problem, status, has_plan, start=start, best_bound=result.bound)
         status = getattr(pulp, "LpStatus" + VERDICTS.get(solution.status, "NotSolved"))
         stopped_with_plan = has_plan and solution.status != Status.OPTIMAL
         problem.assignStatus(status, pulp.LpSolutionIntegerFeasible if stopped_with_plan else None)

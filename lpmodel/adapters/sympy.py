@@ -10,21 +10,22 @@ from typing import Any
 
 import sympy
 
-from lpmodel.algebra.constraints import Constraint, strict_comparison
-from lpmodel.algebra.convex.atoms import EIGENVALUE, Norm, Product, Smooth
-from lpmodel.algebra.convex.functions import entropy, exp, log, norm
-from lpmodel.algebra.convex.smooth import FORMULAS
-from lpmodel.algebra.data import Cells
-from lpmodel.algebra.functions import sum as total
-from lpmodel.algebra.nonlinear.atoms import CONVEX, Catalog, Halves
-from lpmodel.algebra.nonlinear.expressions import halves
-from lpmodel.algebra.nonlinear.functions import maximum, minimum
-from lpmodel.algebra.numeric import Numbers, number, rational
-from lpmodel.algebra.operations import operand
-from lpmodel.algebra.rows import Handle
-from lpmodel.algebra.scalars import Expression, Variable
-from lpmodel.algebra.table import LOWER, UPPER
-from lpmodel.algebra.terms import Terms
+from ipm.core.rationals import rational
+from lpmodel.algebra.atoms.catalog import CONVEX, Catalog, Halves
+from lpmodel.algebra.atoms.curved import EIGENVALUE, Norm, Product, SmoothAtom
+from lpmodel.algebra.atoms.curved_functions import entropy, exp, log, norm
+from lpmodel.algebra.atoms.expressions import halves
+from lpmodel.algebra.atoms.piecewise import maximum, minimum
+from lpmodel.algebra.atoms.smooth import FORMULAS
+from lpmodel.algebra.expressions.constraints import Constraint, strict_comparison
+from lpmodel.algebra.expressions.functions import sum as total
+from lpmodel.algebra.expressions.operations import operand
+from lpmodel.algebra.expressions.rows import Handle
+from lpmodel.algebra.expressions.scalars import Expression, Variable
+from lpmodel.algebra.labels.data import Cells
+from lpmodel.algebra.numbers.numeric import Numbers, number
+from lpmodel.algebra.storage.table import LOWER, UPPER
+from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.model import Model
 
@@ -152,7 +153,7 @@ def _elements(atom: Any) -> list[Any]:
     if isinstance(atom, Norm):
         squares = [sympy.Add(*(u**2 for u in arguments[0][first:last])) for first, last in pairwise(atom.starts)]
         return list(map(sympy.sqrt, squares)) if atom.name == "norm" else squares
-    if isinstance(atom, Smooth):
+    if isinstance(atom, SmoothAtom):
         return [FORMULAS[atom.name](u, _exponent(atom.exponent or 1), sympy) for u in arguments[0]]
     if isinstance(atom, Product):
         return list(map(operator.mul, arguments[0], arguments[-1]))

@@ -9,13 +9,13 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import csc_array, sparray
 
-from ipm.arrays import Flags, Floats
-from ipm.general import GeneralForm, compressed
-from ipm.result import Status
-from lpmodel.answer import Answer
+from ipm.core.arrays import Flags, Floats
+from ipm.core.form import GeneralForm, compressed
+from ipm.core.instance import Instance
+from ipm.core.options import SolveOptions
+from ipm.core.result import Result, Status
+from ipm.engine import solve
 from lpmodel.errors import InvalidTypeError, InvalidValueError
-from lpmodel.program import Program
-from lpmodel.solver import solve
 
 T = TypeVar("T")
 
@@ -28,24 +28,21 @@ def form_with(c: Floats, matrix: sparray, sides: tuple[Floats, Floats], bounds: 
     return GeneralForm(c, compressed(A.data, A.indices, A.indptr, A.shape), *sides, *bounds)
 
 
-def solve_by(deadline: float, form: GeneralForm, integer: Flags | None = None) -> Answer:
-    m, n = form.A.shape
-    integer = np.zeros(n, bool) if integer is None else integer
-    program = Program(
-        form.c, form.A, form.row_lower, form.row_upper, form.lower, form.upper, integer, [""] * n, [""] * m
-    )
-    return solve_program_by(deadline, program)
+def solve_by(deadline: float, form: GeneralForm, integer: Flags | None = None) -> Result:
+    integer = np.zeros(len(form.c), bool) if integer is None else integer
+    limits = form.row_lower, form.row_upper, form.lower, form.upper
+    return solve_instance_by(deadline, Instance(form.c, form.A, *limits, integer))
 
 
-def solve_program_by(deadline: float, program: Program) -> Answer:
+def solve_instance_by(deadline: float, instance: Instance) -> Result:
     """Solve until `time.monotonic()` reaches the deadline. Ctrl-C ends the whole explanation."""
     seconds = deadline - time.monotonic()
     if seconds <= 0:
-        return Answer(Status.TIME_LIMIT)
-    answer = solve(program, time_limit=seconds)
-    if answer.status == Status.INTERRUPTED:
+        return Result(Status.TIME_LIMIT)
+    result = solve(instance, SolveOptions(time_limit=seconds))
+    if result.status == Status.INTERRUPTED:
         raise KeyboardInterrupt
-    return answer
+    return result
 
 
 def within(time_limit: object, analyse: Callable[[float], T], interrupted: Callable[[T], T]) -> T:

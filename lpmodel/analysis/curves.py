@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipm.general import Point
-from ipm.integer.stop import Stop
-from ipm.result import Status
-from ipm.vertex import Outcome, Simplex, reoptimize
+from ipm.core.form import Point
+from ipm.core.result import Result, Status, point_of
+from ipm.core.stop import Stop
+from ipm.engine import Simplex, reoptimize
 from lpmodel.analysis.auxiliary import within
 from lpmodel.analysis.sensitivity import Ranges
 from lpmodel.display.charts import new_axes
@@ -92,7 +92,7 @@ def rhs_curve(ranges: Ranges, rows: np.ndarray, low: Any, high: Any, deadline: f
     program, basis, row = ranges.program, ranges.basis, _single(rows, "constraint")
     form, name = program.minimization(), program.row_names[row]
     terms = form.A[[row]].toarray()[0]
-    value = float((terms * np.asarray(ranges.answer.x, float)).sum())
+    value = float((terms * np.asarray(ranges.result.x, float)).sum())
     lower, upper = float(form.row_lower[row]), float(form.row_upper[row])
     moves_upper = lower == upper or upper - value <= value - lower
     moves_lower = lower == upper or not moves_upper
@@ -130,7 +130,7 @@ def cost_curve(ranges: Ranges, columns: np.ndarray, low: Any, high: Any, deadlin
     form, now, sign = program.minimization(), float(program.c[column]), program.sign
     simplex, costs = Simplex(form, basis), form.c.copy()
 
-    def outcome_at(cost: float) -> Outcome:
+    def outcome_at(cost: float) -> Result:
         _require_time(deadline)
         costs[column] = sign * cost
         simplex.set_costs(costs)
@@ -180,16 +180,16 @@ def _require_time(deadline: float) -> None:
         raise Stop(Status.TIME_LIMIT)
 
 
-def _finished(outcome: Outcome) -> Outcome:
+def _finished(outcome: Result) -> Result:
     if outcome.status in (Status.INTERRUPTED, Status.TIME_LIMIT):
         raise Stop(outcome.status)
     return outcome
 
 
-def _optimum(outcome: Outcome) -> Point:
-    if _finished(outcome).status is not Status.OPTIMAL or outcome.point is None:
+def _optimum(outcome: Result) -> Point:
+    if _finished(outcome).status is not Status.OPTIMAL or outcome.x is None:
         raise NoSolutionError(f"A solve along the curve ended as {outcome.status}. Try a narrower low and high.")
-    return outcome.point
+    return point_of(outcome)
 
 
 def _curve(

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.sparse import csc_array, hstack, vstack
 
-from ipm.arrays import Floats
-from ipm.certificates import checked_ray
-from ipm.general import GeneralForm, largest_entries
-from ipm.result import Status
+from ipm.core.arrays import Floats
+from ipm.core.convex_parts import ConvexParts
+from ipm.core.form import GeneralForm, largest_entries
+from ipm.core.result import Status
+from ipm.engine import checked_ray
 from lpmodel.analysis.auxiliary import form_with, solve_by
-from lpmodel.convex_program import ConvexParts
 from lpmodel.program import Program
 
 # Entries below this share of the largest are dropped, if the ray holds without them.

@@ -8,20 +8,19 @@ from operator import attrgetter
 
 import numpy as np
 
-from ipm.arrays import Floats, Indices
-from ipm.result import Status
-from lpmodel.algebra.text import SHOWN, number_text
+from ipm.core.arrays import Floats, Indices
+from ipm.core.convex_parts import ConvexParts, SmoothFunction
+from ipm.core.result import Result, Status, is_proved
+from ipm.engine import NO_VERDICT
+from lpmodel.algebra.numbers.text import SHOWN, number_text
 from lpmodel.analysis.auxiliary import share_of, solve_by, within
-from lpmodel.analysis.conflict import Conflict, find_conflict
-from lpmodel.analysis.convex_conflict import find_convex_conflict
+from lpmodel.analysis.convex_iis import find_convex_iis
 from lpmodel.analysis.direction import convex_ray, sparse_ray
+from lpmodel.analysis.iis import IIS, find_iis
 from lpmodel.analysis.repair import Change, Repair, smallest_repair
 from lpmodel.analysis.requirements import Requirements
-from lpmodel.answer import Answer
-from lpmodel.convex_program import ConvexParts, SmoothFunction
 from lpmodel.display.text import DIGITS, LINES, counted, rows_text, status_text
 from lpmodel.program import Program
-from lpmodel.solver.pipeline import NO_VERDICT
 
 # Seconds. A person is waiting, and a conflict that is not yet irreducible is still of use.
 TIME_LIMIT = 50.0
@@ -99,81 +98,81 @@ def _as_in_the_matrix(row: int, terms: int | None) -> None:
 
 
 def explain(
-    program: Program, answer: Answer, time_limit: float | None = TIME_LIMIT, written: Written = _as_in_the_matrix
+    program: Program, result: Result, time_limit: float | None = TIME_LIMIT, written: Written = _as_in_the_matrix
 ) -> Explanation:
     """Explain the answer, in about `time_limit` seconds at most; None is no limit. Ctrl-C cuts the search short."""
     return within(
         time_limit,
-        lambda deadline: _explain(program, answer, deadline, written),
+        lambda deadline: _explain(program, result, deadline, written),
         lambda at_once: replace(at_once, text=f"{at_once.text}\nThe explanation was interrupted."),
     )
 
 
-def _explain(program: Program, answer: Answer, deadline: float, written: Written) -> Explanation:
-    if program.convex is not None and answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return _explain_convex(program, program.convex, answer, deadline, written)
-    if answer.status == Status.INFEASIBLE:
-        return _explain_infeasible(program, answer, deadline, written)
-    if answer.status == Status.UNBOUNDED:
-        ray = sparse_ray(program.minimization(), answer.ray, deadline, program.helper_columns)
-        return _describe_ray(program, answer, answer.ray if ray is None and answer.is_proved else ray)
-    if answer.status == Status.OPTIMAL:
+def _explain(program: Program, result: Result, deadline: float, written: Written) -> Explanation:
+    if program.convex is not None and result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+        return _explain_convex(program, program.convex, result, deadline, written)
+    if result.status == Status.INFEASIBLE:
+        return _explain_infeasible(program, result, deadline, written)
+    if result.status == Status.UNBOUNDED:
+        ray = sparse_ray(program.minimization(), result.ray, deadline, program.helper_columns)
+        return _describe_ray(program, result, result.ray if ray is None and is_proved(result) else ray)
+    if result.status == Status.OPTIMAL:
         remark = "There is an optimum, so nothing is in conflict and nothing grows without limit."
-    elif answer.status == Status.NUMERICAL_TROUBLE:
+    elif result.status == Status.NUMERICAL_TROUBLE:
         remark = NO_VERDICT
     else:
         remark = "The solve stopped before a verdict, so there may well be an optimum. Let it run to its end."
-    lines = dict.fromkeys([status_text(program.name, answer), remark, answer.message])  # the message may be the remark
-    return Explanation(answer.status, "\n".join(filter(None, lines)))
+    lines = dict.fromkeys([status_text(program.name, result), remark, result.message])  # the message may be the remark
+    return Explanation(result.status, "\n".join(filter(None, lines)))
 
 
 def _explain_convex(
-    program: Program, convex: ConvexParts, answer: Answer, deadline: float, written: Written
+    program: Program, convex: ConvexParts, result: Result, deadline: float, written: Written
 ) -> Explanation:
     """A conflict is sought among the linear constraints first."""
-    if answer.status == Status.UNBOUNDED:
-        return _describe_ray(program, answer, convex_ray(program, convex, answer.ray, deadline))
+    if result.status == Status.UNBOUNDED:
+        return _describe_ray(program, result, convex_ray(program, convex, result.ray, deadline))
     curved = convex.curved_rows(len(program.row_lower))
     lower, upper = np.where(curved, -np.inf, program.row_lower), np.where(curved, np.inf, program.row_upper)
     linear = replace(program, c=np.zeros_like(program.c), row_lower=lower, row_upper=upper, convex=None)
     has_domains = any(isinstance(terms.function, SmoothFunction) for terms in convex.terms)
     verdict = solve_by(deadline, linear.minimization())
     if verdict.status != Status.INFEASIBLE:
-        if conflict := find_convex_conflict(program, convex, deadline):
-            return _describe_conflict(program, answer, conflict, None, written)
+        if conflict := find_convex_iis(program, convex, deadline):
+            return _describe_conflict(program, result, conflict, None, written)
         if time.monotonic() >= deadline:
             return Explanation(
-                answer.status, f"{status_text(program.name, answer)}\nThe search for a conflict was cut short."
+                result.status, f"{status_text(program.name, result)}\nThe search for a conflict was cut short."
             )
         remark = "The search found no conflict among the constraints and bounds."
         remark += " They may leave a logarithm or a root in the objective no point in its domain." * has_domains
-        return Explanation(answer.status, f"{status_text(program.name, answer)}\n{remark}")
+        return Explanation(result.status, f"{status_text(program.name, result)}\n{remark}")
     repairable = not (curved.any() or has_domains or convex.matrix_inequalities)
     return _explain_infeasible(linear, verdict, deadline, written, repairable)
 
 
 def _explain_infeasible(
-    program: Program, answer: Answer, deadline: float, written: Written, repairable: bool = True
+    program: Program, result: Result, deadline: float, written: Written, repairable: bool = True
 ) -> Explanation:
-    conflict = find_conflict(program, answer, share_of(deadline, 0.7))
+    conflict = find_iis(program, result, share_of(deadline, 0.7))
     repair = smallest_repair(program, deadline) if repairable else None
-    return _describe_conflict(program, answer, conflict, repair, written)
+    return _describe_conflict(program, result, conflict, repair, written)
 
 
 def _describe_conflict(
-    program: Program, answer: Answer, conflict: Conflict, repair: Repair | None, written: Written
+    program: Program, result: Result, conflict: IIS, repair: Repair | None, written: Written
 ) -> Explanation:
     members, irreducible = conflict
     rows, kinds = int(members.rows.sum()), KINDS[_bounds_of(members)[1]].tolist()
     lines = [
-        status_text(program.name, answer),
+        status_text(program.name, result),
         _conflict_heading(rows, kinds, irreducible),
         *_listed(_row_lines(members, written, LINES, SHOWN), rows, ".algebra"),
         *_listed(_bound_lines(members, LINES), len(kinds), ".algebra"),
         *(_repair_lines(repair) if repair else []),
     ]
     changes = repair.changes if repair else []
-    return Explanation(answer.status, "\n".join(lines), irreducible, changes, _members=members, _written=written)
+    return Explanation(result.status, "\n".join(lines), irreducible, changes, _members=members, _written=written)
 
 
 def _names(names: Sequence[str], positions: Indices) -> list[str]:
@@ -242,10 +241,10 @@ def _repair_lines(repair: Repair) -> list[str]:
     return [heading, *_listed(lines, len(repair.changes), ".repair")]
 
 
-def _describe_ray(program: Program, answer: Answer, ray: Floats | None) -> Explanation:
-    heading = status_text(program.name, answer)
+def _describe_ray(program: Program, result: Result, ray: Floats | None) -> Explanation:
+    heading = status_text(program.name, result)
     if ray is None:
-        return Explanation(answer.status, f"{heading}\nThe objective improves without limit, in a direction not found.")
+        return Explanation(result.status, f"{heading}\nThe objective improves without limit, in a direction not found.")
     width = len(ray) - program.helper_columns
     ray = ray / (np.abs(ray[:width]).max(initial=0) or 1.0)
     moving = np.flatnonzero(ray[:width])
@@ -262,7 +261,7 @@ def _describe_ray(program: Program, answer: Answer, ray: Floats | None) -> Expla
         *_listed(moves, len(moving), ".direction"),
         "A limit on it is missing, or a sign or the sense of the objective is wrong.",
     ]
-    return Explanation(answer.status, "\n".join(lines), _program=program, _ray=ray[:width])
+    return Explanation(result.status, "\n".join(lines), _program=program, _ray=ray[:width])
 
 
 def _listed(lines: list[str], total: int, home: str) -> list[str]:

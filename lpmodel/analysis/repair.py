@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import eye_array, hstack
 
-from ipm.result import Status
+from ipm.core.result import Status
 from lpmodel.analysis.auxiliary import form_with, solve_by
 from lpmodel.program import Program
 
@@ -38,12 +38,12 @@ def smallest_repair(program: Program, deadline: float) -> Repair:
         (lower, upper),
         (np.r_[program.lower, np.zeros(count)], np.r_[program.upper, np.full(count, np.inf)]),
     )
-    answer = solve_by(deadline, elastic, np.r_[program.integer != 0, np.zeros(count, bool)])
-    if answer.x is None or (answer.status != Status.OPTIMAL and not program.integer.any()):
-        return Repair(answer.status, [])
+    result = solve_by(deadline, elastic, np.r_[program.integer != 0, np.zeros(count, bool)])
+    if result.x is None or (result.status != Status.OPTIMAL and not program.integer.any()):
+        return Repair(result.status, [])
     stretched = program.row_lower > program.row_upper
-    stretched[np.r_[below, above][answer.x[n:] > 0]] = True
-    activity, changes = program.A @ answer.x[:n], []
+    stretched[np.r_[below, above][result.x[n:] > 0]] = True
+    activity, changes = program.A @ result.x[:n], []
     for i in np.flatnonzero(stretched).tolist():
         missed = [
             side
@@ -51,4 +51,4 @@ def smallest_repair(program: Program, deadline: float) -> Repair:
             if sign * (side - activity[i]) > 0
         ]
         changes += [Change(program.row_names[i], float(side), float(activity[i]) + 0.0) for side in missed]
-    return Repair(answer.status, changes)
+    return Repair(result.status, changes)

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ipm.options import require_one_of
-from ipm.result import Status
-from lpmodel.algebra.axes import Axes
-from lpmodel.algebra.names import Names
-from lpmodel.answer import Answer
+from ipm.core.options import require_one_of
+from ipm.core.result import Result, Status
+from lpmodel.algebra.labels.axes import Axes
+from lpmodel.algebra.storage.names import Names
 from lpmodel.display.text import LINES, search_text, status_text, table_text
 from lpmodel.program import Program
 
@@ -47,7 +46,7 @@ class Report:
 
     def _write_page(self, path: Any, notes: list[str], tables: Any) -> None:
         from lpmodel.display.html import page
-        from lpmodel.formats.opening import replacing
+        from lpmodel.files.opening import replacing
 
         content = page(notes, tables)
         with replacing(os.fspath(path)) as stream:
@@ -68,7 +67,7 @@ class SolutionReport(Report):
     """The part of `Solution` that lays out the whole answer."""
 
     _program: Program
-    _answer: Answer
+    _result: Result
     _columns: Names
     _rows: Names
     _sides: tuple[np.ndarray, np.ndarray]  # of the rows as they were written
@@ -83,29 +82,29 @@ class SolutionReport(Report):
 
     @property
     def _readable(self) -> bool:
-        return self._answer.status == Status.OPTIMAL or self._unfinished
+        return self._result.status == Status.OPTIMAL or self._unfinished
 
     def to_dict(self) -> dict[str, Any]:
         """`status`, `objective`, and `values` and `duals` by name, ready for JSON. What there is not is None."""
-        x, y = (self._answer.x, self._answer.y) if self._readable else (None, None)
+        x, y = (self._result.x, self._result.y) if self._readable else (None, None)
         values, duals = (
             None if part is None else dict(zip(islice(names, names.written), part.tolist(), strict=False))
             for names, part in ((self._columns, x), (self._rows, y))
         )
-        objective = self._answer.objective if self._readable else None
-        return {"status": str(self._answer.status), "objective": objective, "values": values, "duals": duals}
+        objective = self._result.objective if self._readable else None
+        return {"status": str(self._result.status), "objective": objective, "values": values, "duals": duals}
 
     def write(self, path: Any) -> None:
         """Save the summary and both tables as .csv, .tsv, .xlsx or .json, or as a page, .html."""
-        from lpmodel.formats import write_tables
+        from lpmodel.tables.writer import write_tables
 
-        answer = self._answer
+        result = self._result
         if str(path).lower().endswith(".html"):
             return self._write_page(path, self._notes(), self._tables() if self._readable else {})
-        summary: list[Any] = [("model", self._program.name), ("status", str(answer.status))]
+        summary: list[Any] = [("model", self._program.name), ("status", str(result.status))]
         tables: dict[str, Any] = {"summary": (["name", "value"], summary)}
         if self._readable:
-            summary.append(("objective", (answer.exact or answer).objective))
+            summary.append(("objective", (result.exact or result).objective))
             tables |= {title: (["name", *header[1:]], rows) for title, (header, rows) in self._tables().items()}
         write_tables(path, tables)
 
@@ -120,7 +119,7 @@ class SolutionReport(Report):
         from lpmodel.display.resources import resources
 
         written = replace(self._program, row_lower=self._sides[0], row_upper=self._sides[1])
-        return resources(written, self._table_columns()[1]["value"], self._answer.y, rows)
+        return resources(written, self._table_columns()[1]["value"], self._result.y, rows)
 
     def _write_page(self, path: Any, notes: list[str], tables: Any) -> None:
         from lpmodel.display.resources import resource_table
@@ -129,9 +128,9 @@ class SolutionReport(Report):
         super()._write_page(path, notes, {**use, **tables})
 
     def _notes(self) -> list[str]:
-        answer = self._answer
-        notes = status_text(self._program.name, answer), search_text(answer), MEANINGS.get(answer.status)
-        return [note for note in (*notes, answer.message) if note]
+        result = self._result
+        notes = status_text(self._program.name, result), search_text(result), MEANINGS.get(result.status)
+        return [note for note in (*notes, result.message) if note]
 
     def _tables(self, limit: int | None = None) -> Tables:
         tables = {}
@@ -143,7 +142,7 @@ class SolutionReport(Report):
         return tables
 
     def _preview(self) -> tuple[list[str], Tables, tuple[int, int]]:
-        has_plan = self._readable or (self._answer.nodes is not None and self._answer.x is not None)
+        has_plan = self._readable or (self._result.is_integer and self._result.x is not None)
         tables = self._as_it_stands()._tables(LINES) if has_plan else {}
         return self._notes(), tables, (self._columns.written, self._rows.written)
 
@@ -156,4 +155,4 @@ class SolutionReport(Report):
         return twin
 
     def __repr__(self) -> str:
-        return f"<Solution of {status_text(self._program.name, self._answer)}>"
+        return f"<Solution of {status_text(self._program.name, self._result)}>"

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipm.arrays import Flags, Floats, Indices
-from ipm.general import GeneralForm
+from ipm.core.arrays import Flags, Floats, Indices
+from ipm.core.form import GeneralForm
 from lpmodel.analysis.auxiliary import form_with
 from lpmodel.program import Program
 

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipm.arrays import Floats, Indices
-from ipm.result import Status
-from ipm.vertex import Ranging
+from ipm.core.arrays import Floats, Indices
+from ipm.core.result import Result, Status
+from ipm.engine import Ranging
 from lpmodel.analysis.report import Report, Tables
-from lpmodel.answer import Answer
 from lpmodel.display.text import LINES, status_text
 from lpmodel.errors import NoSolutionError
 from lpmodel.program import Program
@@ -67,7 +66,7 @@ class Sensitivity(Report):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the tables, in the format that the suffix names: .xlsx, .json, .csv, .tsv or .html."""
-        from lpmodel.formats import write_tables
+        from lpmodel.tables.writer import write_tables
 
         if str(path).lower().endswith(".html"):
             return self._write_page(path, self._notes(), self._tables())
@@ -95,32 +94,32 @@ def _table(kind: str, fields: Sequence[str], lines: Iterable[Any]) -> tuple[list
 class Ranges:
     """The ranges of one answer, in the user's sense. The basis is factored once, and a range is found on demand."""
 
-    def __init__(self, program: Program, answer: Answer) -> None:
-        if answer.status != Status.OPTIMAL:
-            remedy = " s.explain() says why." if answer.status in (Status.INFEASIBLE, Status.UNBOUNDED) else ""
+    def __init__(self, program: Program, result: Result) -> None:
+        if result.status != Status.OPTIMAL:
+            remedy = " s.explain() says why." if result.status in (Status.INFEASIBLE, Status.UNBOUNDED) else ""
             raise NoSolutionError(
-                f"Ranges need an optimum, and the solve ended with the status {answer.status}.{remedy}"
+                f"Ranges need an optimum, and the solve ended with the status {result.status}.{remedy}"
             )
         if program.convex is not None:
             raise NoSolutionError(
                 "Ranges need a linear model: with convex terms the duals move with any change. "
                 "Change the number and solve again."
             )
-        if answer.y is None:
+        if result.y is None:
             raise NoSolutionError(
                 "A model with integer variables has no ranges. Fix those variables at their values and solve with "
                 "relax=True, or change the number and solve again."
             )
-        if answer.basis is None:
+        if result.basis is None:
             raise NoSolutionError(
                 "Ranges belong to a vertex, and this is an interior point. Solve with crossover=True."
             )
-        self.program, self.answer, self.basis = program, answer, answer.basis
-        self._ranging = Ranging(program.minimization(), answer.basis)
+        self.program, self.result, self.basis = program, result, result.basis
+        self._ranging = Ranging(program.minimization(), result.basis)
         self._lock = threading.Lock()  # a `Ranging` serves one thread at a time
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Ranges, (self.program, self.answer)
+        return Ranges, (self.program, self.result)
 
     def of_rows(self, rows: Indices | Sequence[int]) -> Floats:
         """(low, high) of the right side of each row, as a k by 2 array."""
@@ -134,7 +133,7 @@ class Ranges:
 
     def report(self, activities: Floats, slacks: Floats) -> Sensitivity:
         """The whole report, given the value and slack of each row that the user wrote."""
-        program, answer = self.program, self.answer
+        program, result = self.program, self.result
         m, n = len(program.row_lower) - program.helper_rows, len(program.c) - program.helper_columns
         with self._lock:
             costs, sides = self._in_users_sense(self._ranging.cost_ranges()), self._ranging.rhs_ranges()
@@ -142,11 +141,11 @@ class Ranges:
             other_duals = self._ranging.has_other_duals(time.monotonic() + UNIQUENESS_SECONDS, among=m)
         lower, upper = program.row_lower[:m], program.row_upper[:m]
         rhs = np.where(upper - activities <= activities - lower, upper, lower)
-        x, y, z = (np.asarray(part, float) for part in (answer.x, answer.y, answer.z))
+        x, y, z = (np.asarray(part, float) for part in (result.x, result.y, result.z))
         variables = np.column_stack([x, z, program.c, costs])[:n].tolist()
         constraints = np.column_stack([activities, slacks, y[:m], rhs, sides[:m]]).astype(float).tolist()
         return Sensitivity(
-            status_text(program.name, answer),
+            status_text(program.name, result),
             dict(zip(program.variable_names, map(VariableRange._make, variables), strict=False)),
             dict(zip(program.row_names, map(ConstraintRange._make, constraints), strict=False)),
             other_optima,

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from lpmodel.applications.inputs import finite, is_remark
 from lpmodel.applications.roles import CAPACITY, COST, DEMAND, Columns, is_named, plays
 from lpmodel.errors import InvalidValueError, ModelWarning, UnknownNameError
-from lpmodel.formats.opening import quoted
-from lpmodel.formats.table import Table, listing
+from lpmodel.files.opening import quoted
+from lpmodel.tables.table import Table, listing
 
 OUTPUT = ("total output", "gross output", "output", "production", "total production", "total outlays")
 TOTAL = (*OUTPUT, "total", "total use", "total sales", "sum")

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ipm.arrays import Floats
-from lpmodel.algebra.values import Values
+from ipm.core.arrays import Floats
+from lpmodel.algebra.labels.values import Values
 from lpmodel.applications.inputs import as_table, finite, labelled
 from lpmodel.applications.periods import is_now, number_of, times
 from lpmodel.applications.roles import is_named, lone_column, numbers_of, plays, words_of
 from lpmodel.errors import InvalidValueError, UnknownNameError
-from lpmodel.formats.cells import folded
-from lpmodel.formats.opening import quoted
-from lpmodel.formats.table import Table, listing
+from lpmodel.files.opening import quoted
 from lpmodel.model import Model
+from lpmodel.tables.cells import folded
+from lpmodel.tables.table import Table, listing
 
 BUDGET = ("budget", "budgets", "limit", "available", "capital", "funds", "capital available", "available capital")
 NPV = ("npv", "net present value")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.functions import between
+from lpmodel.algebra.expressions.functions import between
 from lpmodel.applications.inputs import as_table, finite, labelled, matched
 from lpmodel.applications.roles import (
     AT_LEAST,
@@ -20,10 +20,10 @@ from lpmodel.applications.roles import (
     with_column,
     words_of,
 )
-from lpmodel.formats.opening import quoted
-from lpmodel.formats.table import Table
-from lpmodel.formats.table_reader import without_total
+from lpmodel.files.opening import quoted
 from lpmodel.model import Model
+from lpmodel.tables.reader import without_total
+from lpmodel.tables.table import Table
 
 PRICE = (*COST, "price")
 REQUIRED = (

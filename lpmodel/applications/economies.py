@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from ipm.arrays import Floats
-from ipm.linalg.relaxation import gauss_seidel
-from lpmodel.algebra.values import Values
+from ipm.core.arrays import Floats
+from ipm.engine import gauss_seidel
+from lpmodel.algebra.labels.values import Values
 from lpmodel.applications.accounts import Accounts, accounts_of
 from lpmodel.applications.inputs import as_table, finite, is_remark, labelled
 from lpmodel.applications.roles import CAPACITY, COST, DEMAND, Columns, Role, vector
 from lpmodel.errors import InvalidValueError
-from lpmodel.formats.layout import label_of
-from lpmodel.formats.opening import quoted
-from lpmodel.formats.table_reader import without_total
+from lpmodel.files.opening import quoted
 from lpmodel.model import Model
+from lpmodel.tables.layout import label_of
+from lpmodel.tables.reader import without_total
 
 SECTOR = ("sector", "industry")
 RADIUS_TOLERANCE = 1e-9  # closer to 1 than this, rounding decides whether I - A has an inverse

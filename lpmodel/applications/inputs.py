@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from ipm.arrays import Floats
-from lpmodel.algebra import axes
-from lpmodel.algebra.values import Values
+from ipm.core.arrays import Floats
+from lpmodel.algebra.labels import axes
+from lpmodel.algebra.labels.values import Values
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
-from lpmodel.formats.cells import Cell, folded, without_unit
-from lpmodel.formats.opening import quoted
-from lpmodel.formats.table import Axis, Table, listing
-from lpmodel.formats.table_reader import Likely, TableFile, open_table
+from lpmodel.files.opening import quoted
+from lpmodel.tables.cells import Cell, folded, without_unit
+from lpmodel.tables.reader import Likely, TableFile, open_table
+from lpmodel.tables.table import Headings, Table, listing
 
 NUMBER_START = re.compile(r"\W*\w{0,3}\W*\d|#")  # 5 k, DKK 5, or a spreadsheet's #REF!
 LISTS = (list, tuple, np.ndarray)
@@ -40,7 +40,7 @@ def as_table(data: Any, what: str, labels: Sequence[str] = (), heading: str = ""
     for axis in (rows, columns):
         axes.Axis.of(axis, f"the table of {what}")  # labels must differ
     cells = np.frompyfunc(_cell, 1, 1)(cells).reshape(len(rows), len(columns))
-    return Table(f"The table of {what}", Axis(rows), Axis(columns), cells, corner=corner)
+    return Table(f"The table of {what}", Headings(rows), Headings(columns), cells, corner=corner)
 
 
 def _indexed(frame: Any, labels: Sequence[str]) -> Any:

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from lpmodel.applications.roles import is_named, plays
 from lpmodel.errors import ModelWarning
-from lpmodel.formats.cells import folded, is_number, without_unit
-from lpmodel.formats.layout import YEARS, label_of
-from lpmodel.formats.opening import quoted
-from lpmodel.formats.table import Table
+from lpmodel.files.opening import quoted
+from lpmodel.tables.cells import folded, is_number, without_unit
+from lpmodel.tables.layout import YEARS, label_of
+from lpmodel.tables.table import Table
 
 NOW = ("now", "today", "initial", "upfront", "start", "outlay")
 MONTHS = (

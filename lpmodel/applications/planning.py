@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import eye_array
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from lpmodel.applications.inputs import aligned, as_table, finite, is_remark, labelled, matched
 from lpmodel.applications.periods import warn_of_disorder
 from lpmodel.applications.roles import (
@@ -23,8 +23,8 @@ from lpmodel.applications.roles import (
     with_column,
 )
 from lpmodel.errors import InvalidValueError, UnknownNameError
-from lpmodel.formats.table import Table, listing
 from lpmodel.model import Model
+from lpmodel.tables.table import Table, listing
 
 PROFIT = ("profit", "margin", "contribution")
 PRICE = ("price", "selling price", "sales price", "revenue")

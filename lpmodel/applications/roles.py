@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from lpmodel.applications.inputs import LISTS, aligned, as_table, finite, is_remark
 from lpmodel.errors import InvalidValueError, ModelWarning, UnknownNameError
-from lpmodel.formats.cells import folded, without_unit
-from lpmodel.formats.opening import quoted
-from lpmodel.formats.table import Table, listing
-from lpmodel.formats.table_reader import without_total
+from lpmodel.files.opening import quoted
+from lpmodel.tables.cells import folded, without_unit
+from lpmodel.tables.reader import without_total
+from lpmodel.tables.table import Table, listing
 
 # A role is the headings that mean it, the usual one first.
 Role = tuple[str, ...]

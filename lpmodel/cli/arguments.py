@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 import lpmodel
 from lpmodel import applications
 from lpmodel.errors import InvalidValueError
-from lpmodel.formats.table_reader import TableFile
 from lpmodel.model import Model, read
+from lpmodel.tables.reader import TableFile
 
 EXIT_CODES_TEXT = """exit codes:
   0 optimal      2 bad input        3 infeasible          4 unbounded

@@ -5,12 +5,12 @@ import math
 from argparse import Namespace
 from typing import Any
 
-from ipm.result import Status
+from ipm.core.result import Status
 from lpmodel.analysis.sensitivity import Sensitivity
 from lpmodel.cli import terminal
 from lpmodel.display.text import counted, search_text, status_text, table_text
 from lpmodel.errors import Error
-from lpmodel.formats.opening import replacing
+from lpmodel.files.opening import replacing
 from lpmodel.solution import Solution
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".html")
@@ -18,7 +18,7 @@ SHOWN_ROWS = 100
 EXPLAINING_SECONDS = 5.0  # nobody asked for the explanation, so it must not keep them waiting
 
 
-class Report:
+class CommandReport:
     """A solution, with its sensitivity if that was asked for, or with the reason that it has no optimum."""
 
     def __init__(self, solution: Solution, arguments: Namespace) -> None:
@@ -27,8 +27,8 @@ class Report:
         self.explanation = None
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             self.explanation = solution.explain(min(EXPLAINING_SECONDS, arguments.time_limit or math.inf))
-        is_stopped_search = solution.status != Status.OPTIMAL and solution._answer.nodes is not None
-        has_plan = is_stopped_search and self.explanation is None and solution._answer.x is not None
+        is_stopped_search = solution.status != Status.OPTIMAL and solution._result.is_integer
+        has_plan = is_stopped_search and self.explanation is None and solution._result.x is not None
         self.best_plan = solution.best_plan if has_plan else None
 
     def deliver(self) -> None:
@@ -59,7 +59,7 @@ class Report:
 
     def json(self) -> str:
         fields = self.solution.to_dict() | {"message": self.solution.message}
-        if self.solution._answer.nodes is not None:
+        if self.solution._result.is_integer:
             fields |= {"bound": self.solution.bound, "gap": self.solution.gap}
         if self.best_plan is not None:
             fields["best_plan"] = {key: self.best_plan.to_dict()[key] for key in ("objective", "values")}
@@ -84,7 +84,7 @@ class Report:
             head = self.sensitivity._notes()
             tables = [_table_text(header, rows) for header, rows in self.sensitivity._tables().values()]
         else:
-            head = [status_text(solution._program.name, solution._answer), search_text(solution._answer)]
+            head = [status_text(solution._program.name, solution._result), search_text(solution._result)]
             variables, constraints = solution._tables().values()
             tables = [_nonzero_text(*variables), _table_text(*constraints)]
         return "\n\n".join(filter(None, ["\n".join(filter(None, [*head, solution.message])), *tables]))

@@ -7,7 +7,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
-from ipm.result import Status
+from ipm.core.result import Status
 from lpmodel.cli import reporting, terminal
 from lpmodel.cli.arguments import input_paths, parser
 from lpmodel.errors import Error, InvalidValueError
@@ -78,7 +78,7 @@ def _run(arguments: Namespace) -> int:
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}
     with terminal.progress() as callback:
         solution = model.solve(callback=callback, **options)
-    reporting.Report(solution, arguments).deliver()
+    reporting.CommandReport(solution, arguments).deliver()
     return EXIT_CODES[solution.status]
 
 

@@ -1,5 +1,1 @@
-"""From a `Program` to the engine's forms, and back."""
-
-from lpmodel.compiler.compiled import Compiled, compile_program
-
-__all__ = ["Compiled", "compile_program"]
+"""The passes from a model to a `Program`, and from there to the standard forms."""

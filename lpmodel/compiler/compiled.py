@@ -5,19 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ipm.arrays import Floats
-from ipm.forms.bounded import to_bounded
-from ipm.forms.standard import to_standard
-from ipm.forms.step import Chain
-from ipm.general import Point
-from ipm.options import require_one_of
-from ipm.problem import finite_vector
+from ipm.core.arrays import Floats
+from ipm.core.form import Point
+from ipm.core.options import require_one_of
+from ipm.core.problem import finite_vector
+from ipm.core.step import Chain
+from ipm.engine import to_bounded, to_standard
 from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
 
 
 def _to_karmarkar(chain: Chain) -> Chain:
-    from ipm.forms.karmarkar import to_karmarkar
+    from ipm.engine import to_karmarkar
 
     return to_karmarkar(chain)
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from lpmodel.display.charts import new_axes
 from lpmodel.display.html import Share, Tables
 from lpmodel.errors import InvalidValueError

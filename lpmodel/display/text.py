@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ipm.result import Status
-from lpmodel.algebra.text import SHOWN, number_text, relation_text, sum_text
-from lpmodel.answer import Answer
+from ipm.core.result import Result, Status, is_proved
+from lpmodel.algebra.numbers.text import SHOWN, number_text, relation_text, sum_text
 from lpmodel.program import Program
 
 # How many rows or variables are printed before the rest is cut short.
@@ -65,20 +64,20 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def status_text(name: str, answer: Answer) -> str:
-    text = f"{name}: {answer.status}" if name else str(answer.status)
-    if answer.status == Status.OPTIMAL:
-        text += f", objective {number_text((answer.exact or answer).objective, DIGITS + 2)}"
-    return f"{text} (proved in exact arithmetic)" if answer.is_proved else text
+def status_text(name: str, result: Result) -> str:
+    text = f"{name}: {result.status}" if name else str(result.status)
+    if result.status == Status.OPTIMAL:
+        text += f", objective {number_text((result.exact or result).objective, DIGITS + 2)}"
+    return f"{text} (proved in exact arithmetic)" if is_proved(result) else text
 
 
-def search_text(answer: Answer) -> str:
+def search_text(result: Result) -> str:
     """How far a search for whole numbers got; nothing if there was none."""
-    if answer.nodes is None or answer.bound is None or answer.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+    if not result.is_integer or result.bound is None or result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return ""
-    best = "no plan" if answer.objective is None else f"best plan {number_text(answer.objective, DIGITS + 2)}"
-    gap = "" if answer.objective is None or answer.gap is None else f", gap {100 * answer.gap:.3g}%"
-    return f"{best}, bound {number_text(answer.bound, DIGITS + 2)}{gap}, after {counted(answer.nodes, 'node')}"
+    best = "no plan" if result.objective is None else f"best plan {number_text(result.objective, DIGITS + 2)}"
+    gap = "" if result.objective is None or result.gap is None else f", gap {100 * result.gap:.3g}%"
+    return f"{best}, bound {number_text(result.bound, DIGITS + 2)}{gap}, after {counted(result.nodes, 'node')}"
 
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int | None = None) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from lpmodel.algebra.cancelling import net_runs
+from lpmodel.algebra.numbers.cancelling import net_runs
 
 
 def summed(rows: np.ndarray, columns: np.ndarray, values: np.ndarray, shape: tuple[int, int]) -> csr_array | None:

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from typing import TypeVar
 
 from lpmodel.errors import FileFormatError
-from lpmodel.formats.cbf import read_cbf
-from lpmodel.formats.lp import read_lp
-from lpmodel.formats.lp_writer import lp_text
-from lpmodel.formats.mps import read_mps
-from lpmodel.formats.mps_writer import mps_text
+from lpmodel.files.opening import FilePath, file_name, format_suffix, read_source, replacing
+from lpmodel.formats.conic.cbf import read_cbf
+from lpmodel.formats.conic.sdpa import read_sdpa
+from lpmodel.formats.lp.statements import read_lp
+from lpmodel.formats.lp.writer import lp_text
+from lpmodel.formats.mps.sections import read_mps
+from lpmodel.formats.mps.writer import mps_text
 from lpmodel.formats.notes import restored
-from lpmodel.formats.opening import FilePath, file_name, format_suffix, read_source, replacing
 from lpmodel.formats.quadratic import multiplied_out
-from lpmodel.formats.sdpa import read_sdpa
 from lpmodel.program import Program
 
 T = TypeVar("T")

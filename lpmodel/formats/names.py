@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
+from lpmodel.files.naming import unused_name
+
 LONGEST = 240  # bytes: the formats allow 255, and a suffix may follow
 TO_PARENTHESES = str.maketrans("[]", "()")
 
@@ -48,13 +50,3 @@ def distinct_names(names: Sequence[str], mend: Callable[[str], str]) -> list[str
         if new != name:
             mended[k] = unused_name(f"{new}_{k}" if new in taken else new, taken)
     return mended
-
-
-def unused_name(name: str, taken: set[str]) -> str:
-    """The name, with a suffix if it is taken. The result joins `taken`."""
-    candidate, count = name, 1
-    while candidate in taken:
-        count += 1
-        candidate = f"{name}_{count}"
-    taken.add(candidate)
-    return candidate

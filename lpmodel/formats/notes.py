@@ -17,12 +17,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ipm.arrays import Flags, Floats, Indices
-from ipm.general import compressed
-from lpmodel.convex_program import OBJECTIVE, ConvexParts
+from ipm.core.arrays import Flags, Floats, Indices
+from ipm.core.convex_parts import OBJECTIVE, ConvexParts
+from ipm.core.form import compressed
 from lpmodel.errors import FileFormatError
-from lpmodel.formats.names import distinct_names, unused_name
-from lpmodel.formats.opening import Source, quoted
+from lpmodel.files.naming import unused_name
+from lpmodel.files.opening import Source, quoted
+from lpmodel.formats.names import distinct_names
 from lpmodel.formats.quadratic import quadratics_of
 from lpmodel.program import Program
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from ipm.arrays import Floats, Indices
-from ipm.general import compressed
-from lpmodel.convex_program import OBJECTIVE, ConvexParts, Terms
+from ipm.core.arrays import Floats, Indices
+from ipm.core.convex_parts import OBJECTIVE, ConvexParts, CurvedTerms
+from ipm.core.form import compressed
 from lpmodel.errors import FileFormatError
+from lpmodel.files.opening import Source, quoted
 from lpmodel.formats.like_terms import summed
-from lpmodel.formats.opening import Source, quoted
 from lpmodel.program import Program
 
 
@@ -72,7 +72,7 @@ def multiplied_out(program: Program) -> Program:
     )
 
 
-def _first_use(program: Program, terms: Terms) -> str:
+def _first_use(program: Program, terms: CurvedTerms) -> str:
     row = int(terms.rows[0])
     place = "The objective" if row == OBJECTIVE else f"The constraint {quoted(program.row_names[row])}"
     return f"{place} has a term of the kind {getattr(terms.function, 'name', terms.function)!r}"

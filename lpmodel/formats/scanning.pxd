@@ -22,14 +22,14 @@ cdef str decoded(Word word, bint latin)
 cdef double number(Word word) except? -1
 
 @cython.final
-cdef class Numbers:
+cdef class Doubles:
     cdef double* data
     cdef Py_ssize_t size, capacity
     cdef int append(self, double value) except -1
     cdef object array(self)
 
 @cython.final
-cdef class Names:
+cdef class NameTable:
     cdef Slot* slots
     cdef size_t mask
     cdef unsigned long long seed

@@ -102,7 +102,7 @@ def _exponent(at: cython.p_const_char, end: cython.p_const_char) -> cython.doubl
 
 @cython.final
 @cython.cclass
-class Numbers:
+class Doubles:
     """A growing array of doubles, which also hold indices exactly."""
 
     def __dealloc__(self) -> None:
@@ -128,7 +128,7 @@ class Numbers:
 
 @cython.final
 @cython.cclass
-class Names:
+class NameTable:
     """Names numbered in order of arrival, in a hash table with linear probing. A look-up makes no Python object."""
 
     def __init__(self, latin: cython.bint) -> None:

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ipm.arrays import Flags, Floats
+from ipm.core.arrays import Flags, Floats
 
 Texts: TypeAlias = np.ndarray  # of str objects
 

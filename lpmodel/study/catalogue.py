@@ -1,6 +1,6 @@
 """`lp.methods`."""
 
-from ipm.methods.table import METHODS
+from ipm.engine import METHODS
 from lpmodel.display.text import table_text
 
 

@@ -4,12 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 from typing import Any
 
-from ipm.methods.driver import check_choices
-from ipm.methods.table import METHODS
-from ipm.methods.watch import Watch
-from ipm.options import Options
-from ipm.result import Status
-from lpmodel.algebra.text import number_text
+from ipm.core.options import Options
+from ipm.core.result import Status
+from ipm.engine import METHODS, check_choices
+from lpmodel.algebra.numbers.text import number_text
 from lpmodel.display.charts import pyplot
 from lpmodel.display.text import table_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
@@ -92,7 +90,7 @@ def compare(model: Any, methods: Any = None, **options: Any) -> Comparison:
     runs = {label: {"crossover": False, **options, **own, "trace": True} for label, own in _runs(methods).items()}
     for run in runs.values():  # so that a slip in the last is found before the first has run
         engine = {name: value for name, value in run.items() if name in Options.__dataclass_fields__}
-        check_choices(Watch(Options.checked(engine)))
+        check_choices(Options.checked(engine))
     return Comparison({label: model.solve(**run) for label, run in runs.items()})
 
 

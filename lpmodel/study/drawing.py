@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ipm.trace import Trace
+from ipm.core.trace import Trace
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.model import Model
 from lpmodel.program import Program

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ipm.arrays import Floats
+from ipm.core.arrays import Floats
 from lpmodel.program import Program
 
 # A point this close to a line, relative to the terms of its equation, is on it.

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ipm.arrays import Floats
-from ipm.methods.centring import central_points
-from ipm.trace import Trace
+from ipm.core.arrays import Floats
+from ipm.core.trace import Trace
+from ipm.engine import central_points
 from lpmodel import solver
 from lpmodel.display.charts import pyplot
 from lpmodel.errors import InvalidValueError
@@ -46,21 +46,21 @@ def plot_region(model: Any, *runs: Any, ellipsoids: bool = False, axes: Any = No
 def draw_region(
     axes: Any, program: Program, traces: dict[str, Trace], ellipsoids: bool = False, names_runs: bool = True
 ) -> None:
-    planes, answer = HalfPlanes.of(program), solver.solve(program, relax=True)
+    planes, result = HalfPlanes.of(program), solver.solve(program, relax=True)
     paths = {label: np.array([entry.x for entry in trace], float).reshape(-1, 2) for label, trace in traces.items()}
     low, high = _view(planes, np.vstack([np.empty((0, 2)), *paths.values()]))
     _draw_constraints(axes, planes, low, high)
     _draw_levels(axes, program, low, high)
-    if answer.status == "optimal" and answer.x is not None:
+    if result.status == "optimal" and result.x is not None:
         _draw_central_path(axes, program, float(np.abs(program.c) @ (high - low)))
-        axes.plot(*answer.x, "*", color=INK, markersize=13, zorder=5, label=f"optimum, {answer.objective:.6g}")
+        axes.plot(*result.x, "*", color=INK, markersize=13, zorder=5, label=f"optimum, {result.objective:.6g}")
     for k, (label, path) in enumerate(paths.items()):
         style = look(k, len(path))
         axes.plot(*path.T, label=literal(label) if names_runs else None, zorder=4, **style)
         for outline in map(planes.dikin_ellipse, path if ellipsoids else []):
             if outline is not None:
                 axes.plot(*outline.T, color=style["color"], linewidth=0.7, alpha=0.55, zorder=3)
-    title = program.name if answer.status == "optimal" else f"{program.name}: {answer.status}"
+    title = program.name if result.status == "optimal" else f"{program.name}: {result.status}"
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), title=literal(title))
     axes.set(xlabel=literal(program.variable_names[0]), ylabel=literal(program.variable_names[1]))
     axes.spines[["top", "right"]].set_visible(False)

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ipm.linalg.filling import fill
-from ipm.problem import Problem
-from lpmodel.compiler import compile_program
+from ipm.core.problem import Problem
+from ipm.engine import fill
+from lpmodel.compiler.compiled import compile_program
 from lpmodel.display.charts import pyplot
 from lpmodel.errors import InvalidValueError
 from lpmodel.study.drawing import COLOURS, linear_program

@@ -27,11 +27,12 @@ import scipy.sparse  # noqa: F401  (loaded first, so that it is not instrumented
 
 with atheris.instrument_imports(include=["lpmodel.formats"]):
     from lpmodel.errors import FileFormatError
-    from lpmodel.formats import read_program, read_table, write_program
-    from lpmodel.formats.lp_reader import LpReader
-    from lpmodel.formats.mps_reader import MpsReader
-    from lpmodel.formats.opening import Source
+    from lpmodel.files.opening import Source
+    from lpmodel.formats import read_program, write_program
+    from lpmodel.formats.lp.reader import LpReader
+    from lpmodel.formats.mps.reader import MpsReader
     from lpmodel.formats.quadratic import quadratics_of
+    from lpmodel.tables.reader import read_table
 
 WHOLE_WAY_EVERY = 20  # the other inputs meet the kernel alone, which is a hundred times as fast
 

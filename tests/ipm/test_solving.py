@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 
 import ipm
+from ipm.core.step import Chain
 from ipm.forms.bounded import to_bounded
-from ipm.forms.step import Chain
 from tests.support.highs import verdict
 from tests.support.programs import assert_verdict
 from tests.support.random_forms import random_form

@@ -13,7 +13,7 @@ from itertools import permutations, product
 import numpy as np
 
 import lpmodel as lp
-from ipm.integer.audit import audited
+from ipm.mip.audit import audited
 
 CENT = Fraction(1, 100)
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import sparse
 
 import lpmodel as lp
-from ipm.certificates import checked_farkas, checked_ray
-from lpmodel.solver import doubt
+from ipm.linear import doubt
+from ipm.verify.certificates import checked_farkas, checked_ray
 from tests.planning.linear import FAMILIES, fault_of, model_of
 from tests.support.programs import assert_farkas
 from tests.support.reducible_forms import form_of
@@ -152,7 +152,7 @@ def test_a_row_that_cannot_be_met_needs_no_iteration(impossible):
     m.maximize(x.sum())
     s = m.solve()
     assert (s.status, s.iterations) == ("infeasible", 0)
-    assert_farkas(m._program().minimization(), s._answer.farkas)
+    assert_farkas(m._program().minimization(), s._result.farkas)
 
 
 def test_an_explanation_spells_out_only_what_is_shown_or_read(monkeypatch):

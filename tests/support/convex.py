@@ -4,7 +4,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from lpmodel.convex_program import OBJECTIVE, ConvexParts, MatrixInequality, Terms
+from ipm.core.convex_parts import OBJECTIVE, ConvexParts, CurvedTerms, MatrixInequality
 from lpmodel.program import Program
 
 INF = np.inf
@@ -26,7 +26,7 @@ def program_of(c, rows=(), lower=-INF, upper=INF, Q=None, quadratics=(), terms=(
 def term(function, F, g=0.0, row=OBJECTIVE, weight=1.0):
     F = sparse.csr_array(np.array(F, float))
     k = F.shape[0]
-    return Terms(function, F, np.full(k, g, float), np.array([0, k]), np.array([row]), np.array([float(weight)]))
+    return CurvedTerms(function, F, np.full(k, g, float), np.array([0, k]), np.array([row]), np.array([float(weight)]))
 
 
 def inequality(constant, matrices):

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array
 
-from ipm.general import GeneralForm, compressed
+from ipm.core.form import GeneralForm, compressed
 
 VERDICTS = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
 

@@ -10,4 +10,4 @@ def program_of(form, integer=False, maximize=False):
     m, n = form.A.shape
     limits = form.row_lower, form.row_upper, form.lower, form.upper
     names = [f"x{j}" for j in range(n)], [f"r{i}" for i in range(m)]
-    return Program(form.c, form.A, *limits, np.full(n, integer, bool), *names, form.offset, maximize)
+    return Program(form.c, form.A, *limits, np.full(n, integer, bool), *names, offset=form.offset, maximize=maximize)

@@ -11,7 +11,7 @@ def program_of(form):
     m, n = form.A.shape
     names = [f"x{j}" for j in range(n)], [f"r{i}" for i in range(m)]
     sides = form.row_lower, form.row_upper, form.lower, form.upper
-    return Program(form.c, form.A, *sides, np.zeros(n, bool), *names, form.offset)
+    return Program(form.c, form.A, *sides, np.zeros(n, bool), *names, offset=form.offset)
 
 
 def assert_farkas(form, y):

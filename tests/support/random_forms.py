@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csc_array
 
-from ipm.general import GeneralForm, compressed
+from ipm.core.form import GeneralForm, compressed
 
 KINDS = ("plain", "degenerate", "rank-deficient", "badly-scaled", "infeasible", "unbounded", "arbitrary")
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csc_array
 
-from ipm.general import GeneralForm, compressed
+from ipm.core.form import GeneralForm, compressed
 
 
 def form_of(c, A, row_lower, row_upper, lower=0.0, upper=np.inf):

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import eye_array, hstack
 from scipy.sparse.linalg import splu
 
-from ipm.general import Basis, Place, Point
+from ipm.core.form import Basis, Place, Point
 from tests.support.conditions import errors
 from tests.support.highs import VERDICTS, load
 

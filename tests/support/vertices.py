@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csc_array
 
-from ipm.general import GeneralForm, Place, compressed
+from ipm.core.form import GeneralForm, Place, compressed
 from tests.support.conditions import assert_optimal, errors
 
 inf = np.inf
@@ -53,8 +53,8 @@ def assert_proved(form, outcome):
         assert_farkas(form, outcome.farkas)
     elif outcome.status == "unbounded":
         assert_ray(form, outcome.ray)
-        assert errors(form, outcome.point.x, outcome.point.y)[0] <= 1e-8
+        assert errors(form, outcome.x, outcome.y)[0] <= 1e-8
     else:
         assert outcome.status == "optimal"
-        assert_optimal(form, outcome.point.x, outcome.point.y, 1e-8)
-        assert_vertex(form, outcome.point)
+        assert_optimal(form, outcome.x, outcome.y, 1e-8)
+        assert_vertex(form, outcome)

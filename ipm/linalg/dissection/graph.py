@@ -8,7 +8,7 @@ import cython
 import numpy as np
 from cython.cimports.ipm.native.pointers import check_compressed, ints
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
 
 NONE = cython.declare(cython.int, -1)
 

@@ -13,7 +13,7 @@ from cython.cimports.ipm.linalg.dissection.heap import Heap, Item, add_to_key, c
 from cython.cimports.ipm.native.pointers import flags, ints, writable
 from cython.cimports.libc.string import memset
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
 
 BETWEEN = cython.declare(cython.int, 2)
 # The graphs of linear programs seldom have even separators, so a side may have this share of the weight,

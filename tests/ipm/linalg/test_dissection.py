@@ -3,7 +3,7 @@ import pytest
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
 from ipm.linalg.dissection.coarsening import matching, twins
 from ipm.linalg.dissection.graph import WeightedGraph
 from ipm.linalg.dissection.nesting import separator_heights

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ipm.errors import InvalidTypeError, InvalidValueError, TooLargeError
+from ipm.core.errors import InvalidTypeError, InvalidValueError, TooLargeError
 from ipm.linalg.ldl import Factor
 from ipm.linalg.symbolic import ORDERINGS, analyse
 from tests.support.symmetric import grid, lower_triangle, random_system

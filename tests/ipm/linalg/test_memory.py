@@ -1,6 +1,6 @@
 import pytest
 
-from ipm.errors import TooLargeError
+from ipm.core.errors import TooLargeError
 from ipm.linalg.memory import available_memory, require_memory
 
 MACHINE = {"proc/meminfo": "MemTotal:  9000 kB\nMemAvailable:   5000 kB\nHugePages_Total: 0\n"}

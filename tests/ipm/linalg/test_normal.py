@@ -4,7 +4,7 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ipm.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError
 from ipm.linalg.normal import NormalProduct
 from ipm.linalg.symbolic import analyse
 from tests.support.symmetric import random_sparse

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.sparse.linalg import splu
 
-from ipm.errors import InvalidTypeError, InvalidValueError
+from ipm.core.errors import InvalidTypeError, InvalidValueError
 from ipm.linalg.symbolic import ORDERINGS, analyse, estimate
 from tests.support.symmetric import grid, lower_triangle, random_system
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import linprog
 
 import ipm
-from ipm.methods.table import METHODS
+from ipm.methods.registry import METHODS
 from tests.support.textbook import centred
 
 pytestmark = pytest.mark.parametrize("seed", range(2))

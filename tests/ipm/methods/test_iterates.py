@@ -8,10 +8,10 @@ import pytest
 import sympy
 
 import ipm
-from ipm.methods.common.problem import StandardProblem
-from ipm.methods.common.projections import Projections
-from ipm.methods.common.rational import EXACT_METHODS
-from ipm.methods.table import METHODS
+from ipm.methods.registry import METHODS
+from ipm.methods.textbook.common.problem import StandardProblem
+from ipm.methods.textbook.common.projections import Projections
+from ipm.methods.textbook.common.rational import EXACT_METHODS
 from ipm.newton.cholesky import SparseCholesky
 from tests.support.textbook import CANONICAL, FOUR_ROWS, SIMPLEX, THREE_ROWS, TWO_ROWS
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ipm
-from ipm.methods.table import METHODS, SPECIAL_OPTIONS
+from ipm.methods.registry import METHODS, SPECIAL_OPTIONS
 from tests.support.textbook import CANONICAL, SIMPLEX, TWO_ROWS
 
 INSIDE = {"x0": [0.5, 0.5, 1, 1], "y0": [-3, -0.5], "z0": [1.5, 1.5, 3, 0.5]}
@@ -135,5 +135,11 @@ def test_the_default_path_imports_no_other_method():
         "m.solve(presolve=False); print(*sys.modules)"
     )
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    unwanted = ("ipm.methods.common", "ipm.methods.primal", "ipm.newton.paired", "ipm.trace", "lpmodel.study")
+    unwanted = (
+        "ipm.methods.textbook.common",
+        "ipm.methods.textbook.primal",
+        "ipm.newton.paired",
+        "ipm.core.trace",
+        "lpmodel.study",
+    )
     assert "ipm.methods.mehrotra" in loaded and not [name for name in loaded if name.startswith(unwanted)]

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from ipm.general import compressed
+from ipm.core.form import compressed
 from ipm.newton.cholesky import SparseCholesky
 
 

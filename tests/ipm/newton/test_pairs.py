@@ -8,8 +8,8 @@ import pytest
 
 import ipm
 import lpmodel as lp
+from ipm.core.options import Options
 from ipm.newton.choice import LINEAR_SOLVERS, SYSTEMS, open_system
-from ipm.options import Options
 from tests.support.data import path_of
 from tests.support.textbook import THREE_ROWS, centred
 

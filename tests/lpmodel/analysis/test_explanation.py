@@ -10,10 +10,9 @@ from scipy.sparse import coo_array, eye_array, hstack
 from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
-from ipm.result import Status
+from ipm.core.convex_parts import OBJECTIVE, ConvexParts
+from ipm.core.result import Result, Status
 from lpmodel.analysis.explanation import explain
-from lpmodel.answer import Answer
-from lpmodel.convex_program import OBJECTIVE, ConvexParts
 from lpmodel.errors import InvalidValueError
 from lpmodel.formats import read_program
 from lpmodel.solver import solve
@@ -168,13 +167,13 @@ def test_the_linear_rows_are_searched_first_and_curved_ones_rule_out_a_repair():
         ([OBJECTIVE], ["r1", "r2"], True),
     ):
         convex = ConvexParts({row: coo_array([[2.0]]) for row in curved})
-        explanation = explain(replace(program, convex=convex), Answer(Status.INFEASIBLE))
+        explanation = explain(replace(program, convex=convex), Result(Status.INFEASIBLE))
         assert (explanation.constraints, bool(explanation.repair)) == (constraints, repaired)
 
 
 def test_a_conflict_is_found_without_a_certificate():
     program = program_of(form_of([1, -3], [[1, -1], [1, 1], [1, -1]], [-INF, 1, 5], [2, INF, INF]))
-    assert explain(program, Answer(Status.INFEASIBLE)).constraints == ["r0", "r2"]
+    assert explain(program, Result(Status.INFEASIBLE)).constraints == ["r0", "r2"]
 
 
 def test_crossed_bounds_are_a_conflict_that_no_right_side_mends():
@@ -204,7 +203,7 @@ def test_a_long_conflict_is_printed_short_and_held_in_full():
 
 def test_out_of_time_the_conflict_holds_but_is_not_called_irreducible():
     program = program_of(form_of([1, 1], [[1, 1], [1, 0], [0, 1]], [9, 0, 0], [INF, 2, 2]))
-    answer = Answer(Status.INFEASIBLE, farkas=np.array([1.0, -1.0, -1.0]))
+    answer = Result(Status.INFEASIBLE, farkas=np.array([1.0, -1.0, -1.0]))
     explanation = explain(program, answer, time_limit=1e-9)
     assert explanation.constraints == ["r0", "r1", "r2"] and not explanation.irreducible
     assert "cut short" in str(explanation) and "time_limit" in str(explanation)
@@ -213,4 +212,4 @@ def test_out_of_time_the_conflict_holds_but_is_not_called_irreducible():
 @pytest.mark.parametrize("limit", [0, np.nan])
 def test_a_bad_time_limit_is_refused(limit):
     with pytest.raises(InvalidValueError, match="time_limit"):
-        explain(program_of(form_of([1], [[1]], 0, 1)), Answer(Status.OPTIMAL), limit)
+        explain(program_of(form_of([1], [[1]], 0, 1)), Result(Status.OPTIMAL), limit)

@@ -9,7 +9,7 @@ from pytest import approx
 
 import lpmodel as lp
 from lpmodel.applications import budget, diet, leontief, leontief_techniques, net_present_values, production
-from lpmodel.formats import read_table
+from lpmodel.tables.reader import read_table
 from tests.support.data import path_of
 from tests.support.highs import verdict
 

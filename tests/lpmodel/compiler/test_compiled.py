@@ -3,8 +3,8 @@ import pytest
 
 import ipm
 import lpmodel as lp
-from ipm.general import GeneralForm
-from lpmodel.compiler import compile_program
+from ipm.core.form import GeneralForm
+from lpmodel.compiler.compiled import compile_program
 from tests.support.conditions import errors
 from tests.support.highs import load, verdict
 from tests.support.programs import program_of

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from lpmodel.errors import FileFormatError, ModelWarning
+from lpmodel.files.opening import Source
 from lpmodel.formats import read_program
-from lpmodel.formats.mps import read_mps
-from lpmodel.formats.opening import Source
+from lpmodel.formats.mps.sections import read_mps
 from tests.support.data import problems
 from tests.support.highs import read_form, verdict
 

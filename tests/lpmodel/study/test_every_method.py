@@ -9,7 +9,7 @@ import pytest
 
 import ipm
 import lpmodel as lp
-from ipm.methods.table import METHODS
+from ipm.methods.registry import METHODS
 from lpmodel.formats import read_program
 from lpmodel.solver import solve
 from tests.support.conditions import assert_optimal

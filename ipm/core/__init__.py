@@ -1,0 +1,1 @@
+"""What every part of the engine shares with its callers: instances, results, options and errors."""

@@ -1,0 +1,86 @@
+"""The general form of a linear program, which presolve, the simplex method and branch and bound work on."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from scipy.sparse import csc_array, sparray
+
+from ipm.core.arrays import Flags, Floats, Indices
+from ipm.core.errors import TooLargeError
+
+_BLANK = vars(csc_array((1, 1)))
+
+
+def compressed(values: Floats, rows: Indices, starts: Indices, shape: tuple[int, int]) -> csc_array:
+    """A CSC matrix over these arrays, with the int32 indices that the kernels take."""
+    if max(len(values), *shape) >= 2**31:
+        raise TooLargeError(f"A {shape[0]} by {shape[1]} matrix with {len(values)} nonzeros is past the limit of 2^31.")
+    parts = (values, rows.astype(np.int32, copy=False), starts.astype(np.int32, copy=False))
+    if "_shape" not in _BLANK or not len(values) == len(rows) == starts[-1] or len(starts) != shape[1] + 1:
+        return csc_array(parts, shape=shape)
+    # SciPy's constructor would take a fifth of a small solve, to repeat checks that the kernels make themselves.
+    matrix = csc_array.__new__(csc_array)
+    vars(matrix).update(_BLANK, _shape=(int(shape[0]), int(shape[1])))
+    matrix.data, matrix.indices, matrix.indptr = parts
+    return matrix
+
+
+def largest_entries(matrix: sparray, empty: float = 1.0) -> Floats:
+    """The largest absolute entry of each column that has any."""
+    columns = csc_array(matrix)
+    largest = np.zeros(columns.shape[1])
+    np.maximum.at(largest, np.repeat(np.arange(len(largest)), np.diff(columns.indptr)), np.abs(columns.data))
+    return np.where(largest > 0, largest, empty)
+
+
+@dataclass(frozen=True, eq=False)
+class GeneralForm:
+    """min c'x + offset  subject to  row_lower <= Ax <= row_upper,  lower <= x <= upper.
+
+    `A` has int32 indices, sorted within each column, with no repeats and no stored zeros. A missing bound is
+    infinite. Nobody writes to these arrays.
+    """
+
+    c: Floats
+    A: csc_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    offset: float = 0.0
+
+    @property
+    def b(self) -> Floats:
+        """The right side of a form whose rows are all equations."""
+        return self.row_lower
+
+
+class Place(IntEnum):
+    """Where a basis puts a variable, or the activity of a row."""
+
+    BASIC = 0
+    LOWER = 1
+    UPPER = 2
+    ZERO = 3  # nonbasic and free
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """A `Place` (int8) for each column and each row. As many are basic as there are rows."""
+
+    columns: Flags
+    rows: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A primal and dual point of a `GeneralForm`, with reduced costs z = c - A'y.
+
+    y[i] is positive where row i presses on its lower side and negative on its upper side; z likewise.
+    """
+
+    x: Floats
+    y: Floats
+    z: Floats
+    basis: Basis | None = None

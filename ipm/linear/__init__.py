@@ -1,0 +1,1 @@
+"""The path of a linear solve, with its fallbacks."""

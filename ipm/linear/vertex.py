@@ -1,0 +1,62 @@
+"""Runs of crossover and of the simplex method, each judged on the user's model."""
+
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+
+from ipm.core.form import Basis, GeneralForm, Point
+from ipm.core.monitor import Monitor
+from ipm.core.result import Result, Status, point_of
+from ipm.core.step import Chain
+from ipm.linalg.threads import blas_threads
+from ipm.simplex.crossover import crossover
+from ipm.simplex.solver import reoptimize
+from ipm.verify.judge import Judge
+
+# A basis with fewer rows has no dense block for which BLAS would start threads.
+THREADED_ROWS = 100
+
+
+def to_vertex(chain: Chain, point: Point, monitor: Monitor) -> Result:
+    """Cross over from a nearly optimal point at the end of the chain, and confirm the basis at its origin."""
+    with _one_blas_thread(chain.form):
+        outcome = crossover(chain.form, point, monitor.deadline)
+        monitor.log(f"crossover: {outcome.iterations:,} pivots")
+        if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+            return Result(outcome.status)
+        if chain.steps:
+            basis = chain.undo(point_of(outcome)).basis if outcome.x is not None else None
+            outcome = reoptimize(chain.origin, basis, monitor.deadline)
+    return _judged(outcome, chain.origin, monitor)
+
+
+def by_simplex(form: GeneralForm, basis: Basis | None, monitor: Monitor) -> Result:
+    """Solve from a basis, or from none. Each pivot counts as an iteration."""
+    limit = monitor.options.max_iterations
+    with _one_blas_thread(form):
+        outcome = reoptimize(
+            form, basis, monitor.deadline, None if limit is None else max(limit - monitor.iterations, 0)
+        )
+    monitor.iterations += outcome.iterations
+    monitor.log(f"simplex: {outcome.iterations:,} pivots")
+    return _judged(outcome, form, monitor)
+
+
+def _one_blas_thread(form: GeneralForm) -> AbstractContextManager[None]:
+    """The bits of a threaded BLAS call depend on the number of threads."""
+    return blas_threads(1) if form.A.shape[0] >= THREADED_ROWS else nullcontext()
+
+
+def _judged(outcome: Result, form: GeneralForm, monitor: Monitor) -> Result:
+    judge, trouble = Judge(Chain(form), monitor.options.tolerance, monitor.deadline), Result(Status.NUMERICAL_TROUBLE)
+    if outcome.farkas is not None:
+        return judge.farkas(outcome.farkas) or trouble
+    if outcome.x is None:
+        return Result(outcome.status)
+    result = judge.point(point_of(outcome))
+    if outcome.ray is not None:
+        is_feasible = result.residuals is not None and result.residuals.primal <= judge.tolerance
+        return (judge.ray(outcome.ray) if is_feasible else None) or trouble
+    if outcome.status is Status.OPTIMAL and result.status is Status.OPTIMAL:
+        # The simplex method's reduced costs are exactly zero on the basis, where c - A'y leaves rounding.
+        return replace(result, z=outcome.z, basis=outcome.basis)
+    return result if outcome.status is Status.OPTIMAL else replace(result, status=outcome.status)

@@ -1,0 +1,1 @@
+"""The sixteen methods of the literature, each one generator for floats and fractions alike."""

@@ -1,0 +1,1 @@
+"""Mixed-integer programs: branch and cut on the dual simplex method."""

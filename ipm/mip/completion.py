@@ -1,0 +1,90 @@
+"""From whole values to a plan: the best continuous values for them, and the check on the user's model."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ipm.core.arrays import Flags, Floats
+from ipm.core.form import Basis, GeneralForm
+from ipm.core.monitor import Monitor
+from ipm.core.result import Result, Status
+from ipm.core.stop import Stop
+from ipm.mip.proof import Prover
+from ipm.mip.subproblem import with_columns, with_rows
+from ipm.mip.sums import ROUNDING, as_meant, sides_left, widened
+from ipm.simplex.solver import reoptimize
+
+# The share of its continuous terms by which the simplex method may leave a row unmet.
+SOLVING = 1e-14
+
+
+class Completion(NamedTuple):
+    plan: Floats | None
+    violation: float = 0.0
+    is_certain: bool = True  # that the plan is the best with these integers, or that there is none
+
+
+class Completer:
+    """The integers leave the problem before it is solved, so nothing can leak past them."""
+
+    def __init__(self, form: GeneralForm, integer: Flags, monitor: Monitor) -> None:
+        self.form, self.integer, self.monitor = form, integer, monitor
+        sums = np.bincount(form.A.indices, np.abs(form.A.data), form.A.shape[0])
+        self.units = np.where(sums > 0, np.minimum(sums, 1.0), 1.0)
+        self.free = ~integer & (form.lower < form.upper)
+        rest = with_columns(form, self.free)
+        self.sizes = abs(rest.A)
+        self.rows = np.bincount(rest.A.indices, minlength=len(sums)) > 0
+        self.rest = with_rows(rest, self.rows)
+        self.basis: Basis | None = None
+
+    def complete(self, candidate: Floats) -> Completion:
+        """Round the integers, and solve for the rest with the sides that the user meant.
+
+        If that gives no plan, the sides get the benefit of their doubt, and the problem is solved for the step from
+        the last point. Its numbers are then small, so that a miss of a cent in a billion is plain to see.
+        """
+        form, free, tolerance = self.form, self.free, self.monitor.options.tolerance
+        x = np.where(self.integer, np.rint(candidate), np.clip(candidate, form.lower, form.upper)) + 0.0
+        outside = np.maximum(form.lower - x, x - form.upper) - 2 * ROUNDING * np.abs(x)
+        sides, doubts = sides_left(form, np.where(free, 0.0, x))
+        miss = float(np.append(self._misses(sides, 2 * doubts)[~self.rows], outside).max(initial=0.0))
+        if not miss <= tolerance:
+            return Completion(None)
+        if not free.any():
+            return Completion(x, miss)
+        origin, sides = np.zeros(len(self.rest.c)), as_meant(sides, doubts)
+        for _ in range(2):
+            problem, outcome = self._solve(sides, origin)
+            if outcome.x is not None:
+                x[free] = np.clip(origin + outcome.x, self.rest.lower, self.rest.upper)
+            sides, doubts = sides_left(form, x)
+            violation = float(self._misses(sides, 2 * doubts + SOLVING * (self.sizes @ np.abs(x[free]))).max(initial=0))
+            if violation <= tolerance and outcome.status is Status.OPTIMAL:
+                return Completion(x, max(violation, miss))
+            origin, sides = x[free], widened(sides, doubts)
+        if violation <= tolerance:
+            return Completion(x, max(violation, miss), is_certain=outcome.status is Status.INFEASIBLE)
+        return Completion(None, is_certain=outcome.farkas is not None and Prover(problem).refutes(outcome.farkas))
+
+    def _misses(self, sides: Floats, doubts: Floats) -> Floats:
+        """By how much zero lies outside the sides that are left. A row's size excuses only its rounding."""
+        lower, upper = widened(sides, doubts)
+        return np.maximum(lower, -upper) / self.units
+
+    def _solve(self, sides: Floats, origin: Floats) -> tuple[GeneralForm, Result]:
+        rest, (lower, upper) = self.rest, sides
+        problem = replace(
+            rest,
+            row_lower=lower[self.rows],
+            row_upper=upper[self.rows],
+            lower=rest.lower - origin,
+            upper=rest.upper - origin,
+        )
+        outcome = reoptimize(problem, self.basis, self.monitor.deadline)
+        if outcome.status in (Status.INTERRUPTED, Status.TIME_LIMIT):
+            raise Stop(outcome.status)
+        if outcome.status is Status.OPTIMAL and outcome.x is not None:
+            self.basis = outcome.basis
+        return problem, outcome

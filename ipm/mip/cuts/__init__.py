@@ -1,0 +1,1 @@
+"""Cutting planes, with a file for each separator."""

@@ -1,0 +1,1 @@
+"""Ways to find an incumbent before the search does."""

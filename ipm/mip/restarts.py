@@ -1,0 +1,84 @@
+"""The path of an integer program: presolve, search, and start afresh whenever the search has fixed much."""
+
+import math
+import time
+from contextlib import nullcontext
+
+import numpy as np
+
+from ipm.core.arrays import Floats
+from ipm.core.form import Basis, GeneralForm
+from ipm.core.monitor import Monitor
+from ipm.core.options import SolveOptions
+from ipm.core.result import Status
+from ipm.core.stop import Stop
+from ipm.linalg.threads import blas_threads
+from ipm.linear.solving import solve_linear
+from ipm.mip.branching import Pseudocosts
+from ipm.mip.effort import QUICK, THOROUGH
+from ipm.mip.incumbent import Incumbent
+from ipm.mip.presolve import tightened, with_whole_bounds
+from ipm.mip.search import Search
+from ipm.mip.subproblem import Subproblem
+from ipm.verify.certificates import bounds_cross
+
+# The bits of a threaded BLAS call depend on the number of threads. A smaller problem, cuts and all, starts none.
+THREADED_SIZE = 50
+# With fewer rows the dual simplex method solves a relaxation about as fast.
+INTERIOR_ROWS = 2000
+
+
+def branch_and_bound(incumbent: Incumbent, presolve: bool = True, start: Floats | None = None) -> Status:
+    """Fill in the record of a problem. UNBOUNDED says only that the relaxation is: there may be no plan at all."""
+    try:
+        with blas_threads(1) if max(incumbent.form.A.shape) > THREADED_SIZE else nullcontext():
+            if start is not None:
+                incumbent.offer(start)
+            _search(incumbent, presolve)
+        status = Status.NUMERICAL_TROUBLE
+    except Stop as stop:
+        status = stop.status
+    except KeyboardInterrupt:
+        status = Status.INTERRUPTED
+    if incumbent.gap <= incumbent.wanted_gap and incumbent.plan is not None:
+        return Status.OPTIMAL
+    return Status.INFEASIBLE if incumbent.bound == math.inf else status
+
+
+def _search(incumbent: Incumbent, presolve: bool) -> None:
+    """A restart computes nothing new: it takes the bounds that hold at the root, and the best plan stays on record."""
+    problem = with_whole_bounds(Subproblem.whole(incumbent.form, incumbent.integer))
+    if incumbent.audit:
+        incumbent.audit.check("rounding bounds and sides", problem)
+    costs, effort = Pseudocosts(len(problem.columns)), QUICK
+    while (smaller := _prepared(problem, incumbent, presolve)) is not None:
+        costs = costs.of(np.searchsorted(problem.columns, smaller.columns))
+        search = Search(smaller, incumbent, costs, effort, _first_basis(smaller.form, incumbent.monitor, presolve))
+        if (rest := search.run(may_shrink=presolve)) is None:
+            return
+        if incumbent.audit:
+            incumbent.audit.check("a restart", rest)
+        problem, effort = rest, THOROUGH if search.nodes >= QUICK.nodes else effort
+    incumbent.report(math.inf, 0)
+
+
+def _prepared(problem: Subproblem, incumbent: Incumbent, presolve: bool) -> Subproblem | None:
+    if not presolve:
+        return None if bounds_cross(problem.form) else problem
+    if (smaller := tightened(problem, incumbent.monitor.deadline, incumbent.audit)) is not None:
+        (m, n), (rows, columns) = problem.form.A.shape, smaller.form.A.shape
+        incumbent.monitor.log(f"presolve: {m:,} rows and {n:,} columns became {rows:,} and {columns:,}")
+    return smaller
+
+
+def _first_basis(form: GeneralForm, monitor: Monitor, presolve: bool) -> Basis | None:
+    """Solve a large relaxation by the interior point method, and any relaxation if the user named a method."""
+    options = monitor.options
+    if form.A.shape[0] < INTERIOR_ROWS and options.method == "mehrotra":
+        return None
+    seconds = max(monitor.deadline - time.monotonic(), 0.0)
+    plain = SolveOptions(method=options.method, time_limit=seconds, threads=options.threads, presolve=presolve)
+    result = solve_linear(form, plain, Monitor(plain))
+    if result.status is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    return result.basis

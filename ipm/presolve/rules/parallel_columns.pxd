@@ -1,0 +1,4 @@
+from ipm.presolve.workspace cimport Workspace
+from ipm.presolve.twins cimport Twins
+
+cdef void merge_parallel_columns(Workspace work, Twins twins) noexcept nogil

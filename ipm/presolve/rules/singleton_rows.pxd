@@ -1,0 +1,3 @@
+from ipm.presolve.workspace cimport Workspace
+
+cdef void turn_into_bounds(Workspace work, int i) noexcept nogil

@@ -1,0 +1,18 @@
+cimport cython
+
+from ipm.presolve.layout cimport Line
+
+cdef struct Slot:
+    unsigned int check
+    int line
+
+@cython.final
+cdef class Twins:
+    cdef Slot* slots
+    cdef size_t size
+    cdef double* dense
+    cdef void clear(self, int lines) noexcept nogil
+    cdef unsigned long long key(self, Line* line) noexcept nogil
+    cdef unsigned long long key_with_cost(self, Line* line, unsigned long long key) noexcept nogil
+    cdef int* slot(self, unsigned long long key) noexcept nogil
+    cdef double ratio(self, Line* line, Line* other) noexcept nogil

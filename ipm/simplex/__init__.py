@@ -1,0 +1,1 @@
+"""Vertices: the primal and dual simplex methods, crossover from an interior point, and ranging."""

@@ -1,0 +1,1 @@
+"""The LU factors of a basis."""

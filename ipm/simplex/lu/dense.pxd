@@ -1,0 +1,3 @@
+from ipm.simplex.lu.active cimport Active, Steps
+
+cdef bint finish_dense(Active active, Steps steps, double least_pivot) noexcept nogil

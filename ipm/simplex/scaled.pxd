@@ -1,0 +1,24 @@
+cimport cython
+from ipm.simplex.storage cimport Owner
+
+@cython.final
+cdef class Scaled(Owner):
+    cdef int m, n, total
+    cdef bint has_rows
+    cdef double offset, cost_scale
+    cdef int* start
+    cdef int* index
+    cdef double* value
+    cdef int* row_start
+    cdef int* row_index
+    cdef double* row_value
+    cdef double* scale
+    cdef double* cost
+    cdef double* lower
+    cdef double* upper
+    cdef void equilibrate(self, double* low, double* high) noexcept nogil
+    cdef void balance(self, double* low, double* high, bint geometric) noexcept nogil
+    cdef void load_bounds(self, int first, int count, const double* lower, const double* upper) noexcept nogil
+    cdef void magnify_bounds(self) noexcept nogil
+    cdef void load_costs(self, const double* c) noexcept nogil
+    cdef void index_rows(self) noexcept nogil

@@ -1,0 +1,145 @@
+# cython: infer_types=True
+"""Memory for the kernels of this package: owned arrays, sparse vectors and growing lists of entries."""
+
+import cython
+from cython import double, p_const_double, p_const_int, p_double, p_int
+from cython.cimports.libc.limits import INT_MAX
+from cython.cimports.libc.stdlib import calloc, free, realloc
+from cython.cimports.libc.string import memset
+
+# Stands for a sum that cancelled, so that a listed entry is never zero and is never listed twice.
+CANCELLED = cython.declare(double, 1e-200)
+
+
+@cython.cclass
+class Owner:
+    """An object whose zeroed arrays are freed with it. Each block begins with the address of the one before."""
+
+    def allocate(self, count: cython.Py_ssize_t, width: cython.Py_ssize_t) -> cython.p_void:
+        block = cython.cast(cython.pp_void, calloc(count * width + 32, 1))
+        if not block:
+            raise MemoryError(f"The simplex method could not allocate {count * width} bytes.")
+        block[0] = self.blocks
+        self.blocks: cython.pp_void = block
+        return block + 2
+
+    def new_doubles(self, count: cython.Py_ssize_t) -> p_double:
+        return cython.cast(p_double, self.allocate(count, cython.sizeof(double)))
+
+    def new_ints(self, count: cython.Py_ssize_t) -> p_int:
+        return cython.cast(p_int, self.allocate(count, cython.sizeof(cython.int)))
+
+    def new_flags(self, count: cython.Py_ssize_t) -> cython.p_schar:
+        return cython.cast(cython.p_schar, self.allocate(count, 1))
+
+    def __dealloc__(self) -> None:
+        while self.blocks:
+            block = self.blocks
+            self.blocks = cython.cast(cython.pp_void, block[0])
+            free(block)
+
+
+@cython.final
+@cython.cclass
+class SparseVector(Owner):
+    """A full array `value`, with the places of its `count` nonzeros listed in `index`."""
+
+    def __init__(self, size: cython.int) -> None:
+        self.count = 0
+        self.index = self.new_ints(size + 1)
+        self.value = self.new_doubles(size)
+
+    def clear(self) -> cython.void:
+        index, value = self.index, self.value
+        for k in range(self.count):
+            value[index[k]] = 0.0
+        self.count = 0
+
+    def put(self, i: cython.int, value: double) -> cython.void:
+        """Set an entry that is zero so far."""
+        if value != 0.0:
+            self.index[self.count] = i
+            self.value[i] = value
+            self.count += 1
+
+    def add(self, factor: double, index: p_const_int, value: p_const_double, count: cython.int) -> cython.void:
+        """Add a multiple of a packed vector."""
+        listed, full = self.index, self.value
+        size: cython.int = self.count
+        for k in range(count):
+            i: cython.int = index[k]
+            listed[size] = i
+            size += full[i] == 0.0
+            total: double = full[i] + factor * value[k]
+            full[i] = total if total != 0.0 else CANCELLED
+        self.count = size
+
+    def assign(self, index: p_const_int, full: p_const_double, count: cython.int) -> cython.void:
+        """Become a copy of another vector, given by its fields."""
+        self.clear()
+        for k in range(count):
+            self.index[k] = index[k]
+            self.value[index[k]] = full[index[k]]
+        self.count = count
+
+    def squared_norm(self) -> double:
+        total = 0.0
+        for k in range(self.count):
+            total += self.value[self.index[k]] * self.value[self.index[k]]
+        return total
+
+
+@cython.final
+@cython.cclass
+class Entries:
+    """A list of (index, value) that can grow without the GIL."""
+
+    def __init__(self) -> None:
+        self.size = 0
+
+    def reserve(self, extra: cython.Py_ssize_t) -> cython.bint:
+        """Make room for `extra` entries past `size`; false if there is no memory. The arrays may move."""
+        needed: cython.Py_ssize_t = self.size + extra
+        if needed <= self.capacity:
+            return True
+        if needed > INT_MAX:
+            return False
+        needed = min(needed + needed // 2 + 64, INT_MAX)
+        index = cython.cast(p_int, realloc(self.index, needed * cython.sizeof(cython.int)))
+        if not index:
+            return False
+        self.index: p_int = index
+        value = cython.cast(p_double, realloc(self.value, needed * cython.sizeof(double)))
+        if not value:
+            return False
+        self.value: p_double = value
+        self.capacity: cython.int = needed
+        return True
+
+    def __dealloc__(self) -> None:
+        free(self.index)
+        free(self.value)
+
+
+def transpose(
+    major: cython.int,
+    minor: cython.int,
+    start: p_const_int,
+    index: p_const_int,
+    value: p_const_double,
+    new_start: p_int,
+    new_index: p_int,
+    new_value: p_double,
+) -> cython.void:
+    """Transpose a compressed matrix of `major` lines. `new_start` has room for minor + 2 entries."""
+    memset(new_start, 0, (minor + 2) * cython.sizeof(cython.int))
+    for k in range(start[major]):
+        new_start[index[k] + 2] += 1
+    for i in range(minor):
+        new_start[i + 2] += new_start[i + 1]
+    for j in range(major):
+        for k in range(start[j], start[j + 1]):
+            at = new_start[index[k] + 1]
+            new_start[index[k] + 1] = at + 1
+            new_index[at] = j
+            new_value[at] = value[k]

@@ -1,3 +1,0 @@
-from ipm.vertex.active cimport Active, Steps
-
-cdef bint finish_dense(Active active, Steps steps, double least_pivot) noexcept nogil

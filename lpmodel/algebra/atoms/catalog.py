@@ -1,0 +1,192 @@
+"""Atoms, the functions that a nonlinear expression is a weighted sum of, and the catalog that numbers them."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from lpmodel.algebra.expressions.operations import Linear
+from lpmodel.algebra.numbers.text import SHOWN, sum_text
+from lpmodel.algebra.storage.terms import Terms
+from lpmodel.errors import InvalidValueError
+
+CONVEX, CONCAVE = 1, -1
+# Atoms within atoms are spelled out to this depth, and with this many terms each.
+NESTING_SHOWN, TERMS_SHOWN = 3, 6
+
+
+class Halves(NamedTuple):
+    """A nonlinear expression: its linear half, and the weights of its atoms, whose table is a `Catalog`."""
+
+    plain: Linear
+    weights: Linear
+
+    def text(self, position: int, constant: Any = None, depth: int = 0, limit: int | None = SHOWN) -> str:
+        """One element as algebra, with another constant if one is given."""
+        limit = TERMS_SHOWN if depth else limit
+        names: list[str] = []
+        coefficients: list[float] = []
+        for half in (self.weights, self.plain):
+            terms = half.terms.take(np.array([position])).merged()
+            present = terms.coefficients.floats != 0
+            for k in terms.columns[present][:limit].tolist():
+                names.append(half.table.describe(k, depth) if half is self.weights else half.table.register.name(k))
+            coefficients += terms.coefficients.floats[present].tolist()
+        constant = self.plain.terms.constants.floats[position] if constant is None else constant
+        return sum_text(names, range(len(coefficients)), coefficients, constant, limit)
+
+
+@dataclass(frozen=True, eq=False)
+class Atom:
+    """Elementwise, the largest of some convex pieces, or the least of some concave ones.
+
+    The package `convex` derives the curved atoms, which are other functions of their pieces.
+    """
+
+    is_curved: ClassVar[bool] = False
+    name: str
+    curvature: int
+    pieces: list[Halves]
+    arguments: list[Halves]  # as the user wrote them
+
+    @property
+    def size(self) -> int:
+        return self.pieces[0].plain.terms.size
+
+    def owners(self) -> np.ndarray:
+        """The element that each expression of a piece belongs to."""
+        return np.arange(self.size)
+
+    def values(self, pieces: list[np.ndarray]) -> np.ndarray:
+        """The value of each element, from those of the pieces."""
+        return (np.max if self.curvature == CONVEX else np.min)(pieces, axis=0)
+
+    def is_nonnegative(self) -> bool:
+        """Whether its form alone shows that."""
+        floors = (
+            plain.terms.constants.floats.min(initial=0) >= 0
+            for plain, inner in self.pieces
+            if not len(plain.terms.columns) and not len(inner.terms.columns)
+        )
+        return self.name == "abs" or (self.curvature == CONVEX and any(floors))
+
+    def describe(self, element: int, depth: int) -> str:
+        if depth >= NESTING_SHOWN:
+            return f"{self.name}(...)"
+        shown = [argument.text(element, depth=depth + 1) for argument in self.arguments[:TERMS_SHOWN]]
+        return f"{self.name}({', '.join(shown + ['...'] * (len(self.arguments) > TERMS_SHOWN))})"
+
+
+class Catalog:
+    """Numbers the elements of some atoms. It only grows, so expressions can share one."""
+
+    def __init__(self) -> None:
+        self.atoms: list[Atom] = []
+        self.starts = [0]
+        self.first: dict[Atom, int] = {}
+
+    def enter(self, atom: Atom) -> int:
+        """The number of the atom's first element."""
+        if atom not in self.first:
+            self.first[atom] = self.starts[-1]
+            self.atoms.append(atom)
+            self.starts.append(self.starts[-1] + atom.size)
+        return self.first[atom]
+
+    def places(self, columns: np.ndarray) -> list[int]:
+        """For each element, where its atom is in `atoms`."""
+        if len(columns) > len(self.starts):
+            return (np.searchsorted(self.starts, columns, "right") - 1).tolist()
+        return [bisect_right(self.starts, column) - 1 for column in columns.tolist()]
+
+    def adopt(self, weights: Linear) -> Linear:
+        """The same weights, numbered by this catalog."""
+        other, terms = weights.table, weights.terms
+        if other is self or not len(terms.columns):
+            return Linear(self, weights.axes, terms)
+        moves: Any
+        if len(other.atoms) == 1:
+            moves = self.enter(other.atoms[0])
+        else:
+            moves = [self.enter(other.atoms[k]) - other.starts[k] for k in other.places(terms.columns)]
+        columns = terms.columns + np.asarray(moves, np.int32)
+        return Linear(self, weights.axes, Terms(terms.starts, columns, terms.coefficients, terms.constants))
+
+    def curvatures(self, columns: np.ndarray) -> Any:
+        if len(self.atoms) == 1:
+            return self.atoms[0].curvature
+        return np.array([self.atoms[k].curvature for k in self.places(columns)])
+
+    def describe(self, column: int, depth: int = 0) -> str:
+        place = bisect_right(self.starts, column) - 1
+        return self.atoms[place].describe(column - self.starts[place], depth)
+
+
+def atoms_of(weights: Linear) -> list[Atom]:
+    if not len(weights.terms.columns):
+        return []
+    catalog = weights.table
+    places = [0] if len(catalog.atoms) == 1 else dict.fromkeys(catalog.places(weights.terms.columns))
+    return [catalog.atoms[k] for k in places]
+
+
+def inside_out(atoms: list[Atom]) -> list[Atom]:
+    """These atoms and those within them, each after all that it contains."""
+    order: dict[Atom, None] = {}
+    pending = atoms[::-1]
+    while pending:
+        inner = [atom for piece in pending[-1].pieces for atom in atoms_of(piece.weights) if atom not in order]
+        if inner:
+            pending += inner
+        else:
+            order[pending.pop()] = None
+    return list(order)
+
+
+def evaluate(weights: list[Linear], x: np.ndarray) -> list[np.ndarray]:
+    """Each weighted sum of atoms, at the model's point x."""
+    catalog = Catalog()
+    for atom in inside_out([atom for each in weights for atom in atoms_of(each)]):
+        catalog.enter(atom)
+    values = np.zeros(catalog.starts[-1], x.dtype)
+    for atom, start in catalog.first.items():
+        pieces = [plain.terms.evaluate(x) + catalog.adopt(inner).terms.evaluate(values) for plain, inner in atom.pieces]
+        values[start : start + atom.size] = atom.values(pieces)
+    return [catalog.adopt(each).terms.evaluate(values) for each in weights]
+
+
+def require_curvature(
+    weights: Linear, convex: Any, concave: Any, what: str | Callable[[int], str], remedy: str
+) -> None:
+    """Raise unless the elements flagged `convex` are so, and likewise those flagged `concave`.
+
+    `what` names them all, or gives the name of each.
+    """
+    if not len(weights.terms.columns):
+        return
+    catalog = Catalog()
+    terms = catalog.adopt(weights).terms.merged()
+    convex, concave = (np.full(terms.size, flags) for flags in (convex, concave))
+    owners, elements, factors = terms.owners(), terms.columns, terms.coefficients.floats
+    fault = None
+    if any(atom.is_curved for atom in catalog.atoms):
+        from lpmodel.algebra.atoms.quadratic import check_products
+
+        (owners, elements, factors), fault = check_products(catalog, terms, convex, concave)
+    curvatures = np.full(len(elements), catalog.curvatures(elements))
+    bends = np.sign(factors) * curvatures
+    for k in np.flatnonzero((convex[owners] & (bends < 0)) | (concave[owners] & (bends > 0)))[:1].tolist():
+        shape, sign = "convex" if curvatures[k] == CONVEX else "concave", "positive" if factors[k] > 0 else "negative"
+        cause = f"{catalog.describe(int(elements[k]))}, which is {shape} and has a {sign} coefficient there"
+        fault = int(owners[k]), cause
+        if not catalog.atoms[catalog.places(elements[k : k + 1])[0]].is_curved:
+            remedy += " Any other use is a choice between cases, and needs a binary variable."
+    if fault:
+        name = what if isinstance(what, str) else what(fault[0])
+        raise NotConvexError(f"{name} is not convex, because of {fault[1]}. {remedy}")
+
+
+class NotConvexError(InvalidValueError):
+    """A term stands where it would give the model local optima."""

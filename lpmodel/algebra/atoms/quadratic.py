@@ -1,0 +1,128 @@
+"""Sums of products multiplied out, and the test of whether they are convex."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from ipm.engine import negative_direction
+from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Catalog
+from lpmodel.algebra.atoms.curved import Product
+from lpmodel.algebra.storage.terms import Terms
+from lpmodel.errors import ModelWarning
+
+# An entry of Q that is this small beside the products that add up to it is what rounding left of zero.
+CANCELLED = 1e-14
+# How many variables of a direction are named.
+NAMED = 4
+# Curvature of the wrong sign below this share comes from floating point alone, and deserves no warning.
+UNNOTICED = 1e-9
+NEARLY_CONVEX = (
+    "The quadratic terms are slightly short of convex, as those of a rounded covariance matrix are. They are taken as "
+    "convex, so a better point than the answer may exist. To rule that out, give more digits or add to the diagonal."
+)
+
+
+class Weighted(NamedTuple):
+    """Elements of a catalog, each with its weight in some sum, its owner."""
+
+    owners: np.ndarray
+    elements: np.ndarray
+    weights: np.ndarray
+
+    @staticmethod
+    def of(sums: Terms) -> "Weighted":
+        sums = sums.merged()
+        return Weighted(sums.owners(), sums.columns, sums.coefficients.floats).where(sums.coefficients.floats != 0)
+
+    def where(self, chosen: np.ndarray) -> "Weighted":
+        return Weighted(*(part[chosen] for part in self))
+
+
+def is_quadratic(catalog: Catalog, terms: Weighted) -> np.ndarray:
+    is_product = [isinstance(atom, Product) for atom in catalog.atoms]
+    return np.repeat(np.array(is_product, bool), np.diff(catalog.starts))[terms.elements]
+
+
+def entangled(catalog: Catalog, terms: Weighted) -> np.ndarray:
+    """Which terms must be multiplied out: the quadratic ones of each sum, unless all are squares of one sign."""
+    quadratic = is_quadratic(catalog, terms)
+    bends = np.sign(terms.weights) * catalog.curvatures(terms.elements) * quadratic
+    mixed = np.abs(np.bincount(terms.owners, bends)) < np.bincount(terms.owners, quadratic)
+    return quadratic & mixed[terms.owners]
+
+
+def check_products(
+    catalog: Catalog, sums: Terms, convex: np.ndarray, concave: np.ndarray
+) -> tuple[Weighted, tuple[int, str] | None]:
+    """The terms that can be judged one by one; and a sum whose other terms lack the flagged curvature, with why."""
+    terms = Weighted.of(sums)
+    expanded = entangled(catalog, terms)
+    if not expanded.any():
+        return terms, None
+    forms = Forms(catalog, terms.where(expanded), sums.size)
+    return terms.where(~expanded), forms.fault(convex, CONVEX) or forms.fault(concave, CONCAVE)
+
+
+class Forms:
+    """Several sums of products as  z'Qz / 2 + linear'z + constants, where z has its own variables for each sum.
+
+    So Q is block diagonal. Entry k of z belongs to the sum `owners[k]` and stands for the variable `columns[k]`.
+    """
+
+    def __init__(self, catalog: Catalog, terms: Weighted, count: int) -> None:
+        self.catalog, self.terms = catalog, terms
+        left, right = (_factors(catalog, side).take(terms.elements) for side in (0, -1))
+        keys = [terms.owners[side.owners()].astype(np.int64) << 32 | side.columns for side in (left, right)]
+        distinct, places = np.unique(np.concatenate(keys), return_inverse=True)
+        self.owners, self.columns = distinct >> 32, (distinct & 0xFFFFFFFF).astype(np.int32)
+        L, self.right = (
+            csr_array((side.coefficients.floats.copy(), at, side.starts.copy()), shape=(side.size, len(distinct)))
+            for side, at in zip((left, right), np.split(places, [len(left.columns)]), strict=True)
+        )
+        self.left = diags_array(terms.weights) @ L
+        half, size = self.left.T @ self.right, abs(self.left).T @ abs(self.right)
+        Q = csr_array(half + half.T)
+        self.Q = csr_array(Q.multiply(abs(Q) > CANCELLED * (size + size.T)))
+        a, b = terms.weights * left.constants.floats, right.constants.floats
+        self.linear = self.left.T @ b + self.right.T @ a
+        self.constants = np.bincount(terms.owners, a * b, count)
+
+    def fault(self, flagged: np.ndarray, sign: int) -> tuple[int, str] | None:
+        """A flagged sum that is not convex after it is multiplied by the sign, and the reason in words."""
+        chosen = np.flatnonzero(flagged[self.owners])
+        Q = self.Q if len(chosen) == len(self.owners) else self.Q[chosen][:, chosen]
+        if not Q.nnz or negative_direction(sign * Q, UNNOTICED) is None:
+            return None
+        if (found := negative_direction(sign * Q)) is None:
+            warnings.warn(NEARLY_CONVEX, ModelWarning, stacklevel=1)
+            return None
+        direction = np.zeros(len(self.owners))
+        direction[chosen] = found
+        owner = int(np.bincount(self.owners, sign * direction * (self.Q @ direction)).argmin())
+        direction[self.owners != owner] = 0
+        worst = int(self.terms.elements[(sign * (self.left @ direction) * (self.right @ direction)).argmin()])
+        way = "downwards" if sign > 0 else "upwards"
+        reason = f"the quadratic terms together curve {way} in the direction {self._direction_text(direction)}"
+        return owner, f"{self.catalog.describe(worst)}: {reason}"
+
+    def _direction_text(self, direction: np.ndarray) -> str:
+        tables = [piece.plain.table for atom in self.catalog.atoms for piece in atom.pieces if piece.plain.table]
+        register = max((table.register for table in tables), key=lambda register: register.size)
+        largest = np.argsort(-np.abs(direction), kind="stable")[: np.count_nonzero(direction)]
+        steps = [
+            f"{register.name(int(self.columns[k]))} = {direction[k] / direction[largest[0]]:.3g}"
+            for k in np.sort(largest[:NAMED])
+        ]
+        return ", ".join(steps + ["..."] * (len(largest) > NAMED))
+
+
+def _factors(catalog: Catalog, side: int) -> Terms:
+    """The left or the right factor of each element of the catalog that is a product."""
+    return Terms.stack(
+        [
+            atom.pieces[side].plain.terms if isinstance(atom, Product) else Terms.empty(atom.size)
+            for atom in catalog.atoms
+        ]
+    )

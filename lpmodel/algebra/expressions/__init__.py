@@ -1,0 +1,1 @@
+"""Linear variables, expressions, constraints and rows, single and in blocks."""

@@ -1,0 +1,216 @@
+"""Numbers with labels: how results come back."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
+
+from lpmodel.algebra.labels.axes import Axes, Axis, labelled, named, shape_of, subscript
+from lpmodel.algebra.labels.data import cells
+from lpmodel.algebra.labels.indexing import Shaped
+from lpmodel.algebra.labels.interop import Foreign, called_by_pandas, refuse_xarray, teach_libraries
+from lpmodel.algebra.labels.pairing import check_inner, pair
+from lpmodel.algebra.numbers.text import SHOWN, number_text
+from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
+
+
+class Values(Shaped, NDArrayOperatorsMixin):
+    """Read-only numbers over the axes of a block. Indexing and arithmetic go by label, as for the block."""
+
+    __pandas_priority__ = 4500  # above a DataFrame's, below an expression's
+    _pairs_by_label = True
+
+    def __init__(self, axes: Axes, flat: np.ndarray) -> None:
+        self._axes, self._flat = axes, flat
+        teach_libraries()
+
+    def _element(self, position: int) -> Any:
+        return self._flat.item(position)
+
+    def _selection(self, axes: Axes, positions: np.ndarray) -> Any:
+        return shaped_result(axes, self._flat[positions])
+
+    def to_numpy(self) -> np.ndarray:
+        return self._flat.reshape(self.shape).copy()
+
+    def tolist(self) -> list[Any]:
+        return self.to_numpy().tolist()
+
+    def to_dict(self) -> dict[Any, Any]:
+        """By label, or by a tuple of labels if there are several axes."""
+        return dict(zip(self.keys(), self._flat.tolist(), strict=True))
+
+    def to_pandas(self) -> Any:
+        """A DataFrame for two axes, and otherwise a Series."""
+        import pandas
+
+        indexes = [_index(axis) for axis in self._axes]
+        if self.ndim == 2:
+            return pandas.DataFrame(self.to_numpy(), index=indexes[0], columns=indexes[1])
+        if self.ndim > 2:
+            levels = [index.to_flat_index() for index in indexes]
+            indexes = [
+                pandas.MultiIndex.from_product(
+                    levels, names=[None if axis.levels else axis.name for axis in self._axes]
+                )
+            ]
+        return pandas.Series(self._flat.copy(), index=indexes[0])
+
+    def sum(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.sum, axis, options)
+
+    def min(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.min, axis, options)
+
+    def max(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.max, axis, options)
+
+    def mean(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.mean, axis, options)
+
+    def all(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.all, axis, options)
+
+    def any(self, axis: Any = None, **options: Any) -> Any:
+        return self._reduced(np.any, axis, options)
+
+    def round(self, decimals: int = 0, out: None = None) -> "Values":
+        return Values(self._axes, self._flat.astype(float).round(decimals) + 0.0)
+
+    def astype(self, dtype: Any) -> "Values":
+        return Values(self._axes, self._flat.astype(dtype))
+
+    def __round__(self, decimals: int = 0) -> "Values":
+        return self.round(decimals)
+
+    def _reduced(self, function: Any, axis: Any, options: dict[str, Any]) -> Any:
+        gone = self._axis_numbers(axis)
+        reduced = function(self._flat.reshape(self.shape), axis=tuple(gone), **options)
+        if options.get("keepdims"):
+            return reduced
+        return shaped_result(tuple(each for k, each in enumerate(self._axes) if k not in gone), np.ravel(reduced))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        if called_by_pandas():
+            warnings.warn(
+                "pandas takes these values by position. To keep their labels, use .to_pandas().", ModelWarning, 2
+            )
+        return np.asarray(self.to_numpy(), dtype=dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        refuse_xarray()
+        if any(isinstance(each, Foreign) for each in inputs):
+            return NotImplemented
+        if any(each is self for each in options.get("out", ())):  # `+=` makes a new value, as for a number
+            del options["out"]
+        if ufunc is np.matmul and method == "__call__":
+            return _product(*inputs)
+        if method != "__call__" or options or ufunc.nout > 1 or ufunc.nin > 2:
+            return getattr(ufunc, method)(*(np.asarray(each) for each in inputs), **options)
+        if ufunc.nin == 1:
+            return shaped_result(self._axes, ufunc(self._flat))
+        first = inputs[0] is self
+        other = cells(inputs[first], self._axes)
+        axes, ours, theirs = pair(self._axes, other.axes, data=True)
+        operands = [_taken(self._flat, ours), _narrowed(_taken(other.values, theirs))]
+        return shaped_result(axes, ufunc(*(operands if first else operands[::-1])))
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        """`np.dot` pairs by label, as it does for a block. Any other function sees a plain array."""
+        if any(issubclass(kind, Foreign) for kind in types):
+            return NotImplemented
+        if function is np.dot and len(arguments) == 2 and not options and not any(map(np.isscalar, arguments)):
+            return _product(*arguments)
+        return function.__wrapped__(*arguments, **options)
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return _product(other, self)  # NumPy would ask pandas, which would ask us again
+
+    def __eq__(self, other: object) -> Any:
+        if hasattr(other, "expected") and not isinstance(other, Values):  # pytest.approx compares for itself
+            if isinstance(other.expected, Values):
+                other.expected = other.expected.to_dict()
+            return other == (self.to_dict() if isinstance(other.expected, Mapping) else self.to_numpy())
+        return super().__eq__(other)
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def __bool__(self) -> bool:
+        """As for a dict, which pandas takes this for. The outcomes of a comparison must not pass for true."""
+        if self._flat.dtype == bool:
+            raise InvalidTypeError("Several comparisons have no one truth value. Use .any(), .all() or .to_pandas().")
+        return self.size > 0
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        raise InvalidTypeError("These values are a read-only copy. To edit one element, write x[label].upper = value.")
+
+    def __repr__(self) -> str:
+        names = [subscript(self._axes, position)[1:-1] for position in range(min(self.size, SHOWN))]
+        width = max(map(len, names), default=0)
+        return self._lines(lambda k, value: f"{names[k]:{width}}  {number_text(value, 8)}")
+
+
+# pandas keeps the labels only of a mapping. Of anything else, `frame["buy"] = s[buy]` would make a column of NaN.
+Mapping.register(Values)
+
+
+class Snapshot(np.ndarray):
+    """A read-only copy of bounds. Assigning into it would not reach the model, and fails; `x.upper += 1` works."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        outputs = options.pop("out", ())
+        if outputs and all(each.flags.writeable for each in outputs):
+            options["out"] = tuple(np.asarray(each) for each in outputs)
+        inputs = tuple(np.asarray(each) if isinstance(each, Snapshot) else each for each in inputs)
+        return getattr(ufunc, method)(*inputs, **options)
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
+def shaped_result(axes: Axes, flat: np.ndarray) -> Any:
+    """A number if there are no axes, a NumPy array if they have no labels or names, and otherwise `Values`."""
+    if not axes:
+        return flat.item(0)
+    return Values(axes, flat) if labelled(axes) or named(axes) else flat.reshape(shape_of(axes))
+
+
+def snapshot(axes: Axes, flat: np.ndarray) -> Any:
+    values = shaped_result(axes, flat)
+    if isinstance(values, np.ndarray):
+        values = values.view(Snapshot)
+        values.flags.writeable = False
+    return values
+
+
+def _taken(values: np.ndarray, positions: np.ndarray | None) -> np.ndarray:
+    return values if positions is None else values[positions]
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    """Python numbers in an object array as a numeric one, so that results stay numeric."""
+    return np.array(values.tolist()) if values.dtype == object else values
+
+
+def _product(left: Any, right: Any) -> Any:
+    operands: Sequence[Any] = [cells(left), cells(right)]
+    (*rows, inner), (other, *columns) = (each.axes for each in operands)
+    if len(rows) > 1 or len(columns) > 1 or inner.size != other.size:
+        raise InvalidValueError(f"`@` cannot multiply shapes {' and '.join(str(shape_of(x.axes)) for x in operands)}.")
+    a, b = (_narrowed(each.values).reshape(shape_of(each.axes)) for each in operands)
+    left_axes, right_axes = (each.axes for each in operands)
+    check_inner(left_axes, right_axes, data=right_axes if isinstance(left, Values) else left_axes)
+    order = pair((inner,), (other,), data=False)[2]
+    return shaped_result((*rows, *columns), np.ravel(a @ _taken(b, order)))
+
+
+def _index(axis: Axis) -> Any:
+    import pandas
+
+    if axis.labels is None:
+        return pandas.RangeIndex(axis.size, name=axis.name)
+    if axis.levels or axis.width:
+        return pandas.MultiIndex.from_tuples(axis.labels, names=axis.levels or None)
+    return pandas.Index(list(axis.labels), name=axis.name, tupleize_cols=False)

@@ -1,0 +1,1 @@
+"""Floats that know their exact values, and their text."""

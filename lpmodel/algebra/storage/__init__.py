@@ -1,0 +1,1 @@
+"""The arrays behind a model: terms, names and bounds."""

@@ -1,3 +1,0 @@
-from lpmodel.compiler.presolve.workspace cimport Workspace
-
-cdef void eliminate_doubleton(Workspace work, int i) noexcept nogil

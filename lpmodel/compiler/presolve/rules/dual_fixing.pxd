@@ -1,3 +1,0 @@
-from lpmodel.compiler.presolve.workspace cimport Workspace
-
-cdef void fix_unlocked(Workspace work, int j) noexcept nogil

@@ -1,4 +1,0 @@
-from lpmodel.compiler.presolve.workspace cimport Workspace
-
-cdef void fix_column(Workspace work, int j, int place) noexcept nogil
-cdef void fix_or_suspect(Workspace work, int j, int place) noexcept nogil

@@ -1,3 +1,0 @@
-from lpmodel.compiler.presolve.workspace cimport Workspace
-
-cdef void force_columns(Workspace work, int i) noexcept nogil

@@ -1,3 +1,0 @@
-from lpmodel.compiler.presolve.workspace cimport Workspace
-
-cdef void eliminate_if_free(Workspace work, int j) noexcept nogil

@@ -1,3 +1,0 @@
-from lpmodel.compiler.presolve.workspace cimport Workspace
-
-cdef void drop_implied_sides(Workspace work) noexcept nogil

@@ -1,3 +1,0 @@
-from lpmodel.compiler.presolve.workspace cimport Workspace
-
-cdef void turn_into_bounds(Workspace work, int i) noexcept nogil

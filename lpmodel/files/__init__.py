@@ -1,0 +1,1 @@
+"""Opening files, the limits on their size, and atomic writing."""

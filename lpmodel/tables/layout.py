@@ -1,0 +1,211 @@
+"""Where the table is in a sheet: its header, its body and its labels, among titles, units and footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from itertools import islice, pairwise, zip_longest
+
+from lpmodel.errors import FileFormatError
+from lpmodel.files.opening import quoted
+from lpmodel.tables.cells import NOT_AVAILABLE, Cell, Grid, cell_name, folded, is_number, without_unit
+
+HEAD_ROWS = 50  # filled rows among which the header is sought
+SAMPLED_CELLS = 200  # of a column, to tell text from numbers
+SAMPLED_ROWS = 20  # likewise, while the header is sought
+EVIDENT_COUNT = 5  # a row that counts 1, 2, 3, ... this far is no data
+# A heading of the labels, perhaps before that of the columns, as in Product/Week.
+KIND_OF_ROW = re.compile(
+    r"(name|label|item|id|product|produkt|good|sku|food|nutrient|project|projekt|investment|resource|machine|material|"
+    r"sector|industry|plant|factory|warehouse|supplier|source|origin|from|customer|market|site|region|country|city|"
+    r"ingredient|part|artikel|model|activity|asset|category|store|depot|crop|employee|worker|job|task|"
+    r"period|year|quarter|month|week|day)s?(name)?([/\\].*)?"
+)
+LABEL_HEADINGS = ("name", "label", "year", "period", "quarter", "month", "week", "day")
+UNIT_LABELS = ("unit", "units", "-")
+FOOTNOTE = re.compile(r"[*#]|```|(sources?|notes?)\b.*:|(\S+ ){3,}\S+\.$", re.IGNORECASE)
+CREDIT = re.compile(r"(sources?|notes?) ?: \w", re.IGNORECASE)  # a footnote, even if commas cut it into cells
+WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,14})([.,]00?)?")
+YEARS = range(1900, 2201)
+
+
+def label_of(cell: Cell) -> Hashable:
+    """Whole numbers, such as years, are labels as integers, also if written as 2024.0. Everything else is text."""
+    text = repr(cell) if isinstance(cell, float) else cell or ""
+    return int(whole[1]) if (whole := WHOLE.fullmatch(text)) else text
+
+
+def filled(row: Sequence[Cell]) -> list[int]:
+    return [j for j, cell in enumerate(row) if cell is not None]
+
+
+def header_row(grid: Grid) -> int:
+    """The first row that spans the numbers, unless a later one is plainly the header."""
+    rows = grid.rows
+    used = [i for i, row in enumerate(rows) if filled(row) and not _is_comment(row)][: 4 * HEAD_ROWS]
+    wide = [i for i in used if len(filled(rows[i])) > 1]
+    if not wide:
+        cause = "is empty" if not used else "has one column. A table has labels and values, apart by , or ; or tabs"
+        raise FileFormatError(f"{grid.source} {cause}.")
+    counts = Counter(j for i in wide for j in filled(rows[i]))
+    busy = sorted(j for j in counts if 2 * counts[j] > len(wide))
+    spanned = {j for j in busy[1:] if _holds_numbers([rows[i] for i in wide[1:]], j)} or set(busy[1:] or busy)
+    header = next((i for i in used if set(filled(rows[i])) >= spanned), wide[0])
+    for i in [i for i in wide if i > header][:HEAD_ROWS]:
+        if _takes_over(rows, header, i):
+            header = i
+    if _reads_as_header(rows, header):
+        return header
+    if header > 1 and set(filled(joined := _joined(rows[header - 2], rows[header - 1]))) >= spanned:
+        rows[header - 1] = joined
+        return header - 1
+    if header and _lacks_one_heading(rows[header - 1], rows[header]):
+        j = filled(rows[header])[-1]
+        cause = (
+            "this row has one cell more than the headings above it. Give every column a heading, the labels too, and "
+            "quote any number with a comma"
+        )
+    else:
+        j = next(j for j, cell in enumerate(rows[header]) if is_number(cell))
+        cause = "a number stands where a heading is expected. Put a row of headings above the data"
+    raise FileFormatError(
+        f"{grid.source}, cell {cell_name(header, j)}: {cause}. If this row does hold the headings, say so "
+        f"(header={header + 1} in Python, --header {header + 1} in the command)."
+    )
+
+
+def body_rows(grid: Grid, header: int, label_guess: int) -> list[int]:
+    """The rows of data: no blank row, comment, row of units, repeated header or footnote."""
+    rows = grid.rows
+    body = [i for i in range(header + 1, len(rows)) if filled(rows[i]) and not _is_comment(rows[i])]
+    body = [i for i in body if rows[i] != rows[header]]
+    if len(body) > 1 and _holds_units(rows[body[0]], label_guess) and any(map(is_number, rows[body[1]])):
+        del body[0]
+    while len(body) > 1 and CREDIT.match(str(rows[body[-1]][filled(rows[body[-1]])[0]])):
+        del body[-1]
+    end = len(body)
+    while end and len(filled(rows[body[end - 1]])) == 1 and not any(map(is_number, rows[body[end - 1]])):
+        end -= 1
+    for k in range(end, len(body)):  # a lone text at the bottom is a label unless it is set apart
+        row = rows[body[k]]
+        if k and (body[k] > body[k - 1] + 1 or FOOTNOTE.match(str(row[filled(row)[0]]))):
+            return body[:k]
+    return body
+
+
+def label_columns(headings: dict[int, Cell], columns: dict[int, list[Cell]], likely: Sequence[str]) -> list[int]:
+    """The column that names the rows, or the leading text columns if only together they tell the rows apart."""
+    texts = [j for j, cells in columns.items() if _is_mostly_text(cells)]
+    named = [j for word in likely for j in columns if without_unit(headings[j]) in (word, word + "s")]
+    first = next(iter(columns))
+    usual = [j for j in columns if folded(headings[j]) in LABEL_HEADINGS and _are_distinct(columns[j])]
+    if named:
+        return named[:1]
+    if first in usual or (first in texts and _are_distinct(columns[first])):
+        return [first]
+    leading = [j for k, j in enumerate(columns) if texts[k : k + 1] == [j] or j in usual]
+    if first in texts and 1 < len(leading) < len(columns) and not _are_distinct(columns[leading[1]]):
+        return leading
+    return (usual or [j for j in texts if _are_distinct(columns[j]) and first not in texts] or texts or [first])[:1]
+
+
+def lacks_labels(headings: Sequence[Cell], row: Sequence[Cell]) -> bool:
+    """Whether a row is numbers alone, each under a heading, and the first is no year or code."""
+    is_bare = filled(row) == filled(headings) and all(is_number(row[j]) for j in filled(row))
+    return is_bare and not _names_a_kind(headings)
+
+
+def distinct(grid: Grid, labels: Sequence[Hashable], cells: Sequence[tuple[int, int]]) -> None:
+    seen: dict[Hashable, tuple[int, int]] = {}
+    for label, cell in zip(labels, cells, strict=True):
+        if seen.setdefault(label, cell) != cell:
+            raise FileFormatError(
+                f"{grid.source}, cell {cell_name(*cell)}: {quoted(str(label))} is also in cell "
+                f"{cell_name(*seen[label])}. Each row and each column needs a name of its own."
+            )
+
+
+def _is_comment(row: Sequence[Cell]) -> bool:
+    return str(row[0]).startswith(("# ", "```")) and not any(map(is_number, row))
+
+
+def _at(row: Sequence[Cell], j: int) -> Cell:
+    return row[j] if j < len(row) else None
+
+
+def _holds_numbers(rows: list[list[Cell]], j: int) -> bool:
+    cells = [cell for row in rows[-SAMPLED_ROWS:] if (cell := _at(row, j)) is not None]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _reads_as_header(rows: list[list[Cell]], i: int) -> bool:
+    """Whether a row has no number, or something shows that its numbers are headings. `A,1,2` may as well be data."""
+    row, numbers = rows[i], [label_of(cell) for cell in rows[i] if is_number(cell)]
+    below = list(islice(filter(filled, islice(rows, i + 1, None)), SAMPLED_ROWS)) if numbers else []
+    corner = _at(row, min((filled(each)[0] for each in below), default=0))
+    if not numbers or corner is None:
+        return True
+    whole = [number for number in numbers if isinstance(number, int)]
+    if whole != numbers:
+        return False
+    if any(_is_word(row[j]) and _holds_numbers(below, j) for j in filled(row)):
+        return True
+    steps = {later - earlier for earlier, later in pairwise(whole)}
+    are_years = all(year in YEARS for year in whole)
+    if KIND_OF_ROW.fullmatch(str(without_unit(corner))):
+        return are_years or steps == {1} or whole in ([0], [1])
+    if are_years:
+        return steps in ({1}, {-1}) or (len(steps) == 1 and len(whole) > 2 and max(steps) in (2, 5, 10))
+    return whole[0] in (0, 1) and steps == {1} and len(whole) >= EVIDENT_COUNT and len(str(corner)) > 2
+
+
+def _is_word(cell: Cell) -> bool:
+    return str(cell)[0].isalpha() and not is_number(cell) and folded(cell) not in NOT_AVAILABLE
+
+
+def _joined(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[Cell]:
+    """Headings in two rows, where those with nothing below them span both. Empty if the rows are not like that."""
+    if not filled(upper) or not filled(lower) or filled(lower)[0] <= filled(upper)[0] or any(map(is_number, upper)):
+        return []
+    return [high if low is None else low for high, low in zip_longest(upper, lower)]
+
+
+def _lacks_one_heading(upper: Sequence[Cell], lower: Sequence[Cell]) -> bool:
+    """Whether the lower row may be data under headings that are one short, as R's write.table leaves them."""
+    width = len(filled(upper))
+    is_one_short = filled(upper) == list(range(width)) and filled(lower) == list(range(width + 1))
+    return width > 1 and is_one_short and not any(map(is_number, upper))
+
+
+def _takes_over(rows: list[list[Cell]], upper: int, lower: int) -> bool:
+    """Whether the lower row is the header, and what stands above it is a title, export details or group names."""
+    width, above = len(filled(rows[lower])), [row for row in rows[upper:lower] if filled(row)]
+    with_numbers = sum(any(map(is_number, row)) for row in above[1:])
+    is_wider = all(len(filled(row)) < width for row in above)
+    if not _reads_as_header(rows, lower) or _holds_units(rows[lower], filled(rows[upper])[0]):
+        return False
+    if any(map(is_number, rows[lower])):  # years, under a title
+        return width > 2 and all(len(filled(row)) < width - 1 for row in above) and not is_number(rows[lower][0])
+    following = next((row for row in rows[lower + 1 :] if filled(row)), [])
+    is_grouping = len(above) == 1 and len(set(above[0]) - {None}) < width
+    is_apart = not filled(rows[lower - 1]) and 2 * with_numbers <= len(above) - 1
+    is_named = len(above) == 1 and _names_a_kind(rows[lower]) and not _names_a_kind(above[0])
+    return any(map(is_number, following)) and (is_wider or is_grouping or is_apart or is_named)
+
+
+def _names_a_kind(row: Sequence[Cell]) -> bool:
+    return bool(KIND_OF_ROW.fullmatch(str(without_unit(row[filled(row)[0]]))))
+
+
+def _holds_units(row: Sequence[Cell], label_column: int) -> bool:
+    label = _at(row, label_column)
+    is_bracketed = all(str(row[j])[0] in "([" for j in filled(row))
+    return not any(map(is_number, row)) and (label is None or folded(label) in UNIT_LABELS or is_bracketed)
+
+
+def _is_mostly_text(cells: Sequence[Cell]) -> bool:
+    sample = cells[:: 1 + len(cells) // SAMPLED_CELLS]
+    return 2 * sum(cell is not None and not is_number(cell) for cell in sample) > len(sample)
+
+
+def _are_distinct(cells: Sequence[Cell]) -> bool:
+    return None not in cells and len(set(cells)) == len(cells)

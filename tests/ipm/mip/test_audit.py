@@ -1,0 +1,136 @@
+"""The audit names each unsafe step that is planted in the search, and lets the safe ones pass."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ipm.core.monitor import Monitor
+from ipm.core.options import Options
+from ipm.mip import presolve as tightening
+from ipm.mip import restarts, search
+from ipm.mip.audit import LostPlanError, audited
+from ipm.mip.cutoff import Cutoff
+from ipm.mip.cuts import separation
+from ipm.mip.cuts.pool import CutPool
+from ipm.mip.domain import Domain
+from ipm.mip.incumbent import Incumbent
+from ipm.mip.restarts import branch_and_bound
+from tests.support.integer_forms import fixed_charges, knapsacks, packings
+
+PROGRAM = knapsacks(3, 2, 12)
+
+
+def solved(program, presolve=True):
+    incumbent = Incumbent(*program, 0.0, Monitor(Options(time_limit=60)))
+    branch_and_bound(incumbent, presolve)
+    return incumbent
+
+
+@pytest.fixture
+def best():
+    incumbent = solved(PROGRAM)
+    with audited(incumbent.plan, incumbent.objective):
+        yield incumbent
+
+
+def tighter(form):
+    return replace(form, row_upper=form.row_upper - 500)
+
+
+def plant_a_side(monkeypatch):
+    monkeypatch.setattr(tightening, "_forgive_dust", tighter)
+
+
+def plant_a_bound(monkeypatch):
+    monkeypatch.setattr(tightening, "Domain", lambda form, integer: Domain(replace(form, upper=form.lower), integer))
+
+
+def plant_a_fixing(monkeypatch):
+    monkeypatch.setattr(tightening, "_fix_unopposed", lambda form, lower, upper: (lower, lower))
+
+
+def plant_an_entry(monkeypatch):
+    monkeypatch.setattr(tightening, "_shrink_entries", lambda form, integer: tighter(form))
+
+
+def plant_a_propagation(monkeypatch):
+    monkeypatch.setattr(search, "Domain", lambda form, integer: Domain(tighter(form), integer))
+
+
+def plant_a_cut(monkeypatch):
+    def solved_pool(lp):
+        smaller = search.Relaxation(replace(lp.form, row_upper=lp.form.row_upper * 0.5), lp.domain, lp.monitor)
+        smaller.solve(np.inf)
+        return CutPool(smaller)
+
+    monkeypatch.setattr(separation, "CutPool", solved_pool)
+
+
+def plant_a_relaxation(monkeypatch):
+    safe = search.Relaxation
+    monkeypatch.setattr(search, "Relaxation", lambda form, *rest: safe(replace(form, offset=form.offset + 99), *rest))
+
+
+def plant_a_price(monkeypatch):
+    safe = search.Search._fix_by
+    monkeypatch.setattr(search.Search, "_fix_by", lambda self, prices: safe(self, (1e9, *prices[1:])))
+
+
+def plant_a_cutoff(monkeypatch):
+    monkeypatch.setattr(Cutoff, "value", property(lambda self: self.incumbent.objective - 1e3))
+    monkeypatch.setattr(search.Search, "_solve", lambda self: self._kept("solving", self.lp.solve(np.inf)))
+
+
+def plant_a_divisor(monkeypatch):
+    monkeypatch.setattr(search.Search, "_is_indivisible", lambda self, node: True)
+
+
+def plant_a_branch_bound(monkeypatch):
+    safe = search.Search._children
+    monkeypatch.setattr(search.Search, "_children", lambda *given: safe(*given[:-1], (0.0, 0.0)))
+
+
+def plant_an_unchecked_step(monkeypatch):
+    monkeypatch.setattr(search.Search, "_process", lambda self, node, mark: ())
+
+
+@pytest.fixture
+def no_luck(monkeypatch):
+    """Without dives and with few cuts the optimum is found late, so every step has the chance to lose it."""
+    monkeypatch.setattr("ipm.mip.heuristics.schedule.Heuristics.dive", lambda self, lp: False)
+    monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(rounds=1))
+
+
+@pytest.mark.parametrize(
+    ("plant", "step"),
+    [
+        (plant_a_side, "rounding bounds and sides"),
+        (plant_a_bound, "propagation in presolve"),
+        (plant_a_fixing, "fixing a variable that nothing opposes"),
+        (plant_an_entry, "shrinking an entry"),
+        (plant_a_propagation, "propagation:"),
+        (plant_a_cut, "a cover cut"),
+        (plant_a_relaxation, "the bound or the infeasibility of a relaxation"),
+        (plant_a_price, "fixing by reduced costs"),
+        (plant_a_cutoff, "the cutoff"),
+        (plant_a_divisor, "divisibility"),
+        (plant_a_branch_bound, "the bound of a branch"),
+        (plant_an_unchecked_step, "pruning"),
+    ],
+)
+def test_an_unsafe_step_is_named(best, no_luck, monkeypatch, plant, step):
+    assert solved(PROGRAM).objective == best.objective
+    plant(monkeypatch)
+    with pytest.raises(LostPlanError, match=f"lost by {step}"):
+        solved(PROGRAM)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("family", [knapsacks, packings, fixed_charges])
+def test_safe_steps_pass(family, presolve):
+    known = solved(family(0))
+    assert known.audit is None
+    with audited(known.plan, known.objective):
+        incumbent = solved(family(0), presolve)
+    assert incumbent.audit.is_matched
