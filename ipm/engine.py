@@ -13,9 +13,16 @@ from ipm.core.instance import Instance
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
 from ipm.core.result import Result, Status
+from ipm.forms.bounded import to_bounded as to_bounded
+from ipm.forms.standard import to_standard as to_standard
 from ipm.linear.doubt import work_to_decide
 from ipm.linear.solving import solve_linear
 from ipm.methods.driver import check_choices
+from ipm.methods.registry import METHODS as METHODS
+from ipm.simplex.solver import Simplex as Simplex
+from ipm.simplex.solver import reoptimize as reoptimize
+from ipm.verify.certificates import checked_farkas as checked_farkas
+from ipm.verify.certificates import checked_ray as checked_ray
 from ipm.verify.misses import noticed_misses
 
 if TYPE_CHECKING:
@@ -23,37 +30,23 @@ if TYPE_CHECKING:
     from ipm.exact.rational import RationalForm as RationalForm
     from ipm.exact.rational import rational_form as rational_form
     from ipm.exact.solving import is_infeasible as is_infeasible
-    from ipm.forms.bounded import to_bounded as to_bounded
     from ipm.forms.karmarkar import to_karmarkar as to_karmarkar
-    from ipm.forms.standard import to_standard as to_standard
     from ipm.linalg.filling import fill as fill
     from ipm.linalg.gauss_seidel import gauss_seidel as gauss_seidel
     from ipm.methods.centring import central_points as central_points
-    from ipm.methods.registry import METHODS as METHODS
     from ipm.simplex.ranging import Ranging as Ranging
-    from ipm.simplex.solver import Simplex as Simplex
-    from ipm.simplex.solver import reoptimize as reoptimize
-    from ipm.verify.certificates import checked_farkas as checked_farkas
-    from ipm.verify.certificates import checked_ray as checked_ray
 
-# Each tool is imported when it is first asked for.
+# The tools that a linear solve does not load are imported when they are first asked for.
 _TOOLS = {
-    "METHODS": "methods.registry",
     "Ranging": "simplex.ranging",
     "RationalForm": "exact.rational",
-    "Simplex": "simplex.solver",
     "central_points": "methods.centring",
-    "checked_farkas": "verify.certificates",
-    "checked_ray": "verify.certificates",
     "fill": "linalg.filling",
     "gauss_seidel": "linalg.gauss_seidel",
     "is_infeasible": "exact.solving",
     "negative_direction": "conic.squares",
     "rational_form": "exact.rational",
-    "reoptimize": "simplex.solver",
-    "to_bounded": "forms.bounded",
     "to_karmarkar": "forms.karmarkar",
-    "to_standard": "forms.standard",
 }
 NO_VERDICT = (
     "No verdict passed its check. Choose units that bring the coefficients closer together, set bounds, or pass a "

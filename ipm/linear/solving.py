@@ -83,7 +83,7 @@ def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor) -> Result:
     if vertex.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
         return vertex
     interior = _carried_back(inner, chain, monitor)
-    if interior.status is Status.OPTIMAL:
+    if interior.status is Status.OPTIMAL and vertex.status is Status.NUMERICAL_TROUBLE:
         monitor.note(f"Crossover ended in {vertex.status}, so this is the interior solution, with no basis.")
         return interior
     return replace(interior, status=vertex.status)

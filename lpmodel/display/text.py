@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-
 from ipm.core.result import Result, Status, is_proved
 from lpmodel.algebra.numbers.text import SHOWN, number_text, relation_text, sum_text
 from lpmodel.program import Program
@@ -28,23 +26,11 @@ def rows_text(program: Program, rows: Iterable[int], terms: int | None = SHOWN) 
     return lines
 
 
-def bounds_text(program: Program, column: int) -> str:
-    """The bounds and the kind of a variable, such as `0 <= tables <= 4, integer`."""
-    lower, upper, integer = program.lower[column], program.upper[column], program.integer[column]
-    return variable_text(program.variable_names[column], lower, upper, bool(integer))
-
-
 def variable_text(name: str, lower: float, upper: float, integer: bool) -> str:
     text = f"{name} free" if math.isinf(lower) and math.isinf(upper) else relation_text(name, lower, upper)
     if not integer:
         return text
     return f"{name} binary" if (lower, upper) == (0, 1) else f"{text}, integer"
-
-
-def objective_text(program: Program) -> str:
-    columns = np.flatnonzero(program.c)
-    body = sum_text(program.variable_names, columns, program.c[columns], program.offset)
-    return f"{'maximize' if program.maximize else 'minimize'} {body}"
 
 
 def model_text(name: str, objective: str, rows: list[str], height: int, bounds: list[str], width: int) -> str:

@@ -2,12 +2,14 @@
 
 import signal
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import sparse
 
 import lpmodel as lp
+from ipm.linear import vertex
 from lpmodel.solver import solve
 
 
@@ -81,6 +83,16 @@ def test_a_bad_option_is_named(options, error, words):
     with pytest.raises(error, match=words) as caught:
         solve(packing()._program(), **options)
     assert isinstance(caught.value, lp.Error)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+def test_a_time_limit_that_falls_in_crossover_leaves_the_interior_point(presolve, monkeypatch):
+    m, crossover = packing(), vertex.crossover
+    m.add(m["x"][:9] <= 5)  # for presolve to take out
+    best = m.solve().objective
+    monkeypatch.setattr(vertex, "crossover", lambda *given: replace(crossover(*given), status=lp.Status.TIME_LIMIT))
+    s = m.solve(presolve=presolve, time_limit=99)
+    assert (s.status, s.last_point.objective) == ("time_limit", pytest.approx(best))
 
 
 def test_a_tighter_tolerance_is_met():

@@ -101,7 +101,8 @@ def _interrupted(work, after):
     """A timer's signal takes the same way as that of Ctrl-C. One that finds no work under way is sent again."""
 
     def press_ctrl_c(number, frame):
-        ours = [f.f_code.co_name for f, _ in walk_stack(frame) if f.f_globals["__name__"].startswith("lpmodel")]
+        modules = [(f.f_globals.get("__name__") or "", f.f_code.co_name) for f, _ in walk_stack(frame)]
+        ours = [function for module, function in modules if module.startswith(("lpmodel.", "ipm."))]
         if len(ours) > 3 and ours[-1] in ("solve", "explain", "rhs_curve"):
             signal.setitimer(signal.ITIMER_REAL, 0)
             raise KeyboardInterrupt

@@ -1,20 +1,26 @@
-"""The smooth functions. Each is one formula, which NumPy evaluates and SymPy differentiates when a solve asks."""
+"""The smooth functions, with their derivatives."""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
 from ipm.core.arrays import Floats
 from ipm.core.convex_parts import SmoothFunction
 
-# In terms of the argument u, an exponent p, and the library that has log and exp.
-FORMULAS: dict[str, Callable[[Any, Any, Any], Any]] = {
+# In terms of the argument u, an exponent p, and the library that has log and exp: NumPy or SymPy.
+FORMULAS: dict[str, Callable[[Floats, float, ModuleType], Floats]] = {
     "exp": lambda u, p, library: library.exp(u),
     "log": lambda u, p, library: library.log(u),
     "entropy": lambda u, p, library: -u * library.log(u),
     "power": lambda u, p, library: u**p,
+}
+DERIVATIVES: dict[str, Callable[[Floats, float], tuple[Floats, Floats]]] = {
+    "exp": lambda u, p: (np.exp(u),) * 2,
+    "log": lambda u, p: (1 / u, -1 / u**2),
+    "entropy": lambda u, p: (-np.log(u) - 1, -1 / u),
+    "power": lambda u, p: (p * u ** (p - 1), p * (p - 1) * u ** (p - 2)),
 }
 
 
@@ -40,14 +46,4 @@ def _value_at(name: str, exponent: float, points: Floats) -> Floats:
 
 
 def _derivative_at(name: str, exponent: float, order: int, points: Floats) -> Floats:
-    return _derivative(name, exponent, order)(points[:, 0]).reshape(-1, *[1] * order)
-
-
-@lru_cache(maxsize=256)
-def _derivative(name: str, exponent: float, order: int) -> Callable[[Floats], Floats]:
-    import sympy
-
-    u = sympy.Symbol("u", positive=True)
-    formula = FORMULAS[name](u, sympy.Rational(repr(exponent)), sympy)
-    # Given the module's name, SymPy would import all of NumPy's packages.
-    return sympy.lambdify(u, formula.diff(u, order), [{"exp": np.exp, "log": np.log, "sqrt": np.sqrt}, "math"])
+    return DERIVATIVES[name](points[:, 0], exponent)[order - 1].reshape(-1, *[1] * order)

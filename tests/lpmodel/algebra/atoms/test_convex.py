@@ -211,7 +211,7 @@ def test_a_linear_model_loads_none_of_this():
         m.add(x.sum() ** 1 >= 1)
         m.minimize([1, 2] @ x + abs(x[0] - 3))
         str(m), str(m.solve())
-        print([name for name in sys.modules if any(word in name for word in ("convex", "cones", "sympy"))])
+        print([name for name in sys.modules if any(word in name for word in ("convex", "conic", "curved", "sympy"))])
     """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "[]\n"
 
