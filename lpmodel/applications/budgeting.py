@@ -2,13 +2,12 @@
 
 import re
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from ipm.core.arrays import Floats
 from lpmodel.algebra.labels.values import Values
-from lpmodel.applications.inputs import as_table, finite, labelled
+from lpmodel.applications.inputs import ColumnLike, TableLike, as_table, finite, labelled
 from lpmodel.applications.periods import is_now, number_of, times
 from lpmodel.applications.roles import is_named, lone_column, numbers_of, plays, words_of
 from lpmodel.errors import InvalidValueError, UnknownNameError
@@ -24,7 +23,9 @@ PROJECT = ("project", "projects", "investment", "proposal")
 PERIOD = re.compile(r".*(year|period|quarter|month).*|(yr|y|t=?|q|fy|cf)\.?[0-9].*|[0-9]{4}[-/][0-9/-]+")
 
 
-def budget(flows: Any, limits: Any = None, *, rate: float | None = None, divisible: bool = True) -> Model:
+def budget(
+    flows: "TableLike", limits: "ColumnLike | None" = None, *, rate: float | None = None, divisible: bool = True
+) -> Model:
     """Maximize the net present value of `share[project]`, each from 0 to 1, subject to `budget[year]`.
 
     flows: cash flows by year and project, either way round; what is paid out is negative.
@@ -51,13 +52,13 @@ def budget(flows: Any, limits: Any = None, *, rate: float | None = None, divisib
     return m
 
 
-def net_present_values(flows: Any, rate: float) -> Values:
+def net_present_values(flows: "TableLike", rate: float) -> Values:
     """The sum over the years t of flow / (1 + rate)^t, by project."""
     cash = _cash_flows(_years_down(flows))
     return labelled(_discounted(cash, rate), cash.columns)
 
 
-def _years_down(flows: Any) -> Table:
+def _years_down(flows: "TableLike") -> Table:
     """The flows with a row for each year. To take projects for years would give a sound model of nonsense."""
     table = as_table(flows, "flows", ("year", "project"))
     down, across = _evidence_of_years(table), _evidence_of_years(table.T)

@@ -1,12 +1,11 @@
 """The diet problem, which is also any blending problem: the cheapest mix that meets every need."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 
 from lpmodel.algebra.expressions.functions import between
-from lpmodel.applications.inputs import as_table, finite, labelled, matched
+from lpmodel.applications.inputs import TableLike, as_table, finite, labelled, matched
 from lpmodel.applications.roles import (
     AT_LEAST,
     AT_MOST,
@@ -43,12 +42,16 @@ MICROGRAMS = ("mcg", "ug", "\N{GREEK SMALL LETTER MU}g")
 UNITS = {unit: unit for unit in ("kg", "g", "mg", "iu", "kcal", "kj")} | dict.fromkeys(MICROGRAMS, "mcg")
 
 
-def diet(foods: Any, needs: Any, *, integer: bool = False) -> Model:
+def diet(foods: "TableLike", needs: "TableLike", *, integer: bool = False) -> Model:
     """Minimize the cost of `amount[food]`, subject to `need[nutrient]`.
 
     foods: a row for each food, with its Cost and a column for each nutrient; optionally Minimum and Maximum amounts.
     needs: a row for each nutrient, with a Minimum, a Maximum or both; or a dict of minimums or (min, max) pairs.
     integer: buy whole units only.
+
+    >>> foods = {"bread": {"Cost": 2, "protein": 4}, "beans": {"Cost": 3, "protein": 12}}
+    >>> round(diet(foods, {"protein": 60}).solve().objective, 6)
+    15.0
     """
     foods = with_column(as_table(foods, "foods", ("food", "ingredient", "item")), PRICE)
     if isinstance(needs, dict) and any(isinstance(need, tuple) for need in needs.values()):
@@ -95,7 +98,7 @@ def _unit(text: object) -> str | None:
     return UNITS.get("".join(words_of(str(text).casefold())[:1]))
 
 
-def _limits(need: Any) -> Any:
+def _limits(need: object) -> object:
     if isinstance(need, tuple) and len(need) == 2:
         return {"Minimum": need[0], "Maximum": need[1]}
     return need if hasattr(need, "items") else {"Minimum": need}

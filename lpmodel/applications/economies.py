@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import linalg
@@ -11,7 +10,7 @@ from ipm.core.arrays import Floats
 from ipm.engine import gauss_seidel
 from lpmodel.algebra.labels.values import Values
 from lpmodel.applications.accounts import Accounts, accounts_of
-from lpmodel.applications.inputs import as_table, finite, is_remark, labelled
+from lpmodel.applications.inputs import ColumnLike, TableLike, as_table, finite, is_remark, labelled
 from lpmodel.applications.roles import CAPACITY, COST, DEMAND, Columns, Role, vector
 from lpmodel.errors import InvalidValueError
 from lpmodel.files.opening import quoted
@@ -23,13 +22,17 @@ SECTOR = ("sector", "industry")
 RADIUS_TOLERANCE = 1e-9  # closer to 1 than this, rounding decides whether I - A has an inverse
 
 
-def leontief(table: Any, *, flows: bool = False, closed: bool = False) -> "Economy":
+def leontief(table: "TableLike", *, flows: bool = False, closed: bool = False) -> "Economy":
     """The economy of a table whose cell (i, j) is what sector i delivers to sector j.
 
     table: coefficients, that is deliveries for a unit of j's output; optionally with columns Demand, Capacity and
         Cost, and a row Value added.
     flows: the cells are a period's deliveries, beside columns of final demand or a column Total output.
     closed: there is no outside demand, and the sectors use up each other's output.
+
+    >>> economy = leontief({"farms": {"farms": 0.2, "mills": 0.4}, "mills": {"farms": 0.1, "mills": 0.2}})
+    >>> round(economy.output({"farms": 60, "mills": 30})["farms"], 6)
+    100.0
     """
     return Economy(accounts_of(as_table(table, "sectors", SECTOR), flows, closed), closed)
 
@@ -43,6 +46,7 @@ class Economy:
 
     @property
     def sectors(self) -> tuple[Hashable, ...]:
+        """The labels of the sectors, in the table's order."""
         return self._accounts.sectors
 
     @property
@@ -52,6 +56,7 @@ class Economy:
 
     @cached_property
     def spectral_radius(self) -> float:
+        """The largest modulus of an eigenvalue of A."""
         return float(np.abs(linalg.eigvals(self._accounts.A)).max())
 
     @property
@@ -59,11 +64,11 @@ class Economy:
         """Whether every demand can be met, which is so exactly when the spectral radius is below 1."""
         return self.spectral_radius < 1 - RADIUS_TOLERANCE
 
-    def output(self, demand: Any = None, method: str = "lu") -> Values:
+    def output(self, demand: "ColumnLike | None" = None, method: str = "lu") -> Values:
         """The x with x = Ax + demand; the demand is the table's own by default. `method` is "lu" or "gauss-seidel"."""
         return self._solve(self._demand(demand), method, transposed=False)
 
-    def prices(self, value_added: Any = None, method: str = "lu") -> Values:
+    def prices(self, value_added: "ColumnLike | None" = None, method: str = "lu") -> Values:
         """The p with p = A'p + value added per unit. By default that is the table's, or else 1 less the inputs."""
         own = self._net.sum(axis=0) if self._accounts.value_added is None else self._accounts.value_added
         return self._solve(self._given(value_added, ("value added",), own), method, transposed=True)
@@ -91,7 +96,13 @@ class Economy:
             )
         return labelled(total * np.abs(directions[:, 0] / directions.sum()), self.sectors)
 
-    def model(self, demand: Any = None, *, capacity: Any = None, cost: Any = None) -> Model:
+    def model(
+        self,
+        demand: "ColumnLike | None" = None,
+        *,
+        capacity: "ColumnLike | None" = None,
+        cost: "ColumnLike | None" = None,
+    ) -> Model:
         """Minimize the cost of `output[sector]` within the capacities, subject to `demand[sector]`.
 
         The duals are prices; with the default cost of 1 they are the multipliers. A closed economy gets the rows
@@ -118,10 +129,10 @@ class Economy:
         kind = "closed" if self._closed else "productive" if self.is_productive else "not productive"
         return f"<Economy of {len(self.sectors)} sectors, {kind}, spectral radius {self.spectral_radius:.6g}>"
 
-    def _given(self, data: Any, role: Role, default: Floats) -> Floats:
+    def _given(self, data: object, role: Role, default: Floats) -> Floats:
         return default if data is None else finite(vector(data, role[0], role, self.sectors, "sectors"))[:, 0]
 
-    def _demand(self, demand: Any) -> Floats:
+    def _demand(self, demand: object) -> Floats:
         self._require_productive()
         own = self._accounts.demand
         if demand is None and own is None:
@@ -153,7 +164,7 @@ class Economy:
         raise InvalidValueError(f"The method is 'lu' or 'gauss-seidel', not {method!r}.")
 
 
-def leontief_techniques(techniques: Any, demand: Any) -> Model:
+def leontief_techniques(techniques: "TableLike", demand: "ColumnLike") -> Model:
     """Choose among ways to make each good: minimize the cost of `output[technique]`, subject to `demand[sector]`.
 
     techniques: a row for each, with the Sector whose good it makes, its Cost (such as labour) and its use of each

@@ -7,9 +7,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
+from scipy.sparse import sparray, spmatrix
 
 from ipm.core.arrays import Floats
 from lpmodel.algebra.labels import axes
@@ -22,6 +23,20 @@ from lpmodel.tables.table import Headings, Table, listing
 
 NUMBER_START = re.compile(r"\W*\w{0,3}\W*\d|#")  # 5 k, DKK 5, or a spreadsheet's #REF!
 LISTS = (list, tuple, np.ndarray)
+
+if TYPE_CHECKING:
+
+    class Keyed(Protocol):
+        """A dict, a Table, Values, or a DataFrame or Series of pandas."""
+
+        def items(self) -> Iterable[tuple[Hashable, object]]: ...
+
+    TableLike: TypeAlias = (
+        str | os.PathLike[str] | TableFile | Keyed | Sequence[object] | np.ndarray | sparray | spmatrix
+    )
+    ColumnLike: TypeAlias = TableLike | float | Decimal
+else:
+    TableLike = ColumnLike = object  # `as_table` checks them, in the user's words
 
 
 def as_table(data: Any, what: str, labels: Sequence[str] = (), heading: str = "") -> Table:

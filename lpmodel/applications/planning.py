@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import eye_array
 
 from ipm.core.arrays import Floats
-from lpmodel.applications.inputs import aligned, as_table, finite, is_remark, labelled, matched
+from lpmodel.applications.inputs import TableLike, aligned, as_table, finite, is_remark, labelled, matched
 from lpmodel.applications.periods import warn_of_disorder
 from lpmodel.applications.roles import (
     AT_MOST,
@@ -38,7 +38,12 @@ NO_PERIOD = (*PROFIT, *PRICE, *HOLDING, *STOCKS, *STORAGE, *MAKING, "average", "
 
 
 def production(
-    products: Any, resources: Any = None, demand: Any = None, *, lost_sales: bool = False, integer: bool = False
+    products: "TableLike",
+    resources: "TableLike | None" = None,
+    demand: "TableLike | None" = None,
+    *,
+    lost_sales: bool = False,
+    integer: bool = False,
 ) -> Model:
     """Maximize the profit of `make[product]` subject to `capacity[resource]`; with no prices, minimize the cost.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from ipm.core.arrays import Floats
 from lpmodel.errors import Error, FileFormatError, InvalidValueError, UnknownNameError
 from lpmodel.files.opening import quoted
 from lpmodel.tables.cells import NOT_AVAILABLE, Cell, cell_name, folded
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 SHOWN = 12  # labels in a message, and rows in print
 
@@ -92,7 +95,7 @@ class Table(Mapping):
             numbers[i, j] = blank
         return numbers.astype(float)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "DataFrame":
         """A DataFrame, with NaN for blank numbers."""
         import pandas
 
@@ -100,7 +103,11 @@ class Table(Mapping):
         frame = pandas.DataFrame(self._cells.tolist(), index, pandas.Index(self.columns))
         return frame.rename_axis(self._corner) if self._label_heading() and index.nlevels == 1 else frame
 
-    def __getitem__(self, key: Hashable) -> Any:
+    @overload
+    def __getitem__(self, key: tuple[Hashable, Hashable]) -> Cell: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, key: Hashable) -> dict[Hashable, Cell]: ...
+    def __getitem__(self, key: Hashable) -> Cell | dict[Hashable, Cell]:
         if isinstance(key, tuple) and len(key) == 2 and self._rows.find(key) is None:
             return self._cells[self._position(key[0], across=False), self._position(key[1], across=True)]
         return dict(zip(self.columns, self._cells[self._position(key, across=False)].tolist(), strict=True))
