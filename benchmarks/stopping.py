@@ -4,7 +4,7 @@ from benchmarks.measure import Line
 from tests.support.stopping import KINDS, STOPS, stopped_runs
 
 # Sizes at which each kind takes about a second.
-SIZES = {"linear": 20, "integer": 8, "conic": 25, "smooth": 150, "exact": 12, "explain": 40, "curve": 12}
+SIZES = {"linear": 14, "integer": 9, "conic": 90, "smooth": 400, "exact": 30, "explain": 120, "curve": 10}
 LEAST_ALLOWANCE, SHARE = 0.5, 0.1
 
 

@@ -33,12 +33,12 @@ class Pseudocosts:
     """What branching on each variable has brought so far. The last record sums up all the others."""
 
     records = cython.declare(object, visibility="readonly")
-    incumbent: cython.p_double
+    record: cython.p_double
     n: cython.int
 
     def __init__(self, n: cython.int) -> None:
         self.n, self.records = n, np.zeros((n + 1, 2, FIELDS))
-        self.incumbent = doubles(self.records, 0)
+        self.record = doubles(self.records, 0)
 
     def of(self, columns: Indices) -> Any:
         """A copy for a problem that has only these variables."""
@@ -61,16 +61,16 @@ class Pseudocosts:
     @cython.exceptval(check=False)
     def add(self, j: cython.int, up: cython.int, field: cython.int, amount: double) -> cython.void:
         for k in range(2):
-            entry = self.incumbent + (2 * (self.n if k else j) + up) * FIELDS + field
+            entry = self.record + (2 * (self.n if k else j) + up) * FIELDS + field
             entry[0] += amount
             entry[1] += 1.0
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def mean(self, j: cython.int, up: cython.int, field: cython.int) -> double:
-        entry = self.incumbent + (2 * j + up) * FIELDS + field
+        entry = self.record + (2 * j + up) * FIELDS + field
         if entry[1] == 0.0:
-            entry = self.incumbent + (2 * self.n + up) * FIELDS + field
+            entry = self.record + (2 * self.n + up) * FIELDS + field
         return entry[0] / max(entry[1], 1.0)
 
     @cython.cfunc
@@ -112,11 +112,11 @@ class Pseudocosts:
         failures: cython.int = 0
         lp.simplex.mark()
         while failures < LOOKAHEAD and (j := _take_best(lp, score)) >= 0:
-            incumbent = self.incumbent + 2 * j * FIELDS + DEAD_ENDS + 1
+            record = self.record + 2 * j * FIELDS + DEAD_ENDS + 1
             part = lp.x[j] - floor(lp.x[j])
             low = high = lp.bound
             down, up = part * self.mean(j, 0, GAIN), (1.0 - part) * self.mean(j, 1, GAIN)
-            if min(incumbent[0], incumbent[FIELDS]) < reliable:
+            if min(record[0], record[FIELDS]) < reliable:
                 high = self.trial(lp, j, True, cutoff, cython.address(up))
                 low = self.trial(lp, j, False, cutoff, cython.address(down)) if high < INFINITY else low
                 if max(low, high) == INFINITY:

@@ -33,7 +33,7 @@ cdef class Domain(Owner):
     cpdef bint tighten(self, int j, double lower, double upper) except -1
     cpdef bint propagate(self) except -1
     cpdef void undo(self, Py_ssize_t mark) noexcept
-    cdef int incumbent(self, int j) except -1
+    cdef int remember(self, int j) except -1
     cdef void enqueue(self, int i) noexcept
     cdef int dequeue(self) noexcept
     cdef bint propagate_side(self, int i, double sign, double side) except -1

@@ -77,7 +77,7 @@ class Domain(Owner):
         raised: cython.bint = lower > self.lower[j]
         lowered: cython.bint = upper < self.upper[j]
         if raised or lowered:
-            self.incumbent(j)
+            self.remember(j)
             self.lower[j], self.upper[j] = lower, upper
             self.work += self.start[j + 1] - self.start[j]
             for k in range(self.start[j], self.start[j + 1]):
@@ -134,13 +134,13 @@ class Domain(Owner):
                 raise IndexError(f"There is no variable {j} among {self.n}.")
             lower, upper = max(change.lower, self.lower[j]), min(change.upper, self.upper[j])
             if lower <= upper:
-                self.incumbent(j)
+                self.remember(j)
                 self.lower[j], self.upper[j] = lower, upper
             elif self.integer[j]:  # continuous bounds may cross by rounding, and are left to the relaxation
                 return False
         return True
 
-    def incumbent(self, j: cython.int) -> cython.int:
+    def remember(self, j: cython.int) -> cython.int:
         if self.mark == self.capacity:
             grown = realloc(self.trail, (2 * self.capacity + 64) * cython.sizeof(Change))
             if not grown:

@@ -15,8 +15,8 @@ def is_narrow(dtype: np.dtype) -> bool:
 def widened(values: np.ndarray) -> Floats:
     """A copy in doubles, in which a narrow float is the simple fraction or the short decimal that rounds to it.
 
-    Bit for bit, five float32 fifths add up to 1.00000001, which a double-precision solver must call more than 1. A
-    value that is neither was computed, and keeps its bits. None leaves its rounding interval, so order is kept.
+    Bit for bit, five float32 fifths add up to 1.00000001, which a double-precision solver must call more than 1. If any
+    value is neither, they were computed, and all keep their bits: 0.9 and 1 - 0.9 add up only so.
     """
     doubles = values.astype(np.float64)
     if not is_narrow(values.dtype):
@@ -25,7 +25,8 @@ def widened(values: np.ndarray) -> Floats:
     sizes = np.abs(doubles)
     whole = (sizes == np.floor(sizes)) & (sizes <= 2 ** (info.nmant + 1))
     doubtful = np.isfinite(sizes) & ~whole
-    doubles[doubtful] = np.copysign(_simplest(np.abs(values[doubtful]), info.precision), doubles[doubtful])
+    if np.isfinite(meant := _simplest(np.abs(values[doubtful]), info.precision)).all():
+        doubles[doubtful] = np.copysign(meant, doubles[doubtful])
     return doubles
 
 
@@ -44,15 +45,17 @@ def widened_number(value: np.floating) -> float:
 
 
 def _simplest(sizes: np.ndarray, precision: int) -> Floats:
-    """Each later candidate prevails: a decimal of one digit more than the type is sure of, a shorter one, a ratio."""
-    exact = sizes.astype(np.float64)
+    """NaN, unless one of these fits, the later the better: a decimal of one digit more than the type is sure of, a
+    shorter one, a ratio.
+    """
+    exact, meant = sizes.astype(np.float64), np.full(len(sizes), np.nan)
     leading = np.floor(np.log10(exact))
     ratios, middles = _ratios(10 ** (precision - 2))
     candidates = [_rounded(exact, digits - 1 - leading) for digits in (precision + 1, precision)]
     for candidate in (*candidates, ratios[np.searchsorted(middles, exact)]):
         with np.errstate(over="ignore"):
-            np.copyto(exact, candidate, where=candidate.astype(sizes.dtype) == sizes)
-    return exact
+            np.copyto(meant, candidate, where=candidate.astype(sizes.dtype) == sizes)
+    return meant
 
 
 def _rounded(values: Floats, decimals: Floats) -> Floats:

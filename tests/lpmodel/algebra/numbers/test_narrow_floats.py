@@ -13,7 +13,7 @@ def test_a_float32_means_what_was_typed(meant):
 
 
 def test_a_computed_float32_keeps_its_bits():
-    computed = np.float32([np.pi, 0.12345677])
+    computed = np.float32([np.pi, 0.12345677, 0.9, 1 - np.float32(0.9)])
     assert widened(computed).tolist() == computed.tolist()
 
 
@@ -22,13 +22,14 @@ def test_every_value_rounds_back_to_itself(kind, bits):
     values = np.random.default_rng(0).integers(np.iinfo(bits).max, size=100_000, dtype=bits).view(kind)
     values = np.append(values[~np.isnan(values)], kind([np.nan, np.finfo(kind).max]))
     np.testing.assert_array_equal(widened(values).astype(kind), values)
+    np.testing.assert_array_equal(np.array([widened(value[None])[0] for value in values[:2000]], kind), values[:2000])
 
 
 def test_one_number_means_the_same_as_in_an_array():
     rng = np.random.default_rng(0)
     top, bottom = rng.integers(-200, 200, 2000), rng.integers(1, 200, 2000)
     values = np.float32([*(rng.normal(size=4000) * 10.0 ** rng.integers(-12, 12, 4000)), *(top / bottom), np.inf])
-    assert [widened_number(value) for value in values] == widened(values).tolist()
+    assert [widened_number(value) for value in values] == [widened(value[None]).item() for value in values]
 
 
 @pytest.mark.parametrize("count", [3, 5])
