@@ -1,7 +1,6 @@
 """Atoms, the functions that a nonlinear expression is a weighted sum of, and the catalog that numbers them."""
 
 from bisect import bisect_right
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -155,37 +154,6 @@ def evaluate(weights: list[Linear], x: np.ndarray) -> list[np.ndarray]:
         pieces = [plain.terms.evaluate(x) + catalog.adopt(inner).terms.evaluate(values) for plain, inner in atom.pieces]
         values[start : start + atom.size] = atom.values(pieces)
     return [catalog.adopt(each).terms.evaluate(values) for each in weights]
-
-
-def require_curvature(
-    weights: Linear, convex: Any, concave: Any, what: str | Callable[[int], str], remedy: str
-) -> None:
-    """Raise unless the elements flagged `convex` are so, and likewise those flagged `concave`.
-
-    `what` names them all, or gives the name of each.
-    """
-    if not len(weights.terms.columns):
-        return
-    catalog = Catalog()
-    terms = catalog.adopt(weights).terms.merged()
-    convex, concave = (np.full(terms.size, flags) for flags in (convex, concave))
-    owners, elements, factors = terms.owners(), terms.columns, terms.coefficients.floats
-    fault = None
-    if any(atom.is_curved for atom in catalog.atoms):
-        from lpmodel.algebra.atoms.quadratic import check_products
-
-        (owners, elements, factors), fault = check_products(catalog, terms, convex, concave)
-    curvatures = np.full(len(elements), catalog.curvatures(elements))
-    bends = np.sign(factors) * curvatures
-    for k in np.flatnonzero((convex[owners] & (bends < 0)) | (concave[owners] & (bends > 0)))[:1].tolist():
-        shape, sign = "convex" if curvatures[k] == CONVEX else "concave", "positive" if factors[k] > 0 else "negative"
-        cause = f"{catalog.describe(int(elements[k]))}, which is {shape} and has a {sign} coefficient there"
-        fault = int(owners[k]), cause
-        if not catalog.atoms[catalog.places(elements[k : k + 1])[0]].is_curved:
-            remedy += " Any other use is a choice between cases, and needs a binary variable."
-    if fault:
-        name = what if isinstance(what, str) else what(fault[0])
-        raise NotConvexError(f"{name} is not convex, because of {fault[1]}. {remedy}")
 
 
 class NotConvexError(InvalidValueError):

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Atom, Halves, NotConvexError, atoms_of, require_curvature
+from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Atom, Halves, NotConvexError, atoms_of
+from lpmodel.algebra.atoms.curvature import require_curvature
 from lpmodel.algebra.atoms.curved import PRODUCT, SQUARE, Curved, Norm, Product, SmoothAtom
 from lpmodel.algebra.atoms.expressions import halves
 from lpmodel.algebra.atoms.piecewise import aligned_arguments, maximum, taken, term

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from ipm.core.rationals import objects
-from lpmodel.algebra.atoms.catalog import Atom, Catalog, Halves, atoms_of, evaluate, inside_out, require_curvature
+from lpmodel.algebra import late
+from lpmodel.algebra.atoms.catalog import Atom, Catalog, Halves, atoms_of, evaluate, inside_out
+from lpmodel.algebra.atoms.curvature import require_curvature
 from lpmodel.algebra.expressions.arrays import CURVED, SENSES, Operators, Reducible, apply, curved, wrapped
 from lpmodel.algebra.expressions.constraints import Constraint, relation
 from lpmodel.algebra.expressions.operations import Composite, Linear, linear, not_linear, operand, stacked
@@ -41,10 +43,8 @@ class Nonlinear(Operators, Composite):
         return nonlinear(operation(self._plain), operation(self._weights))
 
     def _apply(self, operator: str, other: Any) -> Any:
-        from lpmodel.algebra.atoms.piecewise import absolute  # which imports this module
-
         if operator == "abs":
-            return absolute(self)
+            return late.absolute(self)
         if operator in CURVED:
             return curved(operator, self, other)
         found = other if operator in ("@", "r@") and hasattr(other, "tocsr") else operand(other)

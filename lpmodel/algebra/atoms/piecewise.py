@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Atom, Catalog, Halves, NotConvexError, require_curvature
+from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Atom, Catalog, Halves, NotConvexError
+from lpmodel.algebra.atoms.curvature import require_curvature
 from lpmodel.algebra.atoms.expressions import halves, nonlinear, zeros
 from lpmodel.algebra.expressions.arrays import wrapped
 from lpmodel.algebra.expressions.operations import Linear, constant, operand

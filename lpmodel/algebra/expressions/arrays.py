@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse, isspmatrix
 
+from lpmodel.algebra import late
 from lpmodel.algebra.expressions import operations
 from lpmodel.algebra.expressions.bulk import VariableGrid
 from lpmodel.algebra.expressions.constraints import Constraint, Sense, no_value, strict_comparison
@@ -134,15 +135,11 @@ class Reducible(Shaped):
 
     def max(self, axis: Any = None) -> Any:
         """The same as `lp.maximum(block, axis=axis)`."""
-        from lpmodel.algebra.atoms.piecewise import maximum
-
-        return maximum(self, axis=axis)
+        return late.maximum(self, axis=axis)
 
     def min(self, axis: Any = None) -> Any:
         """The same as `lp.minimum(block, axis=axis)`."""
-        from lpmodel.algebra.atoms.piecewise import minimum
-
-        return minimum(self, axis=axis)
+        return late.minimum(self, axis=axis)
 
 
 class Array(Operators, Reducible):
@@ -163,9 +160,7 @@ class Array(Operators, Reducible):
         Along a level of tuple labels, elements move within each group that the other levels make. The default is the
         last axis.
         """
-        from lpmodel.algebra.expressions.regrouping import shifted
-
-        return wrapped(shifted(self._linear(), steps, self._direction(axis, "shift"), fill, wrap))
+        return wrapped(late.shifted(self._linear(), steps, self._direction(axis, "shift"), fill, wrap))
 
     def sum_by(self, groups: Any, axis: Any = None, *, labels: Any = None) -> Any:
         """Sums along an axis, one for each group of its labels. By default it is the axis that is named, or the first.
@@ -174,17 +169,13 @@ class Array(Operators, Reducible):
         name or the number of a part, a list of names, or a tuple of either. The result has the groups as they first
         come up, sorted if they are whole numbers; or else `labels`, where a group with no members sums to 0.
         """
-        from lpmodel.algebra.expressions.regrouping import axis_of_groups, grouped
-
-        along = axis_of_groups(self._axes, groups) if axis is None else self._one_dim(axis).axis
-        return wrapped(grouped(self._linear(), groups, along, labels))
+        along = late.axis_of_groups(self._axes, groups) if axis is None else self._one_dim(axis).axis
+        return wrapped(late.grouped(self._linear(), groups, along, labels))
 
     def cumsum(self, axis: Any = None) -> Any:
         """The running sums along an axis, which must be given if there are several; or along a level, by group."""
-        from lpmodel.algebra.expressions.regrouping import accumulated
-
         along = self._direction(axis, "cumsum") if self.ndim == 1 else self._one_dim(axis)
-        return wrapped(accumulated(self._linear(), along))
+        return wrapped(late.accumulated(self._linear(), along))
 
     def _one_dim(self, axis: Any) -> Dim:
         if axis is None or isinstance(axis, tuple | list):
@@ -211,9 +202,7 @@ class Array(Operators, Reducible):
         given = axis if isinstance(axis, tuple | list) else (axis,)
         names = [each for each in given if isinstance(each, str)]
         if names and not keepdims and any(dims_of(self._axes).get(name, Dim(0)).level is not None for name in names):
-            from lpmodel.algebra.expressions.regrouping import summed_over
-
-            return wrapped(summed_over(self._linear(), [self._one_dim(each) for each in given]))
+            return wrapped(late.summed_over(self._linear(), [self._one_dim(each) for each in given]))
         gone = self._axis_numbers(axis)
         order = [k for k in range(self.ndim) if k not in gone] + gone
         sums = self._summed(order, len(gone))
@@ -359,9 +348,7 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
     if type(other) is np.ndarray:
         refuse_xarray()
     if operator == "abs":
-        from lpmodel.algebra.atoms.piecewise import absolute
-
-        return absolute(subject)
+        return late.absolute(subject)
     if operator in CURVED:
         return curved(operator, subject, other)
     if operator == "*" and a.axes and (isspmatrix(other) or isinstance(other, np.matrix)):
@@ -370,9 +357,7 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
     if isinstance(b, Composite):
         return b._reflected(operator, subject)
     if isinstance(b, Linear) and ("@" in operator or (operator == "*" and a.table and b.table)):
-        from lpmodel.algebra.atoms.curved_functions import matrix_product, product
-
-        return product(a, b) if operator == "*" else matrix_product(*((a, b) if operator == "@" else (b, a)))
+        return late.product(a, b) if operator == "*" else late.matrix_product(*((a, b) if operator == "@" else (b, a)))
     match operator:
         case "+" | "-":
             return wrapped(operations.add(a, b, negate=operator == "-"))
@@ -391,14 +376,11 @@ def curved(operator: str, subject: Any, other: Any) -> Any:
     """A power, or a matrix inequality."""
     if operator == "**" and number(other) == 1:
         return subject
-    from lpmodel.algebra.atoms.curved_functions import exponential, power
-    from lpmodel.algebra.atoms.matrices import semidefinite
-
     if operator == "**":
-        return power(subject, other)
+        return late.power(subject, other)
     if operator == "r**":
-        return exponential(other, subject)
-    return semidefinite(subject, other) if operator == ">>" else semidefinite(other, subject)
+        return late.exponential(other, subject)
+    return late.semidefinite(subject, other) if operator == ">>" else late.semidefinite(other, subject)
 
 
 def _require_same_shape(block: Any, matrix: Any) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from lpmodel.algebra import late
 from lpmodel.algebra.expressions.bulk import pack, total
 from lpmodel.algebra.expressions.constraints import Constraint
 from lpmodel.algebra.expressions.scalars import Scalar, expression
@@ -36,7 +37,7 @@ class Linear(NamedTuple):
 
 
 class Composite:
-    """The base of expressions that are not linear. The package `nonlinear` has their operations."""
+    """The base of expressions that are not linear. The package `atoms` has their operations."""
 
     __slots__ = ()
     _plain: Any  # the linear half
@@ -77,9 +78,7 @@ def operand(value: Any, target: Axes = ()) -> Linear | Composite | Cells:
     unpacked = cells(value, target)
     kinds = set(map(type, unpacked.values)) if unpacked.values.dtype == object else ()
     if any(issubclass(kind, Composite) for kind in kinds):
-        from lpmodel.algebra.atoms.expressions import stack_cells
-
-        return stack_cells(unpacked)
+        return late.stack_cells(unpacked)
     return stacked(unpacked) if any(issubclass(kind, Scalar) for kind in kinds) else unpacked
 
 

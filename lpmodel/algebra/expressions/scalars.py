@@ -9,6 +9,7 @@ from cython.cimports.libc.math import fabs, floor, isfinite
 from cython.cimports.lpmodel.algebra.numbers.cancelling import net
 from cython.cimports.lpmodel.algebra.storage.buffer import Buffer, empty_buffer, full_buffer
 
+from lpmodel.algebra import late
 from lpmodel.algebra.expressions.constraints import Constraint, Sense, no_value, relation, strict_comparison
 from lpmodel.algebra.labels.interop import not_sympy
 from lpmodel.algebra.numbers.numeric import PICKLE_DEPTH, Numbers, number, overflow
@@ -254,9 +255,7 @@ def _restored(table: Any, columns: Any, coefficients: Any, constant: Any, origin
 
 def _general(operator: str, left: Any, right: Any) -> Any:
     """Whatever is not a scalar with a finite number: blocks, nonlinear terms, and every error."""
-    from lpmodel.algebra.expressions.arrays import apply  # which imports this module
-
-    return apply(operator, left, right)
+    return late.apply(operator, left, right)
 
 
 def as_number(value: object) -> object:

@@ -12,7 +12,6 @@ from scipy.sparse import issparse
 from ipm.core.rationals import WHOLE_LIMIT, objects, rational
 from lpmodel.algebra.labels.axes import Axes, Axis, listing, plain_axes, shape_of, size_of, subscript
 from lpmodel.algebra.labels.dims import dims_of, levelled
-from lpmodel.algebra.labels.indexing import Shaped
 from lpmodel.algebra.labels.pairing import mismatch, pair, spread
 from lpmodel.algebra.numbers.narrow_floats import is_narrow, widened
 from lpmodel.algebra.numbers.numeric import Numbers, number
@@ -42,7 +41,7 @@ def _unpacked(given: Any) -> Cells:
     if pandas and isinstance(given, pandas.Series | pandas.DataFrame):
         axes = tuple(Axis.of(index, f"the {type(given).__name__}") for index in given.axes)
         return Cells(axes, _pandas_values(given).ravel())
-    if isinstance(given, Shaped):
+    if hasattr(type(given), "_selection"):  # one of our own blocks
         values = given.to_numpy() if hasattr(given, "to_numpy") else objects(given.values())
         return Cells(given._axes, values.ravel())
     if issparse(given):  # before mappings, since one sparse format is a dict

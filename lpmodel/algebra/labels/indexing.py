@@ -21,6 +21,7 @@ from lpmodel.algebra.labels.axes import (
     shape_of,
     size_of,
 )
+from lpmodel.algebra.labels.data import fitted
 from lpmodel.algebra.labels.dims import dims_of, find_dim, levelled, names_of, turned
 from lpmodel.algebra.labels.instants import in_utc
 from lpmodel.algebra.numbers.text import SHOWN
@@ -339,8 +340,6 @@ def _masked(axes: Axes, grid: np.ndarray, key: Any) -> tuple[Axes, Any]:
 
 
 def _mask(key: Any, axes: Axes) -> np.ndarray:
-    from lpmodel.algebra.labels.data import fitted  # which imports this module
-
     if sorted(np.shape(key)) != sorted(shape_of(axes)) or (np.shape(key) != shape_of(axes) and not named(axes)):
         raise PositionError(f"A mask of shape {np.shape(key)} does not fit axes of shape {shape_of(axes)}.")
     return fitted(key, axes, "The mask").floats.reshape(shape_of(axes)) != 0

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from lpmodel.algebra import late
 from lpmodel.errors import InvalidTypeError
 
 # NumPy's elementwise functions that are operators: our method where the block comes first, and where it comes second.
@@ -94,7 +95,7 @@ class Foreign:
         if method != "__call__" or options or (name not in OPERATORS and name not in FUNCTIONS):
             raise _unsupported(name if method == "__call__" else f"{name}.{method}")
         if name in FUNCTIONS:
-            return _function(name)(*inputs)
+            return getattr(late, name)(*inputs)
         if inputs[0] is self:
             return getattr(self, OPERATORS[name][0])(*inputs[1:])
         return getattr(self, OPERATORS[name][1])(inputs[0])
@@ -111,13 +112,6 @@ class Foreign:
         if name in ATTRIBUTES and len(arguments) == 1 and not options and hasattr(self, ATTRIBUTES[name]):
             return getattr(self, ATTRIBUTES[name])
         raise _unsupported(name)
-
-
-def _function(name: str) -> Any:
-    from lpmodel.algebra.atoms import curved_functions as convex  # these import this module
-    from lpmodel.algebra.atoms import piecewise as nonlinear
-
-    return getattr(nonlinear, name, None) or getattr(convex, name)
 
 
 def _unsupported(name: str) -> InvalidTypeError:
