@@ -9,7 +9,7 @@ import benchmarks
 from benchmarks.measure import Line
 
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
-HEAD = ["| Section | Work | Beside | Ratio | Target | Detail |", "|---|---|---|---|---|---|"]
+HEAD = ["| Section | Work | Beside | Ratio | Detail |", "|---|---|---|---|---|"]
 FIRST = ["netlib", "large", "memory", "growth", "factorization", "modeling", "reading"]
 
 
@@ -21,8 +21,7 @@ def sections() -> list[str]:
 
 
 def row(section: str, line: Line) -> str:
-    target = "" if line.target is None else f"{line.target:g}" + ("" if line.ratio <= line.target else ", **missed**")
-    return f"| {section} | {line.work} | {line.beside} | {line.ratio:.3g} | {target} | {line.detail} |"
+    return f"| {section} | {line.work} | {line.beside} | {line.ratio:.3g} | {line.detail} |"
 
 
 def record(section: str, rows: list[str]) -> None:
@@ -41,8 +40,12 @@ def main(chosen: list[str]) -> None:
         raise SystemExit(f"There is no section {unknown[0]!r}. The sections are {', '.join(known)}.")
     for section in chosen or known:
         print(f"\n== {section}", flush=True)
-        rows = [row(section, line) for line in importlib.import_module(f"benchmarks.{section}").run()]
+        lines = importlib.import_module(f"benchmarks.{section}").run()
+        rows = [row(section, line) for line in lines]
         print("\n".join(HEAD + rows), flush=True)
+        for line in lines:
+            if line.target is not None and not line.ratio <= line.target:
+                print(f"MISSED: {line.work}, beside {line.beside}: {line.ratio:.3g}, over {line.target:g}", flush=True)
         record(section, rows)
 
 

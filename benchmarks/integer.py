@@ -1,4 +1,4 @@
-"""Problems of MIPLIB 3 beside HiGHS, each solved to a relative gap of 1e-6."""
+"""Small problems picked from MIPLIB 3.0, beside HiGHS, each solved to a relative gap of 1e-6."""
 
 import math
 from functools import partial
@@ -33,7 +33,8 @@ def run() -> list[Line]:
         verdict = s.status if is_right else f"{s.status}, NOT THE OPTIMUM"
         print(f"{path.name.split('.')[0]:10} {seconds:8.2f} {theirs[-1]:8.2f} {s.nodes:7}  {verdict}", flush=True)
     detail = f"{solved} of {len(ours)} optimal; {sum(ours):.1f} s in all against {sum(theirs):.1f} s"
+    ratio = geometric_mean(ours) / geometric_mean(theirs)
     return [
-        Line("MIPLIB 3, geometric mean", "HiGHS", geometric_mean(ours) / geometric_mean(theirs), None, detail),
-        Line("MIPLIB 3, the slowest", "a minute", max(ours) / LIMIT, 1.0, f"{max(ours):.1f} s"),
+        Line("small integer problems, geometric mean", "HiGHS", ratio, None, detail),
+        Line("small integer problems, the slowest", "a minute", max(ours) / LIMIT, 1.0, f"{max(ours):.1f} s"),
     ]

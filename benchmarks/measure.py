@@ -24,7 +24,7 @@ TOLERANCE = 1e-8
 
 @dataclass(frozen=True)
 class Line:
-    """One line of the table: a ratio of ours to a peer's, with the most that it should be."""
+    """One line of the table: a ratio of ours to a peer's, with the most that it should be. A miss is only printed."""
 
     work: str
     beside: str
