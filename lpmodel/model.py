@@ -266,7 +266,15 @@ class Model:
         exact: prove the answer in rational arithmetic, and give Fractions. A float means its shortest decimal.
         relax: ignore that variables are integer.
         start: an earlier solution, of this model or of one with the same names, whose vertex or plan to start from.
-        options: x0, step_fraction, system, linear_solver and the variants of a method; see docs/methods.md.
+        system: the form of the Newton system: "normal", "dual-normal", "augmented" or "full".
+        linear_solver: what solves that system: "cholesky", "dense", "qr", "cg" or "lu".
+        x0, y0, z0: an interior point to start from, and its duals. `x0` and `z0` are in the order of `Solution.x`.
+        step_fraction: how much of the way to the boundary a step goes.
+        step_rule: a step is measured to the boundary ("long", the default), to the method's ellipsoid ("euclidean") or
+            to the unit box ("max-norm").
+        initialization: "big-m", the default, or "phase-one", which first finds an interior feasible point.
+        monotone: the cost never rises.
+        bidirectional: search a plane, not a line.
         """
         given = locals()
         try:

@@ -40,6 +40,12 @@ def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch):
         exec(compile(padding + block[1], str(page), "exec"), namespace)
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_source_files_that_a_page_names_exist(page):
+    named = re.findall(r"`((?:ipm|lpmodel|tests|benchmarks)/[\w/.]+)`", page.read_text(encoding="utf-8"))
+    assert [path for path in named if not (ROOT / path).exists()] == [], "name the place that it has moved to"
+
+
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.stem)
 def test_an_example_prints_its_answer(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -113,7 +113,7 @@ class Units:
         return CurvedTerms(function, self._divided(terms.F, each), terms.g / each, terms.starts, terms.rows, weights)
 
     def undo(self, result: Result, parts: ConvexParts) -> Result:
-        """The answer in the old units. A certificate has none, and is given the largest entry 1."""
+        """The result in the old units. A certificate has none, and is given the largest entry 1."""
         worth, rows = self.rows[OBJECTIVE], self.rows[:-1]
         if result.ray is not None:
             ray = result.ray * self.columns

@@ -1,4 +1,4 @@
-"""From a floating-point answer to a proved one: take its basis, pivot exactly until that is right, and check."""
+"""From a floating-point result to a proved one: take its basis, pivot exactly until that is right, and check."""
 
 import math
 import sys
@@ -32,7 +32,7 @@ PLAN_INEXACT = f"The best plan meets the constraints within the tolerance, but n
 
 
 def proved(instance: Instance, rough: Result, monitor: Monitor) -> Result:
-    """The answer that `exact=True` asks for. Its notes replace those on how the rough answer came about."""
+    """The result that `exact=True` asks for. Its notes replace those on how the rough result came about."""
     if rough.status in STOPPED:
         return rough
     limit = monitor.options.max_iterations

@@ -1,4 +1,4 @@
-"""What the search has achieved: the best plan, checked on the user's model, and the bound."""
+"""What the search has achieved: the incumbent, which is the best plan, checked on the user's model, and the bound."""
 
 import math
 from dataclasses import dataclass

@@ -29,7 +29,7 @@ INTERIOR_ROWS = 2000
 
 
 def branch_and_bound(incumbent: Incumbent, presolve: bool = True, start: Floats | None = None) -> Status:
-    """Fill in the record of a problem. UNBOUNDED says only that the relaxation is: there may be no plan at all."""
+    """Fill in the incumbent. UNBOUNDED says only that the relaxation is: there may be no plan at all."""
     try:
         with blas_threads(1) if max(incumbent.form.A.shape) > THREADED_SIZE else nullcontext():
             if start is not None:
@@ -46,7 +46,7 @@ def branch_and_bound(incumbent: Incumbent, presolve: bool = True, start: Floats 
 
 
 def _search(incumbent: Incumbent, presolve: bool) -> None:
-    """A restart computes nothing new: it takes the bounds that hold at the root, and the best plan stays on record."""
+    """A restart computes nothing new: it takes the bounds that hold at the root, and the incumbent stays."""
     problem = with_whole_bounds(Subproblem.whole(incumbent.form, incumbent.integer))
     if incumbent.audit:
         incumbent.audit.check("rounding bounds and sides", problem)

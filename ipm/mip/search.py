@@ -1,8 +1,8 @@
 """Branch and bound (Land and Doig, 1960): cut the root, then plunge again and again from the best node.
 
 A node is closed by propagation, by divisibility, by a bound or an infeasibility that a `Prover` has confirmed, or
-because all its integers are fixed and the plan is on record. Any other node is split, or else its bound stays in the
-answer.
+because all its integers are fixed and the plan was offered as the incumbent. Any other node is split, or else its bound
+stays in the result.
 """
 
 import heapq

@@ -1,6 +1,10 @@
-"""Presolve: remove the rows and columns that need no solver, and bring the answer back afterwards.
+"""Presolve: remove the rows and columns that need no solver, and postsolve: bring the result back afterwards.
 
 `schedule` applies the `rules` to a `workspace`, each rule records its steps on a `tape`, and `postsolve` rewinds it.
+
+Every undo goes by the signs of the duals, so interior points, bases and certificates share it. Implied bounds are never
+written into the reduced form, substitution may not make the normal equations much denser, and dependent equations are
+left to the factorization.
 """
 
 from collections.abc import Collection

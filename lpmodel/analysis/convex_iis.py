@@ -1,4 +1,4 @@
-"""A conflict in which curved constraints or matrix inequalities take part. It is left to the deletion filter."""
+"""An IIS in which curved constraints or matrix inequalities take part. It is left to the deletion filter."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""What the search for a conflict needs where the conflict is too slight for floating point."""
+"""What the search for an IIS needs where the conflict is too slight for floating point."""
 
 import math
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""An irreducible set of requirements that cannot all hold.
+"""An irreducible infeasible subsystem (IIS): requirements that cannot all hold, though any fewer of them can.
 
 The Farkas multipliers of a linear program form a cone, and the support of each of its extreme rays is such a set
 (Gleeson and Ryan, 1990). So one solve finds it, and a deletion filter only has to try the members whose multipliers

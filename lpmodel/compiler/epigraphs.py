@@ -1,4 +1,4 @@
-"""From atoms to helper variables and the rows that define them.
+"""From atoms to their epigraphs: helper variables, and the rows that define them.
 
 An element t of a convex atom gets a row `piece - t <= 0` for each piece. That allows t to be too large, which the
 rules of convexity make sure is never a gain. A concave atom is the mirror image.

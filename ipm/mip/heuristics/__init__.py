@@ -1,1 +1,1 @@
-"""Ways to find an incumbent before the search does."""
+"""Primal heuristics, which find an incumbent before the search does: rounding, diving, RINS and RENS."""

@@ -68,9 +68,9 @@ class Heuristics:
         return not lp.solve(self.cutoff.value)
 
     def rins(self, lp: Relaxation) -> None:
-        """Fix the integers on which the relaxation and the best plan agree (Danna, Rothberg and Le Pape, 2005).
+        """RINS: fix the integers on which the relaxation and the incumbent agree (Danna, Rothberg and Le Pape, 2005).
 
-        With no plan yet, try all ways to round the relaxation (Berthold, 2014).
+        With no incumbent yet, try all ways to round the relaxation (RENS; Berthold, 2014).
         """
         x, plan, integer, form = lp.values, self.incumbent.plan, self.problem.integer, self.problem.form
         if plan is None:

@@ -1,4 +1,4 @@
-"""The grammar of the CPLEX LP format, read into arrays. `lp.py` makes a `Program` of them."""
+"""The grammar of the CPLEX LP format, read into arrays. `statements.py` makes a `Program` of them."""
 
 import cython
 from cython.cimports.libc.math import INFINITY, NAN, isfinite, isnan

@@ -1,1 +1,4 @@
-"""MPS files."""
+"""MPS files.
+
+A file is tried as free format and then as fixed, and the reading that got further reports the error.
+"""

@@ -1,4 +1,4 @@
-"""The sections of an MPS file, read into arrays. `mps.py` gives them their meaning."""
+"""The sections of an MPS file, read into arrays. `sections.py` gives them their meaning."""
 
 import cython
 from cython.cimports.libc.math import INFINITY, NAN, isnan
