@@ -1,7 +1,7 @@
 """The interior point engine: numbers in, numbers out. Only the names in `__all__` are public."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import ipm.native  # noqa: F401  (says how to build the kernels, if they are missing)
 from ipm.core.errors import Error
@@ -45,11 +45,12 @@ __all__ = [
     "solve",
 ]
 
+if not TYPE_CHECKING:  # a checker would take any misspelt name for one of these
 
-def __getattr__(name: str) -> Any:
-    if name not in _HELPERS:
-        raise AttributeError(f"module 'ipm' has no attribute {name!r}")
-    return getattr(import_module(_HELPERS[name]), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HELPERS:
+            raise AttributeError(f"module 'ipm' has no attribute {name!r}")
+        return getattr(import_module(_HELPERS[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,7 @@
 """Points of a problem that have names: the analytic centre, the central path, and a vertex below a point."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,8 +11,12 @@ from ipm.core.problem import finite_vector, general_form
 from ipm.methods.centring import central_points
 from ipm.simplex import crossover
 
+if TYPE_CHECKING:
+    from ipm.core.problem import Problem
+    from ipm.core.types import VectorLike
 
-def analytic_center(problem: Any) -> Floats:
+
+def analytic_center(problem: "Problem") -> Floats:
     """The feasible x whose distances from the bounds have the largest product. The costs play no part.
 
     >>> from ipm import Problem
@@ -29,7 +33,7 @@ def analytic_center(problem: Any) -> Floats:
     return points[0]
 
 
-def central_path(problem: Any, mu: Any) -> Floats:
+def central_path(problem: "Problem", mu: "float | VectorLike") -> Floats:
     """The feasible x that minimizes c'x - mu sum(log(distance from each bound)): one row for each mu in a sequence.
 
     It runs from the analytic centre, for a large mu, to an optimum as mu goes to zero.
@@ -39,7 +43,7 @@ def central_path(problem: Any, mu: Any) -> Floats:
     array([[0.333, 0.667],
            [0.   , 1.   ]])
     """
-    form, is_single = general_form(problem, "central_path"), np.ndim(mu) == 0
+    form, is_single = general_form(problem, "central_path"), not np.asarray(mu).ndim
     mus = finite_vector("mu", [mu] if is_single else mu)
     for k in np.flatnonzero(mus <= 0)[:1]:
         raise InvalidValueError(f"mu={mus[k]} cannot be used: it must be positive. For the end of the path, solve.")
@@ -52,7 +56,7 @@ def central_path(problem: Any, mu: Any) -> Floats:
     return points[0] if is_single else points
 
 
-def purify(problem: Any, x: Any) -> Floats:
+def purify(problem: "Problem", x: "VectorLike") -> Floats:
     """A vertex that costs no more than the feasible point x. It need not be optimal unless x is nearly so.
 
     >>> from ipm import Problem

@@ -1,7 +1,7 @@
 """`ipm.solve`: the interior point methods alone, for those who study them."""
 
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options, require
@@ -11,11 +11,19 @@ from ipm.core.step import Chain
 from ipm.linear.fallbacks import confirm_unbounded, solve_chain
 from ipm.methods.driver import check_choices
 
+if TYPE_CHECKING:
+    from typing import Unpack
+
+    from ipm.core.types import EngineKeywords, checks_its_arguments
+else:
+    from typing import no_type_check as checks_its_arguments
+
 # Up to this many rows and columns in all, the iterates are recorded unasked: copying them costs next to nothing.
 ALWAYS_TRACED = 1000
 
 
-def solve(problem: Problem, *, exact: Any = False, **options: Any) -> Result:
+@checks_its_arguments
+def solve(problem: Problem, *, exact: bool = False, **options: "Unpack[EngineKeywords]") -> Result:
     """Solve a problem, with the options of `Model.solve` that concern the engine.
 
     method, system, linear_solver: the algorithm, the form of its Newton system, and what solves that.

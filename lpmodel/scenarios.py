@@ -6,16 +6,27 @@ import sys
 import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
 from weakref import WeakSet
 
 from ipm.core.options import SolveOptions
 from ipm.core.result import Status
+from ipm.core.types import EngineKeywords
 from lpmodel.errors import InvalidTypeError, ModelWarning, NoSolutionError
 from lpmodel.model import Model
 from lpmodel.solution import Solution
+
+if TYPE_CHECKING:
+    from typing import Unpack
+
+    from distributed import Client
+    from pandas import DataFrame
+
+    from ipm.core.types import checks_its_arguments
+else:
+    from typing import no_type_check as checks_its_arguments
 
 # Sending a task costs as much as a small solve, so scenarios travel in batches: about this many, to keep all workers
 # busy, and none larger than that.
@@ -29,6 +40,18 @@ SHARED_MODEL = (
 )
 
 Task = list[tuple[int, Any]]
+Scenario = TypeVar("Scenario")
+
+
+class SolveKeywords(EngineKeywords, total=False):
+    """The options of `Model.solve`."""
+
+    presolve: bool
+    crossover: bool
+    exact: bool
+    relax: bool
+    start: Solution | None
+    gap: float
 
 
 class FailedScenario:
@@ -44,15 +67,15 @@ class FailedScenario:
     def __repr__(self) -> str:
         return f"<{self.message}>"
 
-    def __getitem__(self, key: Any) -> NoReturn:
+    def __getitem__(self, key: object) -> NoReturn:
         raise NoSolutionError(
             f"{self.message.rstrip('.')}. Check .status before reading a result; the cause is in .traceback."
         )
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_") or not hasattr(Solution, name):
             raise AttributeError(name)
-        return self[name]
+        self.__getitem__(name)
 
     def __getstate__(self) -> dict[str, Any]:
         try:
@@ -62,7 +85,15 @@ class FailedScenario:
         return vars(self)
 
 
-def sweep(build: Any, scenarios: Any, executor: Any = None, *, progress: bool = False, **options: Any) -> list[Any]:
+@checks_its_arguments
+def sweep(
+    build: Callable[[Scenario], Model],
+    scenarios: "Iterable[Scenario] | DataFrame",
+    executor: "Executor | Client | None" = None,
+    *,
+    progress: bool = False,
+    **options: "Unpack[SolveKeywords]",
+) -> list[Solution | FailedScenario]:
     """Solve `build(scenario)` for each scenario, and return the solutions in the same order.
 
     executor: a `concurrent.futures` executor or a `dask.distributed` client; by default all runs in this process.
@@ -70,15 +101,22 @@ def sweep(build: Any, scenarios: Any, executor: Any = None, *, progress: bool = 
     options: go to `Model.solve`. Each solve gets one thread unless they say otherwise, wherever it runs.
 
     A scenario that raises gives a `FailedScenario`. So does each that was still open at Ctrl-C.
+
+    >>> def build(hours):
+    ...     m = Model()
+    ...     m.maximize(3 * m.variable("chairs", upper=hours / 2))
+    ...     return m
+    >>> [s.objective for s in sweep(build, [8, 10])]
+    [12.0, 15.0]
     """
     if not callable(build):
         raise InvalidTypeError(f"sweep takes a function from a scenario to a model first, not {build!r:.80}.")
     if isinstance(scenarios, str) or not hasattr(scenarios, "__iter__"):
         raise InvalidTypeError(f"sweep takes a list or a table of scenarios second, not {scenarios!r:.80}.")
-    options = {"threads": 1} | options
-    SolveOptions.checked({name: options[name] for name in options if name not in OF_THE_MODEL})  # fail once, not always
-    tasks = list(enumerate(scenarios.to_dict("records") if hasattr(scenarios, "iterrows") else scenarios))
-    pool = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+    given: dict[str, Any] = {"threads": 1, **options}
+    SolveOptions.checked({name: given[name] for name in given if name not in OF_THE_MODEL})  # fail once, not always
+    tasks = list(enumerate(cast(Any, scenarios).to_dict("records") if hasattr(scenarios, "iterrows") else scenarios))
+    pool = cast(Any, executor).get_executor(pure=False) if hasattr(executor, "get_executor") else executor
     if pool is not None and not isinstance(pool, Executor):
         raise InvalidTypeError(f"executor= takes a concurrent.futures executor or a Dask client, not {executor!r:.80}.")
     if isinstance(pool, ThreadPoolExecutor):
@@ -86,7 +124,7 @@ def sweep(build: Any, scenarios: Any, executor: Any = None, *, progress: bool = 
     results: dict[int, Any] = {}
     drawn = -math.inf
     try:
-        for finished in _here(build, tasks, options) if pool is None else _elsewhere(pool, build, tasks, options):
+        for finished in _here(build, tasks, given) if pool is None else _elsewhere(pool, build, tasks, given):
             results |= finished
             if progress and (len(results) == len(tasks) or time.monotonic() > drawn + REDRAW_SECONDS):
                 drawn = time.monotonic()

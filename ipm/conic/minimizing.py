@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +25,13 @@ from ipm.verify.certificates import bounds_cross, checked_farkas
 from ipm.verify.judge import CUTS
 from ipm.verify.kkt import measure
 
+if TYPE_CHECKING:
+    from typing import SupportsFloat, Unpack
+
+    from ipm.core.types import BoundsLike, MatrixLike, RunKeywords, VectorLike, checks_its_arguments
+else:
+    from typing import no_type_check as checks_its_arguments
+
 # A start on or beyond a bound moves inside by this share of the bound's size, or of the room between the bounds.
 PUSH = 0.01
 # A sum of tangents vanishes at this share of its terms. No simplex step cleans these multipliers to the last digit.
@@ -39,21 +46,22 @@ class Smooth:
     strictly within the bounds on x. Outside of its domain, a function may return NaN or infinity as its value.
     """
 
-    value: Callable[[Floats], Any]
-    gradient: Callable[[Floats], Any]
-    hessian: Callable[[Floats], Any]
+    value: Callable[[Floats], "SupportsFloat"]
+    gradient: Callable[[Floats], "VectorLike"]
+    hessian: Callable[[Floats], "MatrixLike | VectorLike"]
 
 
+@checks_its_arguments
 def minimize(
-    objective: Any,
-    x0: Any,
+    objective: Smooth,
+    x0: "VectorLike",
     *,
-    A: Any = None,
-    b: Any = None,
-    lower: Any = None,
-    upper: Any = None,
+    A: "MatrixLike | None" = None,
+    b: "VectorLike | None" = None,
+    lower: "BoundsLike" = None,
+    upper: "BoundsLike" = None,
     constraints: Iterable[Smooth] | Smooth = (),
-    **options: Any,
+    **options: "Unpack[RunKeywords]",
 ) -> Result:
     """min f(x)  subject to  Ax = b,  g(x) <= 0 for each of `constraints`,  lower <= x <= upper, by the barrier method.
 

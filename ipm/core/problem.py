@@ -1,7 +1,7 @@
 """The problem that `ipm.solve` takes."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -10,15 +10,28 @@ from ipm.core.arrays import Floats
 from ipm.core.errors import InvalidTypeError, InvalidValueError
 from ipm.core.form import GeneralForm, compressed
 
+if TYPE_CHECKING:
+    from ipm.core.types import BoundsLike, MatrixLike, VectorLike
+
 
 class Problem:
     """min c'x  subject to  Ax = b,  lower <= x <= upper.
 
     `A` is dense or SciPy sparse. A bound is one number or one per variable, and None means no bound. The data is
     copied, so later edits of the arguments change nothing.
+
+    >>> Problem(c=[-1, -2, 0], A=[[1, 1, 1]], b=[8], upper=[None, 5, None])
+    <Problem of 1 rows, 3 variables and 3 nonzeros>
     """
 
-    def __init__(self, c: Any, A: Any, b: Any, lower: Any = 0.0, upper: Any = math.inf) -> None:
+    def __init__(
+        self,
+        c: "VectorLike",
+        A: "MatrixLike",
+        b: "VectorLike",
+        lower: "BoundsLike" = 0.0,
+        upper: "BoundsLike" = math.inf,
+    ) -> None:
         self.c = finite_vector("c", c)
         self.b = finite_vector("b", b)
         self.A = finite_matrix(A, (len(self.b), len(self.c)), "b and c call")

@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 
-from ipm.core.arrays import Floats, Number
+from ipm.core.arrays import Floats
 from ipm.core.result import Residuals
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MEASURES = ("objective", "bound", "primal_step", "dual_step", "mu", "gap", "potential", "distance")
 # A printed trace shows the variables only if there are this few, and leaves out the middle of a run this long.
@@ -30,12 +33,12 @@ class Entry:
     x: Floats
     y: Floats
     z: Floats
-    objective: Number
-    primal_step: Number
-    dual_step: Number
-    mu: Number
+    objective: float | Fraction
+    primal_step: float | Fraction
+    dual_step: float | Fraction
+    mu: float | Fraction
     residuals: Residuals
-    bound: Number | None
+    bound: float | Fraction | None
     potential: float | None
     distance: float | None
 
@@ -58,7 +61,11 @@ class Trace(Sequence[Entry]):
     def __len__(self) -> int:
         return len(self._entries)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: int) -> Entry: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Entry]: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> Entry | list[Entry]:
         return self._entries[index]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -68,7 +75,7 @@ class Trace(Sequence[Entry]):
         """The trace of the first variables and rows, which are those that the user wrote, with their names."""
         return Trace([replace(e, x=e.x[:variables], y=e.y[:rows], z=e.z[:variables]) for e in self], names)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "DataFrame":
         """A DataFrame with a row for each iterate: the method, the measures, the residuals, and then each variable."""
         import pandas as pd
 

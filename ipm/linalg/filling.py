@@ -1,7 +1,7 @@
 """How much a Cholesky factor fills in under an ordering."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +11,9 @@ from ipm.core.errors import InvalidValueError
 from ipm.core.problem import finite_matrix
 from ipm.linalg.memory import require_memory
 from ipm.linalg.symbolic import analyse
+
+if TYPE_CHECKING:
+    from ipm.core.types import MatrixLike, Ordering
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +43,7 @@ class Fill:
         return sparse.csc_array((np.ones(starts[-1], bool), np.concatenate(columns), starts), shape=self.matrix.shape)
 
 
-def fill(matrix: Any, ordering: Any = "auto") -> Fill:
+def fill(matrix: "MatrixLike", ordering: "Ordering" = "auto") -> Fill:
     """The fill of a symmetric matrix, dense or sparse. Only its pattern counts.
 
     `ordering` is "natural" (as given), "amd" (approximate minimum degree), "nested" (nested dissection), "auto" (what
@@ -50,7 +53,11 @@ def fill(matrix: Any, ordering: Any = "auto") -> Fill:
     >>> fill(arrow, "natural").nonzeros, fill(arrow).nonzeros
     (6, 5)
     """
-    size = matrix.shape[0] if sparse.issparse(matrix) else len(np.atleast_1d(np.asarray(matrix, object)))
+    size = (
+        matrix.shape[0]
+        if isinstance(matrix, sparse.sparray | sparse.spmatrix)
+        else len(np.atleast_1d(np.asarray(matrix, object)))
+    )
     pattern = abs(finite_matrix(matrix, (size, size), "a symmetric matrix calls"))
     pattern = sparse.csc_array(pattern + pattern.T + sparse.identity(size), dtype=bool)
     permutation = np.arange(size, dtype=np.int32)

@@ -1,7 +1,7 @@
 """The Gauss-Seidel iteration."""
 
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -12,13 +12,26 @@ from ipm.core.errors import InvalidValueError
 from ipm.core.options import require
 from ipm.core.problem import finite_matrix, finite_vector
 
+if TYPE_CHECKING:
+    from ipm.core.types import MatrixLike, VectorLike, checks_its_arguments
+else:
+    from typing import no_type_check as checks_its_arguments
+
 # Enough for an iteration matrix whose spectral radius is 0.9997.
 MOST_SWEEPS = 100_000
 # A residual that has grown by this factor will not come back.
 DIVERGED = 1e50
 
 
-def gauss_seidel(A: Any, b: Any, x0: Any = None, *, tolerance: Any = 1e-12, sweeps: Any = None) -> Floats:
+@checks_its_arguments
+def gauss_seidel(
+    A: "MatrixLike",
+    b: "VectorLike",
+    x0: "VectorLike | None" = None,
+    *,
+    tolerance: float = 1e-12,
+    sweeps: int | None = None,
+) -> Floats:
     """Solve Ax = b by sweeps, each of which solves equation i for x[i], in order, with the newest values of the rest.
 
     It starts from `x0`, or zero, and ends when every equation holds to `tolerance`, relative to the size of its terms.

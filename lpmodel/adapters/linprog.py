@@ -1,9 +1,9 @@
 """`scipy.optimize.linprog`'s arguments and result, on our engine."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,11 @@ from lpmodel.adapters.linprog_rounding import has_single_precision, loosened, re
 from lpmodel.errors import InvalidValueError, ModelWarning
 from lpmodel.model import from_program
 from lpmodel.program import Program
+
+if TYPE_CHECKING:
+    from ipm.core.types import BoundsLike, MatrixLike, VectorLike, checks_its_arguments
+else:
+    from typing import no_type_check as checks_its_arguments
 
 HIGHS_METHODS = ("highs", "highs-ds", "highs-ipm")
 SCIPY_METHODS = (*HIGHS_METHODS, "interior-point", "revised simplex", "simplex")
@@ -45,15 +50,30 @@ OUTCOMES = {
 NO_POINT = (Status.INFEASIBLE, Status.NUMERICAL_TROUBLE)
 
 
-class LinprogResult(dict[str, Any]):
+class LinprogResult(dict[str, object]):
     """A dict whose entries are also its attributes, as in SciPy's `OptimizeResult`."""
 
-    def __getattr__(self, name: str) -> Any:
+    x: Floats | None
+    fun: float | None
+    success: bool
+    status: int
+    message: str
+    nit: int
+    slack: Floats | None
+    con: Floats | None
+    ineqlin: "LinprogResult"
+    eqlin: "LinprogResult"
+    lower: "LinprogResult"
+    upper: "LinprogResult"
+    residual: Floats | None
+    marginals: Floats | None
+
+    def __getattr__(self, name: str) -> object:
         if name not in self:
             raise AttributeError(name)
         return self[name]
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         self[name] = value
 
     def __dir__(self) -> list[str]:
@@ -65,22 +85,27 @@ class LinprogResult(dict[str, Any]):
         return "\n".join(f"{name:>{width}}: " + str(value).replace("\n", indent) for name, value in self.items())
 
 
+@checks_its_arguments
 def linprog(
-    c: Any,
-    A_ub: Any = None,
-    b_ub: Any = None,
-    A_eq: Any = None,
-    b_eq: Any = None,
-    bounds: Any = (0, None),
-    method: Any = "highs",
-    callback: Any = None,
-    options: Any = None,
-    x0: Any = None,
-    integrality: Any = None,
+    c: "VectorLike",
+    A_ub: "MatrixLike | None" = None,
+    b_ub: "VectorLike | float | None" = None,
+    A_eq: "MatrixLike | None" = None,
+    b_eq: "VectorLike | float | None" = None,
+    bounds: "Sequence[BoundsLike] | np.ndarray | None" = (0, None),
+    method: str = "highs",
+    callback: Callable[[LinprogResult], object] | None = None,
+    options: Mapping[str, object] | None = None,
+    x0: "VectorLike | None" = None,
+    integrality: "VectorLike | int | None" = None,
 ) -> LinprogResult:
     """Minimize c @ x subject to A_ub @ x <= b_ub, A_eq @ x == b_eq and the bounds, as SciPy's function does.
 
     Each of SciPy's method names runs our default method, and ours are taken too. `x0` is unused, as by SciPy's default.
+
+    >>> result = linprog([-1, -2], A_ub=[[1, 1]], b_ub=[8], bounds=(0, 5))
+    >>> result.fun, result.x
+    (-13.0, array([3., 5.]))
     """
     given = A_ub, b_ub, A_eq, b_eq, bounds
     costs = vector("c", c)
@@ -113,6 +138,7 @@ def linprog(
         settings["trace"] = True
     result = _solve(_with_switches(program, kinds >= 2), settings, given)
     for iteration, iterate in enumerate(result.trace or ()):
+        assert callback is not None
         callback(_progress(program, iterate.x, iteration, len(b_ub)))
     return _scipy_result(program, result, len(b_ub))
 

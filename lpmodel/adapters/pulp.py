@@ -2,7 +2,7 @@
 
 import math
 import operator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pulp
 
@@ -11,6 +11,16 @@ from lpmodel.algebra.expressions.functions import sum as total
 from lpmodel.errors import InvalidValueError
 from lpmodel.model import Model
 from lpmodel.solution import Solution
+
+if TYPE_CHECKING:
+    from typing import Unpack
+
+    from lpmodel.scenarios import SolveKeywords
+
+    class PulpKeywords(SolveKeywords, total=False):
+        warmStart: bool
+        keepFiles: bool
+
 
 __all__ = ["Solver"]
 
@@ -39,23 +49,26 @@ class Solver(pulp.LpSolver):
     def __init__(
         self,
         mip: bool = True,
-        msg: Any = False,
+        msg: object = False,
         timeLimit: float | None = None,
         gapRel: float | None = None,
-        **options: Any,
+        **options: "Unpack[PulpKeywords]",
     ) -> None:
-        options = {name: value for name, value in options.items() if name not in WITHOUT_EFFECT}
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit)
-        self._options = options if gapRel is None else options | {"gap": gapRel}
+        given: dict[str, Any] = {name: value for name, value in options.items() if name not in WITHOUT_EFFECT}
+        self._options = given if gapRel is None else given | {"gap": gapRel}
         self.solution: Solution | None = None
 
     def available(self) -> bool:
+        """Always: the solver is part of this library."""
         return True
 
     def copy(self) -> "Solver":
+        """A solver with the same settings."""
         return Solver(self.mip, self.msg, self.timeLimit, **self._options)
 
-    def actualSolve(self, problem: Any) -> Any:
+    def actualSolve(self, problem: pulp.LpProblem) -> object:
+        """What `problem.solve` calls. It returns PuLP's status, or from PuLP 4 on its statistics."""
         start = pulp.apis.core.clocks() if IS_PULP_4 else None
         variables, constraints = problem.variables(), _constraints(problem)
         model = _translated(problem, variables, constraints)

@@ -2,11 +2,11 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import sympy
 
@@ -21,13 +21,21 @@ from lpmodel.algebra.expressions.constraints import Constraint, strict_compariso
 from lpmodel.algebra.expressions.functions import sum as total
 from lpmodel.algebra.expressions.operations import operand
 from lpmodel.algebra.expressions.rows import Handle
-from lpmodel.algebra.expressions.scalars import Expression, Variable
+from lpmodel.algebra.expressions.scalars import Expression, Scalar, Variable
 from lpmodel.algebra.labels.data import Cells
 from lpmodel.algebra.numbers.numeric import Numbers, number
 from lpmodel.algebra.storage.table import LOWER, UPPER
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.model import Model
+
+if TYPE_CHECKING:
+    from ipm.core.types import checks_its_arguments
+    from lpmodel.algebra.expressions.arrays import Operators
+
+    Formula = Scalar | Operators | Constraint | Handle
+else:
+    from typing import no_type_check as checks_its_arguments
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
 FUNCTIONS: dict[Any, Any] = {
@@ -40,10 +48,24 @@ FUNCTIONS: dict[Any, Any] = {
 }
 
 
-def from_sympy(item: Any, model: Any) -> Any:
+@overload
+def from_sympy(item: Sequence[sympy.Basic], model: Model) -> list[Expression | Constraint]: ...
+@overload
+def from_sympy(item: sympy.Rel, model: Model) -> Constraint: ...
+@overload
+def from_sympy(item: sympy.MatrixBase | sympy.And, model: Model) -> list[Expression | Constraint]: ...  # type: ignore[overload-cannot-match]
+@overload
+def from_sympy(item: sympy.Expr | float, model: Model) -> Expression: ...  # type: ignore[overload-cannot-match]
+@checks_its_arguments
+def from_sympy(item: Any, model: Model) -> Any:
     """The expression or constraint over the model's variables; a list of them for a list, a Matrix or an And.
 
     Rationals stay exact. The assumptions of a symbol are not read: its variable has the bounds.
+
+    >>> m = Model()
+    >>> x = m.variable("x")
+    >>> from_sympy(3 * sympy.Symbol("x") <= 12, m)
+    3 x <= 12
     """
     if not isinstance(model, Model):
         raise InvalidTypeError("from_sympy(item, model) needs the model whose variables the symbols stand for.")
@@ -109,8 +131,13 @@ def _entropy(product: Any, model: Model) -> Any:
     return None
 
 
-def to_sympy(item: Any) -> Any:
-    """An expression or a constraint in SymPy, with exact coefficients; for a block or a list, a flat list of them."""
+@checks_its_arguments
+def to_sympy(item: "Formula | Sequence[Formula]") -> sympy.Basic | list[sympy.Basic]:
+    """An expression or a constraint in SymPy, with exact coefficients; for a block or a list, a flat list of them.
+
+    >>> to_sympy(Model().variable("x") / 4 + 1)
+    x/4 + 1
+    """
     if isinstance(item, list | tuple):
         return _flattened(map(to_sympy, item))
     if isinstance(item, Handle):

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from lpmodel.analysis.sensitivity import Ranges
 from lpmodel.display.charts import new_axes
 from lpmodel.display.text import LINES, table_text
 from lpmodel.errors import InvalidValueError, NoSolutionError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Slopes, and objectives, that differ by less than this share are the same.
 SAME = 1e-9
@@ -55,6 +58,7 @@ class Curve:
 
     @property
     def breakpoints(self) -> tuple[float, ...]:
+        """The points between the two ends, at which the slope changes."""
         return self.points[1:-1]
 
     def __repr__(self) -> str:
@@ -62,7 +66,7 @@ class Curve:
         table = table_text([self._label, "objective", "slope beyond"], rows[:LINES], len(rows))
         return table if self.status is Status.OPTIMAL else f"{table}\nThe curve was cut short: {self.status}."
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """A matplotlib figure of the curve."""
         if not self.points:
             raise NoSolutionError(f"The curve ended with the status {self.status} before its first point.")

@@ -38,12 +38,9 @@ Written = Callable[[int, int | None], str | None]
 class Explanation:
     """Print it, or read its parts.
 
-    For an infeasible model, `constraints` names the rows of the conflict, and `variables` those whose bounds or
-    integrality are part of it; `bounds` has each as (name, "lower" | "upper" | "integer"). `algebra` has every
-    member in full. `irreducible` says that none can be left out, which is so unless the search was cut short.
-    `repair` is the smallest change of right sides that restores a plan.
-
-    For an unbounded model, `variables` names those that move, and `direction` says how fast.
+    An infeasible model has a conflict, of `constraints` and `bounds`. `irreducible` says that none of them can be left
+    out, which is so unless the search was cut short. `repair` is the smallest change of right sides that restores a
+    plan. An unbounded model has a `direction`.
     """
 
     status: Status
@@ -58,11 +55,13 @@ class Explanation:
 
     @cached_property
     def constraints(self) -> list[str]:
+        """The names of the rows in conflict."""
         members = self._members
         return [] if members is None else _names(members.program.row_names, np.flatnonzero(members.rows))
 
     @cached_property
     def bounds(self) -> list[tuple[str, str]]:
+        """The bounds in the conflict, each as (name, "lower" | "upper" | "integer")."""
         if self._members is None:
             return []
         columns, kinds = _bounds_of(self._members)
@@ -70,16 +69,19 @@ class Explanation:
 
     @cached_property
     def variables(self) -> list[str]:
+        """The names of the variables whose bounds or integrality are in conflict, or which move without limit."""
         return [*self.direction, *dict(self.bounds)]
 
     @cached_property
     def algebra(self) -> list[str]:
+        """Every member of the conflict, written out in full."""
         if self._members is None or self._written is None:
             return []
         return _row_lines(self._members, self._written, None, None) + _bound_lines(self._members, None)
 
     @cached_property
     def direction(self) -> dict[str, float]:
+        """How fast each variable moves, by name, as the objective improves without limit."""
         if self._ray is None or self._program is None:
             return {}
         moving = np.flatnonzero(self._ray)

@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
@@ -14,12 +14,28 @@ from lpmodel.algebra.storage.names import Names
 from lpmodel.display.text import LINES, search_text, status_text, table_text
 from lpmodel.program import Program
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from lpmodel.algebra.expressions.rows import Row, RowArray
+    from lpmodel.files.opening import FilePath
+
 MEANINGS = {
     Status.INFEASIBLE: "No point meets all of its constraints and bounds; s.explain() says why.",
     Status.UNBOUNDED: "Its objective improves without limit; s.explain() says along which variables.",
 }
 
 Tables = dict[str, tuple[list[str], list[tuple[Any, ...]]]]  # by title, the header and the rows
+
+
+class Summary(TypedDict):
+    """What `Solution.to_dict` gives."""
+
+    status: str
+    objective: float | None
+    values: dict[str, float] | None
+    duals: dict[str, float] | None
 
 
 class Report:
@@ -36,7 +52,7 @@ class Report:
         """What fits on a screen, and the full length of each table."""
         raise NotImplementedError
 
-    def to_pandas(self, table: str = "variables") -> Any:
+    def to_pandas(self, table: str = "variables") -> "DataFrame":
         """The table of `"variables"` or of `"constraints"` as a DataFrame, indexed by name."""
         import pandas
 
@@ -84,7 +100,7 @@ class SolutionReport(Report):
     def _readable(self) -> bool:
         return self._result.status == Status.OPTIMAL or self._unfinished
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Summary:
         """`status`, `objective`, and `values` and `duals` by name, ready for JSON. What there is not is None."""
         x, y = (self._result.x, self._result.y) if self._readable else (None, None)
         values, duals = (
@@ -94,7 +110,7 @@ class SolutionReport(Report):
         objective = self._result.objective if self._readable else None
         return {"status": str(self._result.status), "objective": objective, "values": values, "duals": duals}
 
-    def write(self, path: Any) -> None:
+    def write(self, path: "FilePath") -> None:
         """Save the summary and both tables as .csv, .tsv, .xlsx or .json, or as a page, .html."""
         from lpmodel.tables.writer import write_tables
 
@@ -108,7 +124,7 @@ class SolutionReport(Report):
             tables |= {title: (["name", *header[1:]], rows) for title, (header, rows) in self._tables().items()}
         write_tables(path, tables)
 
-    def plot(self, constraints: Any = None) -> Any:
+    def plot(self, constraints: "Row | RowArray | str | None" = None) -> "Figure":
         """A matplotlib figure of how much of each limit is used, beside its shadow price."""
         from lpmodel.display.resources import plot_resources
 

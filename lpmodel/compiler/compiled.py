@@ -1,7 +1,7 @@
 """What `Model.compile` returns."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from ipm.core.step import Chain
 from ipm.engine import to_bounded, to_standard
 from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
+
+if TYPE_CHECKING:
+    from ipm.core.types import VectorLike
 
 
 def _to_karmarkar(chain: Chain) -> Chain:
@@ -47,7 +50,7 @@ class Compiled:
     def __repr__(self) -> str:
         return f"<{self.form} form: {self.A.shape[0]} rows, {self.A.shape[1]} columns, {self.A.nnz} nonzeros>"
 
-    def recover(self, x: Any) -> Floats:
+    def recover(self, x: "VectorLike") -> Floats:
         """The model's flat `x` at a point of this form."""
         x, (m, n) = finite_vector("x", x), self.A.shape
         if len(x) != n:

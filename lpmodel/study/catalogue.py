@@ -12,5 +12,9 @@ class Catalogue(dict[str, str]):
 
 
 def methods() -> Catalogue:
-    """Each name that `method=` takes, with a line that says what it does."""
+    """Each name that `method=` takes, with a line that says what it does.
+
+    >>> "karmarkar" in methods()
+    True
+    """
     return Catalogue({name: method.summary for name, method in METHODS.items()})

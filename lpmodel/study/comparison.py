@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ipm.core.options import Options
 from ipm.core.result import Status
@@ -16,6 +16,15 @@ from lpmodel.study.convergence import plot_convergence
 from lpmodel.study.drawing import linear_program
 from lpmodel.study.region import draw_region
 
+if TYPE_CHECKING:
+    from typing import Unpack
+
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from lpmodel.model import Model
+    from lpmodel.scenarios import SolveKeywords
+
 HEADER = ("method", "status", "iterations", "objective", "error", "seconds", "message")
 
 
@@ -25,7 +34,7 @@ class Comparison(Mapping[str, Solution]):
     def __init__(self, solutions: dict[str, Solution]) -> None:
         self._solutions = solutions
 
-    def __getitem__(self, method: Any) -> Solution:
+    def __getitem__(self, method: object) -> Solution:
         if method not in self._solutions:
             raise UnknownNameError(f"{method!r} was not compared. The methods were {', '.join(self)}.")
         return self._solutions[method]
@@ -63,12 +72,13 @@ class Comparison(Mapping[str, Solution]):
     def _repr_html_(self) -> str:
         return f"<pre>{escape(repr(self))}</pre>"
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "DataFrame":
+        """The table as a DataFrame, indexed by method."""
         import pandas as pd
 
         return pd.DataFrame(self._rows(), columns=HEADER).set_index("method")
 
-    def plot(self) -> Any:
+    def plot(self) -> "Figure":
         """A matplotlib figure of how each method converges; for two variables, beside its way through the region."""
         program = next(iter(self.values()))._program
         if len(program.c) != 2 or program.helper_columns:
@@ -79,12 +89,22 @@ class Comparison(Mapping[str, Solution]):
         return figure
 
 
-def compare(model: Any, methods: Any = None, **options: Any) -> Comparison:
+def compare(
+    model: "Model",
+    methods: "Iterable[str] | Mapping[str, SolveKeywords] | None" = None,
+    **options: "Unpack[SolveKeywords]",
+) -> Comparison:
     """Solve a linear model by each method, all of them by default, with a trace and without crossover.
 
     `methods` lists names, or maps a label to the options of one run, so that variants can be compared too:
     `{"long": {"method": "affine"}, "short": {"method": "affine", "step_rule": "euclidean"}}`.
     The other arguments are options of `Model.solve`, for every run.
+
+    >>> import lpmodel as lp
+    >>> m = lp.Model()
+    >>> m.maximize(m.variable("x", upper=4))
+    >>> {method: round(s.objective, 4) for method, s in lp.compare(m, ["mehrotra", "affine"]).items()}
+    {'mehrotra': 4.0, 'affine': 4.0}
     """
     linear_program(model, "lp.compare", relax=options.get("relax") is True)
     runs = {label: {"crossover": False, **options, **own, "trace": True} for label, own in _runs(methods).items()}

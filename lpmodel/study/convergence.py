@@ -1,10 +1,16 @@
 """Convergence curves."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from lpmodel.display.charts import pyplot
 from lpmodel.errors import InvalidValueError
 from lpmodel.study.drawing import literal, look, traces_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from lpmodel.study.drawing import Run
 
 # Runs whose lengths differ by this factor share a logarithmic axis.
 UNEVEN = 12
@@ -12,7 +18,7 @@ UNEVEN = 12
 LEAST_ERROR = 1e-12
 
 
-def plot_convergence(*runs: Any, axes: Any = None) -> Any:
+def plot_convergence(*runs: "Run", axes: "Axes | None" = None) -> "Figure":
     """A matplotlib figure of the error at each iteration: the largest of the gap and the two residuals.
 
     A run is a solution of `m.solve(trace=True)`, a result of `ipm.solve`, or a comparison. Of a single run, each of

@@ -1,12 +1,16 @@
 """What the pictures share: the model, the runs to show, and a look for each run."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
+from ipm.core.result import Result
 from ipm.core.trace import Trace
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 from lpmodel.model import Model
 from lpmodel.program import Program
+from lpmodel.solution import Solution
+
+Run: TypeAlias = Solution | Result | Trace | Mapping[str, Solution | Result | Trace]
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. With the markers they give every method its own look.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -1,6 +1,6 @@
 """The picture of a model with two variables."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +14,13 @@ from lpmodel.program import Program
 from lpmodel.study.drawing import linear_program, literal, look, traces_of
 from lpmodel.study.polygon import HalfPlanes
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from lpmodel.model import Model
+    from lpmodel.study.drawing import Run
+
 # The view has this margin around the vertices, and the wider one on a side where the region goes on for ever.
 MARGIN, OPEN_MARGIN = 0.07, 0.4
 # It grows by at most this share to take in iterates that lie outside.
@@ -23,7 +30,7 @@ MOST_LINES = 16
 INK, FAINT, FILL = "#333333", "#9a9a9a", "#e9f1f7"
 
 
-def plot_region(model: Any, *runs: Any, ellipsoids: bool = False, axes: Any = None) -> Any:
+def plot_region(model: "Model", *runs: "Run", ellipsoids: bool = False, axes: "Axes | None" = None) -> "Figure":
     """A matplotlib figure of the feasible region, the objective's level lines, the central path and the optimum.
 
     Each run, a solution of `m.solve(trace=True)` or a comparison, adds its iterates, and with `ellipsoids` Dikin's

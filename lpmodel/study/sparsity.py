@@ -1,6 +1,6 @@
 """The picture of what an ordering saves."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -12,17 +12,25 @@ from lpmodel.display.charts import pyplot
 from lpmodel.errors import InvalidValueError
 from lpmodel.study.drawing import COLOURS, linear_program
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ipm.core.types import Ordering
+    from lpmodel.model import Model
+
 # A larger matrix is drawn with several rows to a pixel.
 PIXELS = 400
 
 
-def plot_sparsity(model: Any, ordering: Any = "auto") -> Any:
+def plot_sparsity(model: "Model | Problem", ordering: "Ordering" = "auto") -> "Figure":
     """A matplotlib figure of the normal matrix AA' and its Cholesky factor, as written and after ordering.
 
     It takes a model or an `ipm.Problem`. `ordering` is as for `ipm.fill`.
     """
-    is_problem = isinstance(model, Problem)
-    A = abs((model if is_problem else compile_program(linear_program(model, "lp.plot_sparsity"), relax=True)).A)
+    if isinstance(model, Problem):
+        A = abs(model.A)
+    else:
+        A = abs(compile_program(linear_program(model, "lp.plot_sparsity"), relax=True).A)
     if not A.shape[0]:
         raise InvalidValueError("This model has no constraints, and so no normal matrix to draw.")
     normal = A @ A.T
