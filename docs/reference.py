@@ -106,6 +106,7 @@ def exported(module: str) -> list[Definition]:
     return found
 
 
+@cache
 def members(owner: Definition) -> dict[str, Definition]:
     """The attributes of a class, inherited ones too."""
     found = {}
@@ -116,7 +117,18 @@ def members(owner: Definition) -> dict[str, Definition]:
     own = definitions(owner.module, unconditional(owner.node.body))
     if "cclass" in decorators(owner.node):  # its fields are C's
         own = {name: member for name, member in own.items() if isinstance(member.node, ast.FunctionDef)}
+    elif constructor := own.get("__init__"):
+        own = {name: attribute(owner.module, name) for name in assigned(constructor.node) if name not in found} | own
     return found | own
+
+
+def assigned(method: ast.stmt) -> list[str]:
+    targets = (node for node in ast.walk(method) if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store))
+    return [target.attr for target in targets if ast.unparse(target.value) == "self"]
+
+
+def attribute(module: str, name: str) -> Definition:
+    return Definition(module, ast.parse(f"{name} = ...").body[0])
 
 
 def public_members(owner: Definition) -> list[Definition]:
