@@ -24,12 +24,11 @@ ALWAYS_TRACED = 1000
 
 @checks_its_arguments
 def solve(problem: Problem, *, exact: bool = False, **options: "Unpack[EngineKeywords]") -> Result:
-    """Solve a problem, with the options of `Model.solve` that concern the engine.
+    """Solve a problem by an interior point method alone.
 
-    method, system, linear_solver: the algorithm, the form of its Newton system, and what solves that.
-    x0, y0, z0: a start. The problem is then neither scaled nor embedded in another.
-    step_fraction: how much of the way to the boundary a step goes.
-    step_rule, initialization, monotone, bidirectional: the variants of a method.
+    It takes the options of `Model.solve` but for `presolve`, `crossover`, `relax`, `start` and `gap`. Given a start,
+    the problem is neither scaled nor embedded in another. Two options differ:
+
     trace: record the iterates. A small problem's are recorded unless this is False.
     exact: take `max_iterations` steps in rational arithmetic. The result and its trace then hold Fractions.
 

@@ -222,7 +222,7 @@ class Model:
 
     @checks_its_arguments
     def compile(self, form: str = "bounded", *, relax: bool = False) -> Compiled:
-        """The arrays that the engine gets, with the way back from its x to the model's."""
+        """A linear model as arrays, in a textbook form, with the way back from that form's x to the model's."""
         program = self._program()
         self._require_linear(program.convex, "m.compile()", "A quadratic model can be saved with m.write.")
         return compile_program(program, form, relax)
