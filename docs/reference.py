@@ -29,9 +29,8 @@ OPTIONS = """
 These are the keywords of `m.solve`. `None` sets no limit, or leaves the choice to the engine. Those from `system` on
 are for studying the interior point methods, and [Methods](methods.md#starts-and-variants) says which takes which.
 """
-OTHER_TYPES = """
-The signatures above use these names. What they describe is public, but where they are defined is not.
-"""
+RESULTS = "What the calls above return. Their attributes are public, but not the modules that define them."
+TYPES = "The signatures use these names for short. They are private, and are not there to be imported."
 LAST_PUBLIC_FIELD = re.compile(r"The fields after `(\w+)` are private")
 # A line such as "x0, y0: a start.", with the indented lines that continue it.
 ARGUMENT = re.compile(r"^(\w+(?:, \w+)*): (.+(?:\n +.+)*)\n?", re.MULTILINE)
@@ -139,22 +138,31 @@ def public_members(owner: Definition) -> list[Definition]:
     return [found[name] for name in sorted(names)]
 
 
-def types_in(definition: Definition) -> Iterator[Definition]:
-    """Our classes and aliases that its annotations name."""
+def types_in(definition: Definition, arguments: bool) -> Iterator[Definition]:
+    """Our classes and aliases that its annotations name, with or without those of its arguments."""
     node = definition.node
     if isinstance(node, ast.ClassDef):
         for member in public_members(definition):
-            yield from types_in(member)
+            yield from types_in(member, arguments)
         return
     if isinstance(node, ast.FunctionDef):
         forms = definition.overloads or (node,)
         parts = [form.returns for form in forms]
-        parts += [part.annotation for form in forms for part in ast.walk(form.args) if isinstance(part, ast.arg)]
+        if arguments:
+            parts += [part.annotation for form in forms for part in ast.walk(form.args) if isinstance(part, ast.arg)]
     else:
         parts = [node.value if is_alias(definition) else getattr(node, "annotation", None)]
     for name in re.findall(r"[\w.]+", " ".join(ast.unparse(part) for part in parts if part)):
         if (found := find(definition.module, name)) and (isinstance(found.node, ast.ClassDef) or is_alias(found)):
             yield found
+
+
+def reached_from(public: list[Definition], arguments: bool) -> list[Definition]:
+    """The types that these lead to, at any remove."""
+    reached = list(public)
+    for definition in reached:  # it grows as it is read
+        reached += [found for found in dict.fromkeys(types_in(definition, arguments)) if found not in reached]
+    return sorted(reached[len(public) :], key=lambda definition: definition.name)
 
 
 def is_alias(definition: Definition) -> bool:
@@ -164,8 +172,8 @@ def is_alias(definition: Definition) -> bool:
 
 
 def annotation(node: ast.expr) -> str:
-    text = node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else ast.unparse(node)
-    return re.sub(r"\btypes\.", "", text)
+    """Without the quotes of forward references, and the prefix of `lpmodel.types`."""
+    return re.sub(r"(Literal\[.*?\])|'|\btypes\.", r"\1", ast.unparse(node))
 
 
 def signature(name: str, node: ast.FunctionDef) -> str:
@@ -244,6 +252,13 @@ def class_text(owner: Definition, shown: dict[Definition, str]) -> Iterator[str]
     yield from methods
 
 
+def type_text(definition: Definition) -> str:
+    if is_alias(definition):
+        return f"- `{definition.name} = {annotation(definition.node.value)}`"
+    summary = (ast.get_docstring(definition.node) or "").partition("\n")[0]
+    return f"- `{definition.name}` {escaped(summary)}".rstrip()
+
+
 def options_table() -> str:
     """The meanings are those in the docstring of `Model.solve`, and the defaults those of the engine."""
     fields = [field.node for field in members(find("ipm.core.options", "SolveOptions")).values()]
@@ -277,16 +292,12 @@ def page() -> str:
                 parts += class_text(definition, shown)
             else:
                 parts += function_text(definition.name, definition)
-    reached = list(titles)
-    for definition in reached:  # it grows as it is read
-        reached += [found for found in dict.fromkeys(types_in(definition)) if found not in reached]
-    others = sorted(reached[len(titles) :], key=lambda definition: definition.name)
-    parts += ["## Other types", OTHER_TYPES.strip()]
-    aliases = dict.fromkeys(f"{alias.name} = {annotation(alias.node.value)}" for alias in filter(is_alias, others))
-    parts.append("```py\n" + "\n".join(aliases) + "\n```")
-    for definition in others:
-        if isinstance(definition.node, ast.ClassDef):
-            parts += [f"### {definition.name}", *class_text(definition, shown)]
+    results = [found for found in reached_from(list(titles), False) if not is_alias(found)]
+    parts += ["## Results", RESULTS]
+    for definition in results:
+        parts += [f"### {definition.name}", *class_text(definition, shown)]
+    others = [found for found in reached_from(list(titles), True) if found not in results]
+    parts += ["## Names of types", TYPES, "\n".join(dict.fromkeys(map(type_text, others)))]
     return "\n\n".join(parts) + "\n"
 
 
