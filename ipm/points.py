@@ -19,8 +19,7 @@ if TYPE_CHECKING:
 def analytic_center(problem: "Problem") -> Floats:
     """The feasible x whose distances from the bounds have the largest product. The costs play no part.
 
-    >>> from ipm import Problem
-    >>> analytic_center(Problem(c=[0, 0, 0], A=[[1, 2, 4]], b=[12])).round(6)
+    >>> ipm.analytic_center(ipm.Problem(c=[0, 0, 0], A=[[1, 2, 4]], b=[12])).round(6)
     array([4., 2., 1.])
     """
     form = general_form(problem, "analytic_center")
@@ -38,8 +37,7 @@ def central_path(problem: "Problem", mu: "float | VectorLike") -> Floats:
 
     It runs from the analytic centre, for a large mu, to an optimum as mu goes to zero.
 
-    >>> from ipm import Problem
-    >>> central_path(Problem(c=[3, 0], A=[[1, 1]], b=[1]), [2, 1e-9]).round(3)
+    >>> ipm.central_path(ipm.Problem(c=[3, 0], A=[[1, 1]], b=[1]), [2, 1e-9]).round(3)
     array([[0.333, 0.667],
            [0.   , 1.   ]])
     """
@@ -59,8 +57,7 @@ def central_path(problem: "Problem", mu: "float | VectorLike") -> Floats:
 def purify(problem: "Problem", x: "VectorLike") -> Floats:
     """A vertex that costs no more than the feasible point x. It need not be optimal unless x is nearly so.
 
-    >>> from ipm import Problem
-    >>> purify(Problem(c=[1, 0], A=[[1, 1]], b=[8]), [3, 5])
+    >>> ipm.purify(ipm.Problem(c=[1, 0], A=[[1, 1]], b=[8]), [3, 5])
     array([0., 8.])
     """
     return crossover.purify(general_form(problem, "purify"), finite_vector("x", x)).x

@@ -32,7 +32,7 @@ def solve(problem: Problem, *, exact: bool = False, **options: "Unpack[EngineKey
     trace: record the iterates. A small problem's are recorded unless this is False.
     exact: take `max_iterations` steps in rational arithmetic. The result and its trace then hold Fractions.
 
-    >>> solve(Problem(c=[-1, -2, 0], A=[[1, 1, 1]], b=[8])).x.round(6)
+    >>> ipm.solve(ipm.Problem(c=[-1, -2, 0], A=[[1, 1, 1]], b=[8])).x.round(6)
     array([0., 8., 0.])
     """
     form = general_form(problem, "solve")

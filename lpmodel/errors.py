@@ -4,17 +4,9 @@ import sys
 import warnings
 from types import FrameType
 
-from ipm.core.errors import Error, InvalidTypeError, InvalidValueError
-
-__all__ = [
-    "Error",
-    "FileFormatError",
-    "InvalidTypeError",
-    "InvalidValueError",
-    "ModelWarning",
-    "NoSolutionError",
-    "UnknownNameError",
-]
+from ipm.core.errors import Error as Error
+from ipm.core.errors import InvalidTypeError as InvalidTypeError
+from ipm.core.errors import InvalidValueError as InvalidValueError
 
 
 class UnknownNameError(Error, KeyError):

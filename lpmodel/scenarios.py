@@ -103,10 +103,10 @@ def sweep(
     A scenario that raises gives a `FailedScenario`. So does each that was still open at Ctrl-C.
 
     >>> def build(hours):
-    ...     m = Model()
+    ...     m = lp.Model()
     ...     m.maximize(3 * m.variable("chairs", upper=hours / 2))
     ...     return m
-    >>> [s.objective for s in sweep(build, [8, 10])]
+    >>> [s.objective for s in lp.sweep(build, [8, 10])]
     [12.0, 15.0]
     """
     if not callable(build):

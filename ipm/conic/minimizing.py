@@ -68,8 +68,8 @@ def minimize(
     x0 need not be feasible, but every function must be finite there. The result's `y` holds d(objective)/d(right side)
     for the equations and then for the constraints. The options are those of `solve` that set limits and report.
 
-    >>> entropy = Smooth(lambda x: x @ np.log(x), lambda x: np.log(x) + 1, lambda x: 1 / x)
-    >>> minimize(entropy, [1, 2], A=[[1, 1]], b=[1], lower=0).x.round(6)
+    >>> entropy = ipm.Smooth(lambda x: x @ np.log(x), lambda x: np.log(x) + 1, lambda x: 1 / x)
+    >>> ipm.minimize(entropy, [1, 2], A=[[1, 1]], b=[1], lower=0).x.round(6)
     array([0.5, 0.5])
     """
     x0 = finite_vector("x0", x0)

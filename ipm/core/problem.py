@@ -20,7 +20,7 @@ class Problem:
     `A` is dense or SciPy sparse. A bound is one number or one per variable, and None means no bound. The data is
     copied, so later edits of the arguments change nothing.
 
-    >>> Problem(c=[-1, -2, 0], A=[[1, 1, 1]], b=[8], upper=[None, 5, None])
+    >>> ipm.Problem(c=[-1, -2, 0], A=[[1, 1, 1]], b=[8], upper=[None, 5, None])
     <Problem of 1 rows, 3 variables and 3 nonzeros>
     """
 

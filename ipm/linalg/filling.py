@@ -50,7 +50,7 @@ def fill(matrix: "MatrixLike", ordering: "Ordering" = "auto") -> Fill:
     the engine would choose), or a permutation that lists the pivots in order.
 
     >>> arrow = [[4, 1, 1], [1, 1, 0], [1, 0, 1]]
-    >>> fill(arrow, "natural").nonzeros, fill(arrow).nonzeros
+    >>> ipm.fill(arrow, "natural").nonzeros, ipm.fill(arrow).nonzeros
     (6, 5)
     """
     size = (

@@ -38,7 +38,7 @@ def gauss_seidel(
     With `sweeps`, it returns the point after exactly that many. It converges if A is strictly diagonally dominant,
     symmetric positive definite, or I - C for a productive Leontief matrix C; where it does not, it raises.
 
-    >>> gauss_seidel([[4, 1], [1, 2]], [6, 5], sweeps=1)
+    >>> ipm.gauss_seidel([[4, 1], [1, 2]], [6, 5], sweeps=1)
     array([1.5 , 1.75])
     """
     b = finite_vector("b", b)

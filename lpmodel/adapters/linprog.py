@@ -103,7 +103,7 @@ def linprog(
 
     Each of SciPy's method names runs our default method, and ours are taken too. `x0` is unused, as by SciPy's default.
 
-    >>> result = linprog([-1, -2], A_ub=[[1, 1]], b_ub=[8], bounds=(0, 5))
+    >>> result = lp.linprog([-1, -2], A_ub=[[1, 1]], b_ub=[8], bounds=(0, 5))
     >>> result.fun, result.x
     (-13.0, array([3., 5.]))
     """

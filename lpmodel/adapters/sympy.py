@@ -62,9 +62,10 @@ def from_sympy(item: Any, model: Model) -> Any:
 
     Rationals stay exact. The assumptions of a symbol are not read: its variable has the bounds.
 
-    >>> m = Model()
+    >>> import sympy
+    >>> m = lp.Model()
     >>> x = m.variable("x")
-    >>> from_sympy(3 * sympy.Symbol("x") <= 12, m)
+    >>> lp.from_sympy(3 * sympy.Symbol("x") <= 12, m)
     3 x <= 12
     """
     if not isinstance(model, Model):
@@ -135,7 +136,7 @@ def _entropy(product: Any, model: Model) -> Any:
 def to_sympy(item: "Formula | Sequence[Formula]") -> sympy.Basic | list[sympy.Basic]:
     """An expression or a constraint in SymPy, with exact coefficients; for a block or a list, a flat list of them.
 
-    >>> to_sympy(Model().variable("x") / 4 + 1)
+    >>> lp.to_sympy(lp.Model().variable("x") / 4 + 1)
     x/4 + 1
     """
     if isinstance(item, list | tuple):

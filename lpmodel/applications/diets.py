@@ -50,7 +50,7 @@ def diet(foods: "TableLike", needs: "TableLike", *, integer: bool = False) -> Mo
     integer: buy whole units only.
 
     >>> foods = {"bread": {"Cost": 2, "protein": 4}, "beans": {"Cost": 3, "protein": 12}}
-    >>> round(diet(foods, {"protein": 60}).solve().objective, 6)
+    >>> round(lp.applications.diet(foods, {"protein": 60}).solve().objective, 6)
     15.0
     """
     foods = with_column(as_table(foods, "foods", ("food", "ingredient", "item")), PRICE)

@@ -30,7 +30,8 @@ def leontief(table: "TableLike", *, flows: bool = False, closed: bool = False) -
     flows: the cells are a period's deliveries, beside columns of final demand or a column Total output.
     closed: there is no outside demand, and the sectors use up each other's output.
 
-    >>> economy = leontief({"farms": {"farms": 0.2, "mills": 0.4}, "mills": {"farms": 0.1, "mills": 0.2}})
+    >>> table = {"farms": {"farms": 0.2, "mills": 0.4}, "mills": {"farms": 0.1, "mills": 0.2}}
+    >>> economy = lp.applications.leontief(table)
     >>> round(economy.output({"farms": 60, "mills": 30})["farms"], 6)
     100.0
     """

@@ -1,34 +1,22 @@
 """What `Model.compile` returns."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ipm import engine
 from ipm.core.arrays import Floats
 from ipm.core.form import Point
 from ipm.core.options import require_one_of
 from ipm.core.problem import finite_vector
 from ipm.core.step import Chain
-from ipm.engine import to_bounded, to_standard
 from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
 
 if TYPE_CHECKING:
     from ipm.core.types import VectorLike
 
-
-def _to_karmarkar(chain: Chain) -> Chain:
-    from ipm.engine import to_karmarkar
-
-    return to_karmarkar(chain)
-
-
-FORMS: dict[str, Callable[[Chain], Chain]] = {
-    "bounded": to_bounded,
-    "standard": to_standard,
-    "karmarkar": _to_karmarkar,
-}
+FORMS = ("bounded", "standard", "karmarkar")  # the engine has a function to_... for each
 
 
 class Compiled:
@@ -70,4 +58,5 @@ def compile_program(program: Program, form: str = "bounded", relax: bool = False
         raise InvalidValueError(
             f"The row {program.row_names[int(i)]!r} asks for an infinite value. Give it a finite side."
         )
-    return Compiled(FORMS[form](Chain(program.minimization())), form, len(program.c) - program.helper_columns)
+    chain = getattr(engine, f"to_{form}")(Chain(program.minimization()))
+    return Compiled(chain, form, len(program.c) - program.helper_columns)

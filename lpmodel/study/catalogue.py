@@ -14,7 +14,7 @@ class Catalogue(dict[str, str]):
 def methods() -> Catalogue:
     """Each name that `method=` takes, with a line that says what it does.
 
-    >>> "karmarkar" in methods()
+    >>> "karmarkar" in lp.methods()
     True
     """
     return Catalogue({name: method.summary for name, method in METHODS.items()})

@@ -100,7 +100,6 @@ def compare(
     `{"long": {"method": "affine"}, "short": {"method": "affine", "step_rule": "euclidean"}}`.
     The other arguments are options of `Model.solve`, for every run.
 
-    >>> import lpmodel as lp
     >>> m = lp.Model()
     >>> m.maximize(m.variable("x", upper=4))
     >>> {method: round(s.objective, 4) for method, s in lp.compare(m, ["mehrotra", "affine"]).items()}
