@@ -4,7 +4,7 @@ Only the names in `__all__` are public.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 # SciPy loads a tenth faster from here than from deep in our imports, where CPython keeps mapping new stack chunks.
 import scipy.linalg
@@ -39,33 +39,26 @@ if TYPE_CHECKING:
     from lpmodel.tables.reader import read_table
     from lpmodel.tables.table import Table
 
-# What most scripts never use is imported when it is first asked for: each name, with the module that has it.
+    __version__: str
+
+# What most scripts never use is imported when it is first asked for: each module, with the names that it has.
 _ON_DEMAND = {
-    "FailedScenario": "lpmodel.scenarios",
-    "NotConvexError": "lpmodel.algebra.atoms.catalog",
-    "Table": "lpmodel.tables.table",
-    "adapters": "lpmodel.adapters",
-    "applications": "lpmodel.applications",
-    "compare": "lpmodel.study.comparison",
-    "entropy": "lpmodel.algebra.atoms.curved_functions",
-    "exp": "lpmodel.algebra.atoms.curved_functions",
-    "from_sympy": "lpmodel.adapters.sympy",
-    "linprog": "lpmodel.adapters.linprog",
-    "log": "lpmodel.algebra.atoms.curved_functions",
-    "maximum": "lpmodel.algebra.atoms.piecewise",
-    "methods": "lpmodel.study.catalogue",
-    "minimum": "lpmodel.algebra.atoms.piecewise",
-    "norm": "lpmodel.algebra.atoms.curved_functions",
-    "piecewise": "lpmodel.algebra.atoms.piecewise",
-    "plot_convergence": "lpmodel.study.convergence",
-    "plot_region": "lpmodel.study.region",
-    "plot_sparsity": "lpmodel.study.sparsity",
-    "read_table": "lpmodel.tables.reader",
-    "sqrt": "lpmodel.algebra.atoms.curved_functions",
-    "sum_squares": "lpmodel.algebra.atoms.curved_functions",
-    "sweep": "lpmodel.scenarios",
-    "to_sympy": "lpmodel.adapters.sympy",
-    "trace": "lpmodel.algebra.atoms.matrices",
+    "adapters": ("adapters",),
+    "adapters.linprog": ("linprog",),
+    "adapters.sympy": ("from_sympy", "to_sympy"),
+    "algebra.atoms.catalog": ("NotConvexError",),
+    "algebra.atoms.curved_functions": ("entropy", "exp", "log", "norm", "sqrt", "sum_squares"),
+    "algebra.atoms.matrices": ("trace",),
+    "algebra.atoms.piecewise": ("maximum", "minimum", "piecewise"),
+    "applications": ("applications",),
+    "scenarios": ("FailedScenario", "sweep"),
+    "study.catalogue": ("methods",),
+    "study.comparison": ("compare",),
+    "study.convergence": ("plot_convergence",),
+    "study.region": ("plot_region",),
+    "study.sparsity": ("plot_sparsity",),
+    "tables.reader": ("read_table",),
+    "tables.table": ("Table",),
 }
 
 __all__ = [
@@ -118,13 +111,16 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("lpmodel")
-    if name not in _ON_DEMAND:
+if not TYPE_CHECKING:  # or a checker would let any misspelt name pass
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            return import_module("importlib.metadata").version("lpmodel")
+        for home, names in _ON_DEMAND.items():
+            if name in names:
+                module = import_module(f"lpmodel.{home}")
+                return module if home == name else getattr(module, name)
         raise AttributeError(f"module 'lpmodel' has no attribute {name!r}")
-    module = import_module(_ON_DEMAND[name])
-    return module if module.__name__ == f"lpmodel.{name}" else getattr(module, name)
 
 
 def __dir__() -> list[str]:

@@ -1,11 +1,14 @@
 """`Model`: collects variables, constraints and an objective."""
+# mypy: disable-error-code="overload-overlap"
+
+from __future__ import annotations
 
 import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, Unpack, overload
 
 import numpy as np
 
@@ -14,9 +17,9 @@ from lpmodel import solver
 from lpmodel.algebra.expressions.arrays import VariableArray
 from lpmodel.algebra.expressions.bulk import simple_variable
 from lpmodel.algebra.expressions.columns import add_variables, variables
-from lpmodel.algebra.expressions.constraints import Constraint
+from lpmodel.algebra.expressions.constraints import Added, Constraint
 from lpmodel.algebra.expressions.functions import joined, objective
-from lpmodel.algebra.expressions.rows import RowArray, Rows, find_rows, handle, is_collection
+from lpmodel.algebra.expressions.rows import Row, RowArray, Rows, find_rows, handle, is_collection
 from lpmodel.algebra.expressions.scalars import Expression, Variable
 from lpmodel.algebra.labels.axes import Axis
 from lpmodel.algebra.labels.dims import with_dims
@@ -32,43 +35,64 @@ from lpmodel.solution import Solution
 
 # These functions check their arguments themselves, so the test run's type checks must not get there first.
 if TYPE_CHECKING:
-    Function = TypeVar("Function")
+    from ipm.core.types import MethodKeywords, checks_its_arguments
+    from lpmodel import types
 
-    def checks_its_arguments(function: Function) -> Function: ...
 else:
     from typing import no_type_check as checks_its_arguments
 
 
 class Model:
-    """An optimization model, written as algebra. With no objective, any feasible point is optimal."""
+    """An optimization model, written as algebra. With no objective, any feasible point is optimal.
+
+    >>> m = lp.Model("furniture")
+    >>> tables, chairs = m.variable("tables"), m.variable("chairs")
+    >>> small = m.add(2 * tables + 2 * chairs <= 8)
+    >>> large = m.add(2 * tables + chairs <= 6)
+    >>> m.maximize(16 * tables + 10 * chairs)
+    >>> m.solve().objective
+    52.0
+    """
 
     __slots__ = ("__weakref__", "_columns", "_maximize", "_objective", "_row_blocks", "_rows", "_variable_blocks")
 
-    def __init__(self, name: Any = "model") -> None:
+    def __init__(self, name: types.Name = "model") -> None:
         self._columns = BoundTable(Register("variable", ""))
         self._rows = Rows(Register("constraint", ""), self._columns)
         self._objective: Any = Expression()
         self._maximize = False
         # Those that were asked for by name, so that `m["x"][label]` in a loop takes linear time.
         self._variable_blocks: dict[str, VariableArray] = {}
-        self._row_blocks: dict[str, RowArray] = {}
+        self._row_blocks: dict[str, Any] = {}
         self.name = name
         teach_libraries()
 
     @property
     def name(self) -> str:
+        """The name that reports and files show."""
         return self._columns.register.model
 
     @name.setter
-    def name(self, name: Any) -> None:
+    def name(self, name: types.Name) -> None:
         if not isinstance(name, str):
             raise InvalidTypeError(f"The name of a model is text, not {name!r}.")
         self._columns.register.model = self._rows.register.model = name
 
     def variable(
-        self, name: Any, lower: Any = 0.0, upper: Any = math.inf, *, integer: Any = False, binary: Any = False
+        self,
+        name: types.Name,
+        lower: types.Number | None = 0.0,
+        upper: types.Number | None = math.inf,
+        *,
+        integer: types.Flag = False,
+        binary: types.Flag = False,
     ) -> Variable:
-        """A new variable. It is nonnegative unless `lower` says otherwise; None means no bound."""
+        """A new variable. It is nonnegative unless `lower` says otherwise; None means no bound.
+
+        >>> m = lp.Model()
+        >>> m.variable("trucks", upper=9, integer=True).upper
+        9.0
+        """
         made = None
         if binary is False and type(integer) is bool:
             made = simple_variable(self._columns, name, lower, upper, integer)
@@ -76,20 +100,63 @@ class Model:
             made = simple_variable(self._columns, name, 0.0, 1.0, BINARY)
         return add_variables(self._columns, name, (), lower, upper, integer, binary) if made is None else made
 
+    @overload
     def variables(
         self,
-        name: Any,
-        *axes: Any,
-        lower: Any = 0.0,
-        upper: Any = math.inf,
-        integer: Any = False,
-        binary: Any = False,
-        dims: Any = None,
+        name: types.Name,
+        axis: types.AxisLike,
+        /,
+        *,
+        lower: types.Bound = ...,
+        upper: types.Bound = ...,
+        integer: types.Data = ...,
+        binary: types.Data = ...,
+        dims: types.Dims = ...,
+    ) -> VariableArray[Variable]: ...
+    @overload
+    def variables(
+        self,
+        name: types.Name,
+        rows: types.AxisLike,
+        columns: types.AxisLike,
+        /,
+        *,
+        lower: types.Bound = ...,
+        upper: types.Bound = ...,
+        integer: types.Data = ...,
+        binary: types.Data = ...,
+        dims: types.Dims = ...,
+    ) -> VariableArray[VariableArray[Variable]]: ...
+    @overload
+    def variables(
+        self,
+        name: types.Name,
+        *axes: types.AxisLike,
+        lower: types.Bound = ...,
+        upper: types.Bound = ...,
+        integer: types.Data = ...,
+        binary: types.Data = ...,
+        dims: types.Dims = ...,
+    ) -> VariableArray: ...
+    def variables(
+        self,
+        name: types.Name,
+        *axes: types.AxisLike,
+        lower: types.Bound = 0.0,
+        upper: types.Bound = math.inf,
+        integer: types.Data = False,
+        binary: types.Data = False,
+        dims: types.Dims = None,
     ) -> VariableArray:
         """A new block of variables. Each axis is a length, or a sequence of labels, which may be tuples.
 
         The bounds and the two flags are given for all elements at once, or for each. `dims` has a name for each axis,
         or for each part of tuple labels; a pandas Index brings its own.
+
+        >>> m = lp.Model()
+        >>> ship = m.variables("ship", ["Odense", "Aarhus"], ["Kiel", "Oslo"], upper=50)
+        >>> ship["Odense", "Kiel"]
+        ship[Odense,Kiel]
         """
         if not axes:
             raise InvalidTypeError(f"m.variables({name!r}) needs a length or labels. For one variable, use m.variable.")
@@ -102,7 +169,9 @@ class Model:
         shape = with_dims(tuple(Axis.of(axis, repr(name)) for axis in axes), dims, repr(name))
         return add_variables(self._columns, name, shape, lower, upper, integer, binary)
 
-    def symmetric(self, name: Any, axis: Any, *, lower: Any = None, upper: Any = None) -> VariableArray:
+    def symmetric(
+        self, name: types.Name, axis: types.AxisLike, *, lower: types.Bound = None, upper: types.Bound = None
+    ) -> VariableArray[VariableArray[Variable]]:
         """A new symmetric matrix, with a length or labels for both its axes. X[i, j] and X[j, i] are one variable.
 
         Its entries are free unless bounds are given. To make it positive semidefinite, add `X >> 0`.
@@ -111,39 +180,61 @@ class Model:
 
         return add_symmetric(self._columns, name, Axis.of(axis, repr(name)), lower, upper)
 
-    def add(self, constraint: Any, name: Any = None, *, penalty: Any = None) -> Any:
+    @overload
+    def add(
+        self, constraint: Constraint[Added], name: types.Name | None = None, *, penalty: types.Bound = None
+    ) -> Added: ...
+    @overload  # to a checker, Python's own sum may be the number 0, and its comparison a bool
+    def add(self, constraint: bool, name: types.Name | None = None, *, penalty: types.Bound = None) -> Row: ...
+    @overload
+    def add(
+        self, constraint: types.Constraints, name: types.Name | None = None, *, penalty: types.Bound = None
+    ) -> RowArray: ...
+    def add(
+        self,
+        constraint: Constraint | bool | types.Constraints,
+        name: types.Name | None = None,
+        *,
+        penalty: types.Bound = None,
+    ) -> Any:
         """Add a constraint, a block of them, or a list or dict of them. The result serves to edit and to read it.
 
         With a `penalty` the constraint is soft: it may be missed, and each unit worsens the objective by that much.
+
+        >>> m = lp.Model()
+        >>> x, y = m.variable("x"), m.variable("y")
+        >>> m.add(x + y <= 8, name="cap")
+        cap: x + y <= 8
         """
         if not isinstance(constraint, Constraint):
             constraint = joined(constraint)
         return self._rows.add(constraint, name, penalty)
 
-    def __iadd__(self, other: Any) -> NoReturn:
+    def __iadd__(self, other: object) -> NoReturn:
         raise InvalidTypeError("A model has no +=. Write m.add(constraint), m.minimize(e) or m.maximize(e).")
 
-    def remove(self, constraint: Any) -> None:
+    def remove(self, constraint: types.RowKey) -> None:
         """Take out a constraint, a block, or a list or dict of them, each given as `add` returned it or by name."""
         from lpmodel.algebra.expressions.removal import remove_rows
 
         register = self._rows.register
-        given = constraint.values() if isinstance(constraint, dict) else constraint
+        given: Any = constraint.values() if isinstance(constraint, dict) else constraint
         found = [find_rows(register, each)[1] for each in (given if is_collection(given) else [given])]
         if found:
             remove_rows(self._rows, np.concatenate(found))
             self._row_blocks.clear()
 
-    def minimize(self, expression: Any) -> None:
-        """Set the objective, in place of any earlier one."""
+    def minimize(self, expression: types.Operand) -> None:
+        """Set the objective to minimize, in place of any earlier one."""
         self._objective, self._maximize = objective(self._columns, expression, False), False
 
-    def maximize(self, expression: Any) -> None:
-        """Set the objective, in place of any earlier one."""
+    def maximize(self, expression: types.Operand) -> None:
+        """Set the objective to maximize, in place of any earlier one."""
         self._objective, self._maximize = objective(self._columns, expression, True), True
 
     @property
-    def objective(self) -> Any:
+    def objective(self) -> types.OneExpression:
+        """The expression to minimize or maximize."""
         return self._objective
 
     @property
@@ -161,7 +252,7 @@ class Model:
         """The name of each constraint, in the order of `Solution.y`."""
         return Names(self._rows.register.fork())
 
-    def __getitem__(self, name: Any) -> Any:
+    def __getitem__(self, name: types.Name) -> Any:
         """The variable, or the block of them, with this name: `m["tables"]`, `m["ship[Odense,Kiel]"]`."""
         if not isinstance(name, str):
             raise InvalidTypeError(f"A model is indexed by the name of a variable, not by {name!r:.80}.")
@@ -177,16 +268,16 @@ class Model:
 
     __iter__ = None  # or Python would iterate by asking for m[0], m[1], ...
 
-    def constraint(self, name: Any) -> Any:
+    def constraint(self, name: types.RowKey) -> types.RowOrArray:
         """The constraint, or the block of them, with this name."""
         if isinstance(name, str) and name in self._row_blocks:
             return self._row_blocks[name]
-        found = handle(self._rows, *find_rows(self._rows.register, name))
+        found: Any = handle(self._rows, *find_rows(self._rows.register, name))
         if isinstance(name, str) and isinstance(found, RowArray):
             self._row_blocks[name] = found
         return found
 
-    def copy(self) -> "Model":
+    def copy(self) -> Model:
         """A model to edit apart from this one.
 
         The variables of this one can be used in its constraints and read from its solutions. To edit a bound or a
@@ -196,7 +287,7 @@ class Model:
 
     __copy__ = copy
 
-    def dual(self, *, relax: bool = False) -> "Model":
+    def dual(self, *, relax: bool = False) -> Model:
         """The dual model. Its variables are named after these constraints, and its constraints after these variables.
 
         At the optimum each of its variables is the dual of the constraint of the same name. A bound other than zero,
@@ -214,7 +305,7 @@ class Model:
         self._require_linear(convex, "m.dual()", "Solve it, and read the duals with s.dual.")
         return _model(*dual_of(rows, objective, self._maximize), not self._maximize)
 
-    def write(self, path: Any) -> None:
+    def write(self, path: types.FilePath) -> None:
         """Save the model as an MPS or LP file. The suffix tells the format, and .gz, .bz2 or .xz may follow it."""
         from lpmodel.formats import write_program
 
@@ -249,7 +340,7 @@ class Model:
         exact: bool = False,
         relax: bool = False,
         start: Solution | None = None,
-        **options: Any,
+        **options: Unpack[MethodKeywords],
     ) -> Solution:
         """Solve the model as it stands.
 
@@ -275,14 +366,22 @@ class Model:
         initialization: "big-m", the default, or "phase-one", which first finds an interior feasible point.
         monotone: the cost never rises.
         bidirectional: search a plane, not a line.
+
+        >>> m = lp.Model()
+        >>> x = m.variable("x")
+        >>> cap = m.add(2 * x <= 8)
+        >>> m.maximize(3 * x)
+        >>> s = m.solve(time_limit=10)
+        >>> print(s.status, s[x])
+        optimal 4.0
         """
         given = locals()
         try:
-            options |= {name: given[name] for name, usual in SOLVE_DEFAULTS.items() if _differs(given[name], usual)}
+            chosen = {name: given[name] for name, usual in SOLVE_DEFAULTS.items() if _differs(given[name], usual)}
             if not isinstance(exact, bool | np.bool_):
                 raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
             # With relax=True an explanation is of the relaxation too.
-            return self._solved(options, start, bool(exact), relax is True or relax is np.True_)
+            return self._solved({**options, **chosen}, start, bool(exact), relax is True or relax is np.True_)
         except KeyboardInterrupt:  # outside the solver, which has its own answer to it
             return Solution(self._program(), Result(Status.INTERRUPTED), self._rows)
         except ImportError as error:  # kernels load on first use, and the loader has no error of its own for this
@@ -363,7 +462,7 @@ def from_program(program: Program) -> Model:
     return _model(*disassemble(program), program.maximize)
 
 
-def read(path: Any) -> Model:
+def read(path: types.FilePath) -> Model:
     """The model in a file, to be solved, edited or extended like any other. The suffix tells the format."""
     from lpmodel.formats import read_program
 

@@ -1,9 +1,12 @@
 """The outcome of a solve, read by name."""
+# mypy: disable-error-code="overload-overlap"
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -27,6 +30,10 @@ from lpmodel.errors import InvalidTypeError, NoSolutionError
 from lpmodel.program import Program
 
 if TYPE_CHECKING:
+    from ipm.core.trace import Trace
+    from lpmodel import types
+    from lpmodel.algebra.expressions.scalars import Scalar
+    from lpmodel.analysis.curves import Curve
     from lpmodel.analysis.explanation import Explanation
     from lpmodel.analysis.sensitivity import Ranges, Sensitivity
 
@@ -83,6 +90,14 @@ class Solution(SolutionReport):
 
     A variable or a constraint is given as the object that the model returned, or by its name. A single one gives a
     number, a block without labels or a list a NumPy array, and a block with labels or a dict `Values`.
+
+    >>> m = lp.Model()
+    >>> x = m.variable("x")
+    >>> cap = m.add(2 * x <= 8)
+    >>> m.maximize(3 * x)
+    >>> s = m.solve()
+    >>> s.objective, s[x], s[x + 1], s.slack(cap)
+    (12.0, 4.0, 5.0, 0.0)
     """
 
     def __init__(self, program: Program, result: Result, rows: Rows) -> None:
@@ -115,6 +130,7 @@ class Solution(SolutionReport):
 
     @property
     def status(self) -> Status:
+        """How the solve ended. It equals its text, such as "optimal"."""
         return self._result.status
 
     @property
@@ -129,10 +145,12 @@ class Solution(SolutionReport):
 
     @property
     def iterations(self) -> int:
+        """How many iterations the solve took."""
         return self._result.iterations
 
     @property
     def seconds(self) -> float:
+        """How long the solve took."""
         return self._result.seconds
 
     @property
@@ -141,14 +159,14 @@ class Solution(SolutionReport):
         return self._result.residuals
 
     @cached_property
-    def trace(self) -> Any:
+    def trace(self) -> Trace:
         """Each iterate, in the model's own variables."""
         if self._result.trace is None:
             raise NoSolutionError("No iterates were recorded. Solve with trace=True.")
         return self._result.trace._cut(self._columns, self._columns.written, self._rows.written)
 
     @property
-    def objective(self) -> Any:
+    def objective(self) -> types.Amount:
         """The value of the objective, with the penalties of any soft constraints."""
         return self._part("objective", "objective value")
 
@@ -163,7 +181,7 @@ class Solution(SolutionReport):
         return self._part("y", "duals")[: self._rows.written].copy()
 
     @property
-    def bound(self) -> Any:
+    def bound(self) -> types.Amount | None:
         """No plan has a better objective than this. None if nothing is known."""
         return self.objective if self._is_closed else self._result.bound
 
@@ -185,25 +203,33 @@ class Solution(SolutionReport):
         )
 
     @property
-    def best_plan(self) -> "Solution":
+    def best_plan(self) -> Solution:
         """The best feasible plan that was found, read like a solution, though the search may have been stopped."""
         if self._result.x is None or (not self._result.is_integer and self.status != Status.OPTIMAL):
             raise NoSolutionError(f"The solve ended with the status {self.status} and holds no feasible plan.")
         return self.last_point
 
     @property
-    def last_point(self) -> "Solution":
+    def last_point(self) -> Solution:
         """Where a stopped run had got to, read like a solution. It need not be optimal, nor even feasible."""
         if self._result.x is None:
             raise NoSolutionError(f"The solve ended with the status {self.status} and holds no point.")
         return self if self._readable else self._stopped
 
     @cached_property
-    def _stopped(self) -> "Solution":
+    def _stopped(self) -> Solution:
         return self._as_it_stands()
 
+    @overload
+    def __getitem__(
+        self, key: types.Name | types.ExpressionOrArray | types.RowOrArray | Constraint[types.RowOrArray]
+    ) -> Any: ...
+    @overload
+    def __getitem__(self, key: Scalar | types.OneRow) -> float: ...
+    @overload
+    def __getitem__(self, key: types.RowBlock | types.Operands) -> types.BlockValues: ...
     @recalled
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: types.RowKey | types.Operands) -> Any:
         """The value of a variable or an expression; for a constraint, that of its left side."""
         x, variables = self._part("x", "values"), self._columns.register
         is_row = isinstance(key, str) and not variables.find(key) and self._rows.register.find(key)
@@ -231,11 +257,24 @@ class Solution(SolutionReport):
 
     __iter__ = None  # or Python would iterate by asking for s[0], s[1], ...
 
+    @overload
+    def dual(self, constraint: types.Name | types.RowOrArray | Constraint[types.RowOrArray]) -> Any: ...
+    @overload
+    def dual(self, constraint: types.OneRow) -> float: ...
+    @overload
+    def dual(self, constraint: types.RowBlock) -> types.BlockValues: ...
     @recalled
-    def dual(self, constraint: Any) -> Any:
+    def dual(self, constraint: types.RowKey) -> Any:
         """How fast the objective changes as the constant side of the constraint grows.
 
         For `A >> B` it is a matrix Y: adding D to B changes the objective by about trace(Y D). `y` has its trace.
+
+        >>> m = lp.Model()
+        >>> x = m.variable("x")
+        >>> cap = m.add(2 * x <= 8)
+        >>> m.maximize(3 * x)
+        >>> m.solve().dual(cap)
+        1.5
         """
         y, (axes, rows) = self._part("y", "duals"), self._find_rows(constraint)
         if not self._matrices or self._matrices.keys().isdisjoint(rows.tolist()):
@@ -248,61 +287,107 @@ class Solution(SolutionReport):
         assert self._result.convex is not None
         return shaped_result((axis, axis), self._result.convex.matrices[self._matrices[int(rows[0])]].flatten())
 
+    @overload
+    def slack(self, constraint: types.Name | types.RowOrArray | Constraint[types.RowOrArray]) -> Any: ...
+    @overload
+    def slack(self, constraint: types.OneRow) -> float: ...
+    @overload
+    def slack(self, constraint: types.RowBlock) -> types.BlockValues: ...
     @recalled
-    def slack(self, constraint: Any) -> Any:
+    def slack(self, constraint: types.RowKey) -> Any:
         """How far the constraint is from its nearest side: 0 where it binds, and negative where it is missed."""
         return self._of_rows(self._slacks, constraint)
 
+    @overload
+    def violation(self, constraint: types.Name | types.RowOrArray | Constraint[types.RowOrArray]) -> Any: ...
+    @overload
+    def violation(self, constraint: types.OneRow) -> float: ...
+    @overload
+    def violation(self, constraint: types.RowBlock) -> types.BlockValues: ...
     @recalled
-    def violation(self, constraint: Any) -> Any:
+    def violation(self, constraint: types.RowKey) -> Any:
         """By how much a soft constraint is missed."""
         return self._of_rows(self._violations, constraint)
 
     @property
-    def violations(self) -> dict[str, Any]:
+    def violations(self) -> dict[str, types.Amount]:
         """The constraints that are missed, by name, each with the amount."""
         return {self._rows[row]: self._violations.item(row) for row in np.flatnonzero(self._violations).tolist()}
 
+    @overload
+    def reduced_cost(self, variable: types.Name) -> Any: ...
+    @overload
+    def reduced_cost(self, variable: Variable) -> float: ...
+    @overload
+    def reduced_cost(self, variable: types.VariableBlock) -> types.BlockValues: ...
     @recalled
-    def reduced_cost(self, variable: Any) -> Any:
+    def reduced_cost(self, variable: types.VariableKey) -> Any:
         """c - A'y: how fast the objective changes as the variable is pushed up from where it is."""
         z = self._part("z", "reduced costs")
         axes, columns = self._find_columns(variable)
         return shaped_result(axes, z[columns])
 
+    @overload
+    def rhs_range(
+        self, constraint: types.Name | types.RowOrArray | Constraint[types.RowOrArray]
+    ) -> tuple[Any, Any]: ...
+    @overload
+    def rhs_range(self, constraint: types.OneRow) -> tuple[float, float]: ...
+    @overload
+    def rhs_range(self, constraint: types.RowBlock) -> tuple[types.BlockValues, types.BlockValues]: ...
     @recalled
-    def rhs_range(self, constraint: Any) -> tuple[Any, Any]:
+    def rhs_range(self, constraint: types.RowKey) -> tuple[Any, Any]:
         """(low, high): the right sides of the constraint for which the basis stays optimal, and so its dual holds."""
         axes, rows = self._find_rows(constraint)
         low, high = self._ranges.of_rows(rows).T.copy()
         return shaped_result(axes, low), shaped_result(axes, high)
 
+    @overload
+    def cost_range(self, variable: types.Name) -> tuple[Any, Any]: ...
+    @overload
+    def cost_range(self, variable: Variable) -> tuple[float, float]: ...
+    @overload
+    def cost_range(self, variable: types.VariableBlock) -> tuple[types.BlockValues, types.BlockValues]: ...
     @recalled
-    def cost_range(self, variable: Any) -> tuple[Any, Any]:
+    def cost_range(self, variable: types.VariableKey) -> tuple[Any, Any]:
         """(low, high): the objective coefficients of the variable for which the basis stays optimal."""
         axes, columns = self._find_columns(variable)
         low, high = self._ranges.of_columns(columns).T.copy()
         return shaped_result(axes, low), shaped_result(axes, high)
 
-    def rhs_curve(self, constraint: Any, low: Any = None, high: Any = None, *, time_limit: float | None = None) -> Any:
+    def rhs_curve(
+        self,
+        constraint: types.RowKey,
+        low: types.Number | None = None,
+        high: types.Number | None = None,
+        *,
+        time_limit: float | None = None,
+    ) -> Curve:
         """The best objective as the right side moves from `low` to `high`, with its breakpoints and a `.plot()`."""
         from lpmodel.analysis.curves import followed, rhs_curve
 
         return followed(lambda end: rhs_curve(self._ranges, self._find_rows(constraint)[1], low, high, end), time_limit)
 
-    def cost_curve(self, variable: Any, low: Any = None, high: Any = None, *, time_limit: float | None = None) -> Any:
-        """The same as the variable's coefficient in the objective moves."""
+    def cost_curve(
+        self,
+        variable: types.VariableKey,
+        low: types.Number | None = None,
+        high: types.Number | None = None,
+        *,
+        time_limit: float | None = None,
+    ) -> Curve:
+        """The best objective as the variable's coefficient in it moves from `low` to `high`."""
         from lpmodel.analysis.curves import cost_curve, followed
 
         return followed(
             lambda end: cost_curve(self._ranges, self._find_columns(variable)[1], low, high, end), time_limit
         )
 
-    def sensitivity(self) -> "Sensitivity":
+    def sensitivity(self) -> Sensitivity:
         """The values, prices and ranges of all variables and constraints."""
         return self._ranges.report(self._activities.astype(float), self._slacks.astype(float))
 
-    def explain(self, time_limit: Any = 50.0) -> "Explanation":
+    def explain(self, time_limit: types.Seconds = 50.0) -> Explanation:
         """Why there is no optimum, worked out in about `time_limit` seconds at most."""
         from lpmodel.analysis.explanation import explain
 
@@ -317,7 +402,7 @@ class Solution(SolutionReport):
         return f"{register.name(row)}: {relation_text(body, *(side[position] for side in self._sides))}"
 
     @cached_property
-    def _ranges(self) -> "Ranges":
+    def _ranges(self) -> Ranges:
         from lpmodel.analysis.sensitivity import Ranges
 
         return Ranges(self._program, self._result)

@@ -41,7 +41,7 @@ class MethodKeywords(TypedDict, total=False):
     x0: VectorLike | None
     y0: VectorLike | None
     z0: VectorLike | None
-    step_fraction: float | None
+    step_fraction: float | Fraction | None
     step_rule: str | None
     initialization: str | None
     monotone: bool

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from lpmodel.algebra.atoms.catalog import CONVEX, Catalog, NotConvexError
-from lpmodel.algebra.atoms.quadratic import check_products
 from lpmodel.algebra.expressions.operations import Linear
 
 
@@ -25,6 +24,8 @@ def require_curvature(
     owners, elements, factors = terms.owners(), terms.columns, terms.coefficients.floats
     fault = None
     if any(atom.is_curved for atom in catalog.atoms):
+        from lpmodel.algebra.atoms.quadratic import check_products  # a piecewise linear model never loads it
+
         (owners, elements, factors), fault = check_products(catalog, terms, convex, concave)
     curvatures = np.full(len(elements), catalog.curvatures(elements))
     bends = np.sign(factors) * curvatures

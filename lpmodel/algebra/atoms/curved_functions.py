@@ -1,8 +1,11 @@
 """Products, powers, norms and smooth functions of expressions."""
+# mypy: disable-error-code="overload-overlap"
+
+from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -24,17 +27,34 @@ from lpmodel.algebra.numbers.text import number_text
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
+if TYPE_CHECKING:
+    from lpmodel.types import ExpressionBlock, ExpressionOrArray, OneExpression, Operands, Order, Single, SomeAxes
 
-def sum_squares(items: Any, axis: Any = None) -> Any:
+
+@overload
+def sum_squares(items: Operands, axis: None = None) -> OneExpression: ...
+@overload
+def sum_squares(items: Operands, axis: SomeAxes | None) -> ExpressionOrArray: ...
+def sum_squares(items: Operands, axis: SomeAxes | None = None) -> Any:
     """The sum of the squares of a block's elements, or the sums along `axis`. It is convex."""
     squares = power(as_expression(items, "The argument of lp.sum_squares"), 2)
     return squares.sum(axis) if hasattr(squares, "sum") else squares
 
 
-def norm(items: Any, p: Any = 2, *, axis: Any = None) -> Any:
+@overload
+def norm(items: Operands, p: Order = 2, *, axis: None = None) -> OneExpression: ...
+@overload
+def norm(items: Operands, p: Order = 2, *, axis: SomeAxes | None) -> ExpressionOrArray: ...
+def norm(items: Operands, p: Order = 2, *, axis: SomeAxes | None = None) -> Any:
     """The Euclidean norm of all of a block's elements, or the norms along `axis`. It is convex.
 
     With p=1 it is the sum of the absolute values, and with p=inf the largest of them. Those keep a model linear.
+
+    >>> m = lp.Model()
+    >>> x = m.variables("x", 2, lower=[3, 4])
+    >>> m.minimize(lp.norm(x))
+    >>> round(m.solve().objective, 4)
+    5.0
     """
     block = as_expression(items, "The argument of lp.norm")
     order = math.inf if isinstance(p, str) and p == "inf" else number(p)
@@ -55,22 +75,46 @@ def norm(items: Any, p: Any = 2, *, axis: Any = None) -> Any:
     return _curved(Norm("norm", CONVEX, [piece], [runs], starts), tuple(axes[k] for k in kept))
 
 
-def exp(argument: Any) -> Any:
+@overload
+def exp(argument: ExpressionOrArray) -> ExpressionOrArray: ...
+@overload
+def exp(argument: Single) -> OneExpression: ...
+@overload
+def exp(argument: Operands) -> ExpressionBlock: ...
+def exp(argument: Operands) -> Any:
     """e to the power of an expression, or of each in a block. It is convex."""
     return _smooth("exp", CONVEX, CONVEX, argument)
 
 
-def log(argument: Any) -> Any:
+@overload
+def log(argument: ExpressionOrArray) -> ExpressionOrArray: ...
+@overload
+def log(argument: Single) -> OneExpression: ...
+@overload
+def log(argument: Operands) -> ExpressionBlock: ...
+def log(argument: Operands) -> Any:
     """The natural logarithm of an expression, or of each in a block. It is concave, and keeps its argument positive."""
     return _smooth("log", CONCAVE, CONCAVE, argument)
 
 
-def entropy(argument: Any) -> Any:
+@overload
+def entropy(argument: ExpressionOrArray) -> ExpressionOrArray: ...
+@overload
+def entropy(argument: Single) -> OneExpression: ...
+@overload
+def entropy(argument: Operands) -> ExpressionBlock: ...
+def entropy(argument: Operands) -> Any:
     """-x log(x) for an expression x, or for each in a block. It is concave, and keeps its argument nonnegative."""
     return _smooth("entropy", CONCAVE, 0, argument)
 
 
-def sqrt(argument: Any) -> Any:
+@overload
+def sqrt(argument: ExpressionOrArray) -> ExpressionOrArray: ...
+@overload
+def sqrt(argument: Single) -> OneExpression: ...
+@overload
+def sqrt(argument: Operands) -> ExpressionBlock: ...
+def sqrt(argument: Operands) -> Any:
     """The square root of an expression, or of each in a block. It is concave, and keeps its argument nonnegative."""
     return power(as_expression(argument, "The argument of lp.sqrt"), 0.5)
 

@@ -1,7 +1,9 @@
 """Nonlinear expressions and blocks of them, and their operators."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +20,10 @@ from lpmodel.algebra.labels.data import Cells
 from lpmodel.algebra.labels.indexing import Shaped
 from lpmodel.algebra.labels.pairing import spread
 from lpmodel.algebra.storage.terms import Terms
+
+if TYPE_CHECKING:
+    from lpmodel.types import Groups, Labels, OneAxis, Operand, SomeAxes, Whole
+
 
 IN_CONSTRAINTS = "A convex term can be bounded from above, as in abs(x) <= 3, and a concave one from below."
 IN_OBJECTIVES = "A convex term can be minimized, as a cost, and a concave one maximized."
@@ -39,7 +45,7 @@ class Nonlinear(Operators, Composite):
     def _halves(self) -> Halves:
         return Halves(_linear(self._plain), _linear(self._weights))
 
-    def _map(self, operation: Callable[[Any], Any]) -> "Nonlinear":
+    def _map(self, operation: Callable[[Any], Any]) -> Nonlinear:
         return nonlinear(operation(self._plain), operation(self._weights))
 
     def _apply(self, operator: str, other: Any) -> Any:
@@ -50,7 +56,7 @@ class Nonlinear(Operators, Composite):
         found = other if operator in ("@", "r@") and hasattr(other, "tocsr") else operand(other)
         varies = isinstance(found, Composite) or (isinstance(found, Linear) and len(found.terms.columns) > 0)
         if operator in ("+", "-") and isinstance(found, Nonlinear):
-            return _sum(self, found if operator == "+" else -found)
+            return _sum(self, found if operator == "+" else found._apply("*", -1.0))
         if operator in ("+", "-"):
             return self._beside(self._plain + other if operator == "+" else self._plain - other)
         if operator in SENSES and varies:
@@ -68,11 +74,11 @@ class Nonlinear(Operators, Composite):
             return (self if operator == "+" else -self) + left
         return self._apply({"*": "*", "/": "r/", "@": "r@", "r@": "@"}.get(operator, "r/"), left)
 
-    def _beside(self, plain: Any) -> "Nonlinear":
+    def _beside(self, plain: Any) -> Nonlinear:
         """These atoms with another linear half, which may have more axes."""
         return nonlinear(plain, _broadcast(self._weights, plain))
 
-    def _picked(self, plain: Any, positions: np.ndarray) -> "Nonlinear":
+    def _picked(self, plain: Any, positions: np.ndarray) -> Nonlinear:
         """The atoms of some elements, with a linear half for each."""
         table, _, terms = _linear(self._weights)
         return nonlinear(plain, wrapped(Linear(table, _linear(plain).axes, terms.take(positions))))
@@ -115,16 +121,22 @@ class NonlinearArray(Nonlinear, Reducible):
         super().__init__(plain, weights)
         self._axes = plain._axes
 
-    def sum(self, axis: Any = None, keepdims: bool = False) -> Nonlinear:
+    def sum(self, axis: SomeAxes | None = None, keepdims: bool = False) -> Nonlinear:
+        """The sum of all elements, or the sums along some axes."""
         return self._map(lambda half: half.sum(axis, keepdims))
 
-    def cumsum(self, axis: Any = None) -> Nonlinear:
+    def cumsum(self, axis: OneAxis | None = None) -> Nonlinear:
+        """The running sums along an axis."""
         return self._map(lambda half: half.cumsum(axis))
 
-    def sum_by(self, groups: Any, axis: Any = None, *, labels: Any = None) -> Nonlinear:
+    def sum_by(self, groups: Groups, axis: OneAxis | None = None, *, labels: Labels | None = None) -> Nonlinear:
+        """Sums along an axis, one for each group of its labels."""
         return self._map(lambda half: half.sum_by(groups, axis, labels=labels))
 
-    def shift(self, steps: Any = 1, axis: Any = None, *, fill: Any = 0, wrap: bool = False) -> Nonlinear:
+    def shift(
+        self, steps: Whole = 1, axis: OneAxis | None = None, *, fill: Operand = 0, wrap: bool = False
+    ) -> Nonlinear:
+        """At each place along an axis, the element from `steps` places earlier."""
         return nonlinear(
             self._plain.shift(steps, axis, fill=fill, wrap=wrap), self._weights.shift(steps, axis, wrap=wrap)
         )

@@ -1,9 +1,11 @@
 """Symmetric matrices of variables, and inequalities between matrices."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,19 +14,22 @@ from lpmodel.algebra.atoms.catalog import CONCAVE, NotConvexError, atoms_of
 from lpmodel.algebra.atoms.curved import EIGENVALUE, LeastEigenvalue
 from lpmodel.algebra.atoms.expressions import halves
 from lpmodel.algebra.atoms.piecewise import term
-from lpmodel.algebra.expressions.arrays import VariableArray
+from lpmodel.algebra.expressions.arrays import Reducible, VariableArray
 from lpmodel.algebra.expressions.columns import MOST_VARIABLES
 from lpmodel.algebra.expressions.constraints import Constraint
 from lpmodel.algebra.expressions.functions import as_expression
 from lpmodel.algebra.expressions.operations import Composite, Linear, operand
 from lpmodel.algebra.labels.axes import Axis, shape_of, subscript
 from lpmodel.algebra.labels.data import Cells
-from lpmodel.algebra.labels.indexing import Shaped
 from lpmodel.algebra.numbers.numeric import Numbers, number
 from lpmodel.algebra.storage.names import Block, Register
 from lpmodel.algebra.storage.table import LOWER, UPPER, BoundTable, limits
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidValueError
+
+if TYPE_CHECKING:
+    from lpmodel.types import OneExpression, Operands
+
 
 # Mirrored entries may differ by this much, relative to the largest of their kind: A'XA is seldom symmetric to the bit.
 ASYMMETRY = 1e-9
@@ -67,10 +72,10 @@ def add_symmetric(table: BoundTable, name: Any, axis: Axis, lower: Any, upper: A
     return VariableArray(table, entry.axes, table.extend(entry, *bounds, False)[entry.layout])
 
 
-def trace(matrix: Any) -> Any:
+def trace(matrix: Operands) -> OneExpression:
     """The sum of the diagonal of a square block."""
     block = as_expression(matrix, "The argument of lp.trace")
-    if not isinstance(block, Shaped):
+    if not isinstance(block, Reducible):
         raise InvalidValueError("lp.trace takes a square matrix, not a single expression.")
     return block.diagonal().sum()
 

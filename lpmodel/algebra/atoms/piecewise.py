@@ -1,8 +1,11 @@
 """abs, maximum, minimum and piecewise linear functions."""
+# mypy: disable-error-code="overload-overlap"
+
+from __future__ import annotations
 
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -21,19 +24,37 @@ from lpmodel.algebra.storage.table import common_table
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
+if TYPE_CHECKING:
+    from lpmodel import types
+
+
 # Slopes this close, relative to the steepest, count as equal: points on one line are seldom so to the last bit.
 SLOPE_TOLERANCE = Fraction(1, 10**10)
 
 
-def maximum(*items: Any, axis: Any = None) -> Any:
+@overload
+def maximum(items: types.Operands, /, *, axis: None = None) -> types.OneExpression: ...
+@overload
+def maximum(*items: types.Operands, axis: types.SomeAxes | None = None) -> types.ExpressionOrArray: ...
+def maximum(*items: types.Operands, axis: types.SomeAxes | None = None) -> Any:
     """The largest of several expressions or numbers, element by element.
 
     Of one block or list, it is the largest element, or the largest along `axis`. The result is convex.
+
+    >>> m = lp.Model()
+    >>> x = m.variable("x")
+    >>> m.minimize(lp.maximum(x, 4 - x))
+    >>> m.solve()[x]
+    2.0
     """
     return _extreme("maximum", CONVEX, items, axis)
 
 
-def minimum(*items: Any, axis: Any = None) -> Any:
+@overload
+def minimum(items: types.Operands, /, *, axis: None = None) -> types.OneExpression: ...
+@overload
+def minimum(*items: types.Operands, axis: types.SomeAxes | None = None) -> types.ExpressionOrArray: ...
+def minimum(*items: types.Operands, axis: types.SomeAxes | None = None) -> Any:
     """The least of several expressions or numbers, element by element.
 
     Of one block or list, it is the least element, or the least along `axis`. The result is concave.
@@ -49,7 +70,19 @@ def absolute(argument: Any) -> Any:
     )
 
 
-def piecewise(argument: Any, breakpoints: Any, values: Any = None) -> Any:
+@overload
+def piecewise(
+    argument: types.ExpressionOrArray, breakpoints: types.Points, values: types.Data | None = None
+) -> types.ExpressionOrArray: ...
+@overload
+def piecewise(
+    argument: types.Single, breakpoints: types.Points, values: types.Data | None = None
+) -> types.OneExpression: ...
+@overload
+def piecewise(
+    argument: types.Operands, breakpoints: types.Points, values: types.Data | None = None
+) -> types.ExpressionBlock: ...
+def piecewise(argument: types.Operands, breakpoints: types.Points, values: types.Data | None = None) -> Any:
     """The function of an expression, or of each in a block, whose graph joins some points by straight lines.
 
     Give the rising breakpoints and the values there, or one list of (breakpoint, value) pairs, or a dict. The first

@@ -1,7 +1,10 @@
 """Blocks of variables and of expressions, and their operators."""
+# mypy: disable-error-code="overload-overlap"
+
+from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, overload
 
 import numpy as np
 from scipy.sparse import issparse, isspmatrix
@@ -11,11 +14,11 @@ from lpmodel.algebra.expressions import operations
 from lpmodel.algebra.expressions.bulk import VariableGrid
 from lpmodel.algebra.expressions.constraints import Constraint, Sense, no_value, strict_comparison
 from lpmodel.algebra.expressions.operations import Composite, Deferred, Linear, linear, operand
-from lpmodel.algebra.expressions.scalars import Variable, expression
+from lpmodel.algebra.expressions.scalars import Expression, Variable, expression
 from lpmodel.algebra.labels.axes import Axes, Axis, size_of, subscript
 from lpmodel.algebra.labels.data import Cells
 from lpmodel.algebra.labels.dims import Dim, dims_of, find_dim
-from lpmodel.algebra.labels.indexing import Shaped
+from lpmodel.algebra.labels.indexing import Element, Part, Shaped
 from lpmodel.algebra.labels.interop import Foreign, refuse_xarray, teach_libraries
 from lpmodel.algebra.labels.values import snapshot
 from lpmodel.algebra.numbers.numeric import Numbers, number
@@ -33,6 +36,20 @@ from lpmodel.algebra.storage.table import (
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError, warn
 
+if TYPE_CHECKING:
+    from typing import Self
+
+    from typing_extensions import TypeVar as Defaulted
+
+    from lpmodel import types
+    from lpmodel.algebra.expressions.rows import RowArray
+
+    # What one label picks from a block of variables: a `Variable`, or a block with an axis less.
+    Picked = Defaulted("Picked", covariant=True, default=Any)
+else:
+    Picked = TypeVar("Picked")
+
+
 SENSES = {"<=": Sense.AT_MOST, ">=": Sense.AT_LEAST, "==": Sense.EQUAL}
 CURVED = ("**", "r**", ">>", "<<")
 
@@ -45,70 +62,70 @@ class Operators(Foreign):
     def _apply(self, operator: str, other: Any) -> Any:
         raise NotImplementedError
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: types.Operand) -> types.ExpressionBlock:
         return self._apply("+", other)
 
     __radd__ = __add__
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: types.Operand) -> types.ExpressionBlock:
         return self._apply("-", other)
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: types.Operand) -> types.ExpressionBlock:
         return -self + other
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: types.Operand) -> types.ExpressionBlock:
         return self._apply("*", other)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: types.Operand) -> types.ExpressionBlock:
         return self._apply("/", other)
 
-    def __rtruediv__(self, other: Any) -> Any:
+    def __rtruediv__(self, other: types.Operand) -> types.ExpressionBlock:
         return self._apply("r/", other)
 
-    def __pow__(self, other: Any) -> Any:
+    def __pow__(self, other: types.Operand) -> types.ExpressionBlock:
         return self._apply("**", other)
 
-    def __rpow__(self, other: Any) -> Any:
+    def __rpow__(self, other: types.Operand) -> types.ExpressionBlock:
         return self._apply("r**", other)
 
-    def __matmul__(self, other: Any) -> Any:
+    def __matmul__(self, other: types.Operand) -> types.ExpressionOrArray:
         return self._apply("@", other)
 
-    def __rmatmul__(self, other: Any) -> Any:
+    def __rmatmul__(self, other: types.Operand) -> types.ExpressionOrArray:
         return self._apply("r@", other)
 
-    def __rshift__(self, other: Any) -> Any:
+    def __rshift__(self, other: types.Operand) -> Constraint[types.RowOrArray]:
         return self._apply(">>", other)
 
-    def __lshift__(self, other: Any) -> Any:
+    def __lshift__(self, other: types.Operand) -> Constraint[types.RowOrArray]:
         return self._apply("<<", other)
 
     __rlshift__, __rrshift__ = __rshift__, __lshift__
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> types.ExpressionBlock:
         return self._apply("*", -1.0)
 
-    def __pos__(self) -> Any:
+    def __pos__(self) -> Self:
         return self
 
-    def __abs__(self) -> Any:
+    def __abs__(self) -> types.ExpressionBlock:
         return self._apply("abs", None)
 
-    def __le__(self, other: Any) -> Constraint:
+    def __le__(self, other: types.Operand) -> Constraint[RowArray]:
         return self._apply("<=", other)
 
-    def __ge__(self, other: Any) -> Constraint:
+    def __ge__(self, other: types.Operand) -> Constraint[RowArray]:
         return self._apply(">=", other)
 
-    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
+    def __eq__(self, other: types.Operand) -> Constraint[RowArray]:  # type: ignore[override]
         return self._apply("==", other)
 
-    def __ne__(self, other: Any) -> Any:
+    def __ne__(self, other: object) -> NoReturn:
         raise strict_comparison("!=")
 
-    def __lt__(self, other: Any) -> Any:
+    def __lt__(self, other: object) -> NoReturn:
         raise strict_comparison("< or >")
 
     __gt__ = __lt__
@@ -120,29 +137,40 @@ class Operators(Foreign):
         raise no_value("An expression")
 
 
-class Reducible(Shaped):
+class Reducible(Shaped[Element, Part]):
     """What every block of expressions, linear or not, can do by means of its sums."""
 
-    def sum(self, axis: Any = None, keepdims: bool = False) -> Any:
-        raise NotImplementedError
+    sum: Any
 
-    def mean(self, axis: Any = None, keepdims: bool = False) -> Any:
+    @overload
+    def mean(self, axis: None = None) -> types.OneExpression: ...
+    @overload
+    def mean(self, axis: types.SomeAxes | None = None, keepdims: bool = False) -> types.ExpressionOrArray: ...
+    def mean(self, axis: types.SomeAxes | None = None, keepdims: bool = False) -> Any:
         """The mean of all elements, or the means along an axis or a tuple of axes."""
         count = math.prod(self.shape[k] for k in self._axis_numbers(axis))
         if not count:
             raise InvalidValueError(f"There are no elements to take the mean of: the block has shape {self.shape}.")
         return self.sum(axis, keepdims) / count
 
-    def max(self, axis: Any = None) -> Any:
+    @overload
+    def max(self, axis: None = None) -> types.OneExpression: ...
+    @overload
+    def max(self, axis: types.SomeAxes | None = None) -> types.ExpressionOrArray: ...
+    def max(self, axis: types.SomeAxes | None = None) -> Any:
         """The same as `lp.maximum(block, axis=axis)`."""
         return late.maximum(self, axis=axis)
 
-    def min(self, axis: Any = None) -> Any:
+    @overload
+    def min(self, axis: None = None) -> types.OneExpression: ...
+    @overload
+    def min(self, axis: types.SomeAxes | None = None) -> types.ExpressionOrArray: ...
+    def min(self, axis: types.SomeAxes | None = None) -> Any:
         """The same as `lp.minimum(block, axis=axis)`."""
         return late.minimum(self, axis=axis)
 
 
-class Array(Operators, Reducible):
+class Array(Operators, Reducible[Element, Part]):
     """What blocks of variables and of expressions share. Neither derives from the other, as with scalars."""
 
     _table: Any
@@ -153,16 +181,25 @@ class Array(Operators, Reducible):
     def _apply(self, operator: str, other: Any) -> Any:
         return apply(operator, self, other)
 
-    def shift(self, steps: Any = 1, axis: Any = None, *, fill: Any = 0, wrap: bool = False) -> Any:
+    def shift(
+        self, steps: types.Whole = 1, axis: types.OneAxis | None = None, *, fill: types.Operand = 0, wrap: bool = False
+    ) -> types.ExpressionBlock:
         """At each place along an axis, the element from `steps` places earlier: last period's stock.
 
         Places with no such element get `fill`, which has the other axes. With `wrap` the axis is a cycle instead.
         Along a level of tuple labels, elements move within each group that the other levels make. The default is the
         last axis.
+
+        >>> m = lp.Model()
+        >>> x = m.variables("x", ["a", "b"])
+        >>> x.shift(1, fill=5)["b"]
+        x[a]
         """
         return wrapped(late.shifted(self._linear(), steps, self._direction(axis, "shift"), fill, wrap))
 
-    def sum_by(self, groups: Any, axis: Any = None, *, labels: Any = None) -> Any:
+    def sum_by(
+        self, groups: types.Groups, axis: types.OneAxis | None = None, *, labels: types.Labels | None = None
+    ) -> types.ExpressionBlock:
         """Sums along an axis, one for each group of its labels. By default it is the axis that is named, or the first.
 
         `groups` gives the group of each label: a dict, a Series, a list or a function. For tuple labels it may be the
@@ -172,7 +209,7 @@ class Array(Operators, Reducible):
         along = late.axis_of_groups(self._axes, groups) if axis is None else self._one_dim(axis).axis
         return wrapped(late.grouped(self._linear(), groups, along, labels))
 
-    def cumsum(self, axis: Any = None) -> Any:
+    def cumsum(self, axis: types.OneAxis | None = None) -> types.ExpressionBlock:
         """The running sums along an axis, which must be given if there are several; or along a level, by group."""
         along = self._direction(axis, "cumsum") if self.ndim == 1 else self._one_dim(axis)
         return wrapped(late.accumulated(self._linear(), along))
@@ -194,8 +231,18 @@ class Array(Operators, Reducible):
             )
         return self._one_dim(-1 if axis is None else axis)
 
-    def sum(self, axis: Any = None, keepdims: bool = False) -> Any:
-        """The sum of all elements, or the sums along one or several axes or levels, each by its name or number."""
+    @overload
+    def sum(self, axis: None = None) -> types.OneExpression: ...
+    @overload
+    def sum(self, axis: types.SomeAxes | None = None, keepdims: bool = False) -> types.ExpressionOrArray: ...
+    def sum(self, axis: types.SomeAxes | None = None, keepdims: bool = False) -> Any:
+        """The sum of all elements, or the sums along one or several axes or levels, each by its name or number.
+
+        >>> m = lp.Model()
+        >>> ship = m.variables("ship", ["a", "b"], ["c"], dims=("plant", "market"))
+        >>> ship.sum("plant")["c"]
+        ship[a,c] + ship[b,c]
+        """
         if axis is None and not keepdims:
             table, _, terms = self._linear()
             return expression(table, terms.grouped(np.array([0, terms.size])))
@@ -216,11 +263,13 @@ class Array(Operators, Reducible):
         """With the axes put in this order, the sums over the last `count`."""
         return operations.summed(operations.transposed(self._linear(), order), count)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        refuse_unknown(name, ("lower", "upper", "integer") if isinstance(self, VariableArray) else ())
-        super().__setattr__(name, value)
+    if not TYPE_CHECKING:  # or a checker would let any attribute be assigned
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+        def __setattr__(self, name: str, value: object) -> None:
+            refuse_unknown(name, ("lower", "upper", "integer") if isinstance(self, VariableArray) else ())
+            super().__setattr__(name, value)
+
+    def __setitem__(self, key: object, value: object) -> NoReturn:
         raise InvalidTypeError(
             "The elements of a block cannot be assigned. To fix one, write m.add(x[i] == value) or set its bounds."
         )
@@ -229,7 +278,7 @@ class Array(Operators, Reducible):
         return self._lines(lambda k, element: f"{subscript(self._axes, k)}  {element!r}")
 
 
-class ExpressionArray(Array):
+class ExpressionArray(Array[Expression, "types.ExpressionOrArray"]):
     """Linear expressions along one or more axes. It never changes."""
 
     # The block is the sum of the first `_count` addends. Sums share the list, so that `+=` takes linear time.
@@ -259,14 +308,14 @@ class ExpressionArray(Array):
     def _element(self, position: int) -> Any:
         return expression(self._table, self._linear().terms.take(np.array([position])))
 
-    def _selection(self, axes: Axes, positions: np.ndarray) -> "ExpressionArray":
+    def _selection(self, axes: Axes, positions: np.ndarray) -> ExpressionArray:
         return ExpressionArray(self._table, axes, [self._linear().terms.take(positions)])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ExpressionArray, (self._table, self._axes, [self._linear().terms])
 
 
-class VariableArray(VariableGrid, Array):
+class VariableArray(VariableGrid, Array[Variable, Picked]):
     """Variables along one or more axes. Their bounds and integrality can be assigned, also through a selection."""
 
     _columns: np.ndarray
@@ -276,31 +325,49 @@ class VariableArray(VariableGrid, Array):
         self._lay_out(table, axes, columns)
         teach_libraries()
 
+    if TYPE_CHECKING:
+
+        @overload  # type: ignore[override, no-overload-impl]
+        def __getitem__(self, key: types.Selection) -> Self: ...
+        @overload
+        def __getitem__(self, key: types.Key) -> Picked: ...
+        @overload
+        def __getitem__(
+            self: VariableArray[Variable | VariableArray[Variable]], key: tuple[types.Key, types.Key]
+        ) -> Variable: ...
+        @overload
+        def __getitem__(self, key: tuple[types.Key, slice] | tuple[slice, types.Key]) -> VariableArray: ...
+        @overload
+        def __getitem__(self, key: object) -> Any: ...
+
     @property
     @until_edited
-    def lower(self) -> Any:
+    def lower(self) -> types.BlockValues:
+        """The lower bounds. Assign one number or one for each; None means no bound."""
         return snapshot(self._axes, self._table.read(LOWER, self._columns))
 
     @lower.setter
-    def lower(self, value: Any) -> None:
+    def lower(self, value: types.Bound) -> None:
         set_bound(self._table, LOWER, self._columns, self._axes, value)
 
     @property
     @until_edited
-    def upper(self) -> Any:
+    def upper(self) -> types.BlockValues:
+        """The upper bounds. Assign one number or one for each; None means no bound."""
         return snapshot(self._axes, self._table.read(UPPER, self._columns))
 
     @upper.setter
-    def upper(self, value: Any) -> None:
+    def upper(self, value: types.Bound) -> None:
         set_bound(self._table, UPPER, self._columns, self._axes, value)
 
     @property
     @until_edited
-    def integer(self) -> Any:
+    def integer(self) -> types.BlockValues:
+        """Which variables take only whole numbers."""
         return snapshot(self._axes, self._table.read(KIND, self._columns) != CONTINUOUS)
 
     @integer.setter
-    def integer(self, value: Any) -> None:
+    def integer(self, value: types.Data) -> None:
         set_integer(self._table, self._columns, self._axes, value)
 
     def _linear(self) -> Linear:
@@ -314,7 +381,7 @@ class VariableArray(VariableGrid, Array):
     def _element(self, position: int) -> Any:
         return Variable(self._table, self._columns.item(position))
 
-    def _selection(self, axes: Axes, positions: np.ndarray) -> "VariableArray":
+    def _selection(self, axes: Axes, positions: np.ndarray) -> VariableArray:
         return VariableArray(self._table, axes, self._columns[positions])
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,12 +1,20 @@
 """A comparison of expressions, before a model takes it as rows."""
 
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from lpmodel.algebra.numbers.cancelling import net
 from lpmodel.algebra.numbers.numeric import Numbers
 from lpmodel.algebra.numbers.text import relation_text
 from lpmodel.errors import InvalidTypeError
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar as Defaulted
+
+    # What `Model.add` makes of a constraint: a `Row` or a `RowArray`.
+    Added = Defaulted("Added", covariant=True, default=Any)
+else:
+    Added = TypeVar("Added")
 
 
 class Sense(IntEnum):
@@ -18,8 +26,14 @@ class Sense(IntEnum):
     BETWEEN = 3
 
 
-class Constraint:
-    """`lower <= body <= upper`, for one expression or for a block. It binds a model once passed to `Model.add`."""
+class Constraint(Generic[Added]):
+    """`lower <= body <= upper`, for one expression or for a block. It binds a model once passed to `Model.add`.
+
+    >>> m = lp.Model()
+    >>> x, y = m.variable("x"), m.variable("y")
+    >>> x + 2 <= y
+    x - y <= -2
+    """
 
     __slots__ = ("__weakref__", "_body", "_lower", "_row", "_sense", "_trivial", "_upper")
 

@@ -1,8 +1,11 @@
 """The functions of the language."""
+# mypy: disable-error-code="overload-overlap"
+
+from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from scipy.sparse import issparse
@@ -22,9 +25,23 @@ from lpmodel.algebra.numbers.numeric import Numbers
 from lpmodel.algebra.storage.table import LOWER, NO_LIMIT, SIDE_NAMES, UPPER, BoundTable, check_reachable
 from lpmodel.errors import InvalidTypeError
 
+if TYPE_CHECKING:
+    from lpmodel import types
+    from lpmodel.algebra.expressions.rows import Row, RowArray
 
-def sum(items: Any, axis: Any = None) -> Any:
-    """The sum of an iterable, of a dict's values, or of a block's elements. It is an expression even if empty."""
+
+@overload
+def sum(items: types.Operands, axis: None = None) -> types.OneExpression: ...
+@overload
+def sum(items: types.Operands, axis: types.SomeAxes | None) -> types.ExpressionOrArray: ...
+def sum(items: types.Operands, axis: types.SomeAxes | None = None) -> Any:
+    """The sum of an iterable, of a dict's values, or of a block's elements. It is an expression even if empty.
+
+    >>> m = lp.Model()
+    >>> x = m.variables("x", ["a", "b"])
+    >>> lp.sum(price * x[item] for item, price in {"a": 2, "b": 3}.items())
+    2 x[a] + 3 x[b]
+    """
     if isinstance(axis, Scalar | Array | Composite):
         raise InvalidTypeError("lp.sum takes one list or generator, as in lp.sum([x, y]).")
     if isinstance(items, Shaped) or axis is not None or hasattr(items, "columns"):  # a DataFrame iterates its labels
@@ -37,13 +54,31 @@ def sum(items: Any, axis: Any = None) -> Any:
     return total(items if isinstance(items, Iterable) and not isinstance(items, str) else [items])
 
 
-def stack(items: Any) -> Any:
-    """A block made of the expressions in a list, a dict or an array, which may be nested or hold blocks."""
+def stack(items: types.Operands) -> types.ExpressionBlock:
+    """A block made of the expressions in a list, a dict or an array, which may be nested or hold blocks.
+
+    >>> m = lp.Model()
+    >>> x, y = m.variable("x"), m.variable("y")
+    >>> lp.stack([x, x + y]).shape
+    (2,)
+    """
     return as_expression(items, "The item of lp.stack")
 
 
-def between(lower: Any, body: Any, upper: Any) -> Constraint:
-    """The constraint `lower <= body <= upper`, as one row for each element. None means no limit."""
+@overload
+def between(lower: types.Bound, body: types.ExpressionOrArray, upper: types.Bound) -> Constraint[types.RowOrArray]: ...
+@overload
+def between(lower: types.Number | None, body: types.Single, upper: types.Number | None) -> Constraint[Row]: ...
+@overload
+def between(lower: types.Bound, body: types.Operands, upper: types.Bound) -> Constraint[RowArray]: ...
+def between(lower: types.Bound, body: types.Operands, upper: types.Bound) -> Constraint:
+    """The constraint `lower <= body <= upper`, as one row for each element. None means no limit.
+
+    >>> m = lp.Model()
+    >>> x, y = m.variable("x"), m.variable("y")
+    >>> lp.between(2, x + y, 9)
+    2 <= x + y <= 9
+    """
     body = as_expression(body, "The middle of lp.between")
     if isinstance(body, Composite):
         return body._constrained(between(lower, body._plain, upper))
@@ -112,7 +147,7 @@ def _singles(item: Constraint) -> list[tuple[tuple[Any, ...], Constraint]]:
     if not isinstance(body, Shaped):
         return [((), item)]
     lower, upper = ((side.floats if side.plain else side.exact()).tolist() for side in (item._lower, item._upper))
-    singles = map(Constraint, body.values(), lower, upper, np.broadcast_to(item._sense, body.size).tolist())
+    singles: Any = map(Constraint, body.values(), lower, upper, np.broadcast_to(item._sense, body.size).tolist())
     return list(zip(product(*body.labels), singles, strict=True))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar, cast
 from weakref import ref
 
 import numpy as np
@@ -12,9 +12,10 @@ from lpmodel.algebra.labels.indexing import Shaped
 
 # More blocks than one loop reads.
 RECALLED = 64
+Read = TypeVar("Read", bound=Callable[..., Any])
 
 
-def recalled(read: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+def recalled(read: Read) -> Read:
     """For a method whose result depends on its one argument alone. Its owner keeps the results in `_recent`."""
 
     @wraps(read)
@@ -34,7 +35,7 @@ def recalled(read: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
             owner._recent = dict([*alive[1 - RECALLED :], (key, (source, found))])
         return tuple(map(_own, found)) if isinstance(found, tuple) else _own(found)
 
-    return method
+    return cast(Read, method)
 
 
 def _own(values: Any) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import compress, groupby
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -41,6 +41,15 @@ from lpmodel.algebra.storage.table import (
 )
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError
+
+if TYPE_CHECKING:
+    from lpmodel.types import BlockValues, Data, ExpressionBlock, Number, OneExpression, RowOrArray  # noqa: F401
+
+
+# What a side reads as, what it may be set to, and what the left side is.
+Read = TypeVar("Read")
+Given = TypeVar("Given")
+Body = TypeVar("Body")
 
 
 class Remainder(NamedTuple):
@@ -210,7 +219,7 @@ def senses(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     return np.select(cases, [Sense.EQUAL, Sense.AT_MOST, Sense.AT_LEAST], Sense.BETWEEN)
 
 
-class Handle:
+class Handle(Generic[Read, Given, Body]):
     """What a row and a block of rows share. Constants stand on the right: `x + 2 <= 5` is held as `x <= 3`."""
 
     __slots__ = ()
@@ -239,13 +248,13 @@ class Handle:
 
     @property
     @until_edited
-    def rhs(self) -> Any:
+    def rhs(self) -> Read:
         """The constant side. A row with two finite sides has `lower` and `upper` instead."""
         lower, upper = (self._rows.read(side, self._indices) for side in (LOWER, UPPER))
         return snapshot(self._axes, np.where(self._senses() == Sense.AT_MOST, upper, lower))
 
     @rhs.setter
-    def rhs(self, value: Any) -> None:
+    def rhs(self, value: Given) -> None:
         find_rows(self._rows.register, self)
         what, kinds = f"The right side of {self._title()!r}", self._senses()
         values = fitted(value, self._axes, what, infinite=True)
@@ -258,36 +267,38 @@ class Handle:
 
     @property
     @until_edited
-    def lower(self) -> Any:
+    def lower(self) -> Read:
+        """The least that the left side may be. Assign None for no limit."""
         return snapshot(self._axes, self._rows.read(LOWER, self._indices))
 
     @lower.setter
-    def lower(self, value: Any) -> None:
+    def lower(self, value: Given | None) -> None:
         self._set_side(LOWER, value)
 
     @property
     @until_edited
-    def upper(self) -> Any:
+    def upper(self) -> Read:
+        """The most that the left side may be. Assign None for no limit."""
         return snapshot(self._axes, self._rows.read(UPPER, self._indices))
 
     @upper.setter
-    def upper(self, value: Any) -> None:
+    def upper(self, value: Given | None) -> None:
         self._set_side(UPPER, value)
 
     @property
     @until_edited
-    def expression(self) -> Any:
+    def expression(self) -> Body:
         """The left side."""
         return self._rows.left_sides(self._axes, self._indices)
 
     @property
     @until_edited
-    def penalty(self) -> Any:
+    def penalty(self) -> Read:
         """The cost of missing the constraint by one unit. It is infinite for a hard one, which None sets too."""
         return snapshot(self._axes, self._rows.all_penalties().floats[self._indices])
 
     @penalty.setter
-    def penalty(self, value: Any) -> None:
+    def penalty(self, value: Given | None) -> None:
         find_rows(self._rows.register, self)
         self._rows.set_penalties(self._indices, _penalties(value, self._axes, self._title()))
 
@@ -314,8 +325,17 @@ class Handle:
         return entry.name if self._axes and isinstance(entry, Block) else register.name(int(self._indices[0]))
 
 
-class Row(Handle):
-    """One constraint of a model. Its sides can be assigned."""
+class Row(Handle[float, "Number", "OneExpression"]):
+    """One constraint of a model. Its sides can be assigned.
+
+    >>> m = lp.Model()
+    >>> x = m.variable("x")
+    >>> cap = m.add(2 * x <= 8)
+    >>> m.maximize(3 * x)
+    >>> cap.rhs = 10
+    >>> m.solve().objective
+    15.0
+    """
 
     __slots__ = ("_home", "_refuge", "_serial")
     _axes = ()
@@ -329,6 +349,7 @@ class Row(Handle):
 
     @property
     def name(self) -> str:
+        """The name, with its labels if the row is one of a block."""
         return self._rows.register.name(self._indices.item())
 
     def __eq__(self, other: object) -> bool:
@@ -342,7 +363,7 @@ class Row(Handle):
         return f"{self.name}: {self.expression._relation(self.lower, self.upper)}{penalty_text(price)}"
 
 
-class RowArray(Handle, Shaped):
+class RowArray(Handle["BlockValues", "Data", "ExpressionBlock"], Shaped[Row, "RowOrArray"]):
     """A block of constraints of a model, indexed like the expressions that made it."""
 
     def __init__(self, home: Rows, refuge: list[Rows], axes: Axes, serials: np.ndarray) -> None:
@@ -354,9 +375,11 @@ class RowArray(Handle, Shaped):
     def _selection(self, axes: Axes, positions: np.ndarray) -> "RowArray":
         return RowArray(self._home, self._refuge, axes, self._serials[positions])
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        refuse_unknown(name, ("rhs", "lower", "upper", "penalty"))
-        super().__setattr__(name, value)
+    if not TYPE_CHECKING:  # or a checker would let any attribute be assigned
+
+        def __setattr__(self, name: str, value: object) -> None:
+            refuse_unknown(name, ("rhs", "lower", "upper", "penalty"))
+            super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return self._lines(lambda _, row: repr(row))

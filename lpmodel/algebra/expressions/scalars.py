@@ -1,7 +1,9 @@
 """Single variables and expressions. They are compiled, since a model written term by term makes millions."""
-# mypy: disable-error-code="attr-defined, has-type, misc"
+# Checkers read scalars.pyi, since a compiled class cannot hold overloads.
 
-from typing import Any, ClassVar
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import cython
 import numpy as np
@@ -18,6 +20,10 @@ from lpmodel.algebra.storage.origin import exact_coefficients, exact_constants
 from lpmodel.algebra.storage.table import KIND, LOWER, UPPER, common_table, set_bound, set_integer
 from lpmodel.algebra.storage.terms import Terms
 
+if TYPE_CHECKING:
+    from lpmodel.types import Bound, Flag, Operand
+
+
 WHOLE_LIMIT = cython.declare(cython.double, 2.0**53)
 # Like terms are summed when an expression has grown fourfold, and past this; so `e = e + e` in a loop stays small.
 MERGE_FROM = cython.declare(cython.Py_ssize_t, 4096)
@@ -31,64 +37,60 @@ class Scalar:
     """What variables and expressions share. Neither derives from the other: Python would then reverse `x + y <= z`."""
 
     # The fields are declared in scalars.pxd.
-    _table: ClassVar[Any]
-    _constant: ClassVar[Any]
-    _column: ClassVar[Any]
-    _origin: ClassVar[Any]
-
     __array_ufunc__ = None  # NumPy and pandas leave their operators to ours
     __pandas_priority__ = 5000
 
-    def __add__(self, other: Any) -> Any:
+    # Whatever is not a scalar with a finite number goes to `late.apply`: blocks, nonlinear terms, and every error.
+    def __add__(self, other: Operand) -> Any:
         if isinstance(other, Scalar):
             return added(self, other, 1)
         given = as_number(other)
-        return _general("+", self, other) if given is None else shifted(self, given, 1)
+        return late.apply("+", self, other) if given is None else shifted(self, given, 1)
 
-    def __radd__(self, other: Any) -> Any:
+    def __radd__(self, other: Operand) -> Any:
         return self + other
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: Operand) -> Any:
         if isinstance(other, Scalar):
             return added(self, other, -1)
         given = as_number(other)
-        return _general("-", self, other) if given is None else shifted(self, given, -1)
+        return late.apply("-", self, other) if given is None else shifted(self, given, -1)
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: Operand) -> Any:
         return -self + other
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: Operand) -> Any:
         given = as_number(other)
-        return _general("*", self, other) if given is None else _scaled(self, given, False)
+        return late.apply("*", self, other) if given is None else _scaled(self, given, False)
 
-    def __rmul__(self, other: Any) -> Any:
+    def __rmul__(self, other: Operand) -> Any:
         given = as_number(other)
-        return _general("*", self, other) if given is None else _scaled(self, given, False)
+        return late.apply("*", self, other) if given is None else _scaled(self, given, False)
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: Operand) -> Any:
         given = as_number(other)
-        return _general("/", self, other) if not given else _scaled(self, given, True)
+        return late.apply("/", self, other) if not given else _scaled(self, given, True)
 
-    def __rtruediv__(self, other: Any) -> Any:
-        return _general("r/", self, other)
+    def __rtruediv__(self, other: Operand) -> Any:
+        return late.apply("r/", self, other)
 
-    def __pow__(self, other: Any, modulo: Any = None) -> Any:
-        return _general("**", self, other)
+    def __pow__(self, other: Operand, modulo: object = None) -> Any:
+        return late.apply("**", self, other)
 
-    def __rpow__(self, other: Any, modulo: Any = None) -> Any:
-        return _general("r**", self, other)
+    def __rpow__(self, other: Operand, modulo: object = None) -> Any:
+        return late.apply("r**", self, other)
 
-    def __rshift__(self, other: Any) -> Any:
-        return _general(">>", self, other)
+    def __rshift__(self, other: Operand) -> Any:
+        return late.apply(">>", self, other)
 
-    def __lshift__(self, other: Any) -> Any:
-        return _general("<<", self, other)
+    def __lshift__(self, other: Operand) -> Any:
+        return late.apply("<<", self, other)
 
-    def __matmul__(self, other: Any) -> Any:
-        return _general("@", self, other)
+    def __matmul__(self, other: Operand) -> Any:
+        return late.apply("@", self, other)
 
-    def __rmatmul__(self, other: Any) -> Any:
-        return _general("r@", self, other)
+    def __rmatmul__(self, other: Operand) -> Any:
+        return late.apply("r@", self, other)
 
     def __neg__(self) -> Any:
         return _scaled(self, -1.0, False)
@@ -97,34 +99,34 @@ class Scalar:
         return self
 
     def __abs__(self) -> Any:
-        return _general("abs", self, None)
+        return late.apply("abs", self, None)
 
-    def __le__(self, other: Any) -> Any:
+    def __le__(self, other: Operand) -> Any:
         if isinstance(other, Scalar):
             return Constraint(added(self, other, -1), -INF, 0.0, AT_MOST)
         given = as_number(other)
-        return _general("<=", self, other) if given is None else Constraint(self, -INF, given, AT_MOST)
+        return late.apply("<=", self, other) if given is None else Constraint(self, -INF, given, AT_MOST)
 
-    def __ge__(self, other: Any) -> Any:
+    def __ge__(self, other: Operand) -> Any:
         if isinstance(other, Scalar):
             return Constraint(added(self, other, -1), 0.0, INF, AT_LEAST)
         given = as_number(other)
-        return _general(">=", self, other) if given is None else Constraint(self, given, INF, AT_LEAST)
+        return late.apply(">=", self, other) if given is None else Constraint(self, given, INF, AT_LEAST)
 
-    def __eq__(self, other: Any) -> Any:
+    def __eq__(self, other: Operand) -> Any:
         if isinstance(other, Scalar):
             same = isinstance(self, Variable) and isinstance(other, Variable) and self._column == other._column
             return Constraint(added(self, other, -1), 0.0, 0.0, EQUAL, same)
         given = as_number(other)
-        return _general("==", self, other) if given is None else Constraint(self, given, given, EQUAL)
+        return late.apply("==", self, other) if given is None else Constraint(self, given, given, EQUAL)
 
-    def __ne__(self, other: Any) -> Any:
+    def __ne__(self, other: object) -> Any:
         raise strict_comparison("!=")
 
-    def __lt__(self, other: Any) -> Any:
+    def __lt__(self, other: object) -> Any:
         raise strict_comparison("< or >")
 
-    def __gt__(self, other: Any) -> Any:
+    def __gt__(self, other: object) -> Any:
         raise strict_comparison("< or >")
 
     def __hash__(self) -> int:
@@ -182,7 +184,13 @@ class Scalar:
 @cython.no_gc
 @cython.cclass
 class Expression(Scalar):
-    """A sum of variables with coefficients, plus a constant. It never changes."""
+    """A sum of variables with coefficients, plus a constant. It never changes.
+
+    >>> m = lp.Model()
+    >>> x, y = m.variable("x"), m.variable("y")
+    >>> 2 * (x + y) - x + 1
+    x + 2 y + 1
+    """
 
     def __reduce__(self) -> tuple:
         if self.depth <= PICKLE_DEPTH:
@@ -196,37 +204,48 @@ class Expression(Scalar):
 @cython.no_gc
 @cython.cclass
 class Variable(Scalar):
-    """One decision. Its bounds and integrality can be assigned, and None means no bound."""
+    """One decision. Its bounds and integrality can be assigned, and None means no bound.
+
+    >>> m = lp.Model()
+    >>> x = m.variable("x")
+    >>> x.upper = 5
+    >>> x.lower, x.upper
+    (0.0, 5.0)
+    """
 
     def __init__(self, table: Any, column: int) -> None:
         self._table, self._column, self.coefficient, self.count = table, column, 1, 1
 
     @property
     def name(self) -> str:
+        """The name, with its labels if the variable is one of a block."""
         return self._table.register.name(self._column)
 
     @property
     def integer(self) -> bool:
+        """Whether only whole numbers are allowed."""
         return bool(self._table.view(KIND)[self._column])
 
     @integer.setter
-    def integer(self, value: Any) -> None:
+    def integer(self, value: Flag) -> None:
         set_integer(self._table, np.array([self._column]), (), value)
 
     @property
     def lower(self) -> float:
+        """The lower bound. Assign a number, or None for no bound."""
         return self._table.view(LOWER).item(self._column)
 
     @lower.setter
-    def lower(self, value: Any) -> None:
+    def lower(self, value: Bound) -> None:
         set_bound(self._table, LOWER, np.array([self._column]), (), value)
 
     @property
     def upper(self) -> float:
+        """The upper bound. Assign a number, or None for no bound."""
         return self._table.view(UPPER).item(self._column)
 
     @upper.setter
-    def upper(self, value: Any) -> None:
+    def upper(self, value: Bound) -> None:
         set_bound(self._table, UPPER, np.array([self._column]), (), value)
 
     def __reduce__(self) -> tuple:
@@ -251,11 +270,6 @@ def _restored(table: Any, columns: Any, coefficients: Any, constant: Any, origin
     made.count = made.merged = made.buffer.used
     made._table, made._constant, made._origin, made.depth = table if made.count else None, constant, origin, depth
     return made
-
-
-def _general(operator: str, left: Any, right: Any) -> Any:
-    """Whatever is not a scalar with a finite number: blocks, nonlinear terms, and every error."""
-    return late.apply(operator, left, right)
 
 
 def as_number(value: object) -> object:

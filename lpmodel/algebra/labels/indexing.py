@@ -1,11 +1,14 @@
 """What `block[key]` picks, for variables, expressions, rows and results alike."""
+# mypy: disable-error-code="overload-overlap"
 
-from collections.abc import Callable, Iterator
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 import numpy as np
 
@@ -27,6 +30,12 @@ from lpmodel.algebra.labels.instants import in_utc
 from lpmodel.algebra.numbers.text import SHOWN
 from lpmodel.errors import Error, InvalidTypeError, InvalidValueError, UnknownNameError, warn
 
+if TYPE_CHECKING:
+    from typing import Self
+
+    from lpmodel.types import Key, Selection, Shape
+
+
 EVERYTHING = slice(None)
 
 
@@ -34,7 +43,12 @@ class PositionError(Error, IndexError):
     """A position beyond the end of an axis."""
 
 
-class Shaped:
+# One element, and what one label picks: an element, or a block with an axis less.
+Element = TypeVar("Element", covariant=True)
+Part = TypeVar("Part", covariant=True)
+
+
+class Shaped(Generic[Element, Part]):
     """Elements laid out along axes. A subclass says what one element is, and what a selection of them is."""
 
     _axes: Axes
@@ -47,18 +61,21 @@ class Shaped:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length of each axis."""
         return shape_of(self._axes)
 
     @property
     def ndim(self) -> int:
+        """The number of axes."""
         return len(self._axes)
 
     @property
     def size(self) -> int:
+        """The number of elements."""
         return size_of(self._axes)
 
     @property
-    def labels(self) -> tuple[Any, ...]:
+    def labels(self) -> tuple[Sequence[Any], ...]:
         """For each axis, its labels; a range for an axis that has none."""
         return tuple(axis.keys for axis in self._axes)
 
@@ -68,24 +85,27 @@ class Shaped:
         return names_of(self._axes)
 
     @property
-    def T(self) -> Any:
+    def T(self) -> Self:
+        """The block with its axes in reverse order."""
         return self._arranged(turned(self._axes), self._grid.T)
 
     def keys(self) -> list[Any]:
         """The label of each element, in flat order: a tuple if there are several axes."""
         return keys_of(self._axes)
 
-    def values(self) -> list[Any]:
+    def values(self) -> list[Element]:
+        """The elements, in flat order."""
         return [self._element(position) for position in range(self.size)]
 
-    def items(self) -> list[tuple[Any, Any]]:
+    def items(self) -> list[tuple[Any, Element]]:
+        """Each label with its element, in flat order."""
         return list(zip(self.keys(), self.values(), strict=True))
 
-    def ravel(self) -> Any:
+    def ravel(self) -> Self:
         """The elements along one axis without labels."""
         return self._arranged((Axis(self.size),), self._grid)
 
-    def diagonal(self) -> Any:
+    def diagonal(self) -> Self:
         """The elements of a square block from corner to corner, or where the same labels meet."""
         square = self._squared_up()
         return square._arranged(square._axes[:1], square._grid.diagonal())
@@ -100,10 +120,10 @@ class Shaped:
             return self._arranged((axis, axis), self._grid)
         return self._arranged((axis, axis), self._grid[:, order])
 
-    def reshape(self, *shape: Any) -> Any:
+    def reshape(self, *shape: Shape) -> Self:
         """The elements in another shape, without labels."""
         try:
-            grid = self._grid.reshape(*shape)
+            grid = self._grid.reshape(*shape)  # type: ignore[arg-type]
         except (ValueError, TypeError) as error:
             raise InvalidValueError(f"A block of shape {self.shape} cannot take that shape: {error}.") from None
         return self._arranged(tuple(Axis(size, inserted=size == 1) for size in grid.shape), grid)
@@ -111,12 +131,12 @@ class Shaped:
     def __len__(self) -> int:
         return self._axes[0].size
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Part]:
         if self.ndim == 1:
             return map(self._element, range(self.size))
         return (self._arranged(self._axes[1:], grid) for grid in self._grid)
 
-    def __reversed__(self) -> Iterator[Any]:
+    def __reversed__(self) -> Iterator[Part]:
         return iter(self[::-1])
 
     def __contains__(self, key: object) -> bool:
@@ -126,7 +146,14 @@ class Shaped:
         except Error:
             return False
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: Selection) -> Self: ...
+    @overload
+    def __getitem__(self, key: Key | tuple[Key, Key]) -> Part: ...
+    @overload
+    def __getitem__(self, key: object) -> Any: ...
+    def __getitem__(self, key: object) -> Any:
+        """An element or a smaller block, by labels, positions, slices, lists or a mask."""
         return self._lookup(key)
 
     def _lookup(self, key: Any) -> Any:

@@ -71,7 +71,7 @@ class Foreign:
     __pandas_priority__ = 5000
     _pairs_by_label = True
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray[Any, np.dtype[np.object_]]:
         """One opaque object. On seeing that, a SciPy sparse matrix hands its operator over."""
         if sys._getframe(1).f_code.co_name == "dot" and teach_pandas():
             raise InvalidTypeError("pandas was imported after this block was made. Import it first, or try again.")

@@ -1,8 +1,10 @@
 """Numbers with labels: how results come back."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -15,9 +17,21 @@ from lpmodel.algebra.labels.pairing import check_inner, pair
 from lpmodel.algebra.numbers.text import SHOWN, number_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
 
-class Values(Shaped, NDArrayOperatorsMixin):
-    """Read-only numbers over the axes of a block. Indexing and arithmetic go by label, as for the block."""
+    from lpmodel.types import Data, SomeAxes
+
+
+class Values(Shaped[float, Any], NDArrayOperatorsMixin):
+    """Read-only numbers over the axes of a block. Indexing and arithmetic go by label, as for the block.
+
+    >>> m = lp.Model()
+    >>> x = m.variables("x", ["a", "b"], lower={"a": 1, "b": 2})
+    >>> m.minimize(x.sum())
+    >>> (10 * m.solve()[x]).to_dict()
+    {'a': 10.0, 'b': 20.0}
+    """
 
     __pandas_priority__ = 4500  # above a DataFrame's, below an expression's
     _pairs_by_label = True
@@ -33,9 +47,11 @@ class Values(Shaped, NDArrayOperatorsMixin):
         return shaped_result(axes, self._flat[positions])
 
     def to_numpy(self) -> np.ndarray:
+        """A copy as an array, without labels."""
         return self._flat.reshape(self.shape).copy()
 
     def tolist(self) -> list[Any]:
+        """Nested lists, without labels."""
         return self.to_numpy().tolist()
 
     def to_dict(self) -> dict[Any, Any]:
@@ -58,31 +74,55 @@ class Values(Shaped, NDArrayOperatorsMixin):
             ]
         return pandas.Series(self._flat.copy(), index=indexes[0])
 
-    def sum(self, axis: Any = None, **options: Any) -> Any:
+    @overload
+    def sum(self, axis: None = None) -> float: ...
+    @overload
+    def sum(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def sum(self, axis: SomeAxes | None = None, **options: object) -> Any:
+        """The sum of all values, or along some axes."""
         return self._reduced(np.sum, axis, options)
 
-    def min(self, axis: Any = None, **options: Any) -> Any:
+    @overload
+    def min(self, axis: None = None) -> float: ...
+    @overload
+    def min(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def min(self, axis: SomeAxes | None = None, **options: object) -> Any:
+        """The least of all values, or along some axes."""
         return self._reduced(np.min, axis, options)
 
-    def max(self, axis: Any = None, **options: Any) -> Any:
+    @overload
+    def max(self, axis: None = None) -> float: ...
+    @overload
+    def max(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def max(self, axis: SomeAxes | None = None, **options: object) -> Any:
+        """The largest of all values, or along some axes."""
         return self._reduced(np.max, axis, options)
 
-    def mean(self, axis: Any = None, **options: Any) -> Any:
+    @overload
+    def mean(self, axis: None = None) -> float: ...
+    @overload
+    def mean(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def mean(self, axis: SomeAxes | None = None, **options: object) -> Any:
+        """The mean of all values, or along some axes."""
         return self._reduced(np.mean, axis, options)
 
-    def all(self, axis: Any = None, **options: Any) -> Any:
+    def all(self, axis: SomeAxes | None = None, **options: object) -> Any:
+        """Whether all values are true, or all along some axes."""
         return self._reduced(np.all, axis, options)
 
-    def any(self, axis: Any = None, **options: Any) -> Any:
+    def any(self, axis: SomeAxes | None = None, **options: object) -> Any:
+        """Whether any value is true, or any along some axes."""
         return self._reduced(np.any, axis, options)
 
-    def round(self, decimals: int = 0, out: None = None) -> "Values":
+    def round(self, decimals: int = 0, out: None = None) -> Values:
+        """The values, rounded to so many decimals."""
         return Values(self._axes, self._flat.astype(float).round(decimals) + 0.0)
 
-    def astype(self, dtype: Any) -> "Values":
+    def astype(self, dtype: DTypeLike) -> Values:
+        """The values as another type, such as int."""
         return Values(self._axes, self._flat.astype(dtype))
 
-    def __round__(self, decimals: int = 0) -> "Values":
+    def __round__(self, decimals: int = 0) -> Values:
         return self.round(decimals)
 
     def _reduced(self, function: Any, axis: Any, options: dict[str, Any]) -> Any:
@@ -125,7 +165,7 @@ class Values(Shaped, NDArrayOperatorsMixin):
             return _product(*arguments)
         return function.__wrapped__(*arguments, **options)
 
-    def __rmatmul__(self, other: Any) -> Any:
+    def __rmatmul__(self, other: Data) -> Any:
         return _product(other, self)  # NumPy would ask pandas, which would ask us again
 
     def __eq__(self, other: object) -> Any:
@@ -143,7 +183,7 @@ class Values(Shaped, NDArrayOperatorsMixin):
             raise InvalidTypeError("Several comparisons have no one truth value. Use .any(), .all() or .to_pandas().")
         return self.size > 0
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: object, value: object) -> NoReturn:
         raise InvalidTypeError("These values are a read-only copy. To edit one element, write x[label].upper = value.")
 
     def __repr__(self) -> str:
