@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ipm.core.rationals import objects
-from lpmodel.algebra import late
 from lpmodel.algebra.atoms.catalog import Atom, Catalog, Halves, atoms_of, evaluate, inside_out
 from lpmodel.algebra.atoms.curvature import require_curvature
 from lpmodel.algebra.expressions.arrays import CURVED, SENSES, Operators, Reducible, apply, curved, wrapped
@@ -49,8 +48,6 @@ class Nonlinear(Operators, Composite):
         return nonlinear(operation(self._plain), operation(self._weights))
 
     def _apply(self, operator: str, other: Any) -> Any:
-        if operator == "abs":
-            return late.absolute(self)
         if operator in CURVED:
             return curved(operator, self, other)
         found = other if operator in ("@", "r@") and hasattr(other, "tocsr") else operand(other)

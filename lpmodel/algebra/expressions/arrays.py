@@ -51,7 +51,7 @@ else:
 
 
 SENSES = {"<=": Sense.AT_MOST, ">=": Sense.AT_LEAST, "==": Sense.EQUAL}
-CURVED = ("**", "r**", ">>", "<<")
+CURVED = ("abs", "**", "r**", ">>", "<<")
 
 
 class Operators(Foreign):
@@ -414,8 +414,6 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
     assert a is not None
     if type(other) is np.ndarray:
         refuse_xarray()
-    if operator == "abs":
-        return late.absolute(subject)
     if operator in CURVED:
         return curved(operator, subject, other)
     if operator == "*" and a.axes and (isspmatrix(other) or isinstance(other, np.matrix)):
@@ -440,11 +438,11 @@ def apply(operator: str, subject: Any, other: Any) -> Any:
 
 
 def curved(operator: str, subject: Any, other: Any) -> Any:
-    """A power, or a matrix inequality."""
-    if operator == "**" and number(other) == 1:
-        return subject
+    """An absolute value, a power, or a matrix inequality."""
+    if operator == "abs":
+        return late.absolute(subject)
     if operator == "**":
-        return late.power(subject, other)
+        return subject if number(other) == 1 else late.power(subject, other)
     if operator == "r**":
         return late.exponential(other, subject)
     return late.semidefinite(subject, other) if operator == ">>" else late.semidefinite(other, subject)
