@@ -252,16 +252,16 @@ class Model:
         """The name of each constraint, in the order of `Solution.y`."""
         return Names(self._rows.register.fork())
 
-    def __getitem__(self, name: types.Name) -> Any:
+    def __getitem__(self, name: types.Name) -> types.VariableOrArray:
         """The variable, or the block of them, with this name: `m["tables"]`, `m["ship[Odense,Kiel]"]`."""
         if not isinstance(name, str):
             raise InvalidTypeError(f"A model is indexed by the name of a variable, not by {name!r:.80}.")
         if name in self._variable_blocks:
-            return self._variable_blocks[name]
+            return self._variable_blocks[name]  # type: ignore[return-value]
         is_row = self._rows.register.find(name) is not None
         hint = f"For the constraint, write m.constraint({name!r})." if is_row else ""
         found = variables(self._columns, *self._columns.register.locate(name, hint))
-        return self._variable_blocks.setdefault(name, found) if isinstance(found, VariableArray) else found
+        return self._variable_blocks.setdefault(name, found) if isinstance(found, VariableArray) else found  # type: ignore[return-value]
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self._columns.register.find(name) is not None

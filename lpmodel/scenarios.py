@@ -13,7 +13,6 @@ from weakref import WeakSet
 
 from ipm.core.options import SolveOptions
 from ipm.core.result import Status
-from ipm.core.types import EngineKeywords
 from lpmodel.errors import InvalidTypeError, ModelWarning, NoSolutionError
 from lpmodel.model import Model
 from lpmodel.solution import Solution
@@ -25,6 +24,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from ipm.core.types import checks_its_arguments
+    from lpmodel.types import SolveKeywords
 else:
     from typing import no_type_check as checks_its_arguments
 
@@ -41,17 +41,6 @@ SHARED_MODEL = (
 
 Task = list[tuple[int, Any]]
 Scenario = TypeVar("Scenario")
-
-
-class SolveKeywords(EngineKeywords, total=False):
-    """The options of `Model.solve`."""
-
-    presolve: bool
-    crossover: bool
-    exact: bool
-    relax: bool
-    start: Solution | None
-    gap: float
 
 
 class FailedScenario:

@@ -15,7 +15,7 @@ from lpmodel.solution import Solution
 if TYPE_CHECKING:
     from typing import Unpack
 
-    from lpmodel.scenarios import SolveKeywords
+    from lpmodel.types import SolveKeywords
 
     class PulpKeywords(SolveKeywords, total=False):
         warmStart: bool

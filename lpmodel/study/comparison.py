@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from lpmodel.model import Model
-    from lpmodel.scenarios import SolveKeywords
+    from lpmodel.types import SolveKeywords
 
 HEADER = ("method", "status", "iterations", "objective", "error", "seconds", "message")
 

@@ -4,6 +4,7 @@ from typing import assert_type
 
 import numpy as np
 
+import ipm
 import lpmodel as lp
 from lpmodel.types import RowOrArray
 
@@ -47,6 +48,11 @@ assert_type(s.rhs_range(cap), tuple[float, float])
 plan: lp.Values = s[ship].round(2)
 prices: np.ndarray = s.dual(limits)
 total: float = plan.sum() + s[slots].sum() + s.dual(served)["Oslo"]
+problem = ipm.Problem([1, 2], np.ones((1, 2)), [1], upper=[None, 3])
+square = ipm.Smooth(lambda v: v @ v, lambda v: 2 * v, lambda v: np.full(len(v), 2.0))
+assert_type(ipm.solve(problem, method="affine", step_fraction=0.5).iterations, int)
+assert_type(ipm.minimize(square, [1.0], lower=0, time_limit=5).status, lp.Status)
+assert_type(lp.linprog([1, 2], bounds=[(0, None), (1, 2)]).success, bool)
 
 
 def slips() -> None:
@@ -75,3 +81,14 @@ def slips() -> None:
     ship.upper = "10"  # assignment
     cap.rhs = "10"  # assignment
     x + y <= "8"  # operator
+    m["x"].uper  # attr-defined
+    s["x"].rond()  # attr-defined
+    s.explain().constrants  # attr-defined
+    s.sensitivity().variables["x"].cost_lo  # attr-defined
+    ipm.solv(problem)  # attr-defined
+    ipm.solve(problem, step_fracton=0.5)  # call-arg
+    ipm.minimize(square, [1.0], tolerence=1e-6)  # call-arg
+    ipm.minimize(lambda v: v @ v, [1.0])  # arg-type
+    lp.compare(m, time_limt=3)  # call-arg
+    lp.sweep(lambda hours: m, [8, 10], treads=2)  # call-arg
+    lp.applications.diet("foods.csv", "needs.csv", integr=True)  # call-arg

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import cached_property
@@ -33,7 +33,7 @@ from lpmodel.errors import Error, InvalidTypeError, InvalidValueError, UnknownNa
 if TYPE_CHECKING:
     from typing import Self
 
-    from lpmodel.types import Key, Selection, Shape
+    from lpmodel.types import Key, Label, Selection, Shape
 
 
 EVERYTHING = slice(None)
@@ -75,12 +75,12 @@ class Shaped(Generic[Element, Part]):
         return size_of(self._axes)
 
     @property
-    def labels(self) -> tuple[Sequence[Any], ...]:
+    def labels(self) -> tuple[Sequence[Label], ...]:
         """For each axis, its labels; a range for an axis that has none."""
         return tuple(axis.keys for axis in self._axes)
 
     @property
-    def dims(self) -> tuple[Any, ...]:
+    def dims(self) -> tuple[Hashable, ...]:
         """For each axis its name, or None; for tuple labels whose parts have names, a tuple of those."""
         return names_of(self._axes)
 
@@ -89,7 +89,7 @@ class Shaped(Generic[Element, Part]):
         """The block with its axes in reverse order."""
         return self._arranged(turned(self._axes), self._grid.T)
 
-    def keys(self) -> list[Any]:
+    def keys(self) -> list[Label]:
         """The label of each element, in flat order: a tuple if there are several axes."""
         return keys_of(self._axes)
 
@@ -97,7 +97,7 @@ class Shaped(Generic[Element, Part]):
         """The elements, in flat order."""
         return [self._element(position) for position in range(self.size)]
 
-    def items(self) -> list[tuple[Any, Element]]:
+    def items(self) -> list[tuple[Label, Element]]:
         """Each label with its element, in flat order."""
         return list(zip(self.keys(), self.values(), strict=True))
 
@@ -151,7 +151,7 @@ class Shaped(Generic[Element, Part]):
     @overload
     def __getitem__(self, key: Key | tuple[Key, Key]) -> Part: ...
     @overload
-    def __getitem__(self, key: object) -> Any: ...
+    def __getitem__(self, key: object) -> Part: ...
     def __getitem__(self, key: object) -> Any:
         """An element or a smaller block, by labels, positions, slices, lists or a mask."""
         return self._lookup(key)

@@ -19,11 +19,12 @@ from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike
+    from pandas import DataFrame, Series
 
-    from lpmodel.types import Data, SomeAxes
+    from lpmodel.types import Amount, AmountOrValues, Data, Label, SomeAxes
 
 
-class Values(Shaped[float, Any], NDArrayOperatorsMixin):
+class Values(Shaped[float, "AmountOrValues"], NDArrayOperatorsMixin):
     """Read-only numbers over the axes of a block. Indexing and arithmetic go by label, as for the block.
 
     >>> m = lp.Model()
@@ -50,15 +51,15 @@ class Values(Shaped[float, Any], NDArrayOperatorsMixin):
         """A copy as an array, without labels."""
         return self._flat.reshape(self.shape).copy()
 
-    def tolist(self) -> list[Any]:
+    def tolist(self) -> list[AmountOrValues]:
         """Nested lists, without labels."""
         return self.to_numpy().tolist()
 
-    def to_dict(self) -> dict[Any, Any]:
+    def to_dict(self) -> dict[Label, Amount]:
         """By label, or by a tuple of labels if there are several axes."""
         return dict(zip(self.keys(), self._flat.tolist(), strict=True))
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> Series | DataFrame:
         """A DataFrame for two axes, and otherwise a Series."""
         import pandas
 
@@ -77,7 +78,7 @@ class Values(Shaped[float, Any], NDArrayOperatorsMixin):
     @overload
     def sum(self, axis: None = None) -> float: ...
     @overload
-    def sum(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def sum(self, axis: SomeAxes | None = None, **options: object) -> AmountOrValues: ...
     def sum(self, axis: SomeAxes | None = None, **options: object) -> Any:
         """The sum of all values, or along some axes."""
         return self._reduced(np.sum, axis, options)
@@ -85,7 +86,7 @@ class Values(Shaped[float, Any], NDArrayOperatorsMixin):
     @overload
     def min(self, axis: None = None) -> float: ...
     @overload
-    def min(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def min(self, axis: SomeAxes | None = None, **options: object) -> AmountOrValues: ...
     def min(self, axis: SomeAxes | None = None, **options: object) -> Any:
         """The least of all values, or along some axes."""
         return self._reduced(np.min, axis, options)
@@ -93,7 +94,7 @@ class Values(Shaped[float, Any], NDArrayOperatorsMixin):
     @overload
     def max(self, axis: None = None) -> float: ...
     @overload
-    def max(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def max(self, axis: SomeAxes | None = None, **options: object) -> AmountOrValues: ...
     def max(self, axis: SomeAxes | None = None, **options: object) -> Any:
         """The largest of all values, or along some axes."""
         return self._reduced(np.max, axis, options)
@@ -101,16 +102,16 @@ class Values(Shaped[float, Any], NDArrayOperatorsMixin):
     @overload
     def mean(self, axis: None = None) -> float: ...
     @overload
-    def mean(self, axis: SomeAxes | None = None, **options: object) -> Any: ...
+    def mean(self, axis: SomeAxes | None = None, **options: object) -> AmountOrValues: ...
     def mean(self, axis: SomeAxes | None = None, **options: object) -> Any:
         """The mean of all values, or along some axes."""
         return self._reduced(np.mean, axis, options)
 
-    def all(self, axis: SomeAxes | None = None, **options: object) -> Any:
+    def all(self, axis: SomeAxes | None = None, **options: object) -> AmountOrValues:
         """Whether all values are true, or all along some axes."""
         return self._reduced(np.all, axis, options)
 
-    def any(self, axis: SomeAxes | None = None, **options: object) -> Any:
+    def any(self, axis: SomeAxes | None = None, **options: object) -> AmountOrValues:
         """Whether any value is true, or any along some axes."""
         return self._reduced(np.any, axis, options)
 
@@ -165,14 +166,15 @@ class Values(Shaped[float, Any], NDArrayOperatorsMixin):
             return _product(*arguments)
         return function.__wrapped__(*arguments, **options)
 
-    def __rmatmul__(self, other: Data) -> Any:
+    def __rmatmul__(self, other: Data) -> AmountOrValues:
         return _product(other, self)  # NumPy would ask pandas, which would ask us again
 
-    def __eq__(self, other: object) -> Any:
+    def __eq__(self, other: object) -> AmountOrValues:  # type: ignore[override]
         if hasattr(other, "expected") and not isinstance(other, Values):  # pytest.approx compares for itself
             if isinstance(other.expected, Values):
                 other.expected = other.expected.to_dict()
-            return other == (self.to_dict() if isinstance(other.expected, Mapping) else self.to_numpy())
+            ours: Any = self.to_dict() if isinstance(other.expected, Mapping) else self.to_numpy()
+            return other == ours
         return super().__eq__(other)
 
     __hash__ = None  # type: ignore[assignment]
