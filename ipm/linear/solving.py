@@ -12,7 +12,7 @@ from ipm.linear.fallbacks import LAST_RESORTS, confirm_unbounded, fall_back, sol
 from ipm.linear.vertex import by_simplex, to_vertex
 from ipm.methods.driver import run_method
 from ipm.methods.registry import refuse_interior_options
-from ipm.presolve import Presolved, presolve
+from ipm.presolve import Postsolve, presolve
 from ipm.verify.certificates import bounds_cross
 from ipm.verify.judge import Judge
 
@@ -43,7 +43,7 @@ def solve_linear(form: GeneralForm, options: SolveOptions, monitor: Monitor) -> 
     return result
 
 
-def _presolved(form: GeneralForm, step: Presolved | None, options: SolveOptions, monitor: Monitor) -> Chain:
+def _presolved(form: GeneralForm, step: Postsolve | None, options: SolveOptions, monitor: Monitor) -> Chain:
     if step is None or step.form is form:
         return Chain(form)
     (m, n), (rows, columns) = form.A.shape, step.form.A.shape

@@ -25,6 +25,13 @@ from ipm.core.form import Basis, GeneralForm, Point, compressed
 @cython.final
 @cython.cclass
 class Postsolve:
+    """A smaller `form` with the same optimal value, which may have no rows or columns.
+
+    Presolve gives no verdict. Where a rule finds the program infeasible or unbounded, `suspect` is true and `form` is
+    the original. If one row had become impossible, `conflict` has that row's two signs, carried back to multipliers of
+    the original for the judge to check. Otherwise a solver must find the certificate.
+    """
+
     form = cython.declare(object, visibility="readonly")
     suspect = cython.declare(cython.bint, visibility="readonly")
     conflict = cython.declare(object, visibility="readonly")
@@ -45,10 +52,17 @@ class Postsolve:
         self.form = GeneralForm(c, _matrix(work), row_lower, row_upper, lower, upper, work.offset)
         if work.suspect:
             alone = (self.kept_rows == work.impossible_row).astype(float)
-            self.conflict = np.array([self.restore_farkas(alone), self.restore_farkas(-alone)])
+            self.conflict = np.array([self.undo_farkas(alone), self.undo_farkas(-alone)])
             self.form, self.tape = original, None
 
-    def restore_farkas(self, y: Floats) -> Floats:
+    def undo(self, point: Point) -> Point:
+        """The matching point of the original: as nearly optimal as this one, and with a basis if this one has one."""
+        return self.restore(point, False)
+
+    def undo_ray(self, ray: Floats) -> Floats:
+        return self.restore(Point(ray, np.zeros(len(self.form.row_lower)), np.zeros(len(ray))), True).x
+
+    def undo_farkas(self, y: Floats) -> Floats:
         return self.restore(Point(np.zeros(len(self.form.c)), y, -(self.form.A.T @ y)), True).y
 
     def restore(self, point: Point, homogeneous: cython.bint) -> Point:
