@@ -69,8 +69,11 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
     if options.exact and not options.crossover:
         raise InvalidValueError("exact=True proves a vertex, and crossover=False asks for none. Leave one of them out.")
     is_integer = bool(instance.integer.any()) and not options.relax
+    if not is_integer:
+        instance = instance.unconditional()
     try:
         result = _in_floating_point(instance, is_integer, options, monitor)
+        instance = instance.unconditional(result.x)
         if options.exact:
             from ipm.exact.solving import proved
 

@@ -24,7 +24,7 @@ DECIDED = "Floating point could not decide this model, so exact arithmetic did."
 
 def decided(exact_instance: Callable[[], Instance], rough: Result, work: float, monitor: Monitor) -> Result:
     """The exact verdict, in floats, unless the rough result is as good. Without one in time, the rough result."""
-    instance = exact_instance()
+    instance = exact_instance().unconditional()
     try:
         exact = proved_linear(instance, rough.basis, Allowance(monitor.deadline, work), monitor)
     except Stop as stop:

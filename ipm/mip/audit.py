@@ -49,6 +49,13 @@ class Audit:
         known = _KNOWN.get()
         return None if known is None else cls(*known)
 
+    def take_in_slacks(self, whole: Subproblem) -> None:
+        """Give the slack of each switch that the plan leaves off a value that meets its row."""
+        (binaries, values, slacks), form = whole.switches, whole.form
+        self.plan = plan = whole.restrict(self.plan)
+        rows = form.A.indices[form.A.indptr[slacks]]
+        plan[slacks] = np.maximum((form.A @ plan - form.row_upper)[rows], 0.0) * (plan[binaries] != values)
+
     def found(self, objective: float, noise: float) -> None:
         self.is_matched |= objective <= self.objective + noise
 

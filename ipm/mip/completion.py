@@ -7,6 +7,7 @@ import numpy as np
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import Basis, GeneralForm
+from ipm.core.instance import Indicators
 from ipm.core.monitor import Monitor
 from ipm.core.result import Result, Status
 from ipm.core.stop import Stop
@@ -28,8 +29,8 @@ class Completion(NamedTuple):
 class Completer:
     """The integers leave the problem before it is solved, so nothing can leak past them."""
 
-    def __init__(self, form: GeneralForm, integer: Flags, monitor: Monitor) -> None:
-        self.form, self.integer, self.monitor = form, integer, monitor
+    def __init__(self, form: GeneralForm, integer: Flags, monitor: Monitor, indicators: Indicators | None) -> None:
+        self.form, self.integer, self.monitor, self.indicators = form, integer, monitor, indicators
         sums = np.bincount(form.A.indices, np.abs(form.A.data), form.A.shape[0])
         self.units = np.where(sums > 0, np.minimum(sums, 1.0), 1.0)
         self.free = ~integer & (form.lower < form.upper)
@@ -47,6 +48,10 @@ class Completer:
         """
         form, free, tolerance = self.form, self.free, self.monitor.options.tolerance
         x = np.where(self.integer, np.rint(candidate), np.clip(candidate, form.lower, form.upper)) + 0.0
+        if self.indicators is not None:
+            lower, upper, off = form.row_lower.copy(), form.row_upper.copy(), self.indicators.off(x, x)
+            lower[off], upper[off] = -np.inf, np.inf
+            form = replace(form, row_lower=lower, row_upper=upper)
         outside = np.maximum(form.lower - x, x - form.upper) - 2 * ROUNDING * np.abs(x)
         sides, doubts = sides_left(form, np.where(free, 0.0, x))
         miss = float(np.append(self._misses(sides, 2 * doubts)[~self.rows], outside).max(initial=0.0))

@@ -25,6 +25,13 @@ cdef class Domain(Owner):
     cdef const double* row_upper
     cdef int* up_locks
     cdef int* down_locks
+    cdef object switches
+    cdef int switch_count
+    cdef const int* binary
+    cdef const int* on
+    cdef const int* slack
+    cdef int* first_switch
+    cdef int* next_switch
     cdef int* queue
     cdef signed char* queued
     cdef int head, waiting

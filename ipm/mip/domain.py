@@ -11,9 +11,10 @@ from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.libc.stdlib import free, realloc
 from cython.cimports.libc.string import memcpy
 
-from ipm.core.arrays import Flags
+from ipm.core.arrays import Flags, Indices
 from ipm.core.form import GeneralForm
 from ipm.mip import sums
+from ipm.mip.subproblem import NO_SWITCHES
 
 # Inference lets a row be missed by this much: more than a plan may, so that no plan is lost.
 GIVE = cython.declare(double, 1e-7)
@@ -40,9 +41,10 @@ class Domain(Owner):
     """Bounds that only tighten, with a trail of the old ones. `undo(mark)` returns to an earlier value of `mark`.
 
     The locks of a variable count the rows that moving it up, or down, could violate. `work` counts entries read.
+    The slack of a switch keeps its lower bound of 0, and has an upper bound only while its switch is on.
     """
 
-    def __init__(self, form: GeneralForm, integer: Flags) -> None:
+    def __init__(self, form: GeneralForm, integer: Flags, switches: Indices = NO_SWITCHES) -> None:
         self.m, self.n = form.A.shape
         m, n, A = self.m, self.n, form.A
         nonzeros: cython.int = check_compressed(A.indptr, A.indices, n, m)
@@ -64,6 +66,27 @@ class Domain(Owner):
                 self.up_locks[self.row_index[k]] += capped if self.row_value[k] > 0.0 else floored
                 self.down_locks[self.row_index[k]] += floored if self.row_value[k] > 0.0 else capped
 
+        self.connect(switches)
+
+    def connect(self, switches: Indices) -> None:
+        """Thread the switches of each column into a list, from `first_switch` on. The numbers there count from 1."""
+        count: cython.int = switches.shape[1]
+        if switches.shape[0] != 3 or (count and not 0 <= switches.min() <= switches.max() < max(self.n, 2)):
+            raise IndexError(f"A switch names a variable that is not among {self.n}.")
+        self.switches, self.switch_count, self.binary = switches, count, ints(switches, 3 * count)
+        self.on, self.slack = self.binary + count, self.binary + 2 * count
+        self.first_switch, self.next_switch = self.new_ints(self.n), self.new_ints(count)
+        for k in range(count):
+            j = self.binary[k]
+            self.next_switch[k], self.first_switch[j], self.first_switch[self.slack[k]] = (
+                self.first_switch[j],
+                k + 1,
+                k + 1,
+            )
+            (self.up_locks if self.on[k] else self.down_locks)[j] += 1
+            if self.lower[j] == self.upper[j] == self.on[k]:
+                self.upper[self.slack[k]] = 0.0
+
     def __dealloc__(self) -> None:
         free(self.trail)
 
@@ -74,6 +97,9 @@ class Domain(Owner):
         lower, upper = max(lower, self.lower[j]), min(upper, self.upper[j])
         if lower > upper:
             return False
+        switch: cython.int = self.first_switch[j] - 1
+        if switch >= 0 and self.slack[switch] == j and lower > 0.0:  # its row cannot hold, so the switch is off
+            return lower <= GIVE or self.tighten(self.binary[switch], 1 - self.on[switch], 1 - self.on[switch])
         raised: cython.bint = lower > self.lower[j]
         lowered: cython.bint = upper < self.upper[j]
         if raised or lowered:
@@ -86,6 +112,10 @@ class Domain(Owner):
                     self.row_lower[i] > -INFINITY and (lowered if self.value[k] > 0.0 else raised)
                 ):
                     self.enqueue(i)
+            while switch >= 0 and self.binary[switch] == j:
+                if lower == upper == self.on[switch]:
+                    self.tighten(self.slack[switch], 0.0, 0.0)
+                switch = self.next_switch[switch] - 1
         return True
 
     def propagate(self) -> cython.bint:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm
+from ipm.core.instance import Indicators
 from ipm.core.monitor import Monitor
 from ipm.core.result import Progress, Residuals, Status
 from ipm.core.stop import Stop, keep_to
@@ -32,12 +33,20 @@ class SearchProgress(Progress):
 class Incumbent:
     """`objective` and `bound` enclose the optimum of a minimization."""
 
-    def __init__(self, form: GeneralForm, integer: Flags, wanted_gap: float, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        form: GeneralForm,
+        integer: Flags,
+        wanted_gap: float,
+        monitor: Monitor,
+        indicators: Indicators | None = None,
+    ) -> None:
         self.form, self.integer, self.wanted_gap, self.monitor = form, integer, wanted_gap, monitor
+        self.indicators = indicators
         self.plan: Floats | None = None
         self.objective, self.bound, self.violation, self.nodes = math.inf, -math.inf, 0.0, 0
         self.audit = Audit.if_asked_for()
-        self._completer = Completer(form, integer, monitor)
+        self._completer = Completer(form, integer, monitor, indicators)
         self._cost_unit = float(np.abs(form.c[form.c != 0]).min(initial=1.0))
         self._shown: tuple[float, float] | None = None
 
@@ -61,7 +70,7 @@ class Incumbent:
 
     def settle(self, candidate: Floats) -> tuple[float, bool]:
         """As `offer`, and whether it is certain that these integers can do no better."""
-        x, violation, is_certain = self._completer.complete(candidate)
+        x, violation, is_certain = self._completer.complete(candidate[: len(self.integer)])
         if x is None:
             return math.inf, is_certain
         objective = math.fsum([*(self.form.c * x).tolist(), self.form.offset])

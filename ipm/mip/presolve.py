@@ -60,13 +60,13 @@ def tightened(
         return is_open
 
     for _ in range(MOST_ROUNDS):
-        before, domain = problem.form, Domain(problem.form, problem.integer)
+        before, domain = problem.form, Domain(problem.form, problem.integer, problem.switches)
         if not survives("propagation in presolve", not bounds_cross(before) and domain.propagate()):
             return None
         if probing and not survives("probing", domain.probe(PROBING_WORK)):
             return None
         probing = probing and domain.work < PROBING_WORK
-        problem = problem.within(*_fix_unopposed(before, domain.lowers, domain.uppers))
+        problem = problem.within(*_fix_unopposed(problem, domain.lowers, domain.uppers))
         if audit:
             audit.exchange("fixing a variable that nothing opposes", problem)
         problem = after("moving fixed terms to the sides", problem.without_fixed())
@@ -115,18 +115,20 @@ def _forgive_dust(form: GeneralForm) -> GeneralForm:
     return replace(form, row_lower=form.row_lower - give, row_upper=form.row_upper + give)
 
 
-def _fix_unopposed(form: GeneralForm, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+def _fix_unopposed(problem: Subproblem, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """Put a variable on a bound if neither its cost nor any row objects to the move. This reads only signs."""
+    form, (binaries, values, _) = problem.form, problem.switches
     A, columns, n = form.A, _columns_of_entries(form), len(lower)
     capped, floored = np.isfinite(form.row_upper)[A.indices], np.isfinite(form.row_lower)[A.indices]
     can_rise = (np.bincount(columns, np.where(A.data > 0, capped, floored), n) == 0) & (form.c <= 0)
     can_fall = (np.bincount(columns, np.where(A.data > 0, floored, capped), n) == 0) & (form.c >= 0)
+    can_rise[binaries[values == 1]] = can_fall[binaries[values == 0]] = False
     value = np.where(can_rise & can_fall, np.clip(0.0, lower, upper), np.where(can_rise, upper, lower))
     fixed = (can_rise | can_fall) & (np.abs(value) < 1e9)
     return np.where(fixed, value, lower), np.where(fixed, value, upper)
 
 
-def _excess(form: GeneralForm, signs: Floats, sides: Floats) -> tuple[Floats, Floats]:
+def excess_over(form: GeneralForm, signs: Floats, sides: Floats) -> tuple[Floats, Floats]:
     """By how much each sign * row can exceed its side, and for each entry the bound at which it does."""
     A, columns, m = form.A, _columns_of_entries(form), len(sides)
     entries = A.data * signs[A.indices]
@@ -141,8 +143,8 @@ def _excess(form: GeneralForm, signs: Floats, sides: Floats) -> tuple[Floats, Fl
 def _drop_redundant(form: GeneralForm) -> GeneralForm:
     """Remove the sides that the bounds already keep, and the rows that then have none. This discards no plan."""
     ones, harmless = np.ones(form.A.shape[0]), _harmless(form)
-    capped = _excess(form, ones, form.row_upper)[0] > harmless
-    floored = _excess(form, -ones, -form.row_lower)[0] > harmless
+    capped = excess_over(form, ones, form.row_upper)[0] > harmless
+    floored = excess_over(form, -ones, -form.row_lower)[0] > harmless
     equal = form.row_lower == form.row_upper
     lower, upper = np.where(floored | equal, form.row_lower, -np.inf), np.where(capped | equal, form.row_upper, np.inf)
     return with_rows(replace(form, row_lower=lower, row_upper=upper), (capped | floored) & (harmless > 0))
@@ -175,7 +177,7 @@ def _shrink_entries(form: GeneralForm, integer: Flags) -> GeneralForm:
     """
     A, m = form.A, form.A.shape[0]
     signs = np.where(np.isinf(form.row_lower), 1.0, -1.0)
-    excess, bounds = _excess(form, signs, np.where(signs > 0, form.row_upper, -form.row_lower))
+    excess, bounds = excess_over(form, signs, np.where(signs > 0, form.row_upper, -form.row_lower))
     excess[(excess < 1e-6) | (np.isfinite(form.row_lower) & np.isfinite(form.row_upper))] = np.inf
     columns, sides = _columns_of_entries(form), np.where(signs > 0, form.row_upper, form.row_lower)
     shrunk = integer[columns] & (np.abs(A.data) > 1.001 * excess[A.indices])

@@ -155,6 +155,11 @@ class Relaxation(Owner):
                 if lower[j] != self.lower[j] or upper[j] != self.upper[j]:
                     self.lower[j], self.upper[j] = lower[j], upper[j]
                     simplex.change_bounds(j, lower[j], upper[j])
+            for k in range(self.domain.switch_count):
+                j = self.domain.slack[k]
+                if upper[j] != self.upper[j]:
+                    self.upper[j] = upper[j]
+                    simplex.change_bounds(j, 0.0, upper[j])
             simplex.t.pivots = 0
             code = simplex.run(left if is_last else most_pivots, cutoff, precise)
         self.monitor.iterations += simplex.t.pivots
@@ -170,6 +175,10 @@ class Relaxation(Owner):
         self.objective, self.count = self.simplex.objective(), 0
         for j in range(self.domain.n):
             self.x[j] = self.simplex.value(j)
+        for k in range(self.domain.switch_count):  # a switch that is on while its row is missed counts as half on
+            j = self.domain.binary[k]
+            if self.x[self.domain.slack[k]] > WHOLE and fabs(self.x[j] - self.domain.on[k]) <= WHOLE:
+                self.x[j] = 0.5
         for k in range(self.integer_count):
             j = self.integers[k]
             self.x[j] = min(max(self.x[j], self.lower[j]), self.upper[j])

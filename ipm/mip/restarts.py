@@ -17,6 +17,7 @@ from ipm.linear.solving import solve_linear
 from ipm.mip.branching import Pseudocosts
 from ipm.mip.effort import QUICK, THOROUGH
 from ipm.mip.incumbent import Incumbent
+from ipm.mip.indicators import switched
 from ipm.mip.presolve import tightened, with_whole_bounds
 from ipm.mip.search import Search
 from ipm.mip.subproblem import Subproblem
@@ -45,10 +46,17 @@ def branch_and_bound(incumbent: Incumbent, presolve: bool = True, start: Floats 
     return Status.INFEASIBLE if incumbent.bound == math.inf else status
 
 
+def whole_problem(incumbent: Incumbent) -> Subproblem:
+    if incumbent.indicators is None:
+        return Subproblem.whole(incumbent.form, incumbent.integer)
+    return switched(incumbent.form, incumbent.integer, incumbent.indicators)
+
+
 def _search(incumbent: Incumbent, presolve: bool) -> None:
     """A restart computes nothing new: it takes the bounds that hold at the root, and the incumbent stays."""
-    problem = with_whole_bounds(Subproblem.whole(incumbent.form, incumbent.integer))
+    problem = with_whole_bounds(whole_problem(incumbent))
     if incumbent.audit:
+        incumbent.audit.take_in_slacks(problem)
         incumbent.audit.check("rounding bounds and sides", problem)
     costs, effort = Pseudocosts(len(problem.columns)), QUICK
     while (smaller := _prepared(problem, incumbent, presolve)) is not None:

@@ -73,7 +73,7 @@ class Search:
     ) -> None:
         self.problem, self.incumbent, self.costs, self.effort = problem, incumbent, costs, effort
         self.brief = effort is BRIEF
-        self.domain = Domain(problem.form, problem.integer)
+        self.domain = Domain(problem.form, problem.integer, problem.switches)
         self.lp = Relaxation(problem.form, self.domain, incumbent.monitor, basis)
         self.cutoff = Cutoff(problem, incumbent)
         explore = None if self.brief else partial(_explore, problem, incumbent, costs)

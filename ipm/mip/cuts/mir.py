@@ -14,6 +14,7 @@ import cython
 from cython import double
 from cython.cimports.ipm.mip.cuts.pool import CutPool
 from cython.cimports.ipm.mip.relaxation import Relaxation
+from cython.cimports.ipm.simplex.codes import BASIC
 from cython.cimports.ipm.simplex.storage import Owner, SparseVector
 from cython.cimports.libc.math import INFINITY, fabs, floor, sqrt
 
@@ -136,7 +137,13 @@ class MirSeparator(Owner):
     def from_tableau(self, most: cython.int) -> None:
         """Gomory's cuts. Each row is summed afresh from its multipliers, so errors of the factors cannot falsify it."""
         lp, n = self.lp, self.pool.n
-        by_fraction = sorted([(fabs(lp.x[j] - floor(lp.x[j]) - 0.5), j) for j in lp.fractional[: lp.count]])
+        by_fraction = sorted(
+            [
+                (fabs(lp.x[j] - floor(lp.x[j]) - 0.5), j)
+                for j in lp.fractional[: lp.count]
+                if lp.simplex.place(j) == BASIC
+            ]
+        )
         for _, column in by_fraction[:most]:
             keep_to(self.pool.deadline)
             self.base.clear()

@@ -61,7 +61,7 @@ class Heuristics:
         self.dives += 1
         if rule == GUIDED and plan is None:
             return False
-        guide = lp.values if plan is None else plan[self.problem.columns]
+        guide = lp.values if plan is None else self.problem.restrict(plan)
         budget = LEAST_DIVE + 2 * self.root_pivots + int(DIVING_SHARE * (before - self.started))
         if not self._offer(dive(lp, rule, guide, self.cutoff.value, budget)):
             self.diving_pivots += monitor.iterations - before + 10
@@ -77,7 +77,7 @@ class Heuristics:
             lower, upper, picked = np.floor(x + 1e-6), np.ceil(x - 1e-6), integer
         else:
             lower = upper = np.rint(x)
-            picked = integer & (np.abs(x - plan[self.problem.columns]) < 1e-6)
+            picked = integer & (np.abs(x - self.problem.restrict(plan)) < 1e-6)
         before, best = self.incumbent.monitor.iterations, self.incumbent.objective
         if self.explore and _share(picked & (lower == upper), integer) >= LEAST_FIXED:
             self.explore(self.problem.within(np.where(picked, lower, form.lower), np.where(picked, upper, form.upper)))

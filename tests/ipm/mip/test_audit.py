@@ -43,7 +43,7 @@ def plant_a_side(monkeypatch):
 
 
 def plant_a_bound(monkeypatch):
-    monkeypatch.setattr(tightening, "Domain", lambda form, integer: Domain(replace(form, upper=form.lower), integer))
+    monkeypatch.setattr(tightening, "Domain", lambda form, *rest: Domain(replace(form, upper=form.lower), *rest))
 
 
 def plant_a_fixing(monkeypatch):
@@ -55,7 +55,7 @@ def plant_an_entry(monkeypatch):
 
 
 def plant_a_propagation(monkeypatch):
-    monkeypatch.setattr(search, "Domain", lambda form, integer: Domain(tighter(form), integer))
+    monkeypatch.setattr(search, "Domain", lambda form, *rest: Domain(tighter(form), *rest))
 
 
 def plant_a_cut(monkeypatch):
