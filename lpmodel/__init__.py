@@ -25,6 +25,7 @@ from lpmodel.solution import Solution
 if TYPE_CHECKING:
     from lpmodel import adapters, applications
     from lpmodel.adapters.linprog import linprog
+    from lpmodel.adapters.milp import milp
     from lpmodel.adapters.sympy import from_sympy, to_sympy
     from lpmodel.algebra.atoms.catalog import NotConvexError
     from lpmodel.algebra.atoms.curved_functions import entropy, exp, log, norm, sqrt, sum_squares
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
 _ON_DEMAND = {
     "adapters": ("adapters",),
     "adapters.linprog": ("linprog",),
+    "adapters.milp": ("milp",),
     "adapters.sympy": ("from_sympy", "to_sympy"),
     "algebra.atoms.catalog": ("NotConvexError",),
     "algebra.atoms.curved_functions": ("entropy", "exp", "log", "norm", "sqrt", "sum_squares"),
@@ -93,6 +95,7 @@ __all__ = [
     "log",
     "maximum",
     "methods",
+    "milp",
     "minimum",
     "norm",
     "piecewise",

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from ipm.core.arrays import Floats
-from ipm.core.form import compressed
 from ipm.core.result import Result, Status
 from lpmodel import solver
+from lpmodel.adapters.arrays import numbered_program
 from lpmodel.adapters.linprog_inputs import NO_BOUND, UnreadableError, bounds_of, kinds_of, rows, vector
 from lpmodel.adapters.linprog_rounding import has_single_precision, loosened, restored
 from lpmodel.errors import InvalidValueError, ModelWarning
@@ -67,6 +67,9 @@ class LinprogResult(dict[str, object]):
     upper: "LinprogResult"
     residual: Floats | None
     marginals: Floats | None
+    mip_node_count: int | None
+    mip_dual_bound: float | None
+    mip_gap: float | None
 
     def __getattr__(self, name: str) -> object:
         if name not in self:
@@ -114,21 +117,11 @@ def linprog(
         raise UnreadableError("linprog: c is empty. Give a cost for each variable.")
     (A_ub, b_ub), (A_eq, b_eq) = rows("ub", A_ub, b_ub, count), rows("eq", A_eq, b_eq, count)
     (lower, upper), kinds = bounds_of(bounds, count), kinds_of(integrality, count)
-    A = sparse.vstack([A_ub, A_eq], format="csr").tocsc()
-    A.sum_duplicates()
-    A.eliminate_zeros()
-    program = Program(
-        c=costs,
-        A=compressed(A.data, A.indices, A.indptr, A.shape),
-        row_lower=np.concatenate((np.full(len(b_ub), -np.inf), b_eq)),
-        row_upper=np.concatenate((np.where(b_ub < NO_BOUND, b_ub, np.inf), b_eq)),
-        lower=lower,
-        upper=upper,
-        integer=kinds % 2 == 1,
-        variable_names=[f"x{j}" for j in range(count)],
-        row_names=[f"r{i}" for i in range(A.shape[0])],
-    )
-    settings = _settings(method, options or {})
+    row_lower = np.concatenate((np.full(len(b_ub), -np.inf), b_eq))
+    row_upper = np.concatenate((np.where(b_ub < NO_BOUND, b_ub, np.inf), b_eq))
+    A = sparse.vstack([A_ub, A_eq], format="csr")
+    program = numbered_program(costs, A, (row_lower, row_upper), (lower, upper), kinds % 2 == 1)
+    settings = settings_of(method, options or {})
     if callback is not None:
         if str(method).lower() in HIGHS_METHODS or kinds.any():
             raise UnsupportedError(
@@ -136,7 +129,7 @@ def linprog(
                 "Otherwise use lp.Model and m.solve(callback=)."
             )
         settings["trace"] = True
-    result = _solve(_with_switches(program, kinds >= 2), settings, given)
+    result = solve_as_scipy(program, kinds, settings, given)
     for iteration, iterate in enumerate(result.trace or ()):
         assert callback is not None
         callback(_progress(program, iterate.x, iteration, len(b_ub)))
@@ -147,7 +140,9 @@ class UnsupportedError(InvalidValueError, NotImplementedError):
     """What SciPy too refuses with NotImplementedError."""
 
 
-def _solve(program: Program, settings: dict[str, Any], given: tuple[Any, ...]) -> Result:
+def solve_as_scipy(program: Program, kinds: np.ndarray, settings: dict[str, Any], given: tuple[Any, ...]) -> Result:
+    """With SciPy's four kinds of variable, and its tolerance for single precision in the data that were `given`."""
+    program = _with_switches(program, kinds >= 2)
     result = solver.solve(program, **settings)
     if result.status not in NO_POINT or not any(map(has_single_precision, given)):
         return result
@@ -157,7 +152,7 @@ def _solve(program: Program, settings: dict[str, Any], given: tuple[Any, ...]) -
     return result if second.status in NO_POINT else restored(second, program)
 
 
-def _settings(method: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+def settings_of(method: Any, options: Mapping[str, Any], caller: str = "linprog") -> dict[str, Any]:
     given = {name: value for name, value in options.items() if value is not None}
     settings = {ours: given[theirs] for theirs, ours in OUR_OPTIONS.items() if theirs in given}
     settings |= {name: bool(settings[name]) for name in ("verbose", "presolve") if name in settings}
@@ -168,7 +163,7 @@ def _settings(method: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     if str(method).lower() not in SCIPY_METHODS:
         settings["method"] = method
     if unknown := sorted(given.keys() - {*OUR_OPTIONS, *TOLERANCES, *TUNING}):
-        warnings.warn(f"linprog does not know these options, and ignores them: {unknown}", ModelWarning, stacklevel=3)
+        warnings.warn(f"{caller} does not know these options, and ignores them: {unknown}", ModelWarning, stacklevel=3)
     return settings
 
 
