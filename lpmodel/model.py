@@ -4,8 +4,9 @@
 from __future__ import annotations
 
 import math
+import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn, Unpack, overload
@@ -37,9 +38,12 @@ from lpmodel.solution import Solution
 if TYPE_CHECKING:
     from ipm.core.types import MethodKeywords, checks_its_arguments
     from lpmodel import types
+    from lpmodel.compiler.goals import Goal
 
 else:
     from typing import no_type_check as checks_its_arguments
+
+NO_OBJECTIVE = Expression()
 
 
 class Model:
@@ -54,13 +58,23 @@ class Model:
     52.0
     """
 
-    __slots__ = ("__weakref__", "_columns", "_maximize", "_objective", "_row_blocks", "_rows", "_variable_blocks")
+    __slots__ = (
+        "__weakref__",
+        "_columns",
+        "_goals",
+        "_maximize",
+        "_objective",
+        "_row_blocks",
+        "_rows",
+        "_variable_blocks",
+    )
 
     def __init__(self, name: types.Name = "model") -> None:
         self._columns = BoundTable(Register("variable", ""))
         self._rows = Rows(Register("constraint", ""), self._columns)
-        self._objective: Any = Expression()
+        self._objective: Any = NO_OBJECTIVE
         self._maximize = False
+        self._goals: tuple[Goal, ...] = ()  # those that rank after the objective
         # Those that were asked for by name, so that `m["x"][label]` in a loop takes linear time.
         self._variable_blocks: dict[str, VariableArray] = {}
         self._row_blocks: dict[str, Any] = {}
@@ -225,17 +239,53 @@ class Model:
             self._row_blocks.clear()
 
     def minimize(self, expression: types.Operand) -> None:
-        """Set the objective to minimize, in place of any earlier one."""
-        self._objective, self._maximize = objective(self._columns, expression, False), False
+        """Set the objective to minimize, in place of any earlier one and of the goals that ranked after that."""
+        self._objective, self._maximize, self._goals = objective(self._columns, expression, False), False, ()
 
     def maximize(self, expression: types.Operand) -> None:
-        """Set the objective to maximize, in place of any earlier one."""
-        self._objective, self._maximize = objective(self._columns, expression, True), True
+        """Set the objective to maximize, in place of any earlier one and of the goals that ranked after that."""
+        self._objective, self._maximize, self._goals = objective(self._columns, expression, True), True, ()
+
+    def then_minimize(self, expression: types.Operand, *, within: types.Number = 0) -> None:
+        """Add a goal of lower rank. For its sake, the goal before may worsen by the share `within` of its best."""
+        self._add_goal(expression, False, within)
+
+    def then_maximize(self, expression: types.Operand, *, within: types.Number = 0) -> None:
+        """Add a goal of lower rank. For its sake, the goal before may worsen by the share `within` of its best.
+
+        >>> m = lp.Model()
+        >>> staff = m.variable("staff", lower=10)
+        >>> m.minimize(100 * staff)
+        >>> m.then_maximize(staff, within=0.5)
+        >>> m.solve().objectives
+        [1500.0, 15.0]
+        """
+        self._add_goal(expression, True, within)
+
+    def _add_goal(self, expression: object, maximize: bool, within: object) -> None:
+        from lpmodel.goals import Goal, share
+
+        if self._objective is NO_OBJECTIVE and not self._rows.penalties:
+            raise InvalidValueError(f"{self.name!r} has no first goal yet. Set it with m.minimize or m.maximize.")
+        self._goals += (Goal(objective(self._columns, expression, maximize), maximize, share(within)),)
+
+    def _require_one_goal(self, what: str) -> None:
+        if self._goals:
+            raise InvalidValueError(
+                f"{what} has room for one objective, and {self.name!r} has {len(self._goals) + 1} ranked goals. For "
+                f"the first alone, use a copy: one = m.copy(); one.{self.sense}(one.objective). A pickle keeps all."
+            )
 
     @property
     def objective(self) -> types.OneExpression:
-        """The expression to minimize or maximize."""
+        """The expression to minimize or maximize. Assigning it, as in `m.objective += 3 * new`, keeps later goals."""
         return self._objective
+
+    @objective.setter
+    def objective(self, expression: types.Operand) -> None:
+        if self._objective is NO_OBJECTIVE:
+            raise InvalidValueError(f"{self.name!r} has no objective to edit. Set it with m.minimize or m.maximize.")
+        self._objective = objective(self._columns, expression, self._maximize)
 
     @property
     def sense(self) -> str:
@@ -283,7 +333,7 @@ class Model:
         The variables of this one can be used in its constraints and read from its solutions. To edit a bound or a
         side of the copy, take the variable or the constraint from it by name.
         """
-        return _model(self._rows.copy_over(self._columns.copy()), self._objective, self._maximize)
+        return _model(self._rows.copy_over(self._columns.copy()), self._objective, self._maximize, self._goals)
 
     __copy__ = copy
 
@@ -295,6 +345,7 @@ class Model:
         """
         from lpmodel.compiler.duality import dual_of
 
+        self._require_one_goal("m.dual()")
         integer = np.flatnonzero(self._columns.read(KIND))
         if len(integer) and not relax:
             raise InvalidValueError(
@@ -309,11 +360,13 @@ class Model:
         """Save the model as an MPS or LP file. The suffix tells the format, and .gz, .bz2 or .xz may follow it."""
         from lpmodel.formats import write_program
 
+        self._require_one_goal("A model file")
         write_program(with_plain_names(assemble(self._rows, self._objective, self._maximize, expand=True)), path)
 
     @checks_its_arguments
     def compile(self, form: str = "bounded", *, relax: bool = False) -> Compiled:
         """A linear model as arrays, in a textbook form, with the way back from that form's x to the model's."""
+        self._require_one_goal("m.compile()")
         program = self._program()
         self._require_linear(program.convex, "m.compile()", "A quadratic model can be saved with m.write.")
         return compile_program(program, form, relax)
@@ -339,7 +392,7 @@ class Model:
         trace: bool = False,
         exact: bool = False,
         relax: bool = False,
-        start: Solution | None = None,
+        start: types.Start | None = None,
         **options: Unpack[MethodKeywords],
     ) -> Solution:
         """Solve the model as it stands.
@@ -357,6 +410,7 @@ class Model:
         exact: prove the answer in rational arithmetic, and give Fractions. A float means its shortest decimal.
         relax: ignore that variables are integer.
         start: an earlier solution, of this model or of one with the same names, whose vertex or plan to start from.
+            For an integer model also a plan or a part of one, as a dict by variable, block or name.
         system: the form of the Newton system: "normal", "dual-normal", "augmented" or "full".
         linear_solver: what solves that system: "cholesky", "dense", "qr", "cg" or "lu".
         x0, y0, z0: an interior point to start from, and its duals. `x0` and `z0` are in the order of `Solution.x`.
@@ -390,21 +444,37 @@ class Model:
             raise
 
     def _solved(self, options: dict[str, object], start: object, exact: bool, relax: bool) -> Solution:
-        program = self._program(exact, relax)
+        began, program = time.monotonic(), self._program(exact, relax)
         if program.helper_columns and any(options.get(name) is not None for name in ("x0", "y0", "z0")):
             raise InvalidValueError(
                 "x0, y0 and z0 cannot be used with penalties or terms such as abs(), which add variables of their "
                 "own. Leave them out, and the method finds its own start."
             )
-        if start is not None:
+        options.pop("start", None)
+        if start is not None and not isinstance(start, Mapping):
             if not isinstance(start, Solution):
-                raise InvalidTypeError(f"start= takes an earlier solution, as m.solve returns it, not {start!r:.80}.")
+                raise InvalidTypeError(
+                    f"start= takes an earlier solution, as m.solve returns it, or a dict of "
+                    f"values by variable, not {start!r:.80}."
+                )
             self._require_linear(program.convex, "start=", "Leave it out.")
             options["start"] = start._start_for(program)
-        result = solver.solve(program, partial(self._program, True, relax), **options)
+        exact_program = partial(self._program, True, relax)
+        if isinstance(start, Mapping):
+            from lpmodel.plans import given_plan, solve_from
+
+            result = solve_from(program, given_plan(self._columns, start), exact_program, options)
+        else:
+            result = solver.solve(program, exact_program, **options)
         if result.exact is not None and not exact:  # its explanation needs the numbers that decided it
             program = self._program(True, relax)
-        return Solution(program, result, self._rows)
+        solution = Solution(program, result, self._rows)
+        if not self._goals:
+            return solution
+        from lpmodel.goals import Goal, Ranking
+
+        goals = Goal(self._objective, self._maximize), *self._goals
+        return Ranking(self._rows, goals, options, relax, began).solve(solution)
 
     def _program(self, exact: bool = False, relax: bool = False) -> Program:
         program = assemble(self._rows, self._objective, self._maximize, exact)
@@ -429,7 +499,7 @@ class Model:
         shown = range(rows.size)[:LINES] if kept is None else kept[:LINES].tolist()
         return (
             self.name,
-            f"{self.sense} {self._objective!r}",
+            "\nthen ".join([f"{self.sense} {self._objective!r}", *map(str, self._goals)]),
             [repr(handle(self._rows, (), np.array([index]))) for index in shown],
             rows.size - len(rows.removed),
             [_bounds(Variable(self._columns, column)) for column in range(min(columns.size, LINES))],
@@ -437,7 +507,7 @@ class Model:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _model, (self._rows, self._objective, self._maximize)
+        return _model, (self._rows, self._objective, self._maximize, self._goals)
 
 
 SOLVE_DEFAULTS: dict[str, Any] = Model.solve.__kwdefaults__ or {}
@@ -451,8 +521,9 @@ def _differs(value: Any, default: Any) -> bool:
     return type(value) is not type(default) or value != default
 
 
-def _model(rows: Rows, objective: Any, maximize: bool) -> Model:
+def _model(rows: Rows, objective: Any, maximize: bool, goals: tuple[Goal, ...] = ()) -> Model:
     model = Model.__new__(Model)
+    model._goals = goals
     model._columns, model._rows, model._objective, model._maximize = rows.columns, rows, objective, maximize
     model._variable_blocks, model._row_blocks = {}, {}
     return model

@@ -6,7 +6,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, Self, overload
 
 import numpy as np
 
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 NO_DUALS = (
     "A model with integer variables has no {}. For those of its relaxation, solve with relax=True. For those around "
-    "this plan, fix the integer variables (x.lower = x.upper = s[x]) and solve with relax=True."
+    "this plan, with its whole numbers held, read them from s.fixed()."
 )
 # A row that is missed by less than this, relative to its value, is met: the solve itself is no more accurate.
 MET = 1e-7
@@ -169,6 +169,54 @@ class Solution(SolutionReport):
     def objective(self) -> types.Amount:
         """The value of the objective, with the penalties of any soft constraints."""
         return self._part("objective", "objective value")
+
+    @property
+    def objectives(self) -> list[types.Amount]:
+        """The value of each ranked goal in this plan, in order. The first is `objective`."""
+        return [self.objective]
+
+    @property
+    def certificate(self) -> np.ndarray:
+        """The evidence for a verdict of infeasible or unbounded.
+
+        Infeasible: a multiplier for each constraint, in the order of `y`, positive on a lower side and negative on an
+        upper side, whose combination no point within the bounds meets. Unbounded: a direction, in the order of `x`,
+        that stays feasible and improves the objective for ever.
+        """
+        found = self._result.exact or self._result
+        for vector, names in ((found.farkas, self._rows), (found.ray, self._columns)):
+            if vector is not None:
+                return vector[: names.written].copy()
+        reason = "Only an infeasible or an unbounded model has one."
+        if self.status in MEANINGS:
+            reason = "No combination of the constraints shows this verdict by itself; s.explain() says why it holds."
+        raise NoSolutionError(f"The solve ended with the status {self.status}, and has no certificate. {reason}")
+
+    def fixed(self) -> Solution:
+        """The solution with the integer variables held at their values, which has duals and ranges.
+
+        >>> m = lp.Model()
+        >>> run, make = m.variable("run", binary=True), m.variable("make")
+        >>> cap = m.add(make <= 8 * run)
+        >>> m.maximize(3 * make - 10 * run)
+        >>> m.solve().fixed().dual(cap)
+        3.0
+        """
+        self._part("x", "plan")
+        return self._around(self._result.x) if self._result.is_integer else self
+
+    def _around(self, plan: Any) -> Solution:
+        from lpmodel import plans, solver
+
+        program = plans.around(self._program, plan)
+        return self._about(program, solver.solve(program, exact=self._result.exact is not None))
+
+    def _about(self, program: Program, result: Result) -> Self:
+        """Another answer to the same model."""
+        twin = object.__new__(type(self))
+        given = {name: value for name, value in vars(self).items() if not hasattr(type(self), name)}  # not the cached
+        vars(twin).update(given, _program=program, _result=result, _recent={}, _unfinished=False)
+        return twin
 
     @property
     def x(self) -> np.ndarray:

@@ -78,6 +78,7 @@ RowBlock: TypeAlias = RowArray | Constraint[RowArray] | Iterable[Row | Constrain
 RowKey: TypeAlias = Name | Row | Constraint | RowBlock
 VariableBlock: TypeAlias = VariableArray | Iterable[Variable | str] | ByLabel[Variable | str]
 VariableKey: TypeAlias = Name | Variable | VariableBlock
+Start: TypeAlias = Solution | ByLabel[object]  # or values for some variables, blocks or names
 
 
 class SolveKeywords(EngineKeywords, total=False):
@@ -87,7 +88,7 @@ class SolveKeywords(EngineKeywords, total=False):
     crossover: bool
     exact: bool
     relax: bool
-    start: Solution | None
+    start: Start | None
     gap: float
 
 

@@ -22,6 +22,9 @@ PRINTED = {
     # Making 150 tables and 400 chairs costs 10800. March and April lack 130 and 20 hours, best covered by tables
     # at 2/3 an hour and month: 70 hours from February, 80 from January, and the 20 wait a further month.
     "production_plan": [f"costs {10800 + 2 / 3 * (70 + 2 * 80 + 20):g}", "is infeasible", "{'workshop[Apr]': 20.0}"],
+    "cutting_stock": ["452.25 rolls", "453"],
+    "factory_planning": ["108855"],
+    "roster": ["4670 at the least", "19 of 21"],
     # The figures of the convex examples are those of SciPy's SLSQP, and of Higham (2002).
     "portfolio": ["return is 6.396%", "4.319%", "7.868%"],
     "robust_diet": ["95% costs 2.908"],

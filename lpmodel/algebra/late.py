@@ -9,9 +9,10 @@ from typing import Any
 
 _HOMES = {
     "expressions.arrays": ("apply",),
+    "expressions.functions": ("as_expression",),
     "expressions.regrouping": ("accumulated", "axis_of_groups", "grouped", "shifted", "summed_over"),
     "atoms.curved_functions": ("exp", "exponential", "log", "matrix_product", "power", "product", "sqrt", "square"),
-    "atoms.expressions": ("stack_cells",),
+    "atoms.expressions": ("stack_cells", "with_atoms_replaced"),
     "atoms.matrices": ("semidefinite",),
     "atoms.piecewise": ("absolute", "maximum", "minimum"),
 }

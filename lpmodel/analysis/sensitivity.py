@@ -107,8 +107,8 @@ class Ranges:
             )
         if result.y is None:
             raise NoSolutionError(
-                "A model with integer variables has no ranges. Fix those variables at their values and solve with "
-                "relax=True, or change the number and solve again."
+                "A model with integer variables has no ranges. For those around this plan, with its whole numbers "
+                "held, read them from s.fixed(); or change the number and solve again."
             )
         if result.basis is None:
             raise NoSolutionError(

@@ -120,7 +120,7 @@ def _differing(terms: Terms, matrix: Any) -> dict[tuple[int, int], Fraction]:
     terms = terms.merged()
     if terms.coefficients.plain or not len(terms.columns):
         return {}
-    i, j, values = terms.owners(), terms.columns, terms.coefficients.exact()
+    i, j, values = terms.owners(), terms.columns.astype(np.int64), terms.coefficients.exact()
     differs = values != Numbers(np.ravel(matrix[i, j])).exact()
     return dict(zip(zip(i[differs].tolist(), j[differs].tolist(), strict=True), values[differs], strict=True))
 

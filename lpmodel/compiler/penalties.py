@@ -26,7 +26,11 @@ def lower_penalties(rows: Rows, objective: Any, maximize: bool) -> Any:
     starts = np.searchsorted(owners, np.arange(len(soft) + 1))
     rows.add_terms(Terms(starts, helpers, Numbers(np.where(sides == LOWER, 1.0, -1.0)), Numbers.full(0.0, len(soft))))
     prices = penalties.take(owners)
+    payer, maximize = rows.payer or (None, maximize)
     paid = Terms(np.array([0, count]), helpers, -prices if maximize else prices, Numbers.full(0.0, 1))
+    if payer is not None:
+        rows.add_terms(Terms.empty(len(soft)).replaced(np.array([payer]), paid))
+        return objective
     return expression(rows.columns, Terms.total([objective._terms(), paid]))
 
 

@@ -81,8 +81,9 @@ def model_latex(
 ) -> str:
     """The outline is the arguments of `model_text`."""
     name, objective, rows, height, bounds, width = outline
-    sense, _, goal = objective.partition(" ")
-    lines = [(text_latex(name), text_latex(size_text(width, height))), (_heading(sense), algebra_latex(goal, is_name))]
+    goals = re.findall(r"(?:^|\n)((?:then )?m..imize) (.*?)(?=\nthen m..imize |\Z)", objective, re.DOTALL)
+    lines = [(text_latex(name), text_latex(size_text(width, height)))]
+    lines += [(_heading(sense), algebra_latex(goal, is_name)) for sense, goal in goals]
     labelled = [(f"{label}:", row[len(label) + 2 :]) for label, row in zip(row_names, rows[:LINES], strict=False)]
     for title, shown, total in (("subject to", labelled, height), ("with", [("", b) for b in bounds[:LINES]], width)):
         lines += [(_heading(title), "")] if total else []

@@ -22,6 +22,7 @@ MOST_MARKERS = 80
 def linear_program(model: Any, caller: str, relax: bool = True) -> Program:
     if not isinstance(model, Model):
         raise InvalidTypeError(f"{caller} takes a Model first, not {type(model).__name__}.")
+    model._require_one_goal(caller)
     program = model._program()
     if program.convex is not None:
         raise InvalidValueError(f"{caller} needs a linear model, and {model.name!r} has terms that are not linear.")

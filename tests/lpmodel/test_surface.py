@@ -12,11 +12,11 @@ BLOCK = f"{SHAPED} cumsum max mean min shift sum sum_by"
 SIDES = "expression lower penalty rhs upper"
 PUBLIC = {
     "m": "add compile constraint constraint_names copy dual maximize minimize name objective remove sense solve "
-    "symmetric variable variable_names variables write",
-    "x['a']": "integer lower name upper",
+    "symmetric then_maximize then_minimize variable variable_names variables write",
+    "x['a']": "fix integer lower name unfix upper",
     "x.sum()": "",
     "abs(x['a'])": "",
-    "x": f"{BLOCK} integer lower upper",
+    "x": f"{BLOCK} fix integer lower unfix upper",
     "x + 1": BLOCK,
     "abs(x)": BLOCK,
     "x <= 1": "",
@@ -24,7 +24,7 @@ PUBLIC = {
     "rows['a']": f"{SIDES} name",
     "s": "best_plan bound cost_curve cost_range dual explain gap iterations last_point message nodes objective plot "
     "proved reduced_cost residuals rhs_curve rhs_range seconds sensitivity slack status to_dict to_pandas trace "
-    "violation violations write x y",
+    "certificate fixed objectives violation violations write x y",
     "s[x]": f"{SHAPED} all any astype max mean min round sum to_dict to_numpy to_pandas tolist",
     "s.sensitivity()": "constraints other_duals other_optima to_pandas variables write",
     "s.explain()": "algebra bounds constraints direction irreducible repair status text variables",

@@ -14,7 +14,7 @@ from lpmodel.algebra.expressions.arrays import CURVED, SENSES, Operators, Reduci
 from lpmodel.algebra.expressions.constraints import Constraint, relation
 from lpmodel.algebra.expressions.operations import Composite, Linear, linear, not_linear, operand, stacked
 from lpmodel.algebra.expressions.scalars import Expression
-from lpmodel.algebra.labels.axes import Axes, size_of, subscript
+from lpmodel.algebra.labels.axes import Axes, Axis, size_of, subscript
 from lpmodel.algebra.labels.data import Cells
 from lpmodel.algebra.labels.indexing import Shaped
 from lpmodel.algebra.labels.pairing import spread
@@ -198,3 +198,17 @@ def _linear(half: Any) -> Linear:
     found = linear(half)
     assert found is not None
     return found
+
+
+def with_atoms_replaced(
+    plain: Linear, old: Nonlinear | None, places: np.ndarray, new: Any, positions: np.ndarray | None
+) -> Nonlinear | None:
+    """A flat block with the atoms of `old`, and at some places those at `positions` of `new`. None if it has none."""
+    catalog, size = Catalog(), plain.terms.size
+    weights = Terms.empty(size) if old is None else catalog.adopt(old._halves().weights).terms
+    is_curved = isinstance(new, Nonlinear)
+    added = catalog.adopt(new._halves().weights).terms.take(positions) if is_curved else Terms.empty(len(places))
+    weights, axes = weights.replaced(places, added), (Axis(size),)
+    if not len(weights.columns):
+        return None
+    return nonlinear(wrapped(plain._replace(axes=axes)), wrapped(Linear(catalog, axes, weights)))

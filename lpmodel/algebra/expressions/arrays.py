@@ -22,6 +22,7 @@ from lpmodel.algebra.labels.indexing import Element, Part, Shaped
 from lpmodel.algebra.labels.interop import Foreign, refuse_xarray, teach_libraries
 from lpmodel.algebra.labels.values import snapshot
 from lpmodel.algebra.numbers.numeric import Numbers, number
+from lpmodel.algebra.storage.fixing import fix, unfix
 from lpmodel.algebra.storage.table import (
     CONTINUOUS,
     KIND,
@@ -270,9 +271,7 @@ class Array(Operators, Reducible[Element, Part]):
             super().__setattr__(name, value)
 
     def __setitem__(self, key: object, value: object) -> NoReturn:
-        raise InvalidTypeError(
-            "The elements of a block cannot be assigned. To fix one, write m.add(x[i] == value) or set its bounds."
-        )
+        raise InvalidTypeError("The elements of a block cannot be assigned. To fix one, write x[i].fix(value).")
 
     def __repr__(self) -> str:
         return self._lines(lambda k, element: f"{subscript(self._axes, k)}  {element!r}")
@@ -369,6 +368,14 @@ class VariableArray(VariableGrid, Array[Variable, Picked]):
     @integer.setter
     def integer(self, value: types.Data) -> None:
         set_integer(self._table, self._columns, self._axes, value)
+
+    def fix(self, value: types.Data) -> None:
+        """Hold the variables at one value, or at one for each, within their bounds, until `unfix`."""
+        fix(self._table, self._columns, self._axes, value)
+
+    def unfix(self) -> None:
+        """Give back the bounds from before `fix`. One that has been assigned since then stays."""
+        unfix(self._table, self._columns)
 
     def _linear(self) -> Linear:
         return Linear(self._table, self._axes, Terms.of_columns(self._columns))

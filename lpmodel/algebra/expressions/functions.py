@@ -181,7 +181,8 @@ def objective(columns: BoundTable, given: Any, maximize: bool) -> Any:
     if isinstance(given, Shaped):
         if given.size != 1:
             raise InvalidTypeError(
-                f"The objective is one expression, and this has shape {given.shape}. Add it up with .sum()."
+                f"The objective is one expression, and this has shape {given.shape}. Add it up with .sum() or lp.sum. "
+                "To rank several goals, write m.minimize(a), and after it m.then_minimize(b) or m.then_maximize(b)."
             )
         given = given._element(0)
     plain = given._plain if isinstance(given, Composite) else given

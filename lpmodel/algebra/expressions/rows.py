@@ -17,6 +17,7 @@ from lpmodel.algebra.expressions.arrays import refuse_unknown, wrapped
 from lpmodel.algebra.expressions.bulk import append_simply, pack
 from lpmodel.algebra.expressions.constraints import Constraint, Sense
 from lpmodel.algebra.expressions.operations import Composite, Linear
+from lpmodel.algebra.expressions.rewriting import rewrite
 from lpmodel.algebra.expressions.scalars import Scalar
 from lpmodel.algebra.labels.axes import Axes, Axis, keys_of, subscript
 from lpmodel.algebra.labels.data import fitted
@@ -43,7 +44,7 @@ from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
 if TYPE_CHECKING:
-    from lpmodel.types import BlockValues, Data, ExpressionBlock, Number, OneExpression, RowOrArray  # noqa: F401
+    from lpmodel.types import BlockValues, Data, ExpressionBlock, Number, OneExpression, Operands, RowOrArray  # noqa: F401
 
 
 # What a side reads as, what it may be set to, and what the left side is.
@@ -65,6 +66,9 @@ class Remainder(NamedTuple):
 class Rows(BoundTable):
     """The sides and the bodies of the rows. The constant of a body has been moved into its sides."""
 
+    # While a later goal is sought: the row of the first, which then pays the penalties, and whether it is maximized.
+    payer: tuple[int, bool] | None = None
+
     def __init__(self, register: Register, columns: Any = None) -> None:
         super().__init__(register)
         self.columns = columns
@@ -80,6 +84,7 @@ class Rows(BoundTable):
     def copy_over(self, columns: BoundTable) -> "Rows":
         twin: Any = self.copy()
         twin.columns, twin.bodies, twin.firsts = columns, self.bodies.copy(), self.firsts.copy()
+        twin.payer = self.payer
         twin.nonlinear, twin.penalties, twin.as_read = self.nonlinear.copy(), self.penalties.copy(), self.as_read
         return twin
 
@@ -288,8 +293,13 @@ class Handle(Generic[Read, Given, Body]):
     @property
     @until_edited
     def expression(self) -> Body:
-        """The left side."""
+        """The left side. It can be assigned, as in `row.expression += 3 * new`; a constant moves to the right."""
         return self._rows.left_sides(self._axes, self._indices)
+
+    @expression.setter
+    def expression(self, value: "Operands") -> None:
+        find_rows(self._rows.register, self)
+        rewrite(self._rows, self._axes, self._indices, value, f"The left side of {self._title()!r}")
 
     @property
     @until_edited
@@ -378,7 +388,7 @@ class RowArray(Handle["BlockValues", "Data", "ExpressionBlock"], Shaped[Row, "Ro
     if not TYPE_CHECKING:  # or a checker would let any attribute be assigned
 
         def __setattr__(self, name: str, value: object) -> None:
-            refuse_unknown(name, ("rhs", "lower", "upper", "penalty"))
+            refuse_unknown(name, ("rhs", "lower", "upper", "penalty", "expression"))
             super().__setattr__(name, value)
 
     def __repr__(self) -> str:

@@ -16,12 +16,13 @@ from lpmodel.algebra.expressions.constraints import Constraint, Sense, no_value,
 from lpmodel.algebra.labels.interop import not_sympy
 from lpmodel.algebra.numbers.numeric import PICKLE_DEPTH, Numbers, number, overflow
 from lpmodel.algebra.numbers.text import sum_text
+from lpmodel.algebra.storage.fixing import fix, unfix
 from lpmodel.algebra.storage.origin import exact_coefficients, exact_constants
 from lpmodel.algebra.storage.table import KIND, LOWER, UPPER, common_table, set_bound, set_integer
 from lpmodel.algebra.storage.terms import Terms
 
 if TYPE_CHECKING:
-    from lpmodel.types import Bound, Flag, Operand
+    from lpmodel.types import Bound, Flag, Number, Operand
 
 
 WHOLE_LIMIT = cython.declare(cython.double, 2.0**53)
@@ -247,6 +248,14 @@ class Variable(Scalar):
     @upper.setter
     def upper(self, value: Bound) -> None:
         set_bound(self._table, UPPER, np.array([self._column]), (), value)
+
+    def fix(self, value: Number) -> None:
+        """Hold the variable at a value within its bounds, until `unfix`. Both bounds then read as that value."""
+        fix(self._table, np.array([self._column]), (), value)
+
+    def unfix(self) -> None:
+        """Give back the bounds from before `fix`. One that has been assigned since then stays."""
+        unfix(self._table, np.array([self._column]))
 
     def __reduce__(self) -> tuple:
         return Variable, (self._table, self._column)

@@ -35,6 +35,9 @@ class BoundTable:
     The kind of a variable is CONTINUOUS, INTEGER or BINARY, and that of a row is its `Sense`.
     """
 
+    # Once a variable has been fixed: by column, the lower and the upper bounds that `unfix` restores.
+    unfixed: tuple[dict[int, float | Fraction], ...] = ()
+
     def __init__(self, register: Register) -> None:
         self.register = register
         self.stored: tuple[bytearray, ...] = (bytearray(), bytearray(), bytearray())  # LOWER, UPPER and KIND
@@ -60,6 +63,7 @@ class BoundTable:
         twin = type(self)(self.register.fork())
         twin.stored = (self.stored[LOWER][:], self.stored[UPPER][:], self.stored[KIND][:])
         twin.deferred, twin.inexact = self.deferred.copy(), self.inexact.copy()
+        twin.unfixed = tuple(map(dict.copy, self.unfixed))
         return twin
 
     def extend(self, entry: Entry, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
@@ -170,12 +174,15 @@ def unreachable(what: str, side: int) -> InvalidValueError:
 
 
 def set_bound(table: BoundTable, side: int, columns: np.ndarray, axes: Axes, given: Any) -> None:
-    values = limits(given, side, axes, f"The {SIDE_NAMES[side]} bound of {_title(table, columns, axes)!r}")
+    values = limits(given, side, axes, f"The {SIDE_NAMES[side]} bound of {title_of(table, columns, axes)!r}")
     if values.constant is None and (np.diff(columns) <= 0).any():
         # A symmetric matrix holds a variable twice. The tighter of its bounds comes last, and so stays.
         order = np.argsort(values.floats if side == LOWER else -values.floats, kind="stable")
         columns, values = columns[order], values.take(order)
     table.assign(side, columns, kept_binary(values, side, table.read(KIND, columns) == BINARY))
+    if table.unfixed:  # the new bound outlasts `unfix`
+        for column in table.unfixed[side].keys() & columns.tolist():
+            del table.unfixed[side][column]
 
 
 def kept_binary(bounds: Numbers, side: int, binary: Any) -> Numbers:
@@ -186,7 +193,7 @@ def kept_binary(bounds: Numbers, side: int, binary: Any) -> Numbers:
 
 
 def set_integer(table: BoundTable, columns: np.ndarray, axes: Axes, given: Any) -> None:
-    whole = flags(given, axes, f"integer of {_title(table, columns, axes)!r}")
+    whole = flags(given, axes, f"integer of {title_of(table, columns, axes)!r}")
     table.view(KIND)[columns] = np.where(whole, np.maximum(table.read(KIND, columns), INTEGER), CONTINUOUS)
     table.edits += 1
 
@@ -201,7 +208,7 @@ def flags(given: Any, axes: Axes, what: str) -> Any:
     return values == 1
 
 
-def _title(table: BoundTable, columns: np.ndarray, axes: Axes) -> str:
+def title_of(table: BoundTable, columns: np.ndarray, axes: Axes) -> str:
     name = table.register.name(int(columns[0])) if len(columns) else ""
     return name.partition("[")[0] if axes else name
 

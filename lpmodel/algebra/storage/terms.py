@@ -89,6 +89,12 @@ class Terms:
         starts, index = gather(self.starts, rows)
         return Terms(starts, self.columns[index], self.coefficients.take(index), self.constants.take(rows))
 
+    def replaced(self, rows: np.ndarray, others: "Terms") -> "Terms":
+        """These expressions, with others at `rows`."""
+        source = np.arange(self.size)
+        source[rows] = self.size + np.arange(len(rows))
+        return Terms.stack([self, others]).take(source)
+
     def grouped(self, starts: np.ndarray) -> "Terms":
         """The sum of each run of expressions from starts[i] to starts[i + 1]."""
         return Terms(self.starts[starts], self.columns, self.coefficients, self.constants.sums(starts))
