@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from lpmodel.adapters.sympy import from_sympy, to_sympy
     from lpmodel.algebra.atoms.catalog import NotConvexError
     from lpmodel.algebra.atoms.curved_functions import entropy, exp, log, norm, sqrt, sum_squares
+    from lpmodel.algebra.atoms.logic import either, sos1, sos2
     from lpmodel.algebra.atoms.matrices import trace
     from lpmodel.algebra.atoms.piecewise import maximum, minimum, piecewise
     from lpmodel.scenarios import FailedScenario, sweep
@@ -50,6 +51,7 @@ _ON_DEMAND = {
     "adapters.sympy": ("from_sympy", "to_sympy"),
     "algebra.atoms.catalog": ("NotConvexError",),
     "algebra.atoms.curved_functions": ("entropy", "exp", "log", "norm", "sqrt", "sum_squares"),
+    "algebra.atoms.logic": ("either", "sos1", "sos2"),
     "algebra.atoms.matrices": ("trace",),
     "algebra.atoms.piecewise": ("maximum", "minimum", "piecewise"),
     "applications": ("applications",),
@@ -88,6 +90,7 @@ __all__ = [
     "applications",
     "between",
     "compare",
+    "either",
     "entropy",
     "exp",
     "from_sympy",
@@ -104,6 +107,8 @@ __all__ = [
     "plot_sparsity",
     "read",
     "read_table",
+    "sos1",
+    "sos2",
     "sqrt",
     "stack",
     "sum",

@@ -26,7 +26,7 @@ from lpmodel.algebra.labels.axes import Axis
 from lpmodel.algebra.labels.dims import with_dims
 from lpmodel.algebra.labels.interop import teach_libraries
 from lpmodel.algebra.storage.names import Names, Register
-from lpmodel.algebra.storage.table import BINARY, KIND, BoundTable
+from lpmodel.algebra.storage.table import BINARY, KIND, BoundTable, flags
 from lpmodel.compiler.assembly import assemble, disassemble, lowered, with_plain_names
 from lpmodel.compiler.compiled import Compiled, compile_program
 from lpmodel.display.text import LINES, model_text, size_text, variable_text
@@ -49,6 +49,9 @@ NO_OBJECTIVE = Expression()
 class Model:
     """An optimization model, written as algebra. With no objective, any feasible point is optimal.
 
+    With `nonconvex`, abs, maximum, minimum and piecewise may bend either way, and a binary variable may be a factor.
+    The solve is then a search among cases.
+
     >>> m = lp.Model("furniture")
     >>> tables, chairs = m.variable("tables"), m.variable("chairs")
     >>> small = m.add(2 * tables + 2 * chairs <= 8)
@@ -69,8 +72,9 @@ class Model:
         "_variable_blocks",
     )
 
-    def __init__(self, name: types.Name = "model") -> None:
+    def __init__(self, name: types.Name = "model", *, nonconvex: types.Flag = False) -> None:
         self._columns = BoundTable(Register("variable", ""))
+        self._columns.nonconvex = bool(np.all(flags(nonconvex, (), "nonconvex=")))
         self._rows = Rows(Register("constraint", ""), self._columns)
         self._objective: Any = NO_OBJECTIVE
         self._maximize = False
@@ -100,13 +104,18 @@ class Model:
         *,
         integer: types.Flag = False,
         binary: types.Flag = False,
+        semicontinuous: types.Flag = False,
     ) -> Variable:
         """A new variable. It is nonnegative unless `lower` says otherwise; None means no bound.
+
+        One that is `semicontinuous` is either 0 or within its bounds.
 
         >>> m = lp.Model()
         >>> m.variable("trucks", upper=9, integer=True).upper
         9.0
         """
+        if semicontinuous is not False:
+            return add_variables(self._columns, name, (), lower, upper, integer, binary, semicontinuous)
         made = None
         if binary is False and type(integer) is bool:
             made = simple_variable(self._columns, name, lower, upper, integer)
@@ -125,6 +134,7 @@ class Model:
         upper: types.Bound = ...,
         integer: types.Data = ...,
         binary: types.Data = ...,
+        semicontinuous: types.Data = ...,
         dims: types.Dims = ...,
     ) -> VariableArray[Variable]: ...
     @overload
@@ -139,6 +149,7 @@ class Model:
         upper: types.Bound = ...,
         integer: types.Data = ...,
         binary: types.Data = ...,
+        semicontinuous: types.Data = ...,
         dims: types.Dims = ...,
     ) -> VariableArray[VariableArray[Variable]]: ...
     @overload
@@ -150,6 +161,7 @@ class Model:
         upper: types.Bound = ...,
         integer: types.Data = ...,
         binary: types.Data = ...,
+        semicontinuous: types.Data = ...,
         dims: types.Dims = ...,
     ) -> VariableArray: ...
     def variables(
@@ -160,11 +172,12 @@ class Model:
         upper: types.Bound = math.inf,
         integer: types.Data = False,
         binary: types.Data = False,
+        semicontinuous: types.Data = False,
         dims: types.Dims = None,
     ) -> VariableArray:
         """A new block of variables. Each axis is a length, or a sequence of labels, which may be tuples.
 
-        The bounds and the two flags are given for all elements at once, or for each. `dims` has a name for each axis,
+        The bounds and the flags are given for all elements at once, or for each. `dims` has a name for each axis,
         or for each part of tuple labels; a pandas Index brings its own.
 
         >>> m = lp.Model()
@@ -181,7 +194,7 @@ class Model:
             remedy = "If that was meant as a bound, write lower=0."
             warnings.warn(f"{name!r} gets an axis of length 0, and no elements. {remedy}", ModelWarning, stacklevel=2)
         shape = with_dims(tuple(Axis.of(axis, repr(name)) for axis in axes), dims, repr(name))
-        return add_variables(self._columns, name, shape, lower, upper, integer, binary)
+        return add_variables(self._columns, name, shape, lower, upper, integer, binary, semicontinuous)
 
     def symmetric(
         self, name: types.Name, axis: types.AxisLike, *, lower: types.Bound = None, upper: types.Bound = None
@@ -196,13 +209,30 @@ class Model:
 
     @overload
     def add(
-        self, constraint: Constraint[Added], name: types.Name | None = None, *, penalty: types.Bound = None
+        self,
+        constraint: Constraint[Added],
+        name: types.Name | None = None,
+        *,
+        penalty: types.Bound = None,
+        when: types.Operand | None = None,
     ) -> Added: ...
     @overload  # to a checker, Python's own sum may be the number 0, and its comparison a bool
-    def add(self, constraint: bool, name: types.Name | None = None, *, penalty: types.Bound = None) -> Row: ...
+    def add(
+        self,
+        constraint: bool,
+        name: types.Name | None = None,
+        *,
+        penalty: types.Bound = None,
+        when: types.Operand | None = None,
+    ) -> Row: ...
     @overload
     def add(
-        self, constraint: types.Constraints, name: types.Name | None = None, *, penalty: types.Bound = None
+        self,
+        constraint: types.Constraints,
+        name: types.Name | None = None,
+        *,
+        penalty: types.Bound = None,
+        when: types.Operand | None = None,
     ) -> RowArray: ...
     def add(
         self,
@@ -210,10 +240,12 @@ class Model:
         name: types.Name | None = None,
         *,
         penalty: types.Bound = None,
+        when: types.Operand | None = None,
     ) -> Any:
         """Add a constraint, a block of them, or a list or dict of them. The result serves to edit and to read it.
 
         With a `penalty` the constraint is soft: it may be missed, and each unit worsens the objective by that much.
+        With `when=b` it holds only if the binary variable b is 1, and with `when=1 - b` only if that is 0.
 
         >>> m = lp.Model()
         >>> x, y = m.variable("x"), m.variable("y")
@@ -222,7 +254,7 @@ class Model:
         """
         if not isinstance(constraint, Constraint):
             constraint = joined(constraint)
-        return self._rows.add(constraint, name, penalty)
+        return self._rows.add(constraint, name, penalty, when)
 
     def __iadd__(self, other: object) -> NoReturn:
         raise InvalidTypeError("A model has no +=. Write m.add(constraint), m.minimize(e) or m.maximize(e).")
@@ -346,13 +378,15 @@ class Model:
         from lpmodel.compiler.duality import dual_of
 
         self._require_one_goal("m.dual()")
+        rows, objective, convex = lowered(self._rows, self._objective, self._maximize)
+        if rows.choices is not None:
+            raise rows.choices.refusal("m.dual()")
         integer = np.flatnonzero(self._columns.read(KIND))
         if len(integer) and not relax:
             raise InvalidValueError(
                 f"The variable {self._columns.register.name(int(integer[0]))!r} is an integer, and an integer model "
                 "has no linear dual. Pass relax=True for the dual of the model without integrality."
             )
-        rows, objective, convex = lowered(self._rows, self._objective, self._maximize)
         self._require_linear(convex, "m.dual()", "Solve it, and read the duals with s.dual.")
         return _model(*dual_of(rows, objective, self._maximize), not self._maximize)
 
@@ -502,7 +536,10 @@ class Model:
             "\nthen ".join([f"{self.sense} {self._objective!r}", *map(str, self._goals)]),
             [repr(handle(self._rows, (), np.array([index]))) for index in shown],
             rows.size - len(rows.removed),
-            [_bounds(Variable(self._columns, column)) for column in range(min(columns.size, LINES))],
+            [
+                _bounds(Variable(self._columns, j), is_semi)
+                for j, is_semi in enumerate(self._columns.is_semicontinuous()[:LINES].tolist())
+            ],
             columns.size,
         )
 
@@ -513,8 +550,9 @@ class Model:
 SOLVE_DEFAULTS: dict[str, Any] = Model.solve.__kwdefaults__ or {}
 
 
-def _bounds(variable: Variable) -> str:
-    return variable_text(variable.name, variable.lower, variable.upper, variable.integer)
+def _bounds(variable: Variable, is_semicontinuous: bool) -> str:
+    text = variable_text(variable.name, variable.lower, variable.upper, variable.integer)
+    return f"{text}, or 0" if is_semicontinuous else text
 
 
 def _differs(value: Any, default: Any) -> bool:

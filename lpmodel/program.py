@@ -2,8 +2,52 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
 
+from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.instance import Instance
+from lpmodel.errors import InvalidValueError
+
+
+class OrderedSet(NamedTuple):
+    """Only `width` neighbours among these variables may differ from zero."""
+
+    name: str
+    width: int
+    columns: Indices
+
+
+class Gaps(NamedTuple):
+    """Helper row rows[k] keeps the variable columns[k] from lying between 0 and bounds[k], which the user set."""
+
+    rows: Indices
+    columns: Indices
+    bounds: Floats
+
+
+class Eased(NamedTuple):
+    """Helper rows that were indicators with these upper sides, until the user's bounds gave them a big M."""
+
+    rows: Indices
+    columns: Indices
+    values: Flags
+    big: Floats
+    sides: Floats
+
+
+class Choices(NamedTuple):
+    """What an analysis must know of a model's conditions, once they are helpers and indicators."""
+
+    cause: str  # one of them, in the user's words
+    binaries: Indices
+    gaps: Gaps | None
+    eased: Eased | None
+
+    def refusal(self, what: str) -> InvalidValueError:
+        return InvalidValueError(
+            f"{what} needs a model without conditions, and {self.cause} is one. Decide it yourself, and state the "
+            "case that holds as ordinary constraints."
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,6 +56,9 @@ class Program(Instance):
 
     The last `helper_columns` and `helper_rows` stand for terms such as abs(x), and for soft constraints. Helper rows
     only define helper columns, and can always be met. Their names may repeat, and reports leave them out.
+
+    Only a program that is going to or coming from a model has `semicontinuous` and `sets`, as a file states them. In
+    one that is to be solved they are helpers, of which `choices` tells.
     """
 
     variable_names: Sequence[str]
@@ -20,3 +67,6 @@ class Program(Instance):
     name: str = ""
     helper_columns: int = 0
     helper_rows: int = 0
+    semicontinuous: Flags | None = None
+    sets: tuple[OrderedSet, ...] = ()
+    choices: Choices | None = None

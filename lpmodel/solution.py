@@ -22,7 +22,6 @@ from lpmodel.algebra.expressions.scalars import Variable
 from lpmodel.algebra.labels.axes import Axes
 from lpmodel.algebra.labels.data import Cells, cells
 from lpmodel.algebra.labels.values import shaped_result
-from lpmodel.algebra.numbers.text import relation_text
 from lpmodel.algebra.storage.names import Names
 from lpmodel.algebra.storage.table import LOWER, UPPER
 from lpmodel.analysis.report import MEANINGS, SolutionReport
@@ -106,7 +105,8 @@ class Solution(SolutionReport):
         self._unfinished = False
         self._recent: dict[Any, Any] = {}
         self._nonlinear = rows.nonlinear.copy()
-        self._sides = program.row_lower, program.row_upper
+        in_force = program.unconditional(result.x if result.is_integer else None)
+        self._sides = in_force.row_lower, in_force.row_upper
         self._matrices: dict[int, int] = {}  # for the position of each matrix inequality, its place among them
         if program.convex is not None:
             self._take_in(program.convex, rows)
@@ -452,14 +452,16 @@ class Solution(SolutionReport):
         first = register.starts[register.place(row)]
         if first not in self._nonlinear:
             return None
-        body = self._nonlinear[first]._halves().text(row - first, constant=0.0, limit=terms)
-        return f"{register.name(row)}: {relation_text(body, *(side[position] for side in self._sides))}"
+        program = self._program
+        lower, upper = self._sides if program.indicators is None else (program.row_lower, program.row_upper)
+        body = self._nonlinear[first]._halves().relation(row - first, lower[position], upper[position], terms)
+        return f"{register.name(row)}: {body}"
 
     @cached_property
     def _ranges(self) -> Ranges:
         from lpmodel.analysis.sensitivity import Ranges
 
-        return Ranges(self._program, self._result)
+        return Ranges(self._program.unconditional(), self._result)
 
     def _part(self, field: str, what: str) -> Any:
         value = getattr(self._result.exact or self._result, field)

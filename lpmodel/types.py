@@ -73,6 +73,7 @@ Operand: TypeAlias = Scalar | Data
 Operands: TypeAlias = Operand | Iterable[Operand]
 
 Constraints: TypeAlias = Iterable[Constraint | bool | Iterable[Constraint]] | ByLabel[Constraint | Iterable[object]]
+Cases: TypeAlias = Constraint | Constraints
 OneRow: TypeAlias = Row | Constraint[Row]
 RowBlock: TypeAlias = RowArray | Constraint[RowArray] | Iterable[Row | Constraint | str] | ByLabel[object]
 RowKey: TypeAlias = Name | Row | Constraint | RowBlock

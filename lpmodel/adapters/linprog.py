@@ -168,20 +168,8 @@ def settings_of(method: Any, options: Mapping[str, Any], caller: str = "linprog"
 
 
 def _with_switches(program: Program, semi: np.ndarray) -> Program:
-    """Let each marked variable be zero as well as within its bounds, by an integer that multiplies them."""
-    columns = np.flatnonzero(semi & ((program.lower > 0) | (program.upper < 0))).tolist()
-    if not columns:
-        return program
-    lower, upper = program.lower.copy(), program.upper.copy()
-    lower[columns], upper[columns] = -np.inf, np.inf
-    model = from_program(replace(program, lower=lower, upper=upper))
-    for j in columns:
-        x, low, high = model[f"x{j}"], float(program.lower[j]), float(program.upper[j])
-        # With no far bound, the intervals [k near, 2k near] for k = 0, 1, 2, ... cover zero and all beyond near.
-        switch = model.variable(f"switch{j}", upper=1 if np.isfinite(high - low) else None, integer=True)
-        model.add(x >= (low if np.isfinite(low) else 2 * high) * switch)
-        model.add(x <= (high if np.isfinite(high) else 2 * low) * switch)
-    return model._program()
+    """Let each marked variable be zero as well as within its bounds."""
+    return from_program(replace(program, semicontinuous=semi))._program() if semi.any() else program
 
 
 def _scipy_result(program: Program, result: Result, inequalities: int) -> LinprogResult:

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ipm.core.arrays import Floats
 from ipm.core.form import compressed
+from ipm.core.instance import Indicators
 from ipm.core.result import Result
 from lpmodel.program import Program
 
@@ -36,6 +37,9 @@ def loosened(program: Program) -> Program:
     play.data = _error(play.data) * np.repeat(signs, np.diff(play.indptr))
     A = sparse.vstack([program.A - play, program.A + play], format="csc").sorted_indices()
     no_limit = np.full(len(program.row_lower), np.inf)
+    if (switched := program.indicators) is not None:
+        rows = np.concatenate((switched.rows, switched.rows + len(no_limit)))
+        program = replace(program, indicators=Indicators(rows, *(np.tile(part, 2) for part in switched[1:])))
     return replace(
         program,
         A=compressed(A.data, A.indices, A.indptr, A.shape),

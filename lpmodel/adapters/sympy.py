@@ -5,13 +5,14 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING, Any, overload
 
 import sympy
 
 from ipm.core.rationals import rational
 from lpmodel.algebra.atoms.catalog import CONVEX, Catalog, Halves
+from lpmodel.algebra.atoms.choices import BinaryProduct, Segments
 from lpmodel.algebra.atoms.curved import EIGENVALUE, Norm, Product, SmoothAtom
 from lpmodel.algebra.atoms.curved_functions import entropy, exp, log, norm
 from lpmodel.algebra.atoms.expressions import halves
@@ -22,6 +23,7 @@ from lpmodel.algebra.expressions.functions import sum as total
 from lpmodel.algebra.expressions.operations import operand
 from lpmodel.algebra.expressions.rows import Handle
 from lpmodel.algebra.expressions.scalars import Expression, Scalar, Variable
+from lpmodel.algebra.expressions.switches import ALWAYS
 from lpmodel.algebra.labels.data import Cells
 from lpmodel.algebra.numbers.numeric import Numbers, number
 from lpmodel.algebra.storage.table import LOWER, UPPER
@@ -142,6 +144,8 @@ def to_sympy(item: "Formula | Sequence[Formula]") -> sympy.Basic | list[sympy.Ba
     if isinstance(item, list | tuple):
         return _flattened(map(to_sympy, item))
     if isinstance(item, Handle):
+        if item._rows.switches and (item._rows.all_switches()[item._indices] != ALWAYS).any():
+            raise InvalidTypeError("to_sympy would lose the when= of this constraint. Convert its .expression.")
         lower, upper = (item._rows.numbers(side).take(item._indices) for side in (LOWER, UPPER))
         item = Constraint(item.expression, lower, upper, None)
     found = operand(item._body if isinstance(item, Constraint) else item)
@@ -177,17 +181,29 @@ def _sums(terms: Terms, symbol: Callable[[int], Any]) -> list[Any]:
 def _elements(atom: Any) -> list[Any]:
     if atom.name == EIGENVALUE:
         raise InvalidTypeError("SymPy has no matrix inequality. Convert the two matrices, each by itself.")
+    if atom.is_statement:
+        raise InvalidTypeError(f"to_sympy cannot convert lp.{atom.name}. Convert its arguments, each by itself.")
     arguments = [_formulas(each) for each in (atom.pieces if atom.name == "piecewise" else atom.arguments)]
     if isinstance(atom, Norm):
         squares = [sympy.Add(*(u**2 for u in arguments[0][first:last])) for first, last in pairwise(atom.starts)]
         return list(map(sympy.sqrt, squares)) if atom.name == "norm" else squares
     if isinstance(atom, SmoothAtom):
         return [FORMULAS[atom.name](u, _exponent(atom.exponent or 1), sympy) for u in arguments[0]]
-    if isinstance(atom, Product):
+    if isinstance(atom, Product | BinaryProduct):
         return list(map(operator.mul, arguments[0], arguments[-1]))
+    if isinstance(atom, Segments):
+        return [_segments(atom, u) for u in arguments[0]]
     return list(
         map(sympy.Abs if atom.name == "abs" else sympy.Max if atom.curvature == CONVEX else sympy.Min, *arguments)
     )
+
+
+def _segments(atom: Segments, u: Any) -> Any:
+    (start, value), lengths, slopes = (
+        [*map(_number, part.exact())] for part in (atom.origin, atom.lengths, atom.slopes)
+    )
+    turns = zip(accumulate(lengths), pairwise(slopes), strict=False)
+    return value + slopes[0] * (u - start) + sum((b - a) * sympy.Max(u - start - at, 0) for at, (a, b) in turns)
 
 
 def _flattened(parts: Iterable[Any]) -> list[Any]:

@@ -11,7 +11,7 @@ from scipy.sparse import csc_array, sparray
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm, compressed
-from ipm.core.instance import Instance
+from ipm.core.instance import Indicators, Instance
 from ipm.core.options import SolveOptions
 from ipm.core.result import Result, Status
 from ipm.engine import solve
@@ -22,16 +22,22 @@ T = TypeVar("T")
 
 def form_with(c: Floats, matrix: sparray, sides: tuple[Floats, Floats], bounds: tuple[Floats, Floats]) -> GeneralForm:
     """A form over any sparse matrix."""
+    return GeneralForm(c, by_columns(matrix), *sides, *bounds)
+
+
+def by_columns(matrix: sparray) -> csc_array:
     A = csc_array(matrix, dtype=float, copy=True)
     A.eliminate_zeros()
     A.sort_indices()
-    return GeneralForm(c, compressed(A.data, A.indices, A.indptr, A.shape), *sides, *bounds)
+    return compressed(A.data, A.indices, A.indptr, A.shape)
 
 
-def solve_by(deadline: float, form: GeneralForm, integer: Flags | None = None) -> Result:
+def solve_by(
+    deadline: float, form: GeneralForm, integer: Flags | None = None, indicators: Indicators | None = None
+) -> Result:
     integer = np.zeros(len(form.c), bool) if integer is None else integer
     limits = form.row_lower, form.row_upper, form.lower, form.upper
-    return solve_instance_by(deadline, Instance(form.c, form.A, *limits, integer))
+    return solve_instance_by(deadline, Instance(form.c, form.A, *limits, integer, indicators=indicators))
 
 
 def solve_instance_by(deadline: float, instance: Instance) -> Result:

@@ -14,6 +14,7 @@ from ipm.core.result import Result, Status, is_proved
 from ipm.engine import NO_VERDICT
 from lpmodel.algebra.numbers.text import SHOWN, number_text
 from lpmodel.analysis.auxiliary import share_of, solve_by, within
+from lpmodel.analysis.choices import as_stated
 from lpmodel.analysis.convex_iis import find_convex_iis
 from lpmodel.analysis.direction import convex_ray, sparse_ray
 from lpmodel.analysis.iis import IIS, find_iis
@@ -114,10 +115,13 @@ def _explain(program: Program, result: Result, deadline: float, written: Written
     if program.convex is not None and result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
         return _explain_convex(program, program.convex, result, deadline, written)
     if result.status == Status.INFEASIBLE:
-        return _explain_infeasible(program, result, deadline, written)
+        return _explain_infeasible(as_stated(program), result, deadline, written)
     if result.status == Status.UNBOUNDED:
+        # A ray that every row allows serves from any plan. One that needs a row to be off is the search's own.
+        program = program if result.is_integer else program.unconditional()
         ray = sparse_ray(program.minimization(), result.ray, deadline, program.helper_columns)
-        return _describe_ray(program, result, result.ray if ray is None and is_proved(result) else ray)
+        is_trusted = is_proved(result) or program.indicators is not None
+        return _describe_ray(program, result, result.ray if ray is None and is_trusted else ray)
     if result.status == Status.OPTIMAL:
         remark = "There is an optimum, so nothing is in conflict and nothing grows without limit."
     elif result.status == Status.NUMERICAL_TROUBLE:
@@ -185,7 +189,16 @@ def _names(names: Sequence[str], positions: Indices) -> list[str]:
 def _row_lines(members: Requirements, written: Written, most: int | None, terms: int | None) -> list[str]:
     rows = np.flatnonzero(members.rows)[:most].tolist()
     plain = rows_text(members.program, rows, terms)
-    return [written(row, terms) or text for row, text in zip(rows, plain, strict=True)]
+    conditions = _conditions(members.program, rows)
+    return [(written(row, terms) or text) + conditions.get(row, "") for row, text in zip(rows, plain, strict=True)]
+
+
+def _conditions(program: Program, rows: list[int]) -> dict[int, str]:
+    if program.indicators is None:
+        return {}
+    shown = np.isin(program.indicators.rows, rows)
+    found = zip(*(part[shown].tolist() for part in program.indicators), strict=True)
+    return {i: f", when {'' if value else '1 - '}{program.variable_names[j]}" for i, j, value in found}
 
 
 def _bound_lines(members: Requirements, most: int | None) -> list[str]:
@@ -204,6 +217,9 @@ def _bound_text(program: Program, j: int, kind: str) -> str:
     name = program.variable_names[j]
     if kind == "integer":
         return f"{name} is a whole number"
+    if program.choices is not None and (gaps := program.choices.gaps) is not None:
+        for bound in gaps.bounds[(gaps.columns == j) & ((gaps.bounds > 0) == (kind == "lower"))].tolist():
+            return f"{name} {'>=' if bound > 0 else '<='} {number_text(bound, 15)}, or 0  (its {kind} bound)"
     if kind == "upper":
         return f"{name} <= {number_text(program.upper[j], 15)}  (its upper bound)"
     if program.lower[j] == 0:

@@ -19,7 +19,7 @@ from ipm.core.form import GeneralForm, largest_entries
 from ipm.core.result import Result, Status
 from ipm.engine import Simplex, checked_farkas, rational_form, reoptimize
 from lpmodel.analysis import exact_iis
-from lpmodel.analysis.auxiliary import form_with, share_of, solve_by
+from lpmodel.analysis.auxiliary import form_with, share_of, solve_by, solve_instance_by
 from lpmodel.analysis.requirements import Requirements
 from lpmodel.program import Program
 
@@ -48,8 +48,10 @@ class IIS(NamedTuple):
 
 def find_iis(program: Program, result: Result, deadline: float) -> IIS:
     """The conflict of a program that is known to be infeasible."""
-    if (crossed := _crossed_limits(program)) is not None:
-        return IIS(crossed, True)
+    if (crossed := _crossed_limits(_always(program))) is not None:
+        return IIS(Requirements(program, crossed.held), True)
+    if program.choices is not None:
+        return _conflict_of_choices(program, result, deadline)
     form = program.minimization()
     known = None if result.farkas is None else checked_farkas(form, result.farkas)
     is_short = known is not None and _support(program, known)[0].held.sum() <= SHORT_SHARE * sum(form.A.shape)
@@ -70,6 +72,27 @@ def find_iis(program: Program, result: Result, deadline: float) -> IIS:
         return IIS(members.without(np.flatnonzero(helpers)), not doubtful.any())
     trial = _integer_trial(deadline) if members.whole.any() else _linear_trial(members, deadline)
     return deletion_filter(members, doubtful, trial, deadline)
+
+
+def _always(program: Program) -> Program:
+    """Without the rows that hold only under a condition."""
+    if program.indicators is None:
+        return program
+    lower, upper = program.row_lower.copy(), program.row_upper.copy()
+    lower[program.indicators.rows], upper[program.indicators.rows] = -np.inf, np.inf
+    return replace(program, row_lower=lower, row_upper=upper, indicators=None)
+
+
+def _conflict_of_choices(program: Program, result: Result, deadline: float) -> IIS:
+    """Multipliers serve only if the conflict needs no condition. Otherwise each trial is a search."""
+    members, helpers = Requirements.every(program), Requirements.of_helpers(program).held
+    farkas = None if result.farkas is None else checked_farkas(_always(program).minimization(), result.farkas)
+    trial = _integer_trial(deadline)
+    if farkas is not None and trial(fewer := Requirements(program, _support(program, farkas)[0].held | helpers)):
+        members = fewer
+    elif result.exact is not None and result.exact.farkas is not None and trial(members) is False:
+        return _exact_conflict(program.unconditional(), result.exact.farkas, deadline)
+    return deletion_filter(members, members.held, trial, deadline)
 
 
 def _exact_conflict(program: Program, farkas: np.ndarray, deadline: float) -> IIS:
@@ -173,7 +196,7 @@ def _linear_trial(members: Requirements, deadline: float) -> Trial:
 
 def _integer_trial(deadline: float) -> Trial:
     def conflicts(subset: Requirements) -> bool | None:
-        result = solve_by(share_of(deadline, TRIAL_SHARE), subset.form(), subset.whole[subset.columns()])
+        result = solve_instance_by(share_of(deadline, TRIAL_SHARE), subset.instance())
         return VERDICTS.get(result.status)
 
     return conflicts

@@ -38,7 +38,7 @@ def smallest_repair(program: Program, deadline: float) -> Repair:
         (lower, upper),
         (np.r_[program.lower, np.zeros(count)], np.r_[program.upper, np.full(count, np.inf)]),
     )
-    result = solve_by(deadline, elastic, np.r_[program.integer != 0, np.zeros(count, bool)])
+    result = solve_by(deadline, elastic, np.r_[program.integer != 0, np.zeros(count, bool)], program.indicators)
     if result.x is None or (result.status != Status.OPTIMAL and not program.integer.any()):
         return Repair(result.status, [])
     stretched = program.row_lower > program.row_upper

@@ -6,6 +6,7 @@ import numpy as np
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.form import GeneralForm
+from ipm.core.instance import Indicators, Instance
 from lpmodel.analysis.auxiliary import form_with
 from lpmodel.program import Program
 
@@ -58,6 +59,8 @@ class Requirements:
     def columns(self) -> Indices:
         """The columns that any of them concerns."""
         in_rows = abs(self.program.A).T @ self.rows.astype(float) > 0
+        if (indicators := self.program.indicators) is not None:
+            in_rows[indicators.columns[self.rows[indicators.rows]]] = True
         return np.flatnonzero(in_rows | self.lower | self.upper | self.whole)
 
     def limits(self, rows: Indices, columns: Indices) -> tuple[Floats, Floats, Floats, Floats]:
@@ -76,6 +79,28 @@ class Requirements:
         row_lower, row_upper, lower, upper = self.limits(rows, columns)
         matrix = self.program.A[:, columns][rows]
         return form_with(np.zeros(len(columns)), matrix, (row_lower, row_upper), (lower, upper))
+
+    def in_effect(self) -> "Requirements":
+        """A binary that makes a choice stays whole, and a semi-continuous variable loses its gap with its bound."""
+        choices, held = self.program.choices, Requirements(self.program, self.held.copy())
+        if choices is not None:
+            held.whole[choices.binaries] = True
+        if choices is not None and (gaps := choices.gaps) is not None:
+            held.rows[gaps.rows] = np.where(gaps.bounds > 0, self.lower[gaps.columns], self.upper[gaps.columns])
+        return held
+
+    def instance(self) -> Instance:
+        """Like `form()`, with integrality and conditions."""
+        program, held = self.program, self.in_effect()
+        form, rows, columns, indicators = held.form(), np.flatnonzero(held.rows), held.columns(), None
+        if program.choices is not None:
+            binaries = np.isin(columns, program.choices.binaries)
+            form.lower[binaries & (form.lower < 0)], form.upper[binaries & (form.upper > 1)] = 0, 1
+        if program.indicators is not None and (kept := held.rows[program.indicators.rows]).any():
+            i, j, values = (part[kept] for part in program.indicators)
+            indicators = Indicators(np.searchsorted(rows, i), np.searchsorted(columns, j), values)
+        limits = form.row_lower, form.row_upper, form.lower, form.upper
+        return Instance(form.c, form.A, *limits, held.whole[columns], indicators=indicators)
 
     def _of_columns(self, part: int) -> Flags:
         m, n = self.program.A.shape

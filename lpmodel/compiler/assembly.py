@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -20,21 +21,36 @@ from lpmodel.algebra.storage.compressed import dense, transpose
 from lpmodel.algebra.storage.names import Listed, Names, Register
 from lpmodel.algebra.storage.table import KIND, LOWER, UPPER, BoundTable
 from lpmodel.algebra.storage.terms import Terms
-from lpmodel.program import Program
+from lpmodel.program import OrderedSet, Program
+
+if TYPE_CHECKING:
+    from lpmodel.compiler.logic import Logic
 
 
 def lowered(rows: Rows, objective: Any, maximize: bool, expand: bool = False) -> tuple[Rows, Any, Any]:
-    """The model with helpers, after all that is the user's, in place of atoms and penalties; and its convex parts."""
-    if rows.as_read is not None and rows.as_read.holds_for(rows, objective):
+    """The model with helpers, after all that is the user's, in place of atoms, conditions and penalties.
+
+    The last part of the result is its convex parts.
+    """
+    has_conditions = bool(rows.switches or (rows.columns.semicontinuous and not expand))
+    if rows.as_read is not None and not has_conditions and rows.as_read.holds_for(rows, objective):
         return rows.as_read.lowered(rows, objective)
     has_atoms = bool(rows.nonlinear) or isinstance(objective, Composite)
-    if not has_atoms and not rows.penalties:
+    if not has_atoms and not has_conditions and not rows.penalties:
         return rows, objective, None
     rows, remaining = rows.copy_over(rows.columns.copy()), None
+    logic = cache(partial(_logic, rows, expand))
+    if rows.switches:
+        logic().lower_switches()
     if has_atoms:
         from lpmodel.compiler.epigraphs import lower_to_epigraphs
 
-        objective, remaining = lower_to_epigraphs(rows, objective)
+        objective, remaining = lower_to_epigraphs(rows, objective, maximize, logic)
+    if rows.columns.semicontinuous and not expand:
+        logic().lower_gaps()
+    rows.choices = logic().choices() if logic.cache_info().currsize else None
+    if rows.choices is not None and remaining is not None:
+        raise rows.choices.refusal("A curved term, such as a square or a logarithm,")
     if rows.penalties:
         from lpmodel.compiler.penalties import lower_penalties
 
@@ -46,11 +62,23 @@ def lowered(rows: Rows, objective: Any, maximize: bool, expand: bool = False) ->
     return rows, *lower_curved(rows, objective, remaining, expand)
 
 
+def _logic(rows: Rows, for_file: bool) -> "Logic":
+    from lpmodel.compiler.logic import Logic  # a model without conditions never loads it
+
+    return Logic(rows, for_file)
+
+
 def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False, expand: bool = False) -> Program:
     """A snapshot of the model, which later edits leave alone. Exact values are worked out only on request.
 
-    With `expand`, sums of squares are multiplied out, as a file holds them.
+    With `expand`, it is as a file holds it: sums of squares are multiplied out, and special ordered sets and
+    semi-continuous variables stay what they are.
     """
+    sets: tuple[OrderedSet, ...] = ()
+    if expand and rows.nonlinear:
+        from lpmodel.compiler.sets import without_sets
+
+        rows, sets = without_sets(rows)
     rows, objective, convex = lowered(rows, objective, maximize, expand)
     columns: BoundTable = rows.columns
     width = columns.register.size
@@ -73,7 +101,14 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False, ex
         helper_columns=columns.register.helpers,
         helper_rows=rows.register.helpers,
         convex=convex,
+        semicontinuous=columns.is_semicontinuous() if expand and columns.semicontinuous else None,
+        sets=sets,
+        choices=rows.choices,
     )
+    if rows.switches:
+        from lpmodel.compiler.logic import indicators_of
+
+        program = replace(program, indicators=indicators_of(rows))
     return replace(program, exact=_exact_values(program, rows, objective._terms())) if exact else program
 
 
@@ -141,11 +176,20 @@ def disassemble(program: Program) -> tuple[Rows, Any]:
         rows.bodies[0] = _corrected(rows.terms(0), program.A, exact.A)
     offset = Numbers.corrected(np.array([program.offset]), {} if exact.offset is None else {0: exact.offset})
     objective = Terms(np.array([0, len(indices)]), indices, Numbers.corrected(program.c, exact.c), offset)
-    if program.convex is None:
-        return rows, expression(columns, objective)
-    from lpmodel.compiler.disassembly import with_convex_parts
+    goal = expression(columns, objective)
+    if program.convex is not None:
+        from lpmodel.compiler.disassembly import with_convex_parts
 
-    return rows, with_convex_parts(rows, expression(columns, objective), program)
+        goal = with_convex_parts(rows, goal, program)
+    if program.semicontinuous is not None:
+        columns.semicontinuous.append(np.flatnonzero(program.semicontinuous))
+    if (indicators := program.indicators) is not None:
+        rows.set_switches(indicators.rows, 2 * indicators.columns.astype(np.int64) + indicators.values)
+    if program.sets:
+        from lpmodel.compiler.sets import add_sets
+
+        add_sets(rows, program.sets)
+    return rows, goal
 
 
 def _corrected(terms: Terms, matrix: csc_array, exact: Mapping[tuple[int, int], Fraction]) -> Terms:

@@ -48,6 +48,8 @@ class Compiled:
 
 def compile_program(program: Program, form: str = "bounded", relax: bool = False) -> Compiled:
     require_one_of("form", form, FORMS)
+    if program.choices is not None:
+        raise program.choices.refusal("m.compile()")
     if program.integer.any() and not relax:
         name = program.variable_names[int(program.integer.argmax())]
         raise InvalidValueError(

@@ -1,12 +1,14 @@
 """From atoms to their epigraphs: helper variables, and the rows that define them.
 
 An element t of a convex atom gets a row `piece - t <= 0` for each piece. That allows t to be too large, which the
-rules of convexity make sure is never a gain. A concave atom is the mirror image.
+rules of convexity make sure is never a gain. A concave atom is the mirror image. Where it would be a gain, in a model
+with nonconvex=True, `cases` adds the rest.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +22,9 @@ from lpmodel.algebra.storage.names import Described
 from lpmodel.algebra.storage.table import LOWER, UPPER
 from lpmodel.algebra.storage.terms import Terms
 
+if TYPE_CHECKING:
+    from lpmodel.compiler.logic import Logic
+
 
 class Remaining(NamedTuple):
     """The curved atoms of a model. Element k has the `arguments` from starts[k] to starts[k + 1]."""
@@ -30,7 +35,9 @@ class Remaining(NamedTuple):
     starts: np.ndarray
 
 
-def lower_to_epigraphs(rows: Rows, objective: Any) -> tuple[Any, Remaining | None]:
+def lower_to_epigraphs(
+    rows: Rows, objective: Any, maximize: bool, logic: "Callable[[], Logic]"
+) -> tuple[Any, Remaining | None]:
     """Rid a private copy of a model of its atoms. The result is its objective, and the atoms that are curved."""
     catalog = Catalog()
     in_rows = _row_weights(rows, catalog)
@@ -38,16 +45,21 @@ def lower_to_epigraphs(rows: Rows, objective: Any) -> tuple[Any, Remaining | Non
     if isinstance(objective, Composite):
         in_objective, objective = catalog.adopt(objective._halves().weights).terms, objective._plain
     plain, inner, defined = _pieces(catalog)
-    curved, convex = (
+    curved, extreme, convex = (
         np.repeat(np.array(flags, bool), np.diff(catalog.starts))
-        for flags in ([atom.is_curved for atom in catalog.atoms], [atom.curvature == CONVEX for atom in catalog.atoms])
+        for flags in (
+            [atom.is_curved for atom in catalog.atoms],
+            [atom.is_extreme for atom in catalog.atoms],
+            [atom.curvature == CONVEX for atom in catalog.atoms],
+        )
     )
     order = np.argsort(defined, kind="stable")
     starts = np.searchsorted(defined[order], np.arange(len(curved) + 1))
-    helped = _in_use([in_rows, in_objective], inner.take(order).grouped(starts)) & ~curved
-    elements, needed = np.flatnonzero(helped), np.flatnonzero(helped[defined])
+    used = _in_use([in_rows, in_objective], inner.take(order).grouped(starts))
+    helped = used & ~curved
+    elements, needed = np.flatnonzero(helped), np.flatnonzero((helped & extreme)[defined])
     free = [Numbers.full(side, len(elements)) for side in (-np.inf, np.inf)]
-    helper = np.zeros(len(helped), np.int32)
+    helper = np.full(len(helped), -1, np.int32)
     helper[elements] = rows.columns.extend(Described(partial(_name, catalog, elements, ""), len(elements)), *free, 0)
 
     def over_helpers(terms: Terms) -> Terms:
@@ -60,9 +72,16 @@ def lower_to_epigraphs(rows: Rows, objective: Any) -> tuple[Any, Remaining | Non
         definitions = Terms.total([plain.take(needed), -Terms.of_columns(helper[defined[needed]])])
         _define(rows, catalog, definitions, defined[needed], convex[defined[needed]])
         objective = expression(rows.columns, Terms.total([objective._terms(), over_helpers(in_objective)]))
-    if not curved.any():
+    if len(elements) and (rows.columns.nonconvex or not extreme[elements].all()):
+        from lpmodel.compiler.cases import Elements, Uses, lower_cases
+
+        lower, upper = (np.isfinite(rows.read(side)[: in_rows.size]) for side in (LOWER, UPPER))
+        uses = Uses(Terms.stack([in_rows, in_objective]), np.append(upper, not maximize), np.append(lower, maximize))
+        lower_cases(logic(), Elements(catalog, helper, plain.take(order), inner.take(order), starts), uses)
+    if not (used & curved).any():
         return objective, None
-    weights = _among(Terms.stack([in_rows, inner.take(needed), in_objective]), curved)
+    others = Terms.empty(rows.register.size - in_rows.size - len(needed))
+    weights = _among(Terms.stack([in_rows, inner.take(needed), others, in_objective]), curved)
     return objective, Remaining(catalog, weights, plain.take(order), starts)
 
 

@@ -24,6 +24,8 @@ def linear_program(model: Any, caller: str, relax: bool = True) -> Program:
         raise InvalidTypeError(f"{caller} takes a Model first, not {type(model).__name__}.")
     model._require_one_goal(caller)
     program = model._program()
+    if program.choices is not None:
+        raise program.choices.refusal(caller)
     if program.convex is not None:
         raise InvalidValueError(f"{caller} needs a linear model, and {model.name!r} has terms that are not linear.")
     if program.integer.any() and not relax:

@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from lpmodel.algebra.expressions.operations import Linear
-from lpmodel.algebra.numbers.text import SHOWN, sum_text
+from lpmodel.algebra.numbers.text import SHOWN, relation_text, sum_text
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import InvalidValueError
 
@@ -36,15 +37,29 @@ class Halves(NamedTuple):
         constant = self.plain.terms.constants.floats[position] if constant is None else constant
         return sum_text(names, range(len(coefficients)), coefficients, constant, limit)
 
+    def relation(self, position: int, lower: Any, upper: Any, limit: int | None = SHOWN) -> str:
+        """One element between two sides, into which its constant has been moved."""
+        body = self.text(position, constant=0.0, limit=limit)
+        return body if self.is_statement(position, lower, upper) else relation_text(body, lower, upper)
+
+    def is_statement(self, position: int, lower: Any, upper: Any) -> bool:
+        """Whether the element, between these sides, says just what a term such as either(...) does."""
+        plain, weights = (half.terms.take(np.array([position])).merged().without_zeros() for half in self)
+        if (lower, upper) != (-np.inf, 0) or len(plain.columns) or weights.coefficients.floats.tolist() != [1]:
+            return False
+        return bool(self.weights.table.atoms[self.weights.table.places(weights.columns)[0]].is_statement)
+
 
 @dataclass(frozen=True, eq=False)
 class Atom:
     """Elementwise, the largest of some convex pieces, or the least of some concave ones.
 
-    The package `convex` derives the curved atoms, which are other functions of their pieces.
+    The curved atoms and the choices derive from it, and are other functions of their pieces.
     """
 
     is_curved: ClassVar[bool] = False
+    is_extreme: ClassVar[bool] = True  # it is the largest or the least of its pieces
+    is_statement: ClassVar[bool] = False
     name: str
     curvature: int
     pieces: list[Halves]
@@ -53,6 +68,13 @@ class Atom:
     @property
     def size(self) -> int:
         return self.pieces[0].plain.terms.size
+
+    @cached_property
+    def bends_freely(self) -> bool:
+        """Whether it may stand anywhere: it is piecewise linear throughout, in a model with nonconvex=True."""
+        if self.is_curved or not any(plain.table is not None and plain.table.nonconvex for plain, _ in self.pieces):
+            return False
+        return all(atom.bends_freely for piece in self.pieces for atom in atoms_of(piece.weights))
 
     def owners(self) -> np.ndarray:
         """The element that each expression of a piece belongs to."""
@@ -76,6 +98,13 @@ class Atom:
             return f"{self.name}(...)"
         shown = [argument.text(element, depth=depth + 1) for argument in self.arguments[:TERMS_SHOWN]]
         return f"{self.name}({', '.join(shown + ['...'] * (len(self.arguments) > TERMS_SHOWN))})"
+
+    def _factor(self, which: int, element: int, depth: int) -> str:
+        text = "..." if depth >= NESTING_SHOWN else self.arguments[which].text(element, depth=depth + 1)
+        is_whole = " " not in text or (
+            text.endswith(")") and text.partition("(")[0].isidentifier() and ") " not in text
+        )
+        return text if is_whole and not text.startswith("-") else f"({text})"
 
 
 class Catalog:

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.atoms.catalog import CONVEX, Catalog, NotConvexError
+from lpmodel.algebra.atoms.catalog import CONVEX, Catalog, NotConvexError, inside_out
 from lpmodel.algebra.expressions.operations import Linear
+
+ALLOW = "lp.Model(..., nonconvex=True) adds those for you."
 
 
 def require_curvature(
@@ -24,17 +26,27 @@ def require_curvature(
     owners, elements, factors = terms.owners(), terms.columns, terms.coefficients.floats
     fault = None
     if any(atom.is_curved for atom in catalog.atoms):
-        from lpmodel.algebra.atoms.quadratic import check_products  # a piecewise linear model never loads it
+        # A piecewise linear model never loads this.
+        from lpmodel.algebra.atoms.quadratic import check_products, product_with_binary
 
         (owners, elements, factors), fault = check_products(catalog, terms, convex, concave)
+        if fault and (product := product_with_binary(catalog, terms, fault[0])):
+            fault = fault[0], f"{product}, a product with a binary variable"
+            remedy = "In a model made as lp.Model(..., nonconvex=True), such a product may stand anywhere."
     curvatures = np.full(len(elements), catalog.curvatures(elements))
     bends = np.sign(factors) * curvatures
-    for k in np.flatnonzero((convex[owners] & (bends < 0)) | (concave[owners] & (bends > 0)))[:1].tolist():
+    is_wrong = (convex[owners] & (bends < 0)) | (concave[owners] & (bends > 0))
+    if is_wrong.any():
+        is_wrong &= ~np.repeat([atom.bends_freely for atom in catalog.atoms], np.diff(catalog.starts))[elements]
+    for k in np.flatnonzero(is_wrong)[:1].tolist():
         shape, sign = "convex" if curvatures[k] == CONVEX else "concave", "positive" if factors[k] > 0 else "negative"
         cause = f"{catalog.describe(int(elements[k]))}, which is {shape} and has a {sign} coefficient there"
         fault = int(owners[k]), cause
-        if not catalog.atoms[catalog.places(elements[k : k + 1])[0]].is_curved:
-            remedy += " Any other use is a choice between cases, and needs a binary variable."
+        atom = catalog.atoms[catalog.places(elements[k : k + 1])[0]]
+        if atom.is_statement:
+            remedy = f"lp.{atom.name} is a constraint by itself, whose expression says by how much it is missed."
+        elif not any(each.is_curved for each in inside_out([atom])):
+            remedy += f" Any other use is a choice between cases, and needs a binary variable. {ALLOW}"
     if fault:
         name = what if isinstance(what, str) else what(fault[0])
         raise NotConvexError(f"{name} is not convex, because of {fault[1]}. {remedy}")

@@ -21,18 +21,12 @@ PRODUCT, SQUARE, EIGENVALUE = "product", "square", "least_eigenvalue"
 @dataclass(frozen=True, eq=False)
 class Curved(Atom):
     is_curved: ClassVar[bool] = True
+    is_extreme: ClassVar[bool] = False
 
     @property
     def function(self) -> Any:
         """Equal for all atoms that can be lowered together."""
         return self.name
-
-    def _factor(self, which: int, element: int, depth: int) -> str:
-        text = "..." if depth >= NESTING_SHOWN else self.arguments[which].text(element, depth=depth + 1)
-        is_whole = " " not in text or (
-            text.endswith(")") and text.partition("(")[0].isidentifier() and ") " not in text
-        )
-        return text if is_whole and not text.startswith("-") else f"({text})"
 
 
 @dataclass(frozen=True, eq=False)

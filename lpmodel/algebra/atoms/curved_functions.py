@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from lpmodel.algebra import late
 from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Atom, Halves, NotConvexError, atoms_of
 from lpmodel.algebra.atoms.curvature import require_curvature
 from lpmodel.algebra.atoms.curved import PRODUCT, SQUARE, Curved, Norm, Product, SmoothAtom
@@ -140,6 +141,8 @@ def power(base: Any, exponent: Any) -> Any:
         return base if p else base * 0 + 1
     axes, (whole,) = aligned_arguments("a power", [base])
     if p == 2 and not len(whole.weights.terms.columns):
+        if getattr(whole.plain.table, "nonconvex", False):
+            return product(whole.plain, whole.plain)
         return _curved(Product(SQUARE, CONVEX, [whole], [whole]), axes)
     piece = _inner(f"the power {number_text(p, 15)}", whole, CONVEX if p > 1 else CONCAVE, nonnegative=p > 1)
     if p == 2:
@@ -154,6 +157,8 @@ def product(a: Linear, b: Linear) -> Any:
     if not (len(a.terms.columns) and len(b.terms.columns)):
         return wrapped(operations.multiply(a, b))
     table, axes, ours, theirs = operations.aligned(a, b)
+    if table.nonconvex and (chosen := late.binary_product(wrapped(a), wrapped(b))) is not None:
+        return chosen
     factors = [halves(Linear(table, axes, terms)) for terms in (ours, theirs)]
     if all(map(np.array_equal, _arrays(ours), _arrays(theirs))):
         return _curved(Product(SQUARE, CONVEX, factors[:1], factors[:1]), axes)
@@ -204,6 +209,8 @@ def _inner(name: str, argument: Halves, curvature: int, nonnegative: bool) -> Ha
         )
     require_curvature(weights, curvature != CONCAVE, curvature != CONVEX, what, remedy)
     bent = _varies(weights.terms) & bool(curvature)
+    if not curvature and _varies(weights.terms.merged()).any():  # nonconvex=True lets it through that check
+        raise NotConvexError(f"{what} is not convex. {remedy}")
     if nonnegative:
         doubtful = _varies(plain.terms) | (plain.terms.constants.floats < 0)
         doubtful |= not all(atom.is_nonnegative() for atom in atoms_of(weights))

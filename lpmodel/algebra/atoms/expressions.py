@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ipm.core.rationals import objects
+from lpmodel.algebra import late
 from lpmodel.algebra.atoms.catalog import Atom, Catalog, Halves, atoms_of, evaluate, inside_out
 from lpmodel.algebra.atoms.curvature import require_curvature
 from lpmodel.algebra.expressions.arrays import CURVED, SENSES, Operators, Reducible, apply, curved, wrapped
-from lpmodel.algebra.expressions.constraints import Constraint, relation
+from lpmodel.algebra.expressions.constraints import Constraint
 from lpmodel.algebra.expressions.operations import Composite, Linear, linear, not_linear, operand, stacked
 from lpmodel.algebra.expressions.scalars import Expression
 from lpmodel.algebra.labels.axes import Axes, Axis, size_of, subscript
 from lpmodel.algebra.labels.data import Cells
 from lpmodel.algebra.labels.indexing import Shaped
 from lpmodel.algebra.labels.pairing import spread
+from lpmodel.algebra.numbers.cancelling import net
 from lpmodel.algebra.storage.terms import Terms
 
 if TYPE_CHECKING:
@@ -27,8 +29,9 @@ if TYPE_CHECKING:
 IN_CONSTRAINTS = "A convex term can be bounded from above, as in abs(x) <= 3, and a concave one from below."
 IN_OBJECTIVES = "A convex term can be minimized, as a cost, and a concave one maximized."
 AS_A_FACTOR = (
-    "Such a term can be added, compared and scaled by numbers, but not multiplied by a variable. To maximize a product "
-    "of powers, maximize its logarithm: a sum of lp.log terms. For x * log(x), write -lp.entropy(x)."
+    "Such a term can be added, compared and scaled by numbers, but not multiplied by a variable, unless that is "
+    "binary and the model has nonconvex=True. To maximize a product of powers, maximize its logarithm: a sum of "
+    "lp.log terms. For x * log(x), write -lp.entropy(x)."
 )
 
 
@@ -60,6 +63,8 @@ class Nonlinear(Operators, Composite):
             return (self - other)._apply(operator, 0)
         if operator in SENSES:
             return self._constrained(apply(operator, self._plain, other))
+        if varies and operator == "*" and (product := late.binary_product(self, other)) is not None:
+            return product
         if varies or operator == "r/":
             raise not_linear(f"This use of `{self!r:.80}`", AS_A_FACTOR)
         return self._map(lambda half: apply(operator, half, other))
@@ -101,7 +106,8 @@ class Nonlinear(Operators, Composite):
         return plain.terms.evaluate(x) + evaluate([weights], x)[0]
 
     def _relation(self, lower: Any, upper: Any) -> str:
-        return relation(self._halves().text(0, constant=0.0), lower, upper, self._plain._constant)
+        constant = self._plain._constant
+        return self._halves().relation(0, *(net(side, -constant) if constant else side for side in (lower, upper)))
 
     def __repr__(self) -> str:
         return self._halves().text(0)

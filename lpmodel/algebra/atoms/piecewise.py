@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from ipm.core.rationals import objects
 from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Atom, Catalog, Halves, NotConvexError
-from lpmodel.algebra.atoms.curvature import require_curvature
+from lpmodel.algebra.atoms.choices import Segments
+from lpmodel.algebra.atoms.curvature import ALLOW, require_curvature
 from lpmodel.algebra.atoms.expressions import halves, nonlinear, zeros
 from lpmodel.algebra.expressions.arrays import wrapped
 from lpmodel.algebra.expressions.operations import Linear, constant, operand
@@ -86,16 +88,22 @@ def piecewise(argument: types.Operands, breakpoints: types.Points, values: types
     """The function of an expression, or of each in a block, whose graph joins some points by straight lines.
 
     Give the rising breakpoints and the values there, or one list of (breakpoint, value) pairs, or a dict. The first
-    and last lines go on beyond their ends. The slopes must rise throughout (convex) or fall throughout (concave).
+    and last lines go on beyond their ends. The slopes must rise throughout (convex) or fall throughout (concave),
+    unless the model has nonconvex=True.
     """
     points = _points(breakpoints, values)
     slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(points)]
-    curvature = _curvature(points, slopes)
     axes, given = aligned_arguments("piecewise", [argument])
-    x = wrapped(given[0].plain)
-    if not curvature:
-        return (_whole(given[0]) - points[0][0]) * slopes[0] + points[0][1]
+    x, table = wrapped(given[0].plain), given[0].plain.table
+    is_free = table is None or table.nonconvex
+    curvature = _curvature(points, slopes, is_free)
+    if curvature == 0:
+        return (whole(given[0]) - points[0][0]) * slopes[0] + points[0][1]
     _require_linear("piecewise", given[0])
+    if is_free or curvature is None:
+        lengths = [after - before for (before, _), (after, _) in pairwise(points)]
+        atom = Segments("piecewise", curvature or 0, given, given, *map(_exactly, (points[0], lengths, slopes)))
+        return _folded(atom, axes)
     lines = [x * slope + (y - slope * start) for slope, (start, y) in zip(slopes, points, strict=False)]
     return _folded(Atom("piecewise", curvature, aligned_arguments("piecewise", lines)[1], given), axes)
 
@@ -107,14 +115,14 @@ def _extreme(name: str, curvature: int, items: tuple[Any, ...], axis: Any) -> An
     if not pieces:
         raise InvalidValueError(f"lp.{name} of nothing has no value. Give it at least one expression.")
     if len(pieces) == 1:
-        return _whole(pieces[0])
+        return whole(pieces[0])
     for piece in pieces:
         remedy = f"The arguments of lp.{name} must be linear or {'convex' if curvature == CONVEX else 'concave'}."
         require_curvature(piece.weights, curvature == CONVEX, curvature == CONCAVE, f"This use of lp.{name}", remedy)
     return _folded(Atom(name, curvature, pieces, pieces), axes)
 
 
-def _whole(piece: Halves) -> Any:
+def whole(piece: Halves) -> Any:
     plain = wrapped(piece.plain)
     return nonlinear(plain, wrapped(piece.weights)) if piece.weights.table else plain
 
@@ -124,8 +132,15 @@ def _folded(atom: Atom, axes: Axes) -> Any:
     if any(half.terms.merged().coefficients.floats.any() for piece in atom.pieces for half in piece):
         return term(atom, axes)
     values = Numbers.join([piece.plain.terms.constants for piece in atom.pieces])
+    if not atom.is_extreme:
+        return wrapped(Linear(None, axes, Terms.of_constants(_exactly(atom.values([values.exact()])))))
     best = (atom.curvature * values.floats).reshape(len(atom.pieces), atom.size).argmax(axis=0)
     return wrapped(Linear(None, axes, Terms.of_constants(values.take(best * atom.size + np.arange(atom.size)))))
+
+
+def _exactly(fractions: Any) -> Numbers:
+    known = objects(list(fractions))
+    return Numbers(known.astype(float), known=known)
 
 
 def term(atom: Atom, axes: Axes) -> Any:
@@ -137,6 +152,7 @@ def term(atom: Atom, axes: Axes) -> Any:
         table = common_table(table, latest, plain.table, plain.terms.columns)
         if len(plain.terms.columns):
             latest = np.array([max(latest.max(initial=0), plain.terms.columns.max())], np.int32)
+    _ = atom.bends_freely  # settled now, so that deep nesting needs no recursion
     catalog = Catalog()
     catalog.enter(atom)
     witness = wrapped(Linear(table, axes, Terms.of_columns(latest.repeat(atom.size)))) * 0 if len(latest) else None
@@ -164,13 +180,13 @@ def aligned_arguments(name: str, items: list[Any]) -> tuple[Axes, list[Halves]]:
 
 def _slices(name: str, block: Any, axis: Any) -> tuple[Axes, list[Halves]]:
     """The parts of a block along some axes, as arguments."""
-    axes, (whole,) = aligned_arguments(name, [block])
-    shaped = wrapped(whole.plain)
+    axes, (entire,) = aligned_arguments(name, [block])
+    shaped = wrapped(entire.plain)
     gone = shaped._axis_numbers(axis) if isinstance(shaped, Shaped) else []
     kept = [k for k in range(len(axes)) if k not in gone]
     rest = tuple(axes[k] for k in kept)
-    grid = np.arange(whole.plain.terms.size).reshape(shape_of(axes)).transpose(gone + kept)
-    return rest, [taken(whole, rest, grid[at].ravel()) for at in np.ndindex(grid.shape[: len(gone)])]
+    grid = np.arange(entire.plain.terms.size).reshape(shape_of(axes)).transpose(gone + kept)
+    return rest, [taken(entire, rest, grid[at].ravel()) for at in np.ndindex(grid.shape[: len(gone)])]
 
 
 def taken(piece: Halves, axes: Axes, positions: np.ndarray | None) -> Halves:
@@ -200,15 +216,17 @@ def _points(breakpoints: Any, values: Any) -> list[tuple[Fraction, Fraction]]:
     return points
 
 
-def _curvature(points: list[tuple[Fraction, Fraction]], slopes: list[Fraction]) -> int:
-    """CONVEX, CONCAVE, or 0 for a straight line."""
+def _curvature(points: list[tuple[Fraction, Fraction]], slopes: list[Fraction], is_free: bool) -> int | None:
+    """CONVEX, CONCAVE, or 0 for a straight line; None if it bends both ways, and is free to."""
     tolerance = SLOPE_TOLERANCE * max(map(abs, slopes))
     turns = [(after - before, x) for (before, after), (x, _) in zip(pairwise(slopes), points[1:], strict=False)]
     rising, falling = ([x for turn, x in turns if sign * turn > tolerance] for sign in (CONVEX, CONCAVE))
+    if rising and falling and is_free:
+        return None
     if rising and falling:
         raise NotConvexError(
             f"This piecewise function is neither convex nor concave: its slope rises at {_text(rising[0])} and falls "
-            f"at {_text(falling[0])}. Choosing among such segments needs binary variables."
+            f"at {_text(falling[0])}. Choosing among such segments needs binary variables. {ALLOW}"
         )
     if rising or falling:
         return CONVEX if rising else CONCAVE

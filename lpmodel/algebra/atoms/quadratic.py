@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, diags_array
 from ipm.engine import negative_direction
 from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Catalog
 from lpmodel.algebra.atoms.curved import Product
+from lpmodel.algebra.expressions.switches import is_binary
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import ModelWarning
 
@@ -63,6 +64,18 @@ def check_products(
         return terms, None
     forms = Forms(catalog, terms.where(expanded), sums.size)
     return terms.where(~expanded), forms.fault(convex, CONVEX) or forms.fault(concave, CONCAVE)
+
+
+def product_with_binary(catalog: Catalog, sums: Terms, owner: int) -> str:
+    """The first product of a sum, in words, if each has a factor of binary variables and the model lacks the flag."""
+    terms = Weighted.of(sums)
+    elements = terms.elements[is_quadratic(catalog, terms) & (terms.owners == owner)]
+    tables = [piece.plain.table for atom in catalog.atoms for piece in atom.pieces if piece.plain.table]
+    table, has_binary = max(tables, key=lambda table: table.register.size), np.zeros(len(elements), bool)
+    for side in (0, -1):
+        factors = _factors(catalog, side).take(elements)
+        has_binary |= np.bincount(factors.owners(), ~is_binary(table, factors.columns), len(elements)) == 0
+    return catalog.describe(int(elements[0])) if has_binary.all() and not table.nonconvex else ""
 
 
 class Forms:

@@ -16,7 +16,9 @@ from lpmodel.errors import InvalidTypeError
 MOST_VARIABLES = 2**31 - 1
 
 
-def add_variables(table: BoundTable, name: Any, axes: Axes, lower: Any, upper: Any, integer: Any, binary: Any) -> Any:
+def add_variables(
+    table: BoundTable, name: Any, axes: Axes, lower: Any, upper: Any, integer: Any, binary: Any, semi: Any = False
+) -> Any:
     """A new variable if there are no axes, and otherwise a block."""
     table.register.check(name)
     if table.register.size + size_of(axes) > MOST_VARIABLES:
@@ -29,7 +31,11 @@ def add_variables(table: BoundTable, name: Any, axes: Axes, lower: Any, upper: A
         kept_binary(high, UPPER, switch),
         np.where(switch, BINARY, whole),
     )
-    return variables(table, axes, table.extend(Block(name, axes) if axes else name, low, high, kinds))
+    may_be_zero = flags(semi, axes, f"semicontinuous= of {name!r}")
+    columns = table.extend(Block(name, axes) if axes else name, low, high, kinds)
+    if np.any(may_be_zero):
+        table.semicontinuous.append(columns[np.broadcast_to(may_be_zero, len(columns))])
+    return variables(table, axes, columns)
 
 
 def variables(table: BoundTable, axes: Axes, columns: np.ndarray) -> Any:

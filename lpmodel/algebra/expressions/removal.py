@@ -30,6 +30,7 @@ def _drop_vacant(rows: Rows) -> None:
     moved = np.cumsum(kept) - kept
     rows.stored = tuple(bytearray(before.view(which)[kept].data) for which in range(len(DTYPES)))
     rows.inexact, rows.penalties = (_assignments(each, kept, moved) for each in (rows.inexact, rows.penalties))
+    rows.switches, rows._switches = _assignments(rows.switches, kept, moved), None
     rows.nonlinear = {int(moved[first]): body for first, body in rows.nonlinear.items() if kept[first]}
     rows.bodies, rows.firsts, rows.as_read, rows._prices = [], [], None, None
     starts = np.append(moved, kept.sum())[[*before.firsts, len(kept)]].tolist()

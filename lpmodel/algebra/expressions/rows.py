@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from ipm.core.rationals import rational
+from lpmodel.algebra import late
 from lpmodel.algebra.expressions.arrays import refuse_unknown, wrapped
 from lpmodel.algebra.expressions.bulk import append_simply, pack
 from lpmodel.algebra.expressions.constraints import Constraint, Sense
@@ -77,6 +78,9 @@ class Rows(BoundTable):
         self.nonlinear: dict[int, Any] = {}  # by its first row, each body with atoms; `bodies` has its linear half
         self.penalties: dict[Any, tuple[int, np.ndarray, Numbers]] = {}  # in the order they were set
         self._prices: Numbers | None = None  # what `all_penalties` last gave
+        self.switches: dict[Any, tuple[int, np.ndarray, np.ndarray]] = {}  # of the rows that hold only `when`
+        self._switches: np.ndarray | None = None  # what `all_switches` last gave
+        self.choices: Any = None  # what the compiler made of the conditions, in its private copy
         self.as_read: Any = None  # the convex parts of a file
         # By the first serial of an entry, a list that its handles share. If it is dropped, its tables are put there.
         self.refuges: dict[int, list[Rows]] = {}
@@ -86,6 +90,7 @@ class Rows(BoundTable):
         twin.columns, twin.bodies, twin.firsts = columns, self.bodies.copy(), self.firsts.copy()
         twin.payer = self.payer
         twin.nonlinear, twin.penalties, twin.as_read = self.nonlinear.copy(), self.penalties.copy(), self.as_read
+        twin.switches = self.switches.copy()
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
@@ -94,11 +99,12 @@ class Rows(BoundTable):
         firsts = np.cumsum([0, *(piece.size for piece in pieces)])[:-1].tolist()
         return {**self.__dict__, "bodies": pieces, "firsts": firsts, "refuges": {}}
 
-    def add(self, constraint: Constraint, name: Any, penalty: Any) -> "Row | RowArray":
+    def add(self, constraint: Constraint, name: Any, penalty: Any, when: Any = None) -> "Row | RowArray":
         body, first = constraint._body, self.register.size
         if name is None:
             name = self.register.unused(f"_c{first + self.register.serials.dropped + 1}")
         prices = None if penalty is None else _penalties(penalty, getattr(body, "_axes", ()), name)
+        switches = None if when is None else late.switches_of(self.columns, when, getattr(body, "_axes", ()), name)
         if isinstance(body, Composite):
             sides, title = (constraint._lower, constraint._upper), partial(_title, name, getattr(body, "_axes", ()))
             body._check_row(*(side.floats if isinstance(side, Numbers) else float(side) for side in sides), title)
@@ -108,6 +114,8 @@ class Rows(BoundTable):
             self.nonlinear[first] = body
         if prices is not None:
             self.set_penalties(row._indices, prices)
+        if switches is not None:
+            self.set_switches(row._indices, switches)
         if constraint._row is None:
             constraint._row = row
         elif self.register.size > first:
@@ -204,6 +212,19 @@ class Rows(BoundTable):
             count += len(indices)
         self._prices = Numbers.join(values).take(source)
         return self._prices
+
+    def set_switches(self, indices: np.ndarray, switches: np.ndarray) -> None:
+        record(self.switches, 0, indices, switches)
+        self._switches = None
+
+    def all_switches(self) -> np.ndarray:
+        """The switch of each row, as the module `switches` codes it."""
+        if self._switches is None or len(self._switches) != self.register.size:
+            every = np.full(self.register.size, late.ALWAYS)
+            for _, indices, switches in self.switches.values():
+                every[indices] = switches
+            self._switches = every
+        return self._switches
 
 
 def _title(name: Any, axes: Axes, position: int) -> str:
@@ -370,7 +391,11 @@ class Row(Handle[float, "Number", "OneExpression"]):
 
     def __repr__(self) -> str:
         price = self.penalty if self._rows.penalties else math.inf
-        return f"{self.name}: {self.expression._relation(self.lower, self.upper)}{penalty_text(price)}"
+        rows = self._rows
+        when = (
+            late.switch_text(rows.all_switches()[self._indices].item(), rows.columns.register) if rows.switches else ""
+        )
+        return f"{self.name}: {self.expression._relation(self.lower, self.upper)}{when}{penalty_text(price)}"
 
 
 class RowArray(Handle["BlockValues", "Data", "ExpressionBlock"], Shaped[Row, "RowOrArray"]):

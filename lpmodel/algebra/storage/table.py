@@ -46,6 +46,8 @@ class BoundTable:
         # The sides that their floats do not tell exactly, as (side, indices, values) in the order they were set.
         self.inexact: dict[Any, tuple[int, Any, Exact]] = {}
         self.edits = 0  # counts them, so that what was read can tell that it still holds
+        self.semicontinuous: list[np.ndarray] = []  # the variables that may be 0 as well as within their bounds
+        self.nonconvex = False  # whether terms in these variables may bend either way
 
     def settle(self) -> tuple[bytearray, ...]:
         """The stored bytes, with every element in them."""
@@ -64,7 +66,14 @@ class BoundTable:
         twin.stored = (self.stored[LOWER][:], self.stored[UPPER][:], self.stored[KIND][:])
         twin.deferred, twin.inexact = self.deferred.copy(), self.inexact.copy()
         twin.unfixed = tuple(map(dict.copy, self.unfixed))
+        twin.semicontinuous, twin.nonconvex = self.semicontinuous.copy(), self.nonconvex
         return twin
+
+    def is_semicontinuous(self) -> np.ndarray:
+        marked = np.zeros(self.register.size, bool)
+        if self.semicontinuous:
+            marked[np.concatenate(self.semicontinuous)] = True
+        return marked
 
     def extend(self, entry: Entry, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
         """Add the elements of one entry, and return their numbers."""

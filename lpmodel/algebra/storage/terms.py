@@ -136,6 +136,11 @@ class Terms:
             coefficients = coefficients.sums(runs)
         return Terms(np.searchsorted(runs, self.starts), self.columns[order[runs[:-1]]], coefficients, self.constants)
 
+    def without_zeros(self) -> "Terms":
+        kept = np.flatnonzero(self.coefficients.floats)
+        starts = np.searchsorted(kept, self.starts)
+        return Terms(starts, self.columns[kept], self.coefficients.take(kept), self.constants)
+
     def combined(self, starts: np.ndarray, rows: np.ndarray, weights: Numbers) -> "Terms":
         """The product W @ self, for a matrix W given as compressed rows."""
         expanded = (self.starts[rows + 1] - self.starts[rows]).sum()
