@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -47,6 +48,70 @@ def linopy_blocks(cost: np.ndarray, supply: np.ndarray, demand: np.ndarray) -> o
     m.add_objective((xr.DataArray(cost, [plants, markets]) * ship).sum())
     matrices = m.matrices
     return matrices.A, matrices.b, matrices.c, matrices.lb, matrices.ub
+
+
+def long_data(size: int) -> tuple[Any, Any, Any]:
+    """A row for each route, in no order; each plant's rate and supply; and each market's demand."""
+    import pandas as pd
+
+    miles, supply, demand = transport_data(size)
+    plants, markets = (pd.Index([f"{name} {k:04}" for k in range(size)], name=name) for name in ("plant", "market"))
+    routes = pd.DataFrame(miles, plants, markets).stack().rename("miles").reset_index()
+    routes = routes.sample(frac=1, random_state=0, ignore_index=True)
+    return routes, pd.DataFrame({"rate": supply / 100, "supply": supply}, plants), pd.Series(demand, markets)
+
+
+def our_joins(miles: Any, plants: Any, demand: Any) -> object:
+    import lpmodel as lp
+
+    m = lp.Model("transport")
+    ship = m.variables("ship", miles.index)
+    m.add(ship.sum("market") <= plants["supply"], name="supply")
+    m.add(ship.sum("plant") >= demand, name="demand")
+    m.minimize((plants["rate"] * (miles * ship)).sum())
+    return m.compile()
+
+
+def linopy_groups(routes: Any, plants: Any, demand: Any) -> object:
+    """A variable for each row of the table, as in ours."""
+    import linopy
+
+    m, routes = linopy.Model(), routes.rename_axis("route")
+    ship = m.add_variables(lower=0, coords=[routes.index], name="ship")
+    m.add_constraints(ship.groupby(routes["plant"]).sum() <= plants["supply"].to_xarray(), name="supply")
+    m.add_constraints(ship.groupby(routes["market"]).sum() >= demand.to_xarray(), name="demand")
+    m.add_objective(((routes["plant"].map(plants["rate"]) * routes["miles"]).to_xarray() * ship).sum())
+    matrices = m.matrices
+    return matrices.A, matrices.b, matrices.c, matrices.lb, matrices.ub
+
+
+def linopy_pivot(miles: Any, plants: Any, demand: Any) -> object:
+    """The table made into a grid first, which is linopy's faster way where most routes exist."""
+    import linopy
+
+    m, grid = linopy.Model(), miles.to_xarray()
+    ship = m.add_variables(lower=0, coords=grid.coords, name="ship", mask=grid.notnull())
+    m.add_constraints(ship.sum("market") <= plants["supply"].to_xarray(), name="supply")
+    m.add_constraints(ship.sum("plant") >= demand.to_xarray(), name="demand")
+    m.add_objective((plants["rate"].to_xarray() * grid * ship).sum())
+    matrices = m.matrices
+    return matrices.A, matrices.b, matrices.c, matrices.lb, matrices.ub
+
+
+def long_lines() -> list[Line]:
+    routes, *others = long_data(BLOCK_SIZE)
+
+    def indexed() -> Any:
+        return routes.set_index(["plant", "market"])["miles"]
+
+    grouped = in_turns(lambda: our_joins(indexed(), *others), partial(linopy_groups, routes, *others), 5)
+    miles = indexed()
+    pivoted = in_turns(lambda: our_joins(miles.copy(), *others), lambda: linopy_pivot(miles.copy(), *others), 5)
+    work = "the same from a long DataFrame, with joins"
+    return [
+        timed(work, "linopy, by groupby", 0.5, grouped),
+        timed(f"{work}, once pandas has indexed it", "linopy, by a pivot", 0.5, pivoted),
+    ]
 
 
 def our_terms(cost: list[list[float]], supply: list[float], demand: list[float], block: bool) -> object:
@@ -151,6 +216,7 @@ def run() -> list[Line]:
     lines = [
         timed(blocks, "linopy", 0.25, (our_time, their_time)),
         Line(f"{blocks}: memory", "linopy", our_bytes / their_bytes, 0.6, memory),
+        *long_lines(),
         timed(f"{terms}, from one block", "PuLP", 0.2, in_turns(partial(our_terms, *data, True), pulp, 4)),
         timed(f"{terms}, from single variables", "PuLP", 0.2, in_turns(partial(our_terms, *data, False), pulp, 4)),
         timed(

@@ -17,6 +17,7 @@ from lpmodel.algebra.expressions.constraints import Constraint
 from lpmodel.algebra.expressions.functions import between, stack, sum
 from lpmodel.algebra.expressions.rows import Row, RowArray
 from lpmodel.algebra.expressions.scalars import Expression, Variable
+from lpmodel.algebra.labels.sparse import sparse
 from lpmodel.algebra.labels.values import Values
 from lpmodel.errors import FileFormatError, ModelWarning, NoSolutionError, UnknownNameError
 from lpmodel.model import Model, read
@@ -109,6 +110,7 @@ __all__ = [
     "read_table",
     "sos1",
     "sos2",
+    "sparse",
     "sqrt",
     "stack",
     "sum",

@@ -17,6 +17,7 @@ import numpy as np
 from ipm.core.types import EngineKeywords
 from lpmodel import Constraint, Expression, ExpressionArray, Row, RowArray, Solution, Values, Variable, VariableArray
 from lpmodel.algebra.expressions.scalars import Scalar
+from lpmodel.algebra.labels.sparse import Sparse
 
 Item = TypeVar("Item", covariant=True)
 
@@ -50,8 +51,9 @@ Seconds: TypeAlias = float | None
 Whole: TypeAlias = int | np.integer
 Shape: TypeAlias = Whole | Iterable[Whole]
 Number: TypeAlias = float | Fraction | Decimal | np.number | np.bool_
+Gaps: TypeAlias = Sparse  # what `lp.sparse` gives
 # One number for all elements, or one for each, by position or by label.
-Data: TypeAlias = Number | HasShape | ByLabel[object] | IsList | tuple[object, ...] | Iterable[Number]
+Data: TypeAlias = Number | Gaps | HasShape | ByLabel[object] | IsList | tuple[object, ...] | Iterable[Number]
 Bound: TypeAlias = Data | None
 Points: TypeAlias = Data | Iterable[Data]
 Order: TypeAlias = Number | Literal["inf"]  # of a norm

@@ -10,7 +10,7 @@ from typing import Any
 _HOMES = {
     "expressions.arrays": ("apply",),
     "expressions.functions": ("as_expression",),
-    "expressions.regrouping": ("accumulated", "axis_of_groups", "grouped", "shifted", "summed_over"),
+    "expressions.regrouping": ("accumulated", "grouped", "shifted", "summed_over"),
     "expressions.switches": ("ALWAYS", "switch_text", "switches_of"),
     "atoms.curved_functions": ("exp", "exponential", "log", "matrix_product", "power", "product", "sqrt", "square"),
     "atoms.expressions": ("stack_cells", "with_atoms_replaced"),

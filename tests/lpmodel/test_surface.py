@@ -25,7 +25,7 @@ PUBLIC = {
     "s": "best_plan bound cost_curve cost_range dual explain gap iterations last_point message nodes objective plot "
     "proved reduced_cost residuals rhs_curve rhs_range seconds sensitivity slack status to_dict to_pandas trace "
     "certificate fixed objectives violation violations write x y",
-    "s[x]": f"{SHAPED} all any astype max mean min round sum to_dict to_numpy to_pandas tolist",
+    "s[x]": f"{SHAPED} all any astype max mean min round sum sum_by to_dict to_numpy to_pandas tolist",
     "s.sensitivity()": "constraints other_duals other_optima to_pandas variables write",
     "s.explain()": "algebra bounds constraints direction irreducible repair status text variables",
     "s.rhs_curve(rows['a'])": "breakpoints now objectives plot points slopes status",

@@ -22,7 +22,7 @@ from lpmodel.algebra.expressions.functions import as_expression
 from lpmodel.algebra.expressions.operations import Linear
 from lpmodel.algebra.labels.axes import Axes, shape_of, subscript
 from lpmodel.algebra.labels.indexing import Shaped
-from lpmodel.algebra.labels.pairing import check_inner, pair
+from lpmodel.algebra.labels.pairing import check_inner, pair_axes
 from lpmodel.algebra.numbers.numeric import Numbers, number
 from lpmodel.algebra.numbers.text import number_text
 from lpmodel.algebra.storage.terms import Terms
@@ -174,7 +174,7 @@ def matrix_product(a: Linear, b: Linear) -> Any:
             "elementwise product, use `*`."
         )
     check_inner(a.axes, b.axes)
-    (inner,), _, order = pair(a.axes[-1:], b.axes[:1], data=False)
+    (inner,), _, order = pair_axes(a.axes[-1:], b.axes[:1], data=False)
     axes = (*a.axes[:-1], *b.axes[1:], inner)
     ours = np.arange(a.terms.size).reshape(*left[:-1], *[1] * (len(right) - 1), inner.size)
     theirs = np.arange(b.terms.size).reshape(right)[slice(None) if order is None else order].T

@@ -17,10 +17,13 @@ from lpmodel.algebra.expressions.operations import Composite, Deferred, Linear, 
 from lpmodel.algebra.expressions.scalars import Expression, Variable, expression
 from lpmodel.algebra.labels.axes import Axes, Axis, size_of, subscript
 from lpmodel.algebra.labels.data import Cells
-from lpmodel.algebra.labels.dims import Dim, dims_of, find_dim
+from lpmodel.algebra.labels.dims import Dim
+from lpmodel.algebra.labels.groups import grouping
 from lpmodel.algebra.labels.indexing import Element, Part, Shaped
 from lpmodel.algebra.labels.interop import Foreign, refuse_xarray, teach_libraries
-from lpmodel.algebra.labels.values import snapshot
+from lpmodel.algebra.labels.joins import parts_of
+from lpmodel.algebra.labels.pairing import pair
+from lpmodel.algebra.labels.values import Values, snapshot
 from lpmodel.algebra.numbers.numeric import Numbers, number
 from lpmodel.algebra.storage.fixing import fix, unfix
 from lpmodel.algebra.storage.table import (
@@ -148,7 +151,9 @@ class Reducible(Shaped[Element, Part]):
     @overload
     def mean(self, axis: types.SomeAxes | None = None, keepdims: bool = False) -> types.ExpressionOrArray: ...
     def mean(self, axis: types.SomeAxes | None = None, keepdims: bool = False) -> Any:
-        """The mean of all elements, or the means along an axis or a tuple of axes."""
+        """The mean of all elements, or the means along one or several axes or levels."""
+        if self.size and self._with_levels(axis):
+            return self.sum(axis, keepdims) / Values(self._axes, np.ones(self.size)).sum(axis)
         count = math.prod(self.shape[k] for k in self._axis_numbers(axis))
         if not count:
             raise InvalidValueError(f"There are no elements to take the mean of: the block has shape {self.shape}.")
@@ -207,18 +212,13 @@ class Array(Operators, Reducible[Element, Part]):
         name or the number of a part, a list of names, or a tuple of either. The result has the groups as they first
         come up, sorted if they are whole numbers; or else `labels`, where a group with no members sums to 0.
         """
-        along = late.axis_of_groups(self._axes, groups) if axis is None else self._one_dim(axis).axis
-        return wrapped(late.grouped(self._linear(), groups, along, labels))
+        along = None if axis is None else self._one_dim(axis).axis
+        return wrapped(late.grouped(self._linear(), grouping(self._axes, groups, along, labels)))
 
     def cumsum(self, axis: types.OneAxis | None = None) -> types.ExpressionBlock:
         """The running sums along an axis, which must be given if there are several; or along a level, by group."""
         along = self._direction(axis, "cumsum") if self.ndim == 1 else self._one_dim(axis)
         return wrapped(late.accumulated(self._linear(), along))
-
-    def _one_dim(self, axis: Any) -> Dim:
-        if axis is None or isinstance(axis, tuple | list):
-            raise InvalidTypeError(f"One axis is needed here, not axis={axis!r}.")
-        return find_dim(self._axes, axis) if isinstance(axis, str) else Dim(self._axis_numbers(axis)[0])
 
     def _direction(self, axis: Any, method: str) -> Dim:
         """The axis or level to move along; by default the last axis."""
@@ -247,10 +247,8 @@ class Array(Operators, Reducible[Element, Part]):
         if axis is None and not keepdims:
             table, _, terms = self._linear()
             return expression(table, terms.grouped(np.array([0, terms.size])))
-        given = axis if isinstance(axis, tuple | list) else (axis,)
-        names = [each for each in given if isinstance(each, str)]
-        if names and not keepdims and any(dims_of(self._axes).get(name, Dim(0)).level is not None for name in names):
-            return wrapped(late.summed_over(self._linear(), [self._one_dim(each) for each in given]))
+        if not keepdims and (dims := self._with_levels(axis)):
+            return wrapped(late.summed_over(self._linear(), dims))
         gone = self._axis_numbers(axis)
         order = [k for k in range(self.ndim) if k not in gone] + gone
         sums = self._summed(order, len(gone))
@@ -469,12 +467,31 @@ def _compared(a: Linear, b: Linear | Cells, sense: Sense) -> Constraint:
         a = operations.add(a, b, negate=True)
         side = Numbers.full(0.0, a.terms.size)
     else:
+        if len(b.axes) > len(a.axes) > 0:
+            _check_left_out(a.axes, b, sense)
         a, side = operations.with_numbers(a, b, what.role, infinite=sense != Sense.EQUAL)
     lower = Numbers.full(NO_LIMIT[LOWER], a.terms.size) if sense == Sense.AT_MOST else side
     upper = Numbers.full(NO_LIMIT[UPPER], a.terms.size) if sense == Sense.AT_LEAST else side
     check_reachable(lower, LOWER, a.axes, what)
     check_reachable(upper, UPPER, a.axes, what)
     return constraint(a, lower, upper, sense)
+
+
+def _check_left_out(axes: Axes, side: Cells, sense: Sense) -> None:
+    """A table may cover more pairs than a block over tuples has. It must not ask anything of those that are absent."""
+    if len(side.axes) != len(parts_of(axes)) or side.values.dtype.kind not in "biuf":
+        return
+    result, _, used = pair(axes, side.axes, data=True)
+    if used is None or len(result) > len(axes):
+        return
+    unmet = ((side.values > 0) & (sense != Sense.AT_MOST)) | ((side.values < 0) & (sense != Sense.AT_LEAST))
+    unmet[used] = False
+    if unmet.any():
+        k = int(unmet.argmax())
+        warn(
+            f"The data asks for {side.values[k]} at {subscript(side.axes, k)}, where the block has no element, so no "
+            "constraint holds it. Add that label to the variables, or put 0 there."
+        )
 
 
 def constraint(body: Linear, lower: Numbers, upper: Numbers, sense: Sense) -> Constraint:

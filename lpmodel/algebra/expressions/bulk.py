@@ -141,14 +141,13 @@ class VariableGrid:
     column: cython.p_int
     count: cython.Py_ssize_t
     sizes: tuple
-    positions: tuple  # for each axis, a dict by label, which is empty if `_lookup` must find them; or None
+    positions: tuple  # for each axis, a dict by label, which is empty while `_lookup` must find them; or None
 
     def _lay_out(self, table: Any, axes: Any, columns: Any) -> None:
         self.column = ints(columns, len(columns))
         self.table, self.columns, self.count = table, columns, len(columns)
         self.sizes = tuple([axis.size for axis in axes])
-        positions = [None if axis.labels is None else axis.positions for axis in axes]
-        self.positions = tuple([each if each is None or type(each) is dict else {} for each in positions])
+        self.positions = tuple([None if axis.labels is None else axis.known for axis in axes])
 
     def __getitem__(self, key: Any) -> Any:
         position: cython.Py_ssize_t = -1

@@ -10,9 +10,15 @@ from lpmodel.algebra import late
 from lpmodel.algebra.expressions.bulk import pack, total
 from lpmodel.algebra.expressions.constraints import Constraint
 from lpmodel.algebra.expressions.scalars import Scalar, expression
-from lpmodel.algebra.labels.axes import Axes, plain_axes, shape_of, size_of, subscript
-from lpmodel.algebra.labels.data import Cells, cells, not_finite, numbers
+from lpmodel.algebra.labels.axes import NEW_AXIS, Axes, Axis, plain_axes, shape_of, size_of, subscript
+from lpmodel.algebra.labels.data import Cells, SparseCells, cells, not_finite, numbers
+from lpmodel.algebra.labels.dims import levelled
+from lpmodel.algebra.labels.factors import Entries, as_factor, entries
+from lpmodel.algebra.labels.groups import Grouping
+from lpmodel.algebra.labels.joins import conformed
+from lpmodel.algebra.labels.mismatch import mismatch
 from lpmodel.algebra.labels.pairing import check_inner, inner_order, pair
+from lpmodel.algebra.labels.sparse import Sparse
 from lpmodel.algebra.numbers.numeric import Numbers, number
 from lpmodel.algebra.storage.compressed import gather
 from lpmodel.algebra.storage.table import common_table
@@ -75,11 +81,21 @@ def operand(value: Any, target: Axes = ()) -> Linear | Composite | Cells:
             f"The constraint `{value!r:.80}` is not a number or an expression. Pass each constraint to m.add by "
             "itself; for two sides, write lp.between(2, x, 9)."
         )
+    if isinstance(value, Sparse) and (found := linear(value._data)) is not None:
+        return _filled(found, value._fill, target)
     unpacked = cells(value, target)
     kinds = set(map(type, unpacked.values)) if unpacked.values.dtype == object else ()
     if any(issubclass(kind, Composite) for kind in kinds):
         return late.stack_cells(unpacked)
     return stacked(unpacked) if any(issubclass(kind, Scalar) for kind in kinds) else unpacked
+
+
+def _filled(a: Linear, fill: Any, target: Axes) -> Linear:
+    found = conformed(a.axes, target, gaps=True, data=False)
+    if found is None:
+        return a
+    terms = Terms.stack([a.terms, constant(cells(fill), "The fill of lp.sparse").terms])
+    return Linear(a.table, found.axes, terms.take(found.positions % terms.size))
 
 
 def stacked(found: Cells) -> Linear:
@@ -179,7 +195,15 @@ def summed(a: Linear, count: int) -> Linear:
 
 def matmul(a: Linear, data: Any, on_left: bool) -> Linear:
     """`data @ a` if `on_left`, and otherwise `a @ data`. The data is numbers or a sparse matrix."""
+    table = None
+    if isinstance(data, Cells) and a.axes:
+        touching = a.axes[0 if on_left else -1]
+        if isinstance(data, SparseCells) and data.fill == 0:  # its zeros are never written out
+            table = entries(data, touching, on_left)
+        data = data if table else as_factor(data, touching, on_left)
     axes = data.axes if isinstance(data, Cells) else plain_axes(data.shape)
+    if table:
+        axes = (table.outer, touching) if on_left else (touching, table.outer)
     shapes = [shape_of(axes), shape_of(a.axes)][:: 1 if on_left else -1]
     if not all(1 <= len(shape) <= 2 for shape in shapes):
         raise InvalidValueError(
@@ -189,17 +213,18 @@ def matmul(a: Linear, data: Any, on_left: bool) -> Linear:
     if not on_left:
         a = transposed(a, list(range(len(a.axes)))[::-1])
     inner, outer = (axes[-1], axes[:-1]) if on_left else (axes[0], axes[1:])
-    order = inner_order(a.axes[0], inner)
+    order = inner_order(a.axes[0], inner, (*(a.axes[1:] or (NEW_AXIS,)), *outer))
     if inner.size != a.axes[0].size:
         raise InvalidValueError(f"Shapes {shapes[0]} and {shapes[1]} do not match: `@` needs equal inner lengths.")
     read = _dense_rows if isinstance(data, Cells) else _sparse_rows
-    starts, rows, weights = read(data, on_left, Deferred("The coefficient of", a))
+    what = Deferred("The coefficient of", a)
+    starts, rows, weights = _long_rows(data, table, inner, what) if table else read(data, on_left, what)
     rows = rows if order is None else order[rows]
     if len(a.axes) == 2:  # each row of the matrix is applied to each column of the block
         width, height = a.axes[1].size, len(starts) - 1
-        starts, entries = gather(starts, np.repeat(np.arange(height), width))
-        rows = rows[entries] * width + np.repeat(np.tile(np.arange(width), height), np.diff(starts))
-        weights = weights.take(entries)
+        starts, picked = gather(starts, np.repeat(np.arange(height), width))
+        rows = rows[picked] * width + np.repeat(np.tile(np.arange(width), height), np.diff(starts))
+        weights = weights.take(picked)
     product = Linear(a.table, (*outer, *a.axes[1:]), a.terms.combined(starts, rows, weights))
     return product if on_left else transposed(product, list(range(len(product.axes)))[::-1])
 
@@ -216,12 +241,20 @@ def _dense_rows(data: Cells, on_left: bool, what: Deferred) -> tuple[np.ndarray,
     return np.searchsorted(i, np.arange(len(grid) + 1)), j.astype(np.int64), values.take(positions)
 
 
+def _long_rows(data: Cells, table: Entries, inner: Axis, what: Deferred) -> tuple[np.ndarray, np.ndarray, Numbers]:
+    places = inner.places_of(levelled(table.inner, inner.levels))
+    if places.min() < 0:
+        raise mismatch(inner, table.inner, gaps=True)
+    order, counts = Grouping(0, table.outer, table.rows).members()
+    return np.append(0, np.cumsum(counts)), places[table.columns[order]], numbers(data, what).take(order)
+
+
 def _sparse_rows(given: Any, on_left: bool, what: Deferred) -> tuple[np.ndarray, np.ndarray, Numbers]:
     matrix = csr_array(given.reshape(1, -1) if given.ndim == 1 else given if on_left else given.T)
     if matrix.dtype.kind == "f" and not np.isfinite(matrix.data).all():
-        entries = matrix.tocoo()
-        k = int(np.isfinite(entries.data).argmin())
-        i, j = (entries.row[k], entries.col[k])[:: 1 if on_left else -1]
-        raise not_finite(f"{what} at [{i},{j}]", entries.data[k])
+        listed = matrix.tocoo()
+        k = int(np.isfinite(listed.data).argmin())
+        i, j = (listed.row[k], listed.col[k])[:: 1 if on_left else -1]
+        raise not_finite(f"{what} at [{i},{j}]", listed.data[k])
     weights = numbers(Cells(plain_axes([matrix.nnz]), matrix.data[: matrix.nnz]), what)
     return matrix.indptr.astype(np.int64), matrix.indices[: matrix.nnz].astype(np.int64), weights

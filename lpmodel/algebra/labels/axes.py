@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from lpmodel.algebra.labels.instants import ByInstant, has_zones, in_utc
+from lpmodel.algebra.labels.dates import Calendar
+from lpmodel.algebra.labels.instants import ByInstant, identities_of
+from lpmodel.algebra.labels.tuples import Column, Tuples, of_multi_index
 from lpmodel.errors import InvalidTypeError, InvalidValueError
 
 # A label is quoted in a name if it has one of the first or opens with one of the second, so that no two read alike.
@@ -30,11 +32,11 @@ class Axis:
     turned = False  # whether `.T` swapped it with an axis that has the same labels
 
     def __init__(
-        self, size: int, labels: tuple[Any, ...] | None = None, name: Any = None, inserted: bool = False
+        self, size: int, labels: Sequence[Any] | None = None, name: Any = None, inserted: bool = False
     ) -> None:
         self.size, self.labels, self.name, self.inserted = size, labels, name, inserted
-        # The labels in the form in which they are compared.
-        self.identities = tuple(map(in_utc, labels)) if labels and has_zones(labels) else labels
+        self.identities = labels if labels is None else identities_of(labels)
+        self.known: dict[Any, int] = {}  # `positions`, once it has been asked for, if a plain dict will do
         self.source = object()  # shared with the axes that are selected from this one
         self._groups: dict[tuple[int, ...], dict[tuple[Any, ...], list[int]]] = {}
 
@@ -53,8 +55,10 @@ class Axis:
             given = given.to_index()  # a coordinate of xarray
         if hasattr(given, "iloc") or hasattr(given, "_axes"):
             given = _labels_of_table(given, owner)
-        labels = _labels(given)
         names = getattr(given, "names", ())
+        if len(names) > 1 and (coded := of_multi_index(given)):
+            return Axis(len(coded), coded, tuple(names))
+        labels = _labels(given)
         axis = Axis(len(labels), labels, tuple(names) if len(names) > 1 else getattr(given, "name", None))
         try:
             distinct = len(axis.positions)
@@ -73,7 +77,24 @@ class Axis:
     @cached_property
     def positions(self) -> dict[Any, int]:
         positions = zip(self.identities or self.keys, range(self.size), strict=True)
-        return dict(positions) if self.identities is self.labels else ByInstant(positions)
+        if self.identities is not self.labels:
+            return ByInstant(positions)
+        self.known.update(positions)
+        return self.known
+
+    @cached_property
+    def coded(self) -> Tuples:
+        """The labels as columns: one for each part, or just one if they are not tuples."""
+        if isinstance(self.labels, Tuples):
+            return self.labels
+        if not (self.width or self.levels):
+            return Tuples([Column(self.keys, np.arange(self.size))])
+        return Tuples([Column.of([key[k] for key in self.keys]) for k in range(self.width or len(self.levels))])
+
+    @cached_property
+    def calendars(self) -> list[Calendar | None]:
+        """For each column of `coded`, its dates."""
+        return [Calendar.of(column.values) for column in self.coded.columns]
 
     @property
     def levels(self) -> tuple[Any, ...]:
@@ -81,9 +102,12 @@ class Axis:
         name = self.name
         return name if isinstance(name, tuple) and (len(name) == self.width or not self.size) else ()
 
-    def parts(self, which: Sequence[int]) -> list[tuple[Any, ...]]:
-        """These parts of each label."""
-        return [tuple([label[k] for k in which]) for label in self.keys]
+    def by_parts(self, which: Sequence[int]) -> tuple["Axis", np.ndarray]:
+        """An axis that has these parts of the labels, as they first come up, and the place of each label on it."""
+        if not self.size:
+            return Axis(0, (), self.name_of(which)), np.zeros(0, np.int64)
+        groups, codes = self.coded.parts(which).distinct()
+        return Axis(len(groups), labels_of(groups), self.name_of(which)), codes
 
     def name_of(self, which: Sequence[int]) -> Any:
         """The name for an axis that is labelled by some parts of these labels."""
@@ -98,13 +122,15 @@ class Axis:
     @cached_property
     def width(self) -> int:
         """The length of the labels if all are tuples of one length, and otherwise 0."""
+        if isinstance(self.labels, Tuples):
+            return len(self.labels.columns) if self.size else 0
         lengths = {len(label) if isinstance(label, tuple) else 0 for label in self.labels or ()}
         return lengths.pop() if len(lengths) == 1 else 0
 
     @cached_property
     def numeric(self) -> bool:
         """Whether an integer could be meant as a label, or as part of one."""
-        return any(isinstance(label, Number | tuple) for label in self.labels or ())
+        return bool(self.width) or any(isinstance(label, Number | tuple) for label in self.labels or ())
 
     @cached_property
     def texts(self) -> list[str]:
@@ -128,9 +154,11 @@ class Axis:
 
     def take(self, index: np.ndarray) -> "Axis":
         labels = self.labels
+        if isinstance(labels, Tuples):
+            return self.resized(len(index), labels.take(index))
         return self.resized(len(index), None if labels is None else tuple(labels[i] for i in index.tolist()))
 
-    def resized(self, size: int, labels: tuple[Any, ...] | None = None) -> "Axis":
+    def resized(self, size: int, labels: Sequence[Any] | None = None) -> "Axis":
         """A selection from this axis, which keeps its name."""
         axis = Axis(size, labels, self.name)
         axis.source, axis.turned = self.source, self.turned
@@ -140,12 +168,29 @@ class Axis:
         """Where each of these keys stands in another axis with the same keys; None if in the same place."""
         if self is other or self.identities == other.identities:
             return None
-        return np.array([other.positions[key] for key in self.keys], dtype=np.int64)
+        return other.places_of(self)
+
+    def places_of(self, other: "Axis") -> np.ndarray:
+        """Where each key of another axis stands on this one; -1 if nowhere."""
+        if isinstance(self.labels, Tuples) and self.width == other.width > 0:
+            return self.labels.find(other.coded)
+        return np.array([self.positions.get(key, -1) for key in other.keys], dtype=np.int64)
+
+    def find(self, wanted: Tuples) -> np.ndarray:
+        """The same, for keys in the form of `coded`."""
+        if self.width or self.levels:
+            return self.coded.find(wanted)
+        values, codes = wanted.columns[0]
+        return np.array([self.positions.get(value, -1) for value in values], dtype=np.int64)[codes]
 
     def same_keys(self, other: "Axis") -> bool:
         if self.size != other.size:
             return False
-        return self.identities == other.identities or self.positions.keys() == other.positions.keys()
+        if self is other or self.identities == other.identities:
+            return True
+        if isinstance(self.labels, Tuples) or isinstance(other.labels, Tuples):
+            return self.width == other.width and (not self.size or bool(self.coded.find(other.coded).min() >= 0))
+        return self.positions.keys() == other.positions.keys()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Axis, (self.size, self.labels, self.name, self.inserted), {"source": self.source, "turned": self.turned}
@@ -156,12 +201,17 @@ Axes = tuple[Axis, ...]
 NEW_AXIS = Axis(1, inserted=True)
 
 
+def labels_of(tuples: Tuples) -> Sequence[Any]:
+    """Tuples of one part are plain labels."""
+    return tuples if len(tuples.columns) > 1 else tuple(tuples.columns[0].spelled())
+
+
 def _labels_of_table(given: Any, owner: str) -> Any:
     """Numbers by label give their labels, as a dict does. A column of names in numbered rows gives the names."""
     if given.ndim != 1:
         raise InvalidTypeError(
             f"An axis of {owner} was given a whole table. Pass the labels of each axis by itself, such as "
-            "frame.index, frame.columns, or *block.labels."
+            "frame.index, frame.columns, or *block.labels; for the rows of a long table, frame.set_index(keys).index."
         )
     index, kind = given.index, given.dtype.kind
     numbered = index.dtype.kind in "iu" and index.name is None

@@ -12,7 +12,10 @@ from scipy.sparse import issparse
 from ipm.core.rationals import WHOLE_LIMIT, objects, rational
 from lpmodel.algebra.labels.axes import Axes, Axis, listing, plain_axes, shape_of, size_of, subscript
 from lpmodel.algebra.labels.dims import dims_of, levelled
-from lpmodel.algebra.labels.pairing import mismatch, pair, spread
+from lpmodel.algebra.labels.joins import Joined, conformed, parts_of
+from lpmodel.algebra.labels.mismatch import mismatch
+from lpmodel.algebra.labels.pairing import pair_axes, spread
+from lpmodel.algebra.labels.sparse import Sparse
 from lpmodel.algebra.numbers.narrow_floats import is_narrow, widened
 from lpmodel.algebra.numbers.numeric import Numbers, number
 from lpmodel.errors import InvalidTypeError, InvalidValueError
@@ -27,6 +30,21 @@ class Cells(NamedTuple):
     values: np.ndarray  # flat
 
 
+class SparseCells(Cells):
+    """Those of `lp.sparse`, until they meet a block."""
+
+    fill: Any
+
+    @staticmethod
+    def of(found: Cells, fill: Any) -> "SparseCells":
+        marked = SparseCells(*found)
+        marked.fill = fill
+        return marked
+
+    def at(self, found: Joined) -> Cells:
+        return Cells(found.axes, _appended(self.values, self.fill)[found.positions])
+
+
 def cells(given: Any, target: Axes = ()) -> Cells:
     """Unpack a container, whose contents are to meet something with the target's axes."""
     return spread_keys(_unpacked(given), target)
@@ -37,6 +55,8 @@ def _unpacked(given: Any) -> Cells:
         return Cells((), objects([given]))
     if type(given) is np.ndarray:
         return Cells(plain_axes(given.shape), given.ravel())
+    if isinstance(given, Sparse):
+        return _with_gaps(_unpacked(given._data), given._fill)
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(given, pandas.Series | pandas.DataFrame):
         axes = tuple(Axis.of(index, f"the {type(given).__name__}") for index in given.axes)
@@ -63,6 +83,30 @@ def _unpacked(given: Any) -> Cells:
         items = list(given)
         return _nested(Axis(len(items)), items)
     return Cells((), objects([given]))
+
+
+def _with_gaps(found: Cells, fill: Any) -> SparseCells:
+    values = found.values
+    blank = np.array([_is_blank(item) for item in values], bool) if values.dtype == object else values != values
+    if blank.any():
+        values = _appended(values, fill)[np.where(blank, -1, np.arange(len(values)))]
+    return SparseCells.of(Cells(found.axes, values), fill)
+
+
+def _is_blank(item: Any) -> bool:
+    if isinstance(item, float | np.floating):
+        return bool(item != item)
+    return item is None or item is getattr(sys.modules.get("pandas"), "NA", None)
+
+
+def _appended(values: np.ndarray, last: Any) -> np.ndarray:
+    values = widened(values) if is_narrow(values.dtype) else values
+    if values.dtype.kind == "b" and isinstance(last, bool):
+        return np.append(values, last)
+    whole = values.dtype.kind in "biu" and np.abs(values.astype(float)).max(initial=0) < WHOLE_LIMIT
+    if (values.dtype.kind == "f" or whole) and isinstance(value := number(last), float):
+        return np.append(values, value)
+    return np.concatenate([values.astype(object), objects([last])])
 
 
 def _pandas_values(given: Any) -> np.ndarray:
@@ -95,7 +139,7 @@ def _nested(axis: Axis, items: list[Any]) -> Cells:
     first, rows = inner[0].axes, []
     for key, (axes, values) in zip(axis.keys, inner, strict=True):
         try:
-            _, _, order = pair(first, axes, data=True)
+            _, _, order = pair_axes(first, axes, data=True)
             if shape_of(axes) != shape_of(first):
                 raise InvalidValueError(f"Their shapes are {shape_of(first)} and {shape_of(axes)}.")
         except InvalidValueError as error:
@@ -107,15 +151,21 @@ def _nested(axis: Axis, items: list[Any]) -> Cells:
 
 
 def spread_keys(found: Cells, target: Axes) -> Cells:
-    """Spread keys such as ("Odense", "Kiel") over the axes of the target that they name."""
-    if len(target) < 2 or len(found.axes) != 1 or found.axes[0].width < 2:
+    """Spread keys such as ("Odense", "Kiel") over the axes of the target that they name, and fill any gaps."""
+    if isinstance(found, SparseCells):
+        filled = conformed(found.axes, target, gaps=True)
+        return found.at(filled) if filled else found
+    if not target or len(found.axes) != 1 or found.axes[0].width < 2:
         return found
     keys = found.axes[0]
+    stretches = any(axis.size == 1 and axis.labels is None for axis in target)
+    if not dims_of(found.axes) and keys.width > len(parts_of(target)) and not stretches:
+        table = conformed(found.axes, target, gaps=False)  # as a dict of dicts would be
+        return Cells(table.axes, found.values[table.positions]) if table else found
     dims = dims_of(target)
+    if len(target) < 2 or (keys.levels and all(name in dims for name in keys.levels)):  # `pair` joins by name
+        return found
     levels = {k: name for k, name in enumerate(keys.levels) if name in dims and name in dims_of(found.axes)}
-    if len(levels) == keys.width:
-        keys = levelled(keys, tuple(name for name in dims if name in levels.values()))
-        levels = dict(enumerate(keys.levels))
 
     def named_alike(axes: Axes, flat: bool) -> bool:
         names = [name for axis in axes for name in (_part_names(axis) if flat else (axis.name,))]

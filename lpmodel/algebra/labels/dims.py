@@ -95,7 +95,7 @@ def levelled(axis: Axis, levels: Sequence[Any]) -> Axis:
         return axis
     if len(own) - len(shared) > 1 and any(own[k] not in (None, name) for k, name in zip(order, levels, strict=True)):
         raise contradiction(own, tuple(levels))
-    return Axis(axis.size, tuple(axis.parts(order)), tuple(own[k] for k in order))
+    return Axis(axis.size, axis.coded.parts(order), tuple(own[k] for k in order))
 
 
 def contradiction(ours: Any, theirs: Any) -> InvalidValueError:

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
+from datetime import date
 from difflib import get_close_matches
 from functools import cached_property
 from numbers import Integral
@@ -25,8 +26,9 @@ from lpmodel.algebra.labels.axes import (
     size_of,
 )
 from lpmodel.algebra.labels.data import fitted
-from lpmodel.algebra.labels.dims import dims_of, find_dim, levelled, names_of, turned
+from lpmodel.algebra.labels.dims import Dim, dims_of, find_dim, levelled, names_of, turned
 from lpmodel.algebra.labels.instants import in_utc
+from lpmodel.algebra.labels.tuples import Tuples
 from lpmodel.algebra.numbers.text import SHOWN
 from lpmodel.errors import Error, InvalidTypeError, InvalidValueError, UnknownNameError, warn
 
@@ -77,7 +79,7 @@ class Shaped(Generic[Element, Part]):
     @property
     def labels(self) -> tuple[Sequence[Label], ...]:
         """For each axis, its labels; a range for an axis that has none."""
-        return tuple(axis.keys for axis in self._axes)
+        return tuple(axis.keys.spelled if isinstance(axis.keys, Tuples) else axis.keys for axis in self._axes)
 
     @property
     def dims(self) -> tuple[Hashable, ...]:
@@ -188,7 +190,7 @@ class Shaped(Generic[Element, Part]):
                 if level is not None:
                     raise InvalidValueError(
                         f"{given!r} is a part of the tuple labels of axis {number}, and a whole axis is needed here. "
-                        "The sum, sum_by, shift and cumsum of a block take a part."
+                        "The sum, mean, sum_by, shift and cumsum of a block take a part."
                     )
                 numbers.append(number)
             else:
@@ -196,6 +198,18 @@ class Shaped(Generic[Element, Part]):
         if len(set(numbers)) < len(numbers):
             raise InvalidValueError(f"axis={axis!r} names one axis twice.")
         return sorted(numbers)
+
+    def _one_dim(self, axis: Any) -> Dim:
+        if axis is None or isinstance(axis, tuple | list):
+            raise InvalidTypeError(f"One axis is needed here, not axis={axis!r}.")
+        return find_dim(self._axes, axis) if isinstance(axis, str) else Dim(self._axis_numbers(axis)[0])
+
+    def _with_levels(self, axis: Any) -> list[Dim]:
+        """What an `axis=` argument means, if it names a level; and otherwise nothing."""
+        given = axis if isinstance(axis, tuple | list) else (axis,)
+        if any(isinstance(each, str) and self._one_dim(each).level is not None for each in given):
+            return [self._one_dim(each) for each in given]
+        return []
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "_grid"}
@@ -257,6 +271,8 @@ def _next_part(axis: Axis, parts: list[Any], axes_left: int) -> Any:
 
 def _along(axis: Axis, part: Any, by_position: bool) -> tuple[Axis | None, Any]:
     """What is left of an axis, and the NumPy index that does it."""
+    if (dated := _by_date(axis, part)) is not None:
+        return dated
     if isinstance(part, slice):
         return (axis if part == EVERYTHING else axis.take(_sliced(axis, part))), part
     if isinstance(part, tuple) and len(part) == axis.width and any(isinstance(each, slice) for each in part):
@@ -268,10 +284,50 @@ def _along(axis: Axis, part: Any, by_position: bool) -> tuple[Axis | None, Any]:
         return axis.take(index), index
     if axis.levels and len(getattr(part, "names", ())) > 1:  # a MultiIndex
         part = levelled(Axis(len(part), tuple(part), tuple(part.names)), axis.levels).keys
-    chosen = sorted(part, key=lambda label: _position(axis, label)) if isinstance(part, set) else part
-    index = np.array([_position(axis, label) for label in chosen], dtype=np.int64)
+    index = np.array([k for label in part for k in _positions(axis, label)], dtype=np.int64)
+    index = np.sort(index) if isinstance(part, set) else index
     # Labels must differ, so a selection with repeats has none.
     return (axis.take(index) if len(set(index.tolist())) == len(index) else Axis(len(index))), index
+
+
+def _by_date(axis: Axis, key: Any) -> tuple[Axis | None, Any] | None:
+    """What `_along` gives for a key with dates as text, or with a slice of dates; None for any other."""
+    parts = key if axis.width and isinstance(key, tuple) else (key,)
+    if axis.labels is None or len(parts) != (axis.width or 1) or not any(map(_could_be_date, parts)):
+        return None
+    with suppress(TypeError):
+        if key in axis.positions:
+            return None
+    picks = [calendar.pick(part) if calendar else None for calendar, part in zip(axis.calendars, parts, strict=True)]
+    if all(pick is None for pick in picks):
+        return None
+    if not axis.width:
+        return (axis.take(picks[0]) if isinstance(picks[0], np.ndarray) else None), picks[0]
+    spans = {k: pick for k, pick in enumerate(picks) if isinstance(pick, np.ndarray)}
+    pattern = tuple(
+        part if pick is None else EVERYTHING if isinstance(pick, np.ndarray) else column.values[pick]
+        for part, pick, column in zip(parts, picks, axis.coded.columns, strict=True)
+    )
+    if not any(isinstance(part, slice) for part in pattern):
+        return None, _position(axis, pattern)
+    picked, index = _matching(axis, pattern)
+    within = np.ones(len(index), bool)
+    for k, span in spans.items():
+        within &= np.isin(axis.coded.columns[k].codes[index], span)
+    return picked.take(np.flatnonzero(within)), index[within]
+
+
+def _could_be_date(part: Any) -> bool:
+    if isinstance(part, slice):
+        return _could_be_date(part.start) or _could_be_date(part.stop)
+    return isinstance(part, date) or (isinstance(part, str) and part[:4].isdigit())
+
+
+def _positions(axis: Axis, label: Any) -> list[int]:
+    with suppress(KeyError, TypeError):
+        return [axis.positions[label]]
+    dated = _by_date(axis, label)
+    return [_position(axis, label)] if dated is None else np.ravel(dated[1]).tolist()
 
 
 def _position(axis: Axis, label: Any, by_position: bool = True) -> int:
@@ -284,6 +340,8 @@ def _position(axis: Axis, label: Any, by_position: bool = True) -> int:
         return int(label) % axis.size
     close = get_close_matches(str(label), [key for key in axis.keys[:SEARCHED] if isinstance(key, str)], 1)
     hint = f"Did you mean {close[0]!r}?" if close else f"The axis has {listing(axis.keys) or 'none'}."
+    if isinstance(label, str) and not axis.width and axis.calendars[0] and not _could_be_date(label):
+        hint += " Write a date with the year first, as in '2030-01-31'."
     if axis.width and not isinstance(label, tuple):
         hint += f" For those that start with it, write x[{label!r}{', :' * (axis.width - 1)}]."
     raise UnknownNameError(f"There is no label {label!r}. {hint}")
@@ -305,6 +363,9 @@ def _matching(axis: Axis, pattern: tuple[Any, ...]) -> tuple[Axis, np.ndarray]:
         raise InvalidTypeError("A part of a tuple label is picked by its value or by `:`, not by a range.")
     fixed = tuple(k for k in range(axis.width) if k not in free)
     index = axis.groups(fixed).get(tuple(in_utc(pattern[k]) for k in fixed), [])
+    for k in fixed if not index else ():  # no label is no error here, so a date that was not understood must be one
+        if isinstance(pattern[k], str) and axis.calendars[k] and not _could_be_date(pattern[k]):
+            raise UnknownNameError(f"There is no date {pattern[k]!r}. Write the year first, as in '2030-01-31'.")
     rest = [tuple(axis.keys[i][k] for k in free) for i in index]
     labels = tuple(label if len(free) > 1 else label[0] for label in rest)
     return Axis(len(index), labels, axis.name_of(free)), np.array(index, np.int64)

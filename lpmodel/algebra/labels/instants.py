@@ -23,6 +23,11 @@ def in_utc(label: Any) -> Any:
     return label.astimezone(UTC) if isinstance(label, datetime) and label.tzinfo else label
 
 
+def identities_of(labels: Sequence[Any]) -> Sequence[Any]:
+    """The labels in the form in which they are compared."""
+    return tuple(map(in_utc, labels)) if has_zones(labels) else labels
+
+
 class ByInstant(dict[Any, int]):
     """Its keys are in UTC, and are found by a label in any zone."""
 

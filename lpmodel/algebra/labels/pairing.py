@@ -4,8 +4,10 @@ from itertools import permutations
 
 import numpy as np
 
-from lpmodel.algebra.labels.axes import NEW_AXIS, Axes, Axis, listing, shape_of, size_of
+from lpmodel.algebra.labels.axes import NEW_AXIS, Axes, Axis, shape_of, size_of
 from lpmodel.algebra.labels.dims import contradiction, dims_of, levelled, names_of, namesakes
+from lpmodel.algebra.labels.joins import joined
+from lpmodel.algebra.labels.mismatch import mismatch
 from lpmodel.errors import InvalidValueError, warn
 
 Positions = np.ndarray | None  # the flat position in an operand of each element of a result; None if it is the same
@@ -18,6 +20,20 @@ def pair(ours: Axes, theirs: Axes, data: bool) -> tuple[Axes, Positions, Positio
     then counts as labelled 0, 1, 2...
     """
     if ours == theirs or (len(ours) == len(theirs) and all(map(_in_step, ours, theirs))):
+        return ours, None, None
+    if ours and theirs and any(axis.levels for axis in (*ours, *theirs)):
+        if found := joined(theirs, ours, guest_is_data=data):
+            axes, first, second = pair_axes(ours, found.axes, data)
+            return axes, first, found.positions if second is None else found.positions[second]
+        if found := joined(ours, theirs, guest_is_data=False, host_is_data=data):
+            axes, first, second = pair_axes(found.axes, theirs, data)
+            return axes, found.positions if first is None else found.positions[first], second
+    return pair_axes(ours, theirs, data)
+
+
+def pair_axes(ours: Axes, theirs: Axes, data: bool) -> tuple[Axes, Positions, Positions]:
+    """The same, where whole axes meet and nothing is joined on a level."""
+    if ours == theirs:
         return ours, None, None
     if not theirs:
         return ours, None, None if size_of(ours) == 1 else np.zeros(size_of(ours), np.int64)
@@ -45,13 +61,18 @@ def spread(source: Axes, target: Axes, what: str, data: bool = True) -> Position
     return theirs
 
 
-def inner_order(ours: Axis, theirs: Axis) -> Positions:
-    """For the axis that `@` sums over: where each element of the data's axis stands in ours."""
+def inner_order(ours: Axis, theirs: Axis, others: Axes = ()) -> Positions:
+    """For the axis that `@` sums over: where each element of the data's axis stands in ours.
+
+    `others` are the axes that it does not sum over: first that of ours, or `NEW_AXIS`, then that of the data.
+    """
     if theirs.labels is None:
         return None
     theirs = levelled(theirs, ours.levels)
     if not ours.same_keys(theirs):
-        raise mismatch(ours, theirs)
+        is_turned = any(a.labels is not None and a.same_keys(b) for a, b in zip(others, (theirs, ours), strict=False))
+        remedy = "`@` sums over the axes that touch, and it is the other axis that fits. Turn the matrix with .T."
+        raise mismatch(ours, theirs, remedy=remedy if is_turned else "")
     return theirs.order_in(ours)
 
 
@@ -137,10 +158,11 @@ def _meetings(ours: Axes, theirs: Axes, shared: dict[tuple[int, int], str], data
     closest = max([usual, *allowed], key=lambda places: _overlap(met(places), data))
     for a, b in met(closest):
         if not _fit(a, b, data) and _by_label(a, b, data):
-            raise mismatch(a, b)
+            raise mismatch(a, b, data)
+    is_turned = len(ours) > 1 and shape_of(ours) == shape_of(theirs)[::-1]
     raise InvalidValueError(
         f"Shapes {shape_of(ours)} and {shape_of(theirs)} do not match. Axes without labels pair from the last one "
-        "back, and must be equally long."
+        f"back, and must be equally long.{' Turn one of them with .T.' if is_turned else ''}"
     )
 
 
@@ -227,25 +249,3 @@ def _positions(own: Axes, sources: list[int], axes: Axes) -> Positions:
         grid = grid.take(order, axis=k)
     grid = grid.transpose(used).reshape([own[k].size if k >= 0 else 1 for k in sources])
     return np.broadcast_to(grid, shape_of(axes)).ravel()
-
-
-def mismatch(ours: Axis, theirs: Axis) -> InvalidValueError:
-    missing = [key for key in ours.keys if key not in theirs.positions]
-    extra = [key for key in theirs.keys if key not in ours.positions]
-    if ours.labels is None:
-        return InvalidValueError(
-            f"Data labelled {listing(theirs.keys)} meets an axis of length {ours.size} that has no labels. Give the "
-            "variables these labels, or pair by position with .to_numpy() or a list."
-        )
-    if list(theirs.keys) == list(range(theirs.size)) and not ours.numeric:
-        return InvalidValueError(
-            f"Operands with labels pair by label, and {listing(ours.keys)} meet the row numbers {listing(theirs.keys)}."
-            " Label the data, as with frame.set_index(column), or pair by position with .to_numpy()."
-        )
-    faults = [f"{verb} {listing(keys)}" for verb, keys in (("lacks", missing), ("has the extra", extra)) if keys]
-    where = f"along {ours.name!r} " if ours.name == theirs.name and dims_of((ours,)) else ""
-    return InvalidValueError(
-        f"Operands with labels pair by label, and {where}the second one {' and '.join(faults)}. "
-        "Give both the same labels; to pair neighbours along an axis, use .shift(), "
-        "and to keep groups that have no members, .sum_by(..., labels=)."
-    )

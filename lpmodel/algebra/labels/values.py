@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NoReturn, overload
 
 import numpy as np
@@ -11,9 +11,11 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from lpmodel.algebra.labels.axes import Axes, Axis, labelled, named, shape_of, subscript
 from lpmodel.algebra.labels.data import cells
+from lpmodel.algebra.labels.factors import as_factor
+from lpmodel.algebra.labels.groups import Grouping, grouping, groupings_without
 from lpmodel.algebra.labels.indexing import Shaped
 from lpmodel.algebra.labels.interop import Foreign, called_by_pandas, refuse_xarray, teach_libraries
-from lpmodel.algebra.labels.pairing import check_inner, pair
+from lpmodel.algebra.labels.pairing import check_inner, pair, pair_axes
 from lpmodel.algebra.numbers.text import SHOWN, number_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 
@@ -21,7 +23,10 @@ if TYPE_CHECKING:
     from numpy.typing import DTypeLike
     from pandas import DataFrame, Series
 
-    from lpmodel.types import Amount, AmountOrValues, Data, Label, SomeAxes
+    from lpmodel.types import Amount, AmountOrValues, Data, Groups, Label, Labels, OneAxis, SomeAxes
+
+# How each reduction combines two values.
+COMBINED = {np.sum: np.add, np.min: np.minimum, np.max: np.maximum, np.all: np.logical_and, np.any: np.logical_or}
 
 
 class Values(Shaped[float, "AmountOrValues"], NDArrayOperatorsMixin):
@@ -115,6 +120,20 @@ class Values(Shaped[float, "AmountOrValues"], NDArrayOperatorsMixin):
         """Whether any value is true, or any along some axes."""
         return self._reduced(np.any, axis, options)
 
+    def sum_by(self, groups: Groups, axis: OneAxis | None = None, *, labels: Labels | None = None) -> Values:
+        """Sums along an axis, one for each group of its labels, as for a block."""
+        along = None if axis is None else self._one_dim(axis).axis
+        return self._grouped(np.add, grouping(self._axes, groups, along, labels))
+
+    def _grouped(self, combine: np.ufunc, by: Grouping) -> Values:
+        members, counts = by.members()
+        grid = np.moveaxis(self._flat.reshape(self.shape), by.axis, 0)
+        filled = combine.reduceat(grid[members], (np.cumsum(counts) - counts)[counts > 0], axis=0)
+        results = np.zeros((len(counts), *grid.shape[1:]), filled.dtype)
+        results[counts > 0] = filled
+        axes = (*self._axes[: by.axis], by.groups, *self._axes[by.axis + 1 :])
+        return Values(axes, np.moveaxis(results, 0, by.axis).ravel())
+
     def round(self, decimals: int = 0, out: None = None) -> Values:
         """The values, rounded to so many decimals."""
         return Values(self._axes, self._flat.astype(float).round(decimals) + 0.0)
@@ -127,6 +146,14 @@ class Values(Shaped[float, "AmountOrValues"], NDArrayOperatorsMixin):
         return self.round(decimals)
 
     def _reduced(self, function: Any, axis: Any, options: dict[str, Any]) -> Any:
+        if not any(options.values()) and (dims := self._with_levels(axis)):
+            if function is np.mean:
+                return self.sum(axis) / Values(self._axes, np.ones(self.size, np.int64)).sum(axis)
+            groupings, gone = groupings_without(self._axes, dims)
+            values = self
+            for by in groupings:
+                values = values._grouped(COMBINED[function], by)
+            return values._reduced(function, gone, {})
         gone = self._axis_numbers(axis)
         reduced = function(self._flat.reshape(self.shape), axis=tuple(gone), **options)
         if options.get("keepdims"):
@@ -237,14 +264,18 @@ def _narrowed(values: np.ndarray) -> np.ndarray:
 
 
 def _product(left: Any, right: Any) -> Any:
-    operands: Sequence[Any] = [cells(left), cells(right)]
+    operands = [cells(left), cells(right)]
+    if isinstance(left, Values) and (not isinstance(right, Values) or left._axes[-1].width >= right._axes[0].width):
+        operands[1] = as_factor(operands[1], left._axes[-1], on_left=False)
+    else:
+        operands[0] = as_factor(operands[0], operands[1].axes[0], on_left=True)
     (*rows, inner), (other, *columns) = (each.axes for each in operands)
     if len(rows) > 1 or len(columns) > 1 or inner.size != other.size:
         raise InvalidValueError(f"`@` cannot multiply shapes {' and '.join(str(shape_of(x.axes)) for x in operands)}.")
     a, b = (_narrowed(each.values).reshape(shape_of(each.axes)) for each in operands)
     left_axes, right_axes = (each.axes for each in operands)
     check_inner(left_axes, right_axes, data=right_axes if isinstance(left, Values) else left_axes)
-    order = pair((inner,), (other,), data=False)[2]
+    order = pair_axes((inner,), (other,), data=False)[2]
     return shaped_result((*rows, *columns), np.ravel(a @ _taken(b, order)))
 
 
@@ -254,5 +285,6 @@ def _index(axis: Axis) -> Any:
     if axis.labels is None:
         return pandas.RangeIndex(axis.size, name=axis.name)
     if axis.levels or axis.width:
-        return pandas.MultiIndex.from_tuples(axis.labels, names=axis.levels or None)
+        parts = [pandas.Index(list(values), tupleize_cols=False).take(codes) for values, codes in axis.coded.columns]
+        return pandas.MultiIndex.from_arrays(parts, names=axis.levels or None)
     return pandas.Index(list(axis.labels), name=axis.name, tupleize_cols=False)

@@ -120,7 +120,7 @@ def test_levels_beside_an_axis(m):
         (lambda m, x: TOLL.rename_axis("dest") @ x, "not the two named 'dest'"),
         (lambda m, x: fixed(m, x)[x] @ TOLL, "not the two named 'origin'"),
         (lambda m, x: x.sum("plant"), "'origin', 'dest'"),
-        (lambda m, x: m.variables("y", ARCS).mean("dest"), "a whole axis"),
+        (lambda m, x: m.variables("y", ARCS).max("dest"), "a whole axis"),
         (lambda m, x: m.variables("y", 2, 2, dims="i"), "2 axes"),
         (lambda m, x: m.variables("y", 2, 2, dims=("i", "i")), "a name of its own"),
         (lambda m, x: m.variables("y", ARCS, dims=[("i", "j", "k")]), "do not have 3"),
