@@ -19,9 +19,9 @@ from lpmodel.algebra.expressions.operations import Composite, Linear, operand
 from lpmodel.algebra.expressions.recall import recalled
 from lpmodel.algebra.expressions.rows import Handle, Rows, find_rows, is_collection
 from lpmodel.algebra.expressions.scalars import Variable
-from lpmodel.algebra.labels.axes import Axes
+from lpmodel.algebra.labels.axes import Axes, Axis, plain_axes
 from lpmodel.algebra.labels.data import Cells, cells
-from lpmodel.algebra.labels.values import shaped_result
+from lpmodel.algebra.labels.values import Values, shaped_result
 from lpmodel.algebra.storage.names import Names
 from lpmodel.algebra.storage.table import LOWER, UPPER
 from lpmodel.analysis.report import MEANINGS, SolutionReport
@@ -29,6 +29,8 @@ from lpmodel.errors import InvalidTypeError, NoSolutionError
 from lpmodel.program import Program
 
 if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
     from ipm.core.trace import Trace
     from lpmodel import types
     from lpmodel.algebra.expressions.scalars import Scalar
@@ -298,6 +300,21 @@ class Solution(SolutionReport):
         if table is not None:
             variables.require(table.register, terms.columns)
         return shaped_result(axes, found._evaluate(x) if isinstance(found, Composite) else terms.evaluate(x))
+
+    @overload
+    def to_pandas(self, table: str = ...) -> DataFrame: ...
+    @overload
+    def to_pandas(self, table: types.RowKey | types.Operands) -> Series | DataFrame: ...
+    def to_pandas(self, table: types.RowKey | types.Operands = "variables") -> Any:
+        """The table of `"variables"` or of `"constraints"`, indexed by name; or for a block x, `s[x].to_pandas()`."""
+        if isinstance(table, str) and (table in ("variables", "constraints") or table not in self):
+            return super().to_pandas(table)
+        values: Any = self[table]
+        if not isinstance(values, Values):
+            title = table if isinstance(table, str) else getattr(table, "name", None) or repr(table)
+            axes = plain_axes(np.shape(values)) or (Axis(1, (title,)),)
+            values = Values(axes, np.ravel(values))
+        return values.to_pandas()
 
     def __contains__(self, name: object) -> bool:
         """Whether a variable or a constraint has this name."""

@@ -100,7 +100,7 @@ def require(holds: bool, name: str, value: object, expected: str) -> None:
 
 
 def require_one_of(name: str, value: str, choices: Any) -> None:
-    require(value in choices, name, value, "one of " + ", ".join(map(repr, choices)))
+    require(isinstance(value, str) and value in choices, name, value, "one of " + ", ".join(map(repr, choices)))
 
 
 def _typed(name: str, value: Any, types: Mapping[str, Any]) -> Any:

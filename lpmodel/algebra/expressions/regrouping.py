@@ -103,5 +103,6 @@ def _sums(a: Linear, axis: int, new: Axis, members: np.ndarray, counts: np.ndarr
     others: Axes = moved.axes[:-1]
     lines = np.arange(size_of(others))[:, None] * a.axes[axis].size
     starts = np.concatenate([[0], np.cumsum(np.tile(counts, len(lines)))])
-    sums = Linear(a.table, (*others, new), moved.terms.take((lines + members).ravel()).grouped(starts))
+    picked = members if len(lines) == 1 else (lines + members).ravel()
+    sums = Linear(a.table, (*others, new), moved.terms.take(picked).grouped(starts))
     return transposed(sums, np.argsort(order).tolist())

@@ -232,6 +232,8 @@ def _labels(given: Iterable[Any]) -> tuple[Any, ...]:
         return tuple(sorted(given, key=repr))
     if isinstance(given, np.ndarray) and given.dtype.kind not in "mM":
         return tuple(map(tuple, given.tolist()) if given.ndim == 2 else given.tolist())
+    if hasattr(given, "nlevels"):  # a pandas Index, which is slow to iterate
+        return tuple(given.tolist())  # type: ignore[attr-defined]
     return tuple(given.keys() if isinstance(given, Mapping) else given)
 
 

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from lpmodel.algebra.numbers.numeric import number
 from lpmodel.errors import InvalidTypeError
 
 if TYPE_CHECKING:
     from lpmodel import types
+
+MEETS_NO_BLOCK = (
+    "lp.sparse takes its labels from the block that it meets, and here it meets none. Do the arithmetic inside it, as "
+    "in lp.sparse(2 * data), or start from a block that has all the labels, as in x + lp.sparse(a) + lp.sparse(b)."
+)
 
 
 class Sparse:
@@ -25,17 +30,14 @@ class Sparse:
     def _refuse(self, other: object) -> Any:
         if type(other).__module__.startswith("lpmodel.") and not isinstance(other, Sparse):
             return NotImplemented
-        raise InvalidTypeError(
-            "lp.sparse takes its labels from the block that it meets, and here it meets none. Do the arithmetic "
-            "inside it, as in lp.sparse(2 * data), or start from a block that has all the labels."
-        )
+        raise InvalidTypeError(MEETS_NO_BLOCK)
 
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __rtruediv__ = _refuse
     __matmul__ = __rmatmul__ = __le__ = __ge__ = __eq__ = _refuse
     __hash__ = None  # type: ignore[assignment]
 
-    def __neg__(self) -> Any:
-        return self._refuse(None)
+    def __neg__(self) -> NoReturn:
+        raise InvalidTypeError(MEETS_NO_BLOCK)
 
     def __repr__(self) -> str:
         return f"sparse({self._data!r}, fill={self._fill!r})"

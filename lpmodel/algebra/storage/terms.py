@@ -15,6 +15,8 @@ from lpmodel.algebra.storage.compressed import gather, interleave, product
 EXPANSION_LIMIT = 8
 # Sums with more terms each than this have their like terms merged, so that a recurrence does not double at each step.
 MERGE_FROM = 16
+# From so many rows on, it pays to look whether each is a single term.
+WORTH_A_LOOK = 1000
 
 
 @dataclass(slots=True, eq=False)
@@ -86,7 +88,10 @@ class Terms:
         """The expressions at `rows`; None stands for all of them."""
         if rows is None:
             return self
-        starts, index = gather(self.starts, rows)
+        if len(rows) > max(WORTH_A_LOOK, self.size // 2) and self._has_one_term_each():
+            starts, index = np.arange(len(rows) + 1), rows
+        else:
+            starts, index = gather(self.starts, rows)
         return Terms(starts, self.columns[index], self.coefficients.take(index), self.constants.take(rows))
 
     def replaced(self, rows: np.ndarray, others: "Terms") -> "Terms":
@@ -121,8 +126,10 @@ class Terms:
     def _per_term(self, values: Numbers) -> Numbers:
         if values.constant is not None:
             return Numbers.full(values.constant, len(self.columns))
-        one_each = len(self.columns) == self.size and (self.starts[1:] > self.starts[:-1]).all()
-        return values if one_each else values.take(self.owners())
+        return values if self._has_one_term_each() else values.take(self.owners())
+
+    def _has_one_term_each(self) -> bool:
+        return len(self.columns) == self.size and bool((self.starts[1:] > self.starts[:-1]).all())
 
     def merged(self) -> "Terms":
         """The same expressions with their columns in order, each once."""

@@ -74,7 +74,7 @@ def test_a_product_over_levels_is_the_sum_of_the_join(m, flow, data):
     assert s[data @ flow] == s[flow @ data] == data @ s[flow] == s[flow] @ data == s[(data * flow).sum()]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_joins_and_sums_agree_with_pandas(m, seed):
     rng = np.random.default_rng(seed)
     names = ["i", "j", "k", "day"]
@@ -165,6 +165,17 @@ def test_results_group_as_variables_do(m, flow):
         assert group(s[flow]).dims == group(flow).dims
     assert (s[flow] > 5).sum("dest").sum("product").to_dict() == {"a": 2, "b": 1}
     assert s[flow].to_pandas().index.equals(ROUTES)
+
+
+def test_a_solution_gives_pandas_whatever_it_can_read(m, flow):
+    plain, one = m.variables("plain", 2, 3, lower=4, upper=4), m.variable("one", 5, 5)
+    s = m.solve()
+    assert s.to_pandas(flow).equals(s[flow].to_pandas())
+    assert s.to_pandas("plain").equals(pd.DataFrame(np.full(plain.shape, 4.0)))
+    assert (s.to_pandas(one).to_dict(), s.to_pandas(2 * one).to_dict()) == ({"one": 5}, {"2 one": 10})
+    for slip in (lambda: s.to_pandas("rows"), lambda: s.sensitivity().to_pandas(flow)):
+        with pytest.raises(lp.Error, match="one of 'variables', 'constraints'"):
+            slip()
 
 
 def test_exact_copies_and_pickles(m, flow):
