@@ -146,7 +146,8 @@ class Ranking:
             else:
                 start = self._basis(program, before.basis) if options.keys() <= RESUMABLE else None
                 result = self._counted(solver.solve(eased, **options, start=start))
-            if result.status not in FAILED:
+            # A level that is just out of reach may also be met at the expense of the user's rows.
+            if result.status not in FAILED and (before.misses or not result.misses):
                 break
         if is_integer and result.status is Status.OPTIMAL:
             return self._tightened(program, result)

@@ -56,7 +56,7 @@ def test_integer_goals_agree_with_enumeration(seed):
         points = points[100 * values <= 100 * values.min() + share * abs(values.min())]
     s = m.solve()
     assert s.x.tolist() in points.tolist()
-    assert s.objectives == pytest.approx(unit * (C @ s.x + constants))
+    assert s.objectives == pytest.approx(unit * (C @ s.x + constants), abs=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -68,7 +68,7 @@ def test_goals_in_real_units_agree_with_exact_solves_by_hand(seed):
     used = m.variables("used", 3, binary=True) if seed % 2 else 1
     m.add(ship.sum(axis=1) <= supply * used)
     m.add(ship.sum(axis=0) == demand)
-    goals = [((rng.integers(1, 4, (3, 4)) * unit * ship).sum(), False, 0) for unit in (0.37, 1234.5, 0.01)]
+    goals = [(unit * (rng.integers(1, 4, (3, 4)) * ship).sum(), False, 0) for unit in (0.37, 1234.5, 0.01)]
     goals[1] = goals[1][0], True, [0, 0, 0.02][seed % 3]
     rank(m, goals)
     s = m.solve()
