@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import lpmodel as lp
+from tests.support.conditional import KINDS, ONE, Conditional
 
 
 def staffing(within=0.0, **kind):
@@ -220,3 +221,26 @@ def test_errors():
             m.then_minimize(x, within=within)
     with pytest.raises(lp.NotConvexError):
         m.then_maximize(abs(x))
+
+
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(KINDS)))
+def test_goals_and_prices_with_conditions_agree_with_trying_every_case(kind, seed):
+    case = Conditional(kind, seed, bounded=seed % 3 > 0)
+    m, (status, best), within = case.model, case.optimum(), [0, 0.25][seed % 2]
+    alone = m.solve()
+    m.then_maximize(abs(case.x[0] - case.x[1]), within=within)
+    s = m.solve()
+    if status != "optimal":
+        assert s.status == status
+        return
+    assert alone.fixed().objective == pytest.approx(best) and len(alone.fixed().y) == len(m.constraint_names)
+    level, apart = (case.sign * best + within * abs(best) + 1e-9) * ONE, np.array([1.0, -1, 0, 0, 0])
+    case.cases = [([*rows, case.sign * cost - level], way * apart) for rows, cost in case.cases for way in (1, -1)]
+    case.sign = -1
+    status, second = case.optimum()
+    assert s.status == status
+    if status == "optimal":
+        assert s.objectives[1] == pytest.approx(second, abs=1e-5) and not s.violations
+        held = s.fixed()
+        assert held.objectives == s.objectives and len(held.y) == len(m.constraint_names)
+        assert "no plan has" not in m.solve(start={case.x: s[case.x]}).message

@@ -267,3 +267,38 @@ def test_the_roster_agrees_with_a_peer():
     least = milp(program.c, constraints=rows, **common).fun
     most = -milp(-likes, constraints=[*rows, LinearConstraint(program.c, ub=1.02 * least)], **common).fun
     assert least < s.objective <= 1.02 * least and s.objectives[1] == pytest.approx(most)
+
+
+def test_a_semi_continuous_variable_is_fixed_at_its_value_or_at_zero():
+    m = lp.Model()
+    batch = m.variables("batch", 2, lower=20, upper=90, semicontinuous=True)
+    m.minimize(batch[0] - batch[1])
+    batch.fix([30, 0])
+    assert m.solve().x.tolist() == [30, 0] and "or 0" not in str(m)
+    with pytest.raises(ValueError, match="cannot be fixed at 5"):
+        batch.fix(5)
+    batch.fix([0, 20])
+    assert m.solve().x.tolist() == [0, 20]
+    batch.unfix()
+    assert m.solve().x.tolist() == [0, 90] and batch.lower.tolist() == [20, 20]
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_what_ifs_with_conditions(exact):
+    m = lp.Model()
+    run, make, buy = m.variable("run", binary=True), m.variable("make"), m.variable("buy")
+    idle, cap = m.add(make <= 0, when=1 - run), m.add(make <= 8, when=run)
+    need = m.add(make + buy >= 10)
+    m.add(lp.either(buy <= 0, buy >= 1))
+    m.add(buy <= 0, when=1 - run, penalty=100)
+    m.minimize(5 * run + make + 3 * buy)
+    held = m.solve(exact=exact, start={run: 1}).fixed()
+    assert (held.objective, held.dual([idle, cap, need]).tolist(), held.message) == (19, [0, -2, 3], "")
+    assert held.rhs_range(cap) == (0, 9)
+    m.then_maximize(buy, within=Fraction(4, 19))
+    s = m.solve(exact=exact)
+    assert s.objectives == [23, 4] and s.fixed().dual(cap) == -2 and s.fixed().objectives == [23, 4]
+    idle.expression -= m.variable("borrowed", upper=10)
+    assert m.solve(exact=exact).objectives == [10, 0]
+    run.fix(1)
+    assert m.solve(exact=exact).objectives == [23, 4]

@@ -19,7 +19,10 @@ NEAR = 1e-6
 def fix(table: BoundTable, columns: np.ndarray, axes: Axes, given: Any) -> None:
     values = fitted(given, axes, f"The value at which to fix {title_of(table, columns, axes)!r}")
     lower, upper = (_own_bounds(table, side, columns) for side in (LOWER, UPPER))
-    allowed, fault = admitted(values.floats, lower.floats, upper.floats, table.read(KIND, columns) != 0)
+    is_off = table.is_semicontinuous(True)[columns] & (np.abs(values.floats) <= NEAR) if table.semicontinuous else False
+    is_off = is_off & ((values.floats < lower.floats) | (values.floats > upper.floats))
+    limits = np.where(is_off, 0.0, lower.floats), np.where(is_off, 0.0, upper.floats)
+    allowed, fault = admitted(values.floats, *limits, table.read(KIND, columns) != 0)
     if fault is not None:
         name = table.register.name(int(columns[fault[0]]))
         raise InvalidValueError(

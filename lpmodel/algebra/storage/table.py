@@ -69,10 +69,12 @@ class BoundTable:
         twin.semicontinuous, twin.nonconvex = self.semicontinuous.copy(), self.nonconvex
         return twin
 
-    def is_semicontinuous(self) -> np.ndarray:
+    def is_semicontinuous(self, even_if_fixed: bool = False) -> np.ndarray:
         marked = np.zeros(self.register.size, bool)
         if self.semicontinuous:
             marked[np.concatenate(self.semicontinuous)] = True
+            if self.unfixed and not even_if_fixed:  # a fixed one has its value, and may not be 0 instead
+                marked[list(self.unfixed[LOWER].keys() & self.unfixed[UPPER].keys())] = False
         return marked
 
     def extend(self, entry: Entry, lower: Numbers, upper: Numbers, kinds: Any) -> np.ndarray:
