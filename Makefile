@@ -12,7 +12,7 @@ PRINT_REQUIREMENTS := import tomllib; toml = tomllib.load(open("pyproject.toml",
 OLDEST_PYTHON ?= python$(shell sed -n 's/^requires-python = ">=\(.*\)"/\1/p' pyproject.toml)
 NEWEST_PYTHON ?= $(shell for n in $$(seq 30 -1 0); do python3.$$n -V >/dev/null 2>&1 && echo python3.$$n && break; done)
 
-.PHONY: build demo lint pytest test test-oldest test-newest bench clean
+.PHONY: build demo lint pytest test test-oldest test-newest bench wheel clean
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -59,6 +59,18 @@ bench: build
 	$(INSTALL) ".[bench]"
 	$(BIN)/python -m benchmarks $(ONLY)
 
+build/wheel-tools/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet $(PIP_OPTIONS) build auditwheel patchelf
+	touch $@
+
+# The sdist, and a manylinux wheel for this Python. The wheel is built from the sdist, so no stale file gets into it.
+wheel: build/wheel-tools/installed
+	rm -rf build/unaudited *.egg-info/SOURCES.txt
+	PYTHONPATH= $(<D)/bin/python -m build --outdir build/unaudited
+	PATH="$(abspath $(<D))/bin:$$PATH" auditwheel repair --strip --wheel-dir dist build/unaudited/*.whl
+	cp build/unaudited/*.tar.gz dist
+
 clean:
-	rm -rf build $(VENV) *.egg-info
+	rm -rf build dist $(VENV) *.egg-info
 	find ipm lpmodel -name '*.so' -delete

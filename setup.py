@@ -11,7 +11,8 @@ from setuptools.command.build_ext import build_ext
 
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True, "auto_pickle": False}
 # No fused multiply-add unless written, so that the kernels round alike on every processor.
-FLAGS = ["/O2"] if os.name == "nt" else ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-fno-wrapv", "-w"]
+GCC_AND_CLANG = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-fno-wrapv", "-w"]
+MSVC = ["/O2", "/fp:precise", "/utf-8"]
 
 
 def kernels() -> list[Extension]:
@@ -22,7 +23,6 @@ def kernels() -> list[Extension]:
             [path.as_posix()],
             include_dirs=[numpy.get_include()],
             define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
-            extra_compile_args=FLAGS,
         )
         for path in sources
         if re.search(r"^import cython$", path.read_text(encoding="utf-8"), re.MULTILINE)
@@ -37,6 +37,14 @@ class IncrementalBuild(build_ext):
         if self.inplace:
             self.build_lib, self.build_temp = "build/inplace", "build/objects"
         super().run()
+
+    def build_extensions(self) -> None:
+        is_msvc = self.compiler.compiler_type == "msvc"
+        if is_msvc and not self.compiler.initialized:
+            self.compiler.initialize()  # or each thread would, at the same time
+        for extension in self.extensions:
+            extension.extra_compile_args = MSVC if is_msvc else GCC_AND_CLANG
+        super().build_extensions()
 
 
 if __name__ == "__main__":

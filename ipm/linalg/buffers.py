@@ -86,6 +86,8 @@ def _is_limited() -> bool:
 
 
 def _has_room(size: int) -> bool:
+    if sys.platform == "win32":  # it has no limit on address space
+        return True
     try:
         mmap.mmap(-1, size, access=mmap.ACCESS_COPY).close()
     except OSError:
