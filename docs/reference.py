@@ -17,7 +17,14 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "reference.md"
 WIDTH = 116
 # Each public module, with its names if it has no `__all__`.
-MODULES = {"lpmodel": (), "lpmodel.applications": (), "lpmodel.adapters.pulp": ("Solver",), "ipm": ()}
+MODULES = {
+    "lpmodel": (),
+    "lpmodel.applications": (),
+    "lpmodel.adapters.cvxpy": (),
+    "lpmodel.adapters.pulp": (),
+    "lpmodel.adapters.pyomo": (),
+    "ipm": (),
+}
 # The classes that users call. Any other is made for them, so its constructor is private.
 CONSTRUCTED = ("Model", "Problem", "Smooth", "Solver")
 INTRODUCTION = """# Reference

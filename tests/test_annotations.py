@@ -7,7 +7,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-NAMESPACES = ("ipm", "lpmodel", "lpmodel.applications", "lpmodel.adapters.pulp")
+NAMESPACES = (
+    "ipm",
+    "lpmodel",
+    "lpmodel.applications",
+    *(f"lpmodel.adapters.{name}" for name in ("cvxpy", "pulp", "pyomo")),
+)
 # Without its parameters, each of these holds Any.
 GENERICS = {
     "dict",

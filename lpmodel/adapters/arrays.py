@@ -1,5 +1,6 @@
 """From the arrays of another library to a `Program`."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ from scipy import sparse
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import compressed
+from lpmodel.errors import ModelWarning
 from lpmodel.program import Program
 
 
@@ -36,3 +38,20 @@ def numbered_program(
     A.eliminate_zeros()
     names = OnDemand("x{}".format, A.shape[1]), OnDemand("r{}".format, A.shape[0])
     return Program(c, compressed(A.data, A.indices, A.indptr, A.shape), *sides, *bounds, integer, *names)
+
+
+def require_convex(Q: sparse.sparray, subject: str, names: Sequence[str]) -> None:
+    """By the rule of our own models: a symmetric Q may fall short of semidefinite only by rounding."""
+    from ipm.engine import negative_direction  # a linear model loads none of this
+    from lpmodel.algebra.atoms.catalog import NotConvexError
+    from lpmodel.algebra.atoms.quadratic import NEARLY_CONVEX, UNNOTICED
+
+    if negative_direction(Q, UNNOTICED) is None:
+        return
+    if (direction := negative_direction(Q)) is None:
+        warnings.warn(NEARLY_CONVEX, ModelWarning, stacklevel=1)
+        return
+    raise NotConvexError(
+        f"{subject} is not convex: its quadratic terms curve the wrong way, in a direction that moves "
+        f"{names[int(abs(direction).argmax())]!r} most. It could have local optima; rewrite it, or use a global solver."
+    )
