@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ipm.core.arrays import Flags, Floats, Indices
-from ipm.core.instance import Instance
+from ipm.core.instance import Indicators, Instance
 from lpmodel.errors import InvalidValueError
 
 
@@ -70,3 +72,16 @@ class Program(Instance):
     semicontinuous: Flags | None = None
     sets: tuple[OrderedSet, ...] = ()
     choices: Choices | None = None
+
+
+def switches_in(program: Program) -> Indices:
+    """For each row, twice the column that switches it on, plus the value that does; -1 if there is none."""
+    switches = np.full(len(program.row_lower), -1)
+    if (indicators := program.indicators) is not None:
+        switches[indicators.rows] = 2 * indicators.columns.astype(np.int64) + indicators.values
+    return switches
+
+
+def indicators_of(switches: Indices) -> Indicators | None:
+    rows = np.flatnonzero(switches >= 0)
+    return Indicators(rows, switches[rows] // 2, switches[rows] % 2 == 1) if len(rows) else None

@@ -21,7 +21,7 @@ from lpmodel.algebra.storage.compressed import dense, transpose
 from lpmodel.algebra.storage.names import Listed, Names, Register
 from lpmodel.algebra.storage.table import KIND, LOWER, UPPER, BoundTable
 from lpmodel.algebra.storage.terms import Terms
-from lpmodel.program import OrderedSet, Program
+from lpmodel.program import OrderedSet, Program, indicators_of, switches_in
 
 if TYPE_CHECKING:
     from lpmodel.compiler.logic import Logic
@@ -106,9 +106,7 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False, ex
         choices=rows.choices,
     )
     if rows.switches:
-        from lpmodel.compiler.logic import indicators_of
-
-        program = replace(program, indicators=indicators_of(rows))
+        program = replace(program, indicators=indicators_of(rows.all_switches()[row_names.numbers()]))
     return replace(program, exact=_exact_values(program, rows, objective._terms())) if exact else program
 
 
@@ -183,8 +181,8 @@ def disassemble(program: Program) -> tuple[Rows, Any]:
         goal = with_convex_parts(rows, goal, program)
     if program.semicontinuous is not None:
         columns.semicontinuous.append(np.flatnonzero(program.semicontinuous))
-    if (indicators := program.indicators) is not None:
-        rows.set_switches(indicators.rows, 2 * indicators.columns.astype(np.int64) + indicators.values)
+    if program.indicators is not None:
+        rows.set_switches(np.arange(len(program.row_lower)), switches_in(program))
     if program.sets:
         from lpmodel.compiler.sets import add_sets
 

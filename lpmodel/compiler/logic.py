@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from ipm.core.instance import Indicators
 from lpmodel.algebra.expressions.constraints import Sense
 from lpmodel.algebra.expressions.rows import Rows
 from lpmodel.algebra.expressions.switches import NEVER, is_binary
@@ -122,13 +121,6 @@ class Logic:
     def _positions(self, helpers: np.ndarray) -> np.ndarray:
         """In the program, which leaves out the rows that were removed."""
         return helpers - len(self.rows.register.removed)
-
-
-def indicators_of(rows: Rows) -> Indicators | None:
-    switches, kept = rows.all_switches(), rows.register.kept()
-    switches = switches if kept is None else switches[kept]
-    switched = np.flatnonzero(switches >= 0)
-    return Indicators(switched, switches[switched] // 2, switches[switched] % 2 == 1) if len(switched) else None
 
 
 def _gap_name(register: Any, columns: np.ndarray, position: int) -> str:

@@ -4,14 +4,10 @@ IS_MAXIMUM = {
     **dict.fromkeys(["min", "minimize", "minimise", "minimum"], False),
     **dict.fromkeys(["max", "maximize", "maximise", "maximum"], True),
 }
-SETS, SEMI_CONTINUOUS = "special ordered sets (SOS)", "semi-continuous variables"
-SEMI_INTEGER = "semi-integer variables"
-INDICATORS, SEVERAL_OBJECTIVES = "indicator constraints", "several objectives"
+SEVERAL_OBJECTIVES = "several objectives"
 
 MPS_FEATURES = {
-    **dict.fromkeys(["SOS", "SETS"], SETS),
     "CSECTION": "cones",
-    "INDICATORS": INDICATORS,
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
     "SCENARIOS": "scenarios",
@@ -19,10 +15,8 @@ MPS_FEATURES = {
 MPS_QUADRATIC = ("QUADOBJ", "QSECTION", "QMATRIX", "QCMATRIX")
 
 LP_FEATURES = {
-    **dict.fromkeys(["semi", "semis", "semi-continuous", "semi continuous", "s.c."], SEMI_CONTINUOUS),
-    **dict.fromkeys(["semi-integer", "semi-integers", "semi integer", "semi integers", "s.i."], SEMI_INTEGER),
     **dict.fromkeys(["partial integer", "partial integers", "p.i."], "partial integer variables"),
-    **dict.fromkeys(["sos", "sos1", "sos2"], SETS),
+    **dict.fromkeys(["sos1", "sos2"], "the sets of lp_solve's format"),
     **dict.fromkeys(["general constraints", "general constraint", "gencons", "genconstrs"], "general constraints"),
     **dict.fromkeys(["pwl", "pwlobj"], "piecewise-linear terms"),
     "multi-objectives": SEVERAL_OBJECTIVES,
@@ -35,9 +29,13 @@ LP_SECTIONS = {
     **dict.fromkeys(["bounds", "bound"], "bounds"),
     **dict.fromkeys(["general", "generals", "gen", "integer", "integers", "int"], "integers"),
     **dict.fromkeys(["binary", "binaries", "bin"], "binaries"),
+    **dict.fromkeys(["semi", "semis", "semi-continuous", "semi continuous", "s.c."], "semis"),
+    **dict.fromkeys(["semi-integer", "semi-integers", "semi integer", "semi integers", "s.i."], "whole semis"),
+    "sos": "sets",
     "end": "end",
     **dict.fromkeys(LP_FEATURES, "refused"),
 }
+LP_LISTS = ("integers", "binaries", "semis", "whole semis")
 LP_FIRST_WORDS = frozenset(heading.replace("-", " ").split()[0] for heading in LP_SECTIONS).union(LP_SECTIONS)
 
 

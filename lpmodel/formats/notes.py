@@ -25,7 +25,7 @@ from lpmodel.files.naming import unused_name
 from lpmodel.files.opening import Source, quoted
 from lpmodel.formats.names import distinct_names
 from lpmodel.formats.quadratic import quadratics_of
-from lpmodel.program import Program
+from lpmodel.program import Program, indicators_of, switches_in
 
 Note = list[str]
 
@@ -39,7 +39,7 @@ def portable(program: Program, mend: Callable[[str], str], split: Flags) -> tupl
     """An equivalent program with legal names and the `split` rows as two each, and the notes that undo this."""
     _check_bounds(program.variable_names, program.lower, program.upper)
     _check_bounds(program.row_names, program.row_lower, program.row_upper)
-    originals = {"variable": list(program.variable_names), "row": list(program.row_names)}
+    originals = {"variable": list(program.variable_names), "row": _constraint_names(program)}
     written = {kind: distinct_names(names, mend) for kind, names in originals.items()}
     title = mend(program.name) if program.name else ""
     notes = [["model", program.name]] if title != program.name else []
@@ -47,7 +47,7 @@ def portable(program: Program, mend: Callable[[str], str], split: Flags) -> tupl
     bounds = np.abs(np.concatenate([program.lower, program.upper, program.row_lower, program.row_upper]))
     if ((bounds >= NO_LIMIT) & (bounds < np.inf)).any():
         notes.append(["finite"])
-    program = replace(program, name=title, variable_names=written["variable"], row_names=written["row"])
+    program = _with_constraint_names(replace(program, name=title, variable_names=written["variable"]), written["row"])
     return _split_rows(program, split, notes), notes
 
 
@@ -67,10 +67,9 @@ def restored(program: Program, source: Source) -> Program:
     program = _join_rows(program, _pairs(notes, "range"))
     brackets = ["brackets"] in notes
     return replace(
-        program,
+        _with_constraint_names(program, _renamed(_constraint_names(program), _pairs(notes, "row"), brackets)),
         name=next((note[1] for note in notes if len(note) == 2 and note[0] == "model"), program.name),
         variable_names=_renamed(program.variable_names, _pairs(notes, "variable"), brackets),
-        row_names=_renamed(program.row_names, _pairs(notes, "row"), brackets),
     )
 
 
@@ -83,6 +82,16 @@ def without_constant(source: Source) -> Source:
         if terms and bounds and not re.search(rb'%b(?<![\w"]%b)(?!\w)' % (word, word), text):
             return replace(source, text=text)
     return source
+
+
+def _constraint_names(program: Program) -> list[str]:
+    return [*program.row_names, *(each.name for each in program.sets)]
+
+
+def _with_constraint_names(program: Program, names: Sequence[str]) -> Program:
+    height = len(program.row_lower)
+    sets = tuple(each._replace(name=name) for each, name in zip(program.sets, names[height:], strict=True))
+    return replace(program, row_names=names[:height], sets=sets)
 
 
 def _check_bounds(names: Sequence[str], lower: Floats, upper: Floats) -> None:
@@ -104,7 +113,7 @@ def _split_rows(program: Program, split: Flags, notes: list[Note]) -> Program:
     highs = np.flatnonzero(np.diff(origin) == 0) + 1
     program = _with_rows(program, origin)
     program.row_upper[highs - 1], program.row_lower[highs] = np.inf, -np.inf
-    names, taken = list(program.row_names), set(program.row_names)
+    names, taken = list(program.row_names), set(_constraint_names(program))
     for i in highs.tolist():
         names[i] = unused_name(f"{names[i]}_high", taken)
         notes.append(["range", names[i - 1], names[i]])
@@ -119,7 +128,8 @@ def _join_rows(program: Program, pairs: dict[str, str]) -> Program:
     curved = list(quadratics_of(program))
     lows = lows[(np.diff(lows, prepend=-2) > 1) & ~np.isin(lows, curved) & ~np.isin(lows + 1, curved)]
     rows = program.A.tocsr()
-    equal = np.diff((rows[lows] != rows[lows + 1]).indptr) == 0
+    switches = switches_in(program)
+    equal = (np.diff((rows[lows] != rows[lows + 1]).indptr) == 0) & (switches[lows] == switches[lows + 1])
     lows = lows[equal & (program.row_upper[lows] == np.inf) & (program.row_lower[lows + 1] == -np.inf)]
     row_upper = program.row_upper.copy()
     row_upper[lows] = row_upper[lows + 1]
@@ -135,6 +145,7 @@ def _with_rows(program: Program, rows: Indices) -> Program:
         row_lower=program.row_lower[rows],
         row_upper=program.row_upper[rows],
         row_names=[program.row_names[i] for i in rows.tolist()],
+        indicators=indicators_of(switches_in(program)[rows]),
         convex=program.convex and ConvexParts({new: quadratics[old] for new, old in origins if old in quadratics}),
     )
 

@@ -19,7 +19,16 @@ from cython.cimports.lpmodel.formats.lp.tokens import (
 from cython.cimports.lpmodel.formats.scanning import Doubles, NameTable, Word, decoded, number, spells
 
 from lpmodel.files.opening import Source, quoted
-from lpmodel.formats.keywords import IS_MAXIMUM, LP_FEATURES, LP_FIRST_WORDS, LP_LAZY_ROWS, LP_SECTIONS, unsupported
+from lpmodel.formats.conditions import StatedSet
+from lpmodel.formats.keywords import (
+    IS_MAXIMUM,
+    LP_FEATURES,
+    LP_FIRST_WORDS,
+    LP_LAZY_ROWS,
+    LP_LISTS,
+    LP_SECTIONS,
+    unsupported,
+)
 
 
 @cython.final
@@ -47,6 +56,9 @@ class LpReader:
     upper_line: Doubles
     integer: Doubles
     binary: Doubles
+    semicontinuous: Doubles
+    switches: Doubles  # for each indicator: its row, its column, the value and the line
+    sets: list
 
     def __init__(self, source: Source, spaced: cython.bint) -> None:
         self.source, self.tokens, self.latin = source, Tokens(source, spaced), source.encoding != "utf-8"
@@ -54,7 +66,7 @@ class LpReader:
         self.row_lower, self.row_upper, self.starts = Doubles(), Doubles(), Doubles()
         self.indices, self.values, self.integer, self.binary = Doubles(), Doubles(), Doubles(), Doubles()
         self.lower, self.upper, self.upper_line = Doubles(), Doubles(), Doubles()
-        self.products = Doubles()
+        self.products, self.semicontinuous, self.switches, self.sets = Doubles(), Doubles(), Doubles(), []
         self.section, self.row_names, self.warnings = "objective", [], {}
 
     def read(self) -> dict:
@@ -85,6 +97,9 @@ class LpReader:
             "upper_line": self.upper_line.array(),
             "integer": self.integer.array(),
             "binary": self.binary.array(),
+            "semicontinuous": self.semicontinuous.array(),
+            "switches": self.switches.array().reshape(-1, 4),
+            "sets": self.sets,
         }
 
     @cython.cfunc
@@ -135,14 +150,15 @@ class LpReader:
 
     @cython.cfunc
     def is_listed_variable(self) -> cython.bint:
-        """Whether a word such as `bin` or `end`, among Generals or Binaries, is the variable of that name."""
-        if self.section not in ("integers", "binaries") or not self.is_column():
+        """Whether a word such as `bin` or `end`, in a list such as Generals, is the variable of that name."""
+        if self.section not in LP_LISTS or not self.is_column():
             return False
         word: Word = self.tokens.word
         if self.list_is_indented and (word.start - 1)[0] == ord("\n"):
             return False
         is_last: cython.bint = self.tokens.end - word.start < 80 and not word.start[word.length :].strip()
-        return not is_last and not self.integer.data[self.columns.find(word)]
+        listed: Doubles = self.semicontinuous if self.section == "semis" else self.integer
+        return not is_last and not listed.data[self.columns.find(word)]
 
     @cython.cfunc
     def heading(self) -> cython.bint:
@@ -157,6 +173,10 @@ class LpReader:
             self.tokens.advance()
         self.section = LP_SECTIONS[heading]
         self.list_is_indented = (self.tokens.word.start - 1)[0] != ord("\n")
+        if self.section == "semis" and not self.tokens.starts_line() and self.keyword() not in ("", "end"):
+            raise self.source.error(
+                line, f"the heading {quoted(heading)} is followed by another. Give each its own line."
+            )
         if self.section == "refused" and not self.at_empty_section():
             raise self.source.error(line, unsupported(LP_FEATURES[heading]))
         return True
@@ -182,10 +202,39 @@ class LpReader:
             return self.bound()
         if self.section == "objective":
             raise self.tokens.unexpected("+, - or Subject To")
+        if self.section == "sets":
+            return self.set_part()
         j: cython.int = self.variable()
-        self.integer.data[j] = True
+        if self.section != "semis":
+            self.integer.data[j] = True
         if self.section == "binaries":
             self.binary.data[j] = True
+        elif self.section != "integers":
+            self.semicontinuous.data[j] = True
+        return 0
+
+    @cython.cfunc
+    def set_part(self) -> cython.int:
+        """`[name:] S1::` or `S2::`, which begins a set; or `x:1`, a member with its weight."""
+        line: cython.Py_ssize_t = self.tokens.line
+        start: cython.p_const_char = self.tokens.word.start
+        first: str = decoded(self.tokens.label(True), self.latin)
+        second: str = decoded(self.tokens.label(False), self.latin) if self.tokens.kind == NAME else ""
+        if spells(self.tokens.word, b":") and (second or first).upper() in ("S1", "S2"):
+            self.tokens.advance()
+            self.sets.append(StatedSet(first if second else "", int((second or first)[1]), []))
+            return 0
+        if second or not first or not self.sets:
+            raise self.source.error(
+                line, "a set reads `name: S1:: x:1 y:2`, with S1 or S2 and a weight for each member."
+            )
+        self.tokens.line = line
+        self.tokens.resume(start)
+        j: cython.int = self.variable()
+        if not spells(self.tokens.word, b":"):
+            raise self.tokens.unexpected("a colon and a weight")
+        self.tokens.advance()
+        self.sets[len(self.sets) - 1].members.append((j, self.tokens.constant(), line))
         return 0
 
     @cython.cfunc
@@ -202,6 +251,7 @@ class LpReader:
             self.upper_line.append(0)
             self.integer.append(False)
             self.binary.append(False)
+            self.semicontinuous.append(False)
         self.tokens.advance()
         return j
 
@@ -326,9 +376,39 @@ class LpReader:
 
     @cython.cfunc
     def row(self) -> cython.int:
-        """[name:] sum <= number, or [name:] number <= sum [<= number], with any relation."""
+        """[name:] sum <= number, or [name:] number <= sum [<= number], with any relation.
+
+        After the name may come a condition, such as `b = 1 ->`.
+        """
         line: cython.Py_ssize_t = self.tokens.line
         self.begin_row()
+        self.sides(line)
+        if self.tokens.kind == ARROW:
+            self.condition(line)
+            self.sides(line)
+        if self.tokens.kind == ARROW:
+            raise self.tokens.unexpected("the end of the row")
+        return 0
+
+    @cython.cfunc
+    def condition(self, line: cython.Py_ssize_t) -> cython.int:
+        """What was read as the row is its condition, and the row itself follows the arrow."""
+        i: cython.Py_ssize_t = self.row_lower.size - 1
+        last: cython.Py_ssize_t = self.values.size - 1
+        value: cython.double = self.row_lower.data[i]
+        if last != self.starts.data[i + 1] or self.values.data[last] != 1 or value != self.row_upper.data[i]:
+            raise self.tokens.unexpected("the end of the row")
+        if value not in (0, 1) or (self.products.size and self.products.data[self.products.size - 4] == i):
+            raise self.tokens.unexpected("the end of the row")
+        for part in (i, self.indices.data[last], value, line):
+            self.switches.append(part)
+        self.indices.size = self.values.size = last
+        self.row_lower.data[i], self.row_upper.data[i] = -INFINITY, INFINITY
+        self.tokens.advance()
+        return 0
+
+    @cython.cfunc
+    def sides(self, line: cython.Py_ssize_t) -> cython.int:
         terms: cython.Py_ssize_t = self.values.size + self.products.size
         left: cython.double = 0 if self.tokens.at_relation() else self.expression()
         kind: Kind = self.relation()

@@ -10,6 +10,7 @@ from ipm.core.form import compressed
 from lpmodel.errors import FileFormatError
 from lpmodel.files.naming import unused_name
 from lpmodel.files.opening import Source, quoted
+from lpmodel.formats.conditions import StatedSet, with_conditions
 from lpmodel.formats.like_terms import summed
 from lpmodel.formats.lp.reader import LpReader
 from lpmodel.formats.notes import without_constant
@@ -55,6 +56,9 @@ class Statements:
     upper_line: Floats
     integer: Floats
     binary: Floats
+    semicontinuous: Floats
+    switches: Floats  # as `with_conditions` takes them
+    sets: list[StatedSet]
 
 
 def read_lp(source: Source) -> Program:
@@ -75,7 +79,7 @@ def read_lp(source: Source) -> Program:
     A = matrix[1:].tocsc()
     A.eliminate_zeros()
     title = TITLE.match(source.text)
-    return Program(
+    program = Program(
         c,
         compressed(A.data, A.indices, A.indptr, A.shape),
         file.row_lower,
@@ -89,6 +93,7 @@ def read_lp(source: Source) -> Program:
         name=title[1].decode(source.encoding).strip() if title else "",
         convex=quadratic_parts(source, file.products, shape[1]),
     )
+    return with_conditions(program, source, file.switches, file.sets, file.semicontinuous != 0)
 
 
 def _with_plain_operators(source: Source) -> Source:

@@ -10,7 +10,6 @@ from cython.cimports.libc.math import isnan
 from cython.cimports.lpmodel.formats.scanning import Word, decoded, is_blank, is_digit, number, span, spells
 
 from lpmodel.files.opening import Source, quoted
-from lpmodel.formats.keywords import INDICATORS, unsupported
 
 if not cython.compiled:  # the compiler takes these from lp_tokens.pxd
     from cython.cimports.lpmodel.formats.lp.tokens import (
@@ -184,7 +183,7 @@ class Tokens:
 
     def unexpected(self, wanted: str) -> Exception:
         if self.kind == ARROW:
-            return self.error(unsupported(INDICATORS))
+            return self.error("an indicator constraint reads `name: b = 1 -> x + y <= 8`, with a binary b, and 0 or 1.")
         if self.text() in ("^", "*"):
             return self.error("quadratic terms have two factors and stand in brackets, as in + [ x ^ 2 + 3 x * y ].")
         hint: str = " The format has no parentheses: multiply them out." if self.text() in ("(", ")") else ""
@@ -213,7 +212,9 @@ class Tokens:
 
     def last_constant(self) -> cython.double:
         value: cython.double = self.constant()
-        if not self.starts_line() and self.kind not in (NAME, FINISH):
+        if self.kind == AT_MOST and self.word.start[1] == ord("-"):
+            raise self.error("only conditions of the form `b = 1 -> row` are supported, and not <- or <->.")
+        if not self.starts_line() and self.kind not in (NAME, FINISH, ARROW):
             raise self.unexpected("the end of the row (variables belong on the left side)")
         return value
 

@@ -1,4 +1,4 @@
-"""The part of the LP format that CPLEX, Gurobi, GLPK, CBC and HiGHS all read."""
+"""The part of the LP format that CPLEX, Gurobi, GLPK, CBC and HiGHS all read; and conditions, as CPLEX has them."""
 
 from collections.abc import Iterator
 
@@ -31,7 +31,8 @@ def lp_text(program: Program) -> Iterator[str]:
     yield comment_lines(notes, "\\") + (f"\\Problem name: {program.name}\n" if program.name else "")
     yield "Maximize\n" if program.maximize else "Minimize\n"
     brackets = {row: _brackets(Q, row, names) for row, Q in quadratics_of(program).items()}
-    listed = np.arange(len(names)) if brackets else _objective_columns(program.c, rows.indices)
+    lists_all = brackets or program.indicators is not None
+    listed = np.arange(len(names)) if lists_all else _objective_columns(program.c, rows.indices)
     objective = csr_array((program.c[listed], listed, [0, len(listed)]), shape=(1, len(names)))
     label = unused_name("obj", set(program.row_names))
     yield from _sums(texts([f" {label}:"]), objective, names, texts([brackets.pop(OBJECTIVE, "") + constant + "\n"]))
@@ -39,11 +40,22 @@ def lp_text(program: Program) -> Iterator[str]:
     endings = _endings(program, no_limit=np.inf if ["finite"] in notes else 1e30)
     for row, text in brackets.items():
         endings[row] = text + endings[row]
-    yield from _sums(" " + texts(program.row_names) + ":", rows, names, endings)
+    labels = " " + texts(program.row_names) + ":"
+    if (indicators := program.indicators) is not None:
+        labels[indicators.rows] += (
+            " " + names[indicators.columns] + texts([" = 0 ->", " = 1 ->"])[1 * indicators.values]
+        )
+    yield from _sums(labels, rows, names, endings)
     if bounds := _bounds(program, names) + bounds:
         yield "Bounds\n" + bounds
     if program.integer.any():
         yield "Generals\n" + joined(" " + names[program.integer != 0] + "\n")
+    if program.semicontinuous is not None:
+        yield "Semi-continuous\n" + joined(" " + names[program.semicontinuous] + "\n")
+    if program.sets:
+        yield "SOS\n"
+    for name, width, columns in program.sets:
+        yield f" {name}: S{width}::" + "".join(f" {each}:{k}\n" for k, each in enumerate(names[columns], 1))
     yield "End\n"
 
 

@@ -7,6 +7,7 @@ from cython.cimports.lpmodel.formats.scanning import Doubles, NameTable, Word, d
 
 from lpmodel.files.opening import Source, quoted
 from lpmodel.formats import keywords
+from lpmodel.formats.conditions import StatedSet
 from lpmodel.formats.keywords import IS_MAXIMUM, MPS_FEATURES, MPS_QUADRATIC, unsupported
 from lpmodel.formats.mps.dialects import SCIP
 
@@ -20,7 +21,9 @@ RHS = cython.declare(cython.int, 6)
 RANGES = cython.declare(cython.int, 7)
 BOUNDS = cython.declare(cython.int, 8)
 QUADRATIC = cython.declare(cython.int, 9)
-END = cython.declare(cython.int, 10)
+SETS = cython.declare(cython.int, 10)
+INDICATORS = cython.declare(cython.int, 11)
+END = cython.declare(cython.int, 12)
 
 SECTIONS = {
     "NAME": OUTSIDE,
@@ -32,6 +35,8 @@ SECTIONS = {
     "RANGES": RANGES,
     "BOUNDS": BOUNDS,
     **dict.fromkeys(MPS_QUADRATIC, QUADRATIC),
+    **dict.fromkeys(["SOS", "SETS"], SETS),
+    "INDICATORS": INDICATORS,
     "ENDATA": END,
     **dict.fromkeys(MPS_FEATURES, REFUSED),
 }
@@ -72,6 +77,9 @@ class MpsReader:
     upper_line: Doubles
     matrices: list  # of each quadratic section: its heading, its row (-1 if it names none) and its line
     products: Doubles  # for each entry there: the section, two columns, the value and the line
+    semicontinuous: Doubles
+    switches: Doubles  # for each indicator: its row, its column, the value and the line
+    sets: list
     set_names: Word[9]  # by section
 
     def __init__(self, source: Source, fixed: cython.bint) -> None:
@@ -82,6 +90,7 @@ class MpsReader:
         self.lower, self.upper, self.upper_line = Doubles(), Doubles(), Doubles()
         self.name, self.heading, self.warnings = "", "", {}
         self.matrices, self.products = [], Doubles()
+        self.semicontinuous, self.switches, self.sets = Doubles(), Doubles(), []
         self.skips_zeros = bool(SCIP.match(source.text))
 
     def read(self) -> dict:
@@ -115,12 +124,17 @@ class MpsReader:
             "upper_line": self.upper_line.array(),
             "matrices": self.matrices,
             "products": self.products.array().reshape(-1, 5),
+            "semicontinuous": self.semicontinuous.array(),
+            "switches": self.switches.array().reshape(-1, 4),
+            "sets": self.sets,
         }
 
     @cython.cfunc
     def comment(self) -> cython.bint:
         first: Word = self.lines.words[0]
         if first.start[0] != ord("*"):
+            return False
+        if first.start != self.lines.line.start and self.section == SETS and self.is_column(0):
             return False
         if first.start != self.lines.line.start and self.section >= COLUMNS and self.lines.count >= 3:
             last: Word = self.lines.words[self.lines.count - 1]
@@ -202,7 +216,9 @@ class MpsReader:
             return 0
         if not self.fixed:
             self.drop_remark()
-        elif not self.lines.split_fixed(self.section in (ROWS, BOUNDS), self.section != ROWS):
+        elif not self.lines.split_fixed(
+            self.section in (ROWS, BOUNDS, SETS, INDICATORS), self.section not in (ROWS, SETS)
+        ):
             raise self.lines.error("the fields are not in the columns of fixed format, which the lines above use.")
         if self.section == ROWS:
             return self.row()
@@ -210,6 +226,8 @@ class MpsReader:
             return self.entries()
         if self.section == QUADRATIC:
             return self.matrix_entries()
+        if self.section >= SETS:
+            return self.set_part() if self.section == SETS else self.indicator()
         return self.bound() if self.section == BOUNDS else self.sides()
 
     @cython.cfunc
@@ -258,7 +276,7 @@ class MpsReader:
             return False
         kind: str = self.lines.text(count - 1).upper()
         if kind in ("'SOSORG'", "'SOSEND'"):
-            raise self.lines.error(unsupported(keywords.SETS))
+            raise self.lines.error("sets between markers are not supported. List them in a section SOS.")
         if kind not in ("'INTORG'", "'INTEND'"):
             raise self.lines.error(f"a marker is 'INTORG' or 'INTEND', not {quoted(kind)}.")
         self.among_integers = kind == "'INTORG'"
@@ -311,6 +329,7 @@ class MpsReader:
         self.columns.add(self.column)
         self.starts.append(self.values.size)
         self.integer.append(self.among_integers)
+        self.semicontinuous.append(False)
         self.lower.append(NAN)
         self.upper.append(NAN)
         return self.upper_line.append(0)
@@ -373,14 +392,14 @@ class MpsReader:
     def bound(self) -> cython.int:
         kind: Word = self.lines.words[0]
         count: cython.int = self.lines.count
-        if spells(kind, b"sc") or spells(kind, b"si"):
-            raise self.lines.error(unsupported(keywords.SEMI_CONTINUOUS))
+        is_semi: cython.bint = spells(kind, b"sc") or spells(kind, b"si")
         sets_lower: cython.bint = spells(kind, b"lo") or spells(kind, b"li") or spells(kind, b"fx")
         sets_upper: cython.bint = spells(kind, b"up") or spells(kind, b"ui") or spells(kind, b"fx")
         valued: cython.bint = sets_lower or sets_upper
-        if not (valued or spells(kind, b"fr") or spells(kind, b"mi") or spells(kind, b"pl") or spells(kind, b"bv")):
+        is_open: cython.bint = spells(kind, b"fr") or spells(kind, b"mi") or spells(kind, b"pl")
+        if not (valued or is_semi or is_open or spells(kind, b"bv")):
             raise self.lines.error(
-                f"a bound's type is UP, LO, FX, FR, MI, PL, BV, LI or UI, not {quoted(self.lines.text(0))}."
+                f"a bound's type is UP, LO, FX, FR, MI, PL, BV, LI, UI, SC or SI, not {quoted(self.lines.text(0))}."
             )
         if not 2 + valued <= count <= 4 or (valued and count == 3 and isnan(number(self.lines.words[2]))):
             raise self.lines.error("a line of BOUNDS holds a type, a set name, a column and a number.")
@@ -390,8 +409,10 @@ class MpsReader:
         j: cython.int = self.known_column(k)
         value: cython.double = self.lines.value(k + 1) if k + 1 < count else NAN
         first: cython.bint = k == 1 or self.in_first_set(1)
-        if spells(kind, b"bv") or spells(kind, b"li") or spells(kind, b"ui"):
+        if spells(kind, b"bv") or spells(kind, b"li") or spells(kind, b"ui") or spells(kind, b"si"):
             self.integer.data[j] = True
+        if is_semi:
+            return self.semi_bound(j, first, value)
         if valued:
             return self.set_bounds(j, first, value if sets_lower else NAN, value if sets_upper else NAN)
         if spells(kind, b"bv"):
@@ -399,6 +420,44 @@ class MpsReader:
         return self.set_bounds(
             j, first, NAN if spells(kind, b"pl") else -INFINITY, NAN if spells(kind, b"mi") else INFINITY
         )
+
+    @cython.cfunc
+    def semi_bound(self, j: cython.int, first: cython.bint, upper: cython.double) -> cython.int:
+        self.semicontinuous.data[j] = True
+        if upper == 0 and not self.lower.data[j] < 0:
+            cause = f"{quoted(self.columns.texts[j])} gets the upper bound 0. If that means none, write 1e30."
+            self.warnings.setdefault("semi", (self.lines.number, cause))
+        return self.set_bounds(j, first, NAN, INFINITY if isnan(upper) and isnan(self.upper.data[j]) else upper)
+
+    @cython.cfunc
+    def indicator(self) -> cython.int:
+        if self.lines.count != 4 or not spells(self.lines.words[0], b"if") or number(self.lines.words[3]) not in (0, 1):
+            raise self.lines.error("a line of INDICATORS holds IF, a row, a binary column, and 0 or 1.")
+        i: cython.int = self.known_row(1)
+        if self.kinds.data[i] == ord("N"):
+            raise self.lines.error(f"the row {quoted(self.lines.text(1))} has the type N, and so takes no indicator.")
+        for part in (i, self.known_column(2), self.lines.value(3), self.lines.number):
+            self.switches.append(part)
+        return 0
+
+    @cython.cfunc
+    def set_part(self) -> cython.int:
+        """`S1 [SOS] [name] [priority]`, which begins a set; or a member: `[set] column weight`."""
+        count: cython.int = self.lines.count
+        first: Word = self.lines.words[0]
+        name: str = self.sets[len(self.sets) - 1].name if self.sets else ""
+        k: cython.int = count == 3 and self.lines.text(0) == name  # where the column would be
+        is_member: cython.bint = count == k + 2 and self.is_column(k) and not isnan(number(self.lines.words[k + 1]))
+        if (spells(first, b"s1") or spells(first, b"s2")) and not (is_member and self.sets):
+            k = 2 if count > 2 and spells(self.lines.words[1], b"sos") else 1
+            self.sets.append(StatedSet(self.lines.text(k) if k < count else "", first.start[1] - ord("0"), []))
+            return 0
+        if not self.sets or count != k + 2:
+            raise self.lines.error(
+                "a set begins with a line `S1 name` or `S2 name`, and then has a column and a weight on each."
+            )
+        self.sets[len(self.sets) - 1].members.append((self.known_column(k), self.lines.value(k + 1), self.lines.number))
+        return 0
 
     @cython.cfunc
     def is_column(self, k: cython.int) -> cython.bint:

@@ -9,6 +9,7 @@ from ipm.core.convex_parts import OBJECTIVE
 from ipm.core.form import compressed
 from lpmodel.errors import FileFormatError
 from lpmodel.files.opening import Source, quoted
+from lpmodel.formats.conditions import StatedSet, with_conditions
 from lpmodel.formats.mps.dialects import SCIP, meant_objective
 from lpmodel.formats.mps.reader import MpsReader
 from lpmodel.formats.quadratic import quadratic_parts
@@ -40,6 +41,9 @@ class Sections:
     upper_line: Floats
     matrices: list[tuple[str, int, int]]  # of each quadratic section: its heading, its row or -1, and its line
     products: Floats  # for each entry there: the section, two columns, the value and the line
+    semicontinuous: Floats
+    switches: Floats  # as `with_conditions` takes them, but with the N rows counted
+    sets: list[StatedSet]
 
 
 def read_mps(source: Source) -> Program:
@@ -56,7 +60,7 @@ def read_mps(source: Source) -> Program:
     A = matrix[kept]
     A.eliminate_zeros()
     A.sort_indices()
-    return Program(
+    program = Program(
         c,
         compressed(A.data, A.indices, A.indptr, A.shape),
         *_row_sides(file.kinds[kept], rhs[kept], file.ranges[kept]),
@@ -69,6 +73,8 @@ def read_mps(source: Source) -> Program:
         name=file.name,
         convex=quadratic_parts(source, _products(source, file, objective, kept), shape[1]) if file.matrices else None,
     )
+    file.switches[:, 0] = np.searchsorted(kept, file.switches[:, 0])
+    return with_conditions(program, source, file.switches, file.sets, file.semicontinuous != 0)
 
 
 def _products(source: Source, file: Sections, objective: int, kept: Indices) -> Floats:

@@ -12,7 +12,7 @@ from lpmodel.formats.names import mps_name
 from lpmodel.formats.notes import NO_LIMIT, comment_lines, portable
 from lpmodel.formats.quadratic import quadratics_of, triangle
 from lpmodel.formats.spelling import Texts, batches, is_stated, joined, number_text, number_texts, texts
-from lpmodel.program import Program
+from lpmodel.program import Program, switches_in
 
 MARKER = "    MARKER    'MARKER'                 '{}'\n"
 
@@ -20,11 +20,13 @@ MARKER = "    MARKER    'MARKER'                 '{}'\n"
 def mps_text(program: Program) -> Iterator[str]:
     from_lower, from_upper, _ = _ranges(program)
     two_sided = np.isfinite(program.row_lower) & np.isfinite(program.row_upper)
-    program, notes = portable(program, mps_name, split=two_sided & ~from_lower & ~from_upper)
+    is_switched = (switches_in(program) >= 0) & (program.row_lower != program.row_upper)  # and so takes no range
+    program, notes = portable(program, mps_name, split=two_sided & ((~from_lower & ~from_upper) | is_switched))
     taken = {*program.row_names, *program.variable_names}
     objective, rhs_set, range_set, bound_set = (unused_name(name, taken) for name in ("OBJ", "RHS", "RNG", "BND"))
     rows, columns = texts([_field(name) for name in program.row_names]), texts([*map(_field, program.variable_names)])
-    kinds, rhs, ranges = _rows(program, no_limit=np.inf if ["finite"] in notes else 1e30)
+    no_limit = np.inf if ["finite"] in notes else 1e30
+    kinds, rhs, ranges = _rows(program, no_limit)
 
     yield comment_lines(notes, "*") + f"NAME          {program.name}".rstrip() + "\n"
     if program.maximize:
@@ -36,12 +38,27 @@ def mps_text(program: Program) -> Iterator[str]:
         yield f"    {_field(rhs_set)}{_field(objective)}{number_text(-program.offset)}\n"
     if ranges.any():
         yield "RANGES\n" + _lines("    " + _field(range_set), rows, ranges, ranges != 0)
-    if bounds := _bounds(program, _field(bound_set), columns):
+    if bounds := _bounds(program, _field(bound_set), columns, no_limit):
         yield "BOUNDS\n" + bounds
+    yield from _sets(program, columns)
     for row, Q in sorted(quadratics_of(program).items()):
         yield "QUADOBJ\n" if row == OBJECTIVE else f"QCMATRIX   {program.row_names[row]}\n"
         yield from _matrix(Q, row, columns)
+    if program.indicators is not None:
+        i, j, values = program.indicators
+        yield "INDICATORS\n" + joined(" IF " + rows[i] + columns[j] + texts(["0\n", "1\n"])[1 * values])
     yield "ENDATA\n"
+
+
+def _sets(program: Program, columns: Texts) -> Iterator[str]:
+    """Beside a column named S1, a priority tells the heading of a set from that column's weight."""
+    if program.sets:
+        yield "SOS\n"
+        priority = "" if {"S1", "S2"}.isdisjoint(map(str.upper, program.variable_names)) else " 1"
+    for name, width, members in program.sets:
+        yield f" S{width} {name}{priority}\n" + "".join(
+            f"    {each}{k}\n" for k, each in enumerate(columns[members], 1)
+        )
 
 
 def _matrix(Q: coo_array, row: int, columns: Texts) -> Iterator[str]:
@@ -96,10 +113,11 @@ def _entries(program: Program, rows: Texts, columns: Texts) -> Iterator[str]:
         yield MARKER.format("INTEND")
 
 
-def _bounds(program: Program, bound_set: str, columns: Texts) -> str:
+def _bounds(program: Program, bound_set: str, columns: Texts, no_limit: float) -> str:
     """Readers differ on the defaults of integer columns and beside a negative upper bound, so those are stated."""
     lower, upper, integer = program.lower, program.upper, program.integer != 0
-    fixed, free = lower == upper, np.isinf(lower) & np.isinf(upper)
+    semi = np.zeros_like(integer) if program.semicontinuous is None else program.semicontinuous
+    fixed, free = (lower == upper) & ~semi, np.isinf(lower) & np.isinf(upper) & ~semi
     lines = np.full((len(lower), 2), "", dtype=object)
     for side, kind, wanted, values in [
         (0, "FX", fixed, lower),
@@ -108,7 +126,12 @@ def _bounds(program: Program, bound_set: str, columns: Texts) -> str:
         (0, "LO", np.isfinite(lower) & ~fixed & (is_stated(lower) | integer | (upper < 0)), lower),
         (1, "UP", np.isfinite(upper) & ~fixed, upper),
         (1, "PL", np.isinf(upper) & ~free & integer, None),
+        (1, "SC", semi & ~integer, np.minimum(upper, no_limit)),
+        (1, "SI", semi & integer, np.minimum(upper, no_limit)),
     ]:
         numbers = "" if values is None else number_texts(values[wanted])
         lines[wanted, side] = f" {kind} {bound_set}" + columns[wanted] + numbers + "\n"
+    if program.indicators is not None:  # SCIP takes no other integer as a switch
+        binary = np.isin(np.arange(len(lower)), program.indicators.columns) & (lower == 0) & (upper == 1) & ~semi
+        lines[binary, 0], lines[binary, 1] = f" BV {bound_set}" + columns[binary] + "\n", ""
     return joined(lines.ravel())

@@ -265,3 +265,26 @@ def test_a_model_without_conditions_loads_none_of_this():
         "print(m, m.solve()); assert not [k for k in sys.modules if k.endswith(('.logic', '.switches', '.choices'))]"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+def test_a_fixed_semicontinuous_variable_has_one_value():
+    m = plant()
+    m.remove("demand")
+    m["make[b]"].fix(25)
+    assert m.solve()["make[b]"] == 25
+    m["make[b]"].fix(0)
+    m.maximize(m["make[b]"])
+    assert m.solve().objective == 0
+    m["make[b]"].unfix()
+    assert m.solve().objective == 90 and "20 <= make[b] <= 90, or 0" in str(m)
+    with pytest.raises(lp.Error, match="cannot be fixed at 5"):
+        m["make[b]"].fix(5)
+
+
+def test_goals_prices_and_partial_starts_keep_the_conditions():
+    m = plant()
+    m.constraint("demand").rhs = 40
+    s = m.solve(start={m["make"]: [40, 0]})
+    assert (s.objective, s.fixed().dual("demand"), s.fixed().slack("idle[a]")) == (47, 1, np.inf)
+    m.then_maximize(m["make[b]"], within=1)
+    assert m.solve().objectives == pytest.approx([94, 43.5])

@@ -114,16 +114,22 @@ def test_a_coefficient_is_no_level(read):
 
 @pytest.mark.parametrize("before", ["", "Bounds\n x <= 9\n", "Generals\n y\n"])
 @pytest.mark.parametrize(
-    ("heading", "feature"),
+    ("heading", "outcome"),
     [
-        *((words, "semi-integer") for words in ("Semi Integers", "semi integer", "Semi-Integers", "s.i.")),
-        *((words, "semi-continuous") for words in ("Semi Continuous", "S.C.", "Semi Generals", "Semis Binaries")),
-        *((words, "partial integer") for words in ("Partial Integers", "p.i.")),
+        *((words, True) for words in ("Semi Integers", "semi integer", "Semi-Integers", "s.i.")),
+        *((words, False) for words in ("Semi Continuous", "S.C.", "semis")),
+        *((words, "its own line") for words in ("Semi Generals", "Semis Binaries")),
+        *((words, "partial integer variables are not supported") for words in ("Partial Integers", "p.i.")),
     ],
 )
-def test_other_kinds_of_variable_are_refused_by_name(read, before, heading, feature):
-    with pytest.raises(FileFormatError, match=f"{feature} variables are not supported"):
-        read(lp(tail=f"{before}{heading}\n x\n"))
+def test_other_kinds_of_variable_are_read_or_refused_by_name(read, before, heading, outcome):
+    text = lp(tail=f"{before}{heading}\n x\n")
+    if isinstance(outcome, str):
+        with pytest.raises(FileFormatError, match=outcome):
+            read(text)
+    else:
+        program = read(text)
+        assert program.semicontinuous.tolist() == [True, False] and program.integer[0] == outcome
 
 
 def test_one_line_of_50000_terms(read):
@@ -167,11 +173,14 @@ def test_names_that_look_alike_give_a_warning(read, twin):
         (lp(rows="1 <= x >= 0"), "line 4: a row with two sides"),
         (lp(rows="x >= inf"), "line 4: no value can meet"),
         (lp(rows="r: x >= 1\n r: y >= 1"), "line 5: two rows are named 'r'"),
-        (lp(rows="r: x = 1 -> y >= 1"), "line 4: indicator"),
+        (lp(rows="r: x = 1 -> y >= 1"), "line 4: 'x' switches a row on, and so must be binary"),
+        (lp(rows="r: x = 2 -> y >= 1"), "line 4: an indicator constraint reads"),
+        (lp(rows="r: x + y = 1 -> y >= 1"), "line 4: an indicator constraint reads"),
+        (lp(rows="r: x = 1 -> y = 1 -> y >= 1"), "line 4: an indicator constraint reads"),
+        (lp(rows="r: x = 1 <-> y >= 1"), "line 4: only conditions of the form"),
         (lp(tail="Bounds\n 2 x <= 3\n"), "line 6: expected <=, >=, = or free"),
-        (lp(tail="Semi-Continuous\n x\n"), "line 5: semi-continuous"),
-        (lp(tail="Generals\n x\nsemis\n y\n"), "line 7: semi-continuous"),
-        (lp(tail="SOS\n s1: S1:: x:1 y:2\n"), "line 5: special ordered sets (SOS)"),
+        (lp(tail="SOS\n s1: S1:: x:1 x:2\n"), "line 6: 'x' is in this set twice"),
+        (lp(tail="SOS\n s1: S3:: x:1 y:2\n"), "line 6: a set reads"),
         (lp(tail="Generals\n x\nGeneral Constraints\n g: x = MAX ( y )\n"), "line 7: general constraints"),
         ("Minimize multi-objectives\n a: Priority=1\n x\nEnd", "line 1: several objectives"),
         ("max: 3x + 2y;\nc1: x + y <= 4;\n", "line 1: statements that end in a semicolon"),

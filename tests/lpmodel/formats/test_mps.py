@@ -207,10 +207,11 @@ def test_hard_numbers(read, word, value):
         (mps(tail="BOUNDS\n UP B y 1\n"), "line 10: the column 'y' is not declared"),
         (mps(tail="BOUNDS\n UP B x\n"), "line 10: a line of BOUNDS"),
         (mps(tail="BOUNDS\n XX B x 1\n"), "line 10: a bound's type"),
-        (mps(tail="BOUNDS\n SC B x 1\n"), "line 10: semi-continuous"),
-        (mps(tail="SOS\n S1 SOS s 1\n x 1\n"), "line 9: special ordered sets (SOS)"),
-        (mps(columns=" S1 s 'MARKER' 'SOSORG'\n"), "line 6: special ordered sets (SOS)"),
-        (mps(tail="INDICATORS\n IF r x 1\n"), "line 9: indicator"),
+        (mps(tail="SOS\n x 1\n"), "line 10: a set begins with"),
+        (mps(columns=" S1 s 'MARKER' 'SOSORG'\n"), "line 6: sets between markers"),
+        (mps(tail="INDICATORS\n IF r x 1\n"), "line 10: 'x' switches a row on"),
+        (mps(tail="INDICATORS\n IF r x 2\n"), "line 10: a line of INDICATORS"),
+        (mps(tail="INDICATORS\n IF r x 1\n IF r x 0\n"), "line 11: the row 'r' has two indicators"),
         (mps(tail="CSECTION k 0 QUAD\n x\n"), "line 9: cones"),
         (mps(tail="EXTRAS\n x 1\n"), "line 9: 'EXTRAS' is not a section"),
         (mps() + "BOUNDS\n UP B x 1\n", "line 10: the section BOUNDS comes after ENDATA"),
@@ -245,11 +246,10 @@ def test_public_sets_read_as_highs_reads_them(path, expected):
 
 @pytest.mark.parametrize(("path", "expected"), problems("formats"))
 def test_files_of_other_programs(path, expected):
-    if expected == "refused":
-        with pytest.raises(FileFormatError, match=r"line \d+: semi-continuous"):
-            read_program(path)
-        return
     program = read_program(path)
+    if expected == "refused":  # the list gives no optimum for the file with semi-continuous variables
+        assert program.semicontinuous.any()
+        return
     status, objective = verdict(program.minimization(), program.integer)
     assert status == expected or program.sign * objective == pytest.approx(float(expected), rel=1e-9)
 
