@@ -23,6 +23,8 @@ PRINTED = {
     # at 2/3 an hour and month: 70 hours from February, 80 from January, and the 20 wait a further month.
     "production_plan": [f"costs {10800 + 2 / 3 * (70 + 2 * 80 + 20):g}", "is infeasible", "{'workshop[Apr]': 20.0}"],
     "cutting_stock": ["452.25 rolls", "453"],
+    "food_manufacture": ["100278.70"],
+    "decentralization": ["14.9, with A in Bristol, B in Brighton, C in Brighton, D in Bristol, E in Brighton"],
     "factory_planning": ["108855"],
     "roster": ["4670 at the least", "19 of 21"],
     # The figures of the convex examples are those of SciPy's SLSQP, and of Higham (2002).

@@ -52,6 +52,8 @@ SEEDS = {
         b'* lpmodel: ["range", "a", "b"]\n* lpmodel: ["row", "a", "z"]\nNAME m\nOBJSENSE\n MAX\nOBJNAME c\nROWS\n N c\n'
         b" G a\n L b\n E e\nCOLUMNS\n M 'MARKER' 'INTORG'\n x c 1 a 2D-1\n x b .25\n M 'MARKER' 'INTEND'\n y e 1e3\n"
         b"RHS\n B a 1 c -2\n b 1e30\nRANGES\n R e -4\nBOUNDS\n UP B x -6\n MI y\n BV B y\n FX C x 1\nSOS\nENDATA\n",
+        b"ROWS\n N c\n L r\nCOLUMNS\n x r 1\n y r 1\n b c 1\nBOUNDS\n BV B b\n SC B x 4\n SI B y\n"
+        b"SOS\n S2 s\n x 1\n s y 2\nINDICATORS\n IF r b 0\nENDATA\n",
         b"ROWS\n N c\n L a\nCOLUMNS\n x c 1\n y a 1\nQUADOBJ\n x x 2 y 1\nQCMATRIX a\n x y 1\n y x 1\nENDATA\n",
         b"NAME\nROWS\n N  COST      $ remark\n G  ROW 1\nCOLUMNS\n    COL 1     COST               1.5\n"
         b"              ROW 1              2.0   $ remark\nRHS\n              ROW 1              5.0\nENDATA\n",
@@ -62,6 +64,7 @@ SEEDS = {
         b"Binary\n z\nSemi-Continuous\nEnd\n",
         b"min x st x>=1 end",
         b"\\* m *\\\nMaximize\nOBJ: 2nd + 3 a-b\nSubject To\n_C1: 2nd + 7 <= 3\nSemi-continuous\nEnd\n",
+        b"Min\n x\nst\n r: b = 1 -> x + y <= 3\nBinary\n b\nSemis\n x\nSOS\n s: S2:: x:1 y:2\n S1:: b:1\nEnd\n",
         b'\\ lpmodel: ["constant", "k"]\nMinimize\n x + 2 k\nSubject To\nBounds\n k = 1\nEnd\n',
         b"min x + [ 2 x^2 - x * y ] / 2 st r: - [ y ^ 2 ] + x >= 1\n -1 <= [ x*x ]/3 <= 2\nend",
     ],
