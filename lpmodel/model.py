@@ -485,6 +485,7 @@ class Model:
                 "own. Leave them out, and the method finds its own start."
             )
         options.pop("start", None)
+        partial_plan = None
         if start is not None and not isinstance(start, Mapping):
             if not isinstance(start, Solution):
                 raise InvalidTypeError(
@@ -492,12 +493,17 @@ class Model:
                     f"values by variable, not {start!r:.80}."
                 )
             self._require_linear(program.convex, "start=", "Leave it out.")
-            options["start"] = start._start_for(program)
+            options["start"] = carried = start._start_for(program)
+            has_other_helpers = start._program.helper_columns != program.helper_columns
+            if program.choices is not None and has_other_helpers and isinstance(carried, np.ndarray):
+                partial_plan = carried[: -program.helper_columns or None]  # its choices must be made anew
+                del options["start"]
         exact_program = partial(self._program, True, relax)
-        if isinstance(start, Mapping):
+        if isinstance(start, Mapping) or partial_plan is not None:
             from lpmodel.plans import given_plan, solve_from
 
-            result = solve_from(program, given_plan(self._columns, start), exact_program, options)
+            values = given_plan(self._columns, start) if isinstance(start, Mapping) else partial_plan
+            result = solve_from(program, np.asarray(values), exact_program, options)
         else:
             result = solver.solve(program, exact_program, **options)
         if result.exact is not None and not exact:  # its explanation needs the numbers that decided it

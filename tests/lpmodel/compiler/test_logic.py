@@ -74,10 +74,17 @@ def test_copies_keep_their_conditions_and_are_edited_apart(twin):
     assert pickle.loads(pickle.dumps(first)).slack("demand") == 20
 
 
-def test_an_earlier_plan_is_held_from_the_start():
-    m, seen = plant(), []
-    s = m.solve(start=m.solve(), presolve=False, callback=lambda progress: seen.append(progress.objective))
-    assert s.objective == 37 and set(seen) <= {37}
+@pytest.mark.parametrize("edited", [False, True])
+def test_an_earlier_plan_is_held_from_the_start(edited):
+    m, (i, j), hours = lp.Model(), np.triu_indices(6, 1), np.array([7, 3, 9, 4, 6, 5])
+    begin = m.variables("begin", 6)
+    m.add(lp.either(begin[i] + hours[i] <= begin[j], begin[j] + hours[j] <= begin[i]))
+    m.minimize(begin.sum())
+    first = m.solve()
+    if edited:
+        m.add(lp.either(begin[1] >= 50, begin[1] <= 1))
+    stopped = m.solve(start=first, callback=lambda progress: True)
+    assert stopped.status != "optimal" and stopped.best_plan.objective == first.objective == 3 + 7 + 12 + 18 + 25
 
 
 @pytest.mark.parametrize("exact", [False, True])
