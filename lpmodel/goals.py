@@ -211,7 +211,7 @@ class RankedSolution(Solution):
         self, program: Program, result: Result, rows: Rows, goals: Sequence[Goal], first: Solution, has_plan: bool
     ) -> None:
         super().__init__(program, result, rows)
-        self._goals, self._first, self._has_plan = goals, first, has_plan and result.x is not None
+        self._goals, self._first, self._is_feasible = goals, first, has_plan and result.x is not None
         self._penalties: Numbers | None = None
         if rows.penalties:
             self._penalties = rows.all_penalties().take(self._rows.numbers()[: self._rows.written])
@@ -248,7 +248,7 @@ class RankedSolution(Solution):
 
     @property
     def best_plan(self) -> Solution:
-        return self.last_point if self._has_plan else super().best_plan
+        return self.last_point if self._is_feasible else super().best_plan
 
     def fixed(self) -> Self:
         self._part("x", "plan")
@@ -281,7 +281,7 @@ class RankedSolution(Solution):
 
     def _notes(self) -> list[str]:
         headline, *notes = super()._notes()
-        if self._result.x is None or not (self._readable or self._has_plan):
+        if self._result.x is None or not (self._readable or self._is_feasible):
             return [headline, *notes]
         text = partial(number_text, digits=DIGITS + 2)
         line = f"goals in order: {', '.join(map(text, self._as_it_stands().objectives))}"
