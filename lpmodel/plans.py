@@ -95,7 +95,7 @@ def completed(program: Program, values: Floats, options: Mapping[str, Any]) -> t
     if result.x is not None or result.status is Status.UNBOUNDED:
         return result, ""
     if result.status is Status.INFEASIBLE:
-        return result, UNUSED.format("no plan has these values. To see why, fix them, solve, and read s.explain()")
+        return result, UNUSED.format("no plan has these values. To see why, .fix() them, solve, and read s.explain()")
     if (whole == program.integer).all():  # the search itself will solve for the rest
         return replace(result, x=np.where(known, x, np.clip(0.0, program.lower, program.upper))), ""
     return result, UNUSED.format("a short search did not complete it. Give values to more of the integer variables")
