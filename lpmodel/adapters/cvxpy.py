@@ -163,4 +163,4 @@ def _solution(result: Result, duals: Floats | None, inverse: Any) -> Any:
         # CVXPY has no status for a stop without values, and its own error would not give the cause.
         raise SolverError(f"lpmodel ended with {result.status.value!r} and no answer. {result.message}".strip())
     value, values = result.objective + inverse[settings.OFFSET], {inverse[Solver.VAR_ID]: result.x.copy()}
-    return Solution(status, value, values, by_constraint, statistics)
+    return Solution(status, value, values, by_constraint or None, statistics)
