@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -24,6 +25,7 @@ from ipm.core.result import Result, Status
 from lpmodel import solver
 from lpmodel.adapters.pyomo_inputs import Translation
 from lpmodel.errors import InvalidTypeError, InvalidValueError
+from lpmodel.model import from_program
 from lpmodel.program import Program
 
 __all__ = ["Solver"]
@@ -49,7 +51,7 @@ class Solver(OptSolver):
     def __init__(self, **keywords: object) -> None:
         super().__init__(**{"type": "lpmodel"} | keywords)
         self._capabilities.update(
-            dict.fromkeys(("linear", "integer", "quadratic_objective", "quadratic_constraint"), True)
+            dict.fromkeys(("linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2"), True)
         )
 
     def version(self) -> tuple[int, ...]:
@@ -91,7 +93,7 @@ class Solver(OptSolver):
         wanted, translation = _wanted(model, suffixes or ()), Translation(model)
         if warmstart and (plan := _plan(translation)) is not None:
             settings["start"] = plan
-        result = solver.solve(translation.program, **settings)
+        result = _solve(translation.program, settings)
         results = _results(translation.program, result)
         if result.x is not None and (result.status is Status.OPTIMAL or result.is_integer):
             _insert_solution(results, translation, result, wanted)
@@ -100,6 +102,14 @@ class Solver(OptSolver):
         if load_solutions:
             _load(model, results)
         return results
+
+
+def _solve(program: Program, settings: dict[str, object]) -> Result:
+    if not program.sets:
+        return solver.solve(program, **settings)
+    result, (m, n) = solver.solve(from_program(program)._program(), **settings), program.A.shape
+    x, y, z = (None if part is None else part[:own] for part, own in ((result.x, n), (result.y, m), (result.z, n)))
+    return replace(result, x=x, y=y, z=z)
 
 
 def _require_concrete(model: Any) -> None:
@@ -120,7 +130,8 @@ def _wanted(model: Any, asked: Sequence[str]) -> set[str]:
 
 def _plan(translation: Translation) -> Floats | None:
     values = np.array([variable.value for variable in translation.variables], float)
-    return values if translation.program.integer.any() and np.isfinite(values).all() else None
+    program = translation.program
+    return values if program.integer.any() and not program.sets and np.isfinite(values).all() else None
 
 
 def _results(program: Program, result: Result) -> Any:
@@ -151,8 +162,9 @@ def _insert_solution(results: Any, translation: Translation, result: Result, wan
     def enter(table: Any, prefix: str, components: list[Any], fields: dict[str, Floats | None]) -> None:
         columns = {name: values.tolist() for name, values in fields.items() if values is not None}
         for k, component in enumerate(components if columns else ()):
-            symbols.addSymbol(component, f"{prefix}{k}")
-            table[f"{prefix}{k}"] = {name: values[k] for name, values in columns.items()}
+            if not getattr(component, "fixed", False):
+                symbols.addSymbol(component, f"{prefix}{k}")
+                table[f"{prefix}{k}"] = {name: values[k] for name, values in columns.items()}
 
     slacks = _slacks(translation.program, result.x) if "slack" in wanted else None
     enter(

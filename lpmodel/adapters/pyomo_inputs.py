@@ -14,9 +14,9 @@ from ipm.core.convex_parts import OBJECTIVE, ConvexParts
 from lpmodel.adapters.arrays import OnDemand, numbered_program, require_convex
 from lpmodel.algebra.atoms.catalog import NotConvexError
 from lpmodel.errors import InvalidValueError
-from lpmodel.program import Program
+from lpmodel.program import OrderedSet, Program
 
-UNDERSTOOD = (core.Block, core.Constraint, core.Objective, core.Suffix)
+UNDERSTOOD = (core.Block, core.Constraint, core.Objective, core.SOSConstraint, core.Suffix)
 
 
 class Translation:
@@ -29,7 +29,8 @@ class Translation:
         self.objective = _objective_of(model)
         self.variables: list[Any] = []
         self._columns: dict[int, int] = {}
-        self.program = self._program()
+        sets = tuple(map(self._set, model.component_data_objects(core.SOSConstraint, active=True, descend_into=True)))
+        self.program = replace(self._program(), sets=tuple(each for each in sets if len(each.columns) > each.width))
 
     def _program(self) -> Program:
         owners = [*self.constraints, self.objective]  # so that the objective is at OBJECTIVE
@@ -59,7 +60,7 @@ class Translation:
             np.array(list(map(_is_integer, self.variables)), bool),
         )
         program = replace(
-            numbered_program(linear[[-1]].toarray()[0], linear[:-1], sides, _limits(self.variables), integer),
+            numbered_program(linear[[-1]].toarray()[0], linear[:-1], sides, self._bounds(), integer),
             variable_names=OnDemand(lambda j: self.variables[j].name, count),
             row_names=OnDemand(lambda i: self.constraints[i].name, len(self.constraints)),
             offset=float(constants[-1]),
@@ -70,6 +71,21 @@ class Translation:
             _require_convex(program, row, Q, owners[row].name)
         return replace(program, convex=ConvexParts(by_row)) if by_row else program
 
+    def _set(self, constraint: Any) -> OrderedSet:
+        if constraint.level not in (1, 2):
+            raise InvalidValueError(f"{constraint.name!r} is an SOS of type {constraint.level}. lpmodel has 1 and 2.")
+        items = constraint.get_items() if hasattr(constraint, "get_items") else constraint.items()  # in pyomo.kernel
+        members = sorted(items, key=lambda member: core.value(member[1]))
+        columns = np.array([self._column(variable) for variable, _ in members], int)
+        return OrderedSet(constraint.name, constraint.level, columns)
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        lower, upper = _limits(self.variables)
+        for j, variable in enumerate(self.variables):
+            if variable.fixed:  # a member of a set keeps its place there
+                lower[j] = upper[j] = core.value(variable)
+        return lower, upper
+
     def _column(self, variable: Any) -> int:
         column = self._columns.setdefault(id(variable), len(self.variables))
         if column == len(self.variables):
@@ -78,13 +94,13 @@ class Translation:
 
 
 def _refuse_other_components(model: Any) -> None:
-    """An SOS constraint, a disjunction or the like must not be dropped in silence."""
+    """A disjunction, a logical constraint or the like must not be dropped in silence."""
     for kind in model.collect_ctypes(active=True, descend_into=True):
         if kind not in UNDERSTOOD and issubclass(kind, ActiveComponent):
             for component in model.component_data_objects(kind, active=True, descend_into=True):
                 raise InvalidValueError(
                     f"lpmodel cannot solve {component.name!r}, which is a {kind.__name__}. Turn it into ordinary "
-                    "constraints first, by a transformation of Pyomo's or, in a Piecewise, by pw_repn='INC'."
+                    "constraints first, by one of Pyomo's transformations, such as 'gdp.bigm'."
                 )
 
 

@@ -18,7 +18,7 @@ SUFFIXES = ["dual", "rc", "slack"]
 solvers._test_solver_cases["lpmodel", "python"] = solvers.initialize(
     name="lpmodel",
     io="python",
-    capabilities={"linear", "integer", "quadratic_objective", "quadratic_constraint"},
+    capabilities={"linear", "integer", "quadratic_objective", "quadratic_constraint", "sos1", "sos2"},
     import_suffixes=SUFFIXES,
 )
 for suite in ("writers", "no_solution_behavior", "pickle"):

@@ -71,6 +71,28 @@ def test_an_integer_plan_leaves_no_duals_of_an_earlier_solve():
     assert (m.tables.value, m.chairs.value, m.slack[m.small], len(m.dual)) == (2, 2, 1, 0)
 
 
+@pytest.mark.parametrize(("level", "fixed", "best"), [(1, None, 5), (2, None, 7), (2, 0, 5), (2, 1, 7), (1, 1, 3)])
+def test_the_neighbours_in_a_set_go_by_weight(level, fixed, best):
+    m, worth = with_suffixes(), {"a": 5, "b": 4, "c": 3, "d": 0}
+    m.x = pyo.Var(list(worth), bounds=(0, 1))
+    m.set = pyo.SOSConstraint(var=m.x, sos=level, weights={"a": 1, "d": 2, "c": 3, "b": 4})
+    m.row = pyo.Constraint(expr=m.x["d"] + m.x["a"] + m.x["b"] <= 9)
+    m.goal = pyo.Objective(expr=sum(worth[k] * m.x[k] for k in worth), sense=pyo.maximize)
+    if fixed is not None:
+        m.x["c"].fix(fixed)
+    solve(m)
+    assert (m.goal(), m.slack[m.row]) == (best, 9 - m.row())
+
+
+def test_a_piecewise_cost_that_is_not_convex():
+    m = pyo.ConcreteModel()
+    m.x, m.cost = pyo.Var(bounds=(0, 30)), pyo.Var()
+    m.curve = pyo.Piecewise(m.cost, m.x, pw_pts=[0, 10, 20, 30], f_rule=[0, 50, 80, 90], pw_constr_type="EQ")
+    m.need, m.goal = pyo.Constraint(expr=m.x >= 15), pyo.Objective(expr=m.cost)
+    solve(m)
+    assert m.cost.value == pytest.approx(65)
+
+
 def test_the_answer_can_be_loaded_later():
     m = furniture()
     results = solve(m, load_solutions=False)
@@ -142,7 +164,7 @@ def test_options_and_output(capsys):
         (lambda m: pyo.Objective(expr=m.tables), "'profit' and 'extra' are both active"),
         (lambda m: gdp.Disjunction(expr=[[m.tables <= 1], [m.chairs <= 1]]), "cannot solve 'extra"),
         (lambda m: pyo.LogicalConstraint(expr=m.yes), "cannot solve 'extra'"),
-        (lambda m: pyo.SOSConstraint(var=m.pair, sos=1), "cannot solve 'extra'"),
+        (lambda m: pyo.SOSConstraint(var=m.pair, sos=3), "'extra' is an SOS of type 3"),
     ],
 )
 def test_what_cannot_be_solved_is_refused_by_name(make, message):
