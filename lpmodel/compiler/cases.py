@@ -149,7 +149,7 @@ class _Cases:
             else:
                 excess = (-steps.take(end)).plus(lengths.take(end))
                 most = _rounded_up(lengths.floats[end], -least[owners[end]])
-            logic.add_when(self._name(elements[owners[end]]), excess, full[is_end], sign < 0, most)
+            logic.add_when(self._name(elements[owners[end]]), excess, full[is_end], sign < 0, most, inner[owners[end]])
 
     def eithers(self, elements: np.ndarray) -> None:
         """The case that is chosen is missed by no more than t."""

@@ -68,14 +68,19 @@ class Logic:
         lower, sense = (upper, Sense.EQUAL) if is_equation else (Numbers.full(-np.inf, terms.size), Sense.AT_MOST)
         return self.rows.append(Described(name, terms.size), terms, lower, upper, sense)
 
-    def add_when(self, name: Namer, terms: Terms, binaries: np.ndarray, values: Any, most: Any = np.inf) -> None:
-        """The rows `terms <= 0`, each where its binary has its value. Elsewhere the terms need not exceed `most`."""
+    def add_when(
+        self, name: Namer, terms: Terms, binaries: np.ndarray, values: Any, most: Any = np.inf, unit: Any = 1.0
+    ) -> None:
+        """The rows `terms <= 0`, each where its binary has its value. Elsewhere the terms need not exceed `most`.
+
+        `unit` is an ordinary size of their variables, beside which that may be huge.
+        """
         if not terms.size:
             return
         values, most = np.full(terms.size, values, bool), np.maximum(np.full(terms.size, most), 0.0)
         largest = np.zeros(terms.size)
         np.maximum.at(largest, terms.owners(), np.abs(terms.coefficients.floats))
-        known = (most <= HUGE * largest) & (not self.for_file)
+        known = (most <= HUGE * unit * largest) & (not self.for_file)
         big = np.where(known, most, 0.0)
         room = Terms.of_columns(binaries).times(Numbers(np.where(values, big, -big))).plus(Numbers(-big * values))
         made = self.add(name, Terms.total([terms, room]) if known.any() else terms)

@@ -154,12 +154,13 @@ def test_semicontinuous_with_no_upper_bound(integer, least):
         assert m.solve(exact=True)[x] == best
 
 
-def test_the_relaxation_of_a_discount_is_its_convex_envelope():
+@pytest.mark.parametrize("unit", [1, 10**7])
+def test_the_relaxation_of_a_discount_is_its_convex_envelope(unit):
     m = lp.Model(nonconvex=True)
-    x = m.variable("x", upper=500)
-    m.add(x == 200)
-    m.minimize(lp.piecewise(x, DISCOUNT))
-    assert m.solve().objective == 1800
+    x = m.variable("x", upper=500 * unit)
+    m.add(x == 200 * unit)
+    m.minimize(lp.piecewise(x, [(amount * unit, cost) for amount, cost in DISCOUNT]))
+    assert m.solve().objective == pytest.approx(1800)
     assert m.solve(relax=True).objective == pytest.approx(200 * 3600 / 500)
 
 
