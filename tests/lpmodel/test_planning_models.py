@@ -13,17 +13,18 @@ import lpmodel as lp
 
 pytestmark = pytest.mark.filterwarnings("error::lpmodel.errors.ModelWarning")
 
+STILL = ["light", "medium", "heavy", "light oil", "heavy oil", "rest"]
 # For each barrel that a unit takes in, the barrels that come out.
 YIELDS = {
-    ("crude 1", "still"): {"light": 0.1, "medium": 0.2, "heavy": 0.2, "light oil": 0.12, "heavy oil": 0.2, "rest": 0.13},
-    ("crude 2", "still"): {"light": 0.15, "medium": 0.25, "heavy": 0.18, "light oil": 0.08, "heavy oil": 0.19, "rest": 0.12},
+    ("crude 1", "still"): pd.Series([0.1, 0.2, 0.2, 0.12, 0.2, 0.13], STILL),
+    ("crude 2", "still"): pd.Series([0.15, 0.25, 0.18, 0.08, 0.19, 0.12], STILL),
     ("light", "reformer"): {"reformed": 0.6},
     ("medium", "reformer"): {"reformed": 0.52},
     ("heavy", "reformer"): {"reformed": 0.45},
     ("light oil", "cracker"): {"cracked oil": 0.68, "cracked": 0.28},
     ("heavy oil", "cracker"): {"cracked oil": 0.75, "cracked": 0.2},
     ("rest", "lube plant"): {"lube": 0.5},
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("exact", [False, True])
