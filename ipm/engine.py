@@ -12,7 +12,7 @@ from ipm.core.errors import InvalidValueError
 from ipm.core.instance import Instance
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
-from ipm.core.result import Result, Status
+from ipm.core.result import Result, Status, amended
 from ipm.forms.bounded import to_bounded as to_bounded
 from ipm.forms.standard import to_standard as to_standard
 from ipm.linear.doubt import work_to_decide
@@ -89,7 +89,7 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
     if result.status is Status.NUMERICAL_TROUBLE and not monitor.notes:
         monitor.note(NO_VERDICT)
     monitor.log(f"{result.status} after {monitor.iterations} iterations and {monitor.seconds:.2f} s")
-    return replace(
+    return amended(
         result,
         message=" ".join(monitor.notes),
         iterations=monitor.iterations,
@@ -114,4 +114,4 @@ def _in_users_sense(result: Result, sign: float) -> Result:
     # Adding zero turns -0.0 into 0.0.
     objective = None if result.objective is None else sign * result.objective + 0.0
     y, z = (None if part is None else sign * part + 0.0 for part in (result.y, result.z))
-    return replace(result, objective=objective, y=y, z=z)
+    return amended(result, objective=objective, y=y, z=z)

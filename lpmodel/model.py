@@ -74,7 +74,7 @@ class Model:
 
     def __init__(self, name: types.Name = "model", *, nonconvex: types.Flag = False) -> None:
         self._columns = BoundTable(Register("variable", ""))
-        self._columns.nonconvex = bool(np.all(flags(nonconvex, (), "nonconvex=")))
+        self._columns.nonconvex = nonconvex is not False and bool(np.all(flags(nonconvex, (), "nonconvex=")))
         self._rows = Rows(Register("constraint", ""), self._columns)
         self._objective: Any = NO_OBJECTIVE
         self._maximize = False

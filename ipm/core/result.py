@@ -102,6 +102,14 @@ class Result:
     convex: "ConvexDuals | None" = field(default=None, repr=False)
 
 
+def amended(result: Result, **fields: object) -> Result:
+    """What `dataclasses.replace` gives, in a fraction of its time, which shows in the solve of a small model."""
+    assert fields.keys() <= vars(result).keys()
+    twin = object.__new__(Result)
+    vars(twin).update(vars(result), **fields)
+    return twin
+
+
 def point_of(result: Result) -> Point:
     assert result.x is not None and result.y is not None and result.z is not None
     return Point(result.x, result.y, result.z, result.basis)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ipm.core.form import Basis, GeneralForm, Point
 from ipm.core.monitor import Monitor
-from ipm.core.result import Result, Status, point_of
+from ipm.core.result import Result, Status, amended, point_of
 from ipm.core.step import Chain
 from ipm.linalg.threads import blas_threads
 from ipm.simplex.crossover import crossover
@@ -58,5 +58,5 @@ def _judged(outcome: Result, form: GeneralForm, monitor: Monitor) -> Result:
         return (judge.ray(outcome.ray) if is_feasible else None) or trouble
     if outcome.status is Status.OPTIMAL and result.status is Status.OPTIMAL:
         # The simplex method's reduced costs are exactly zero on the basis, where c - A'y leaves rounding.
-        return replace(result, z=outcome.z, basis=outcome.basis)
+        return amended(result, z=outcome.z, basis=outcome.basis)
     return result if outcome.status is Status.OPTIMAL else replace(result, status=outcome.status)

@@ -109,6 +109,27 @@ def append_simply(table: Any, name: Any, lower: Any, upper: Any, kind: cython.sc
     return index
 
 
+def append_plain_row(rows: Any, constraint: Any, name: Any) -> int:
+    """Add a new constraint on one expression that has no constant and needs no record of exact values.
+
+    The result is its serial. In any other case nothing is done, and it is -1: `Rows._add_any` is the general way.
+    """
+    if not isinstance(constraint._body, Scalar) or constraint._row is not None:
+        return -1
+    body: Scalar = constraint._body
+    if body._table is not rows.columns or body._constant or body._origin is not None:
+        return -1
+    register = rows.register
+    serial = register.made
+    title = f"_c{serial + 1}" if name is None else name
+    index: cython.Py_ssize_t = append_simply(rows, title, constraint._lower, constraint._upper, constraint._sense)
+    if index < 0:
+        return -1
+    rows.firsts.append(index)
+    rows.bodies.append(body)
+    return serial
+
+
 @cython.cfunc
 def _side(given: object, default: cython.double) -> cython.double:
     """The side as a float; NaN if a float will not do."""

@@ -15,7 +15,7 @@ from scipy.sparse import csc_array
 from ipm.core.rationals import rational
 from lpmodel.algebra import late
 from lpmodel.algebra.expressions.arrays import refuse_unknown, wrapped
-from lpmodel.algebra.expressions.bulk import append_simply, pack
+from lpmodel.algebra.expressions.bulk import append_plain_row, append_simply, pack
 from lpmodel.algebra.expressions.constraints import Constraint, Sense
 from lpmodel.algebra.expressions.operations import Composite, Linear
 from lpmodel.algebra.expressions.rewriting import rewrite
@@ -100,9 +100,16 @@ class Rows(BoundTable):
         return {**self.__dict__, "bodies": pieces, "firsts": firsts, "refuges": {}}
 
     def add(self, constraint: Constraint, name: Any, penalty: Any, when: Any = None) -> "Row | RowArray":
+        if penalty is None and when is None and (serial := append_plain_row(self, constraint, name)) >= 0:
+            refuge = self.refuges[serial] = []
+            row = constraint._row = Row(self, refuge, serial)
+            return row
+        return self._add_any(constraint, name, penalty, when)
+
+    def _add_any(self, constraint: Constraint, name: Any, penalty: Any, when: Any) -> "Row | RowArray":
         body, first = constraint._body, self.register.size
         if name is None:
-            name = self.register.unused(f"_c{first + self.register.serials.dropped + 1}")
+            name = self.register.unused(f"_c{self.register.made + 1}")
         prices = None if penalty is None else _penalties(penalty, getattr(body, "_axes", ()), name)
         switches = None if when is None else late.switches_of(self.columns, when, getattr(body, "_axes", ()), name)
         if isinstance(body, Composite):

@@ -271,10 +271,12 @@ def _next_part(axis: Axis, parts: list[Any], axes_left: int) -> Any:
 
 def _along(axis: Axis, part: Any, by_position: bool) -> tuple[Axis | None, Any]:
     """What is left of an axis, and the NumPy index that does it."""
+    if isinstance(part, slice) and part == EVERYTHING:
+        return axis, part
     if (dated := _by_date(axis, part)) is not None:
         return dated
     if isinstance(part, slice):
-        return (axis if part == EVERYTHING else axis.take(_sliced(axis, part))), part
+        return axis.take(_sliced(axis, part)), part
     if isinstance(part, tuple) and len(part) == axis.width and any(isinstance(each, slice) for each in part):
         return _matching(axis, part)
     if not _is_list(part):
@@ -293,7 +295,7 @@ def _along(axis: Axis, part: Any, by_position: bool) -> tuple[Axis | None, Any]:
 def _by_date(axis: Axis, key: Any) -> tuple[Axis | None, Any] | None:
     """What `_along` gives for a key with dates as text, or with a slice of dates; None for any other."""
     parts = key if axis.width and isinstance(key, tuple) else (key,)
-    if axis.labels is None or len(parts) != (axis.width or 1) or not any(map(_could_be_date, parts)):
+    if not any(map(_could_be_date, parts)) or axis.labels is None or len(parts) != (axis.width or 1):
         return None
     with suppress(TypeError):
         if key in axis.positions:

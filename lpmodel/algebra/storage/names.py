@@ -145,6 +145,8 @@ class Register:
     @property
     def helpers(self) -> int:
         """How many of the last elements are helpers."""
+        if not (self.entries and isinstance(self.entries[-1], Described)):
+            return 0
         last = takewhile(lambda entry: isinstance(entry, Described), reversed(self.entries))
         return self.size - self.starts[len(self.entries) - len(list(last))]
 

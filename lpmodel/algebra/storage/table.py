@@ -198,7 +198,7 @@ def set_bound(table: BoundTable, side: int, columns: np.ndarray, axes: Axes, giv
 
 def kept_binary(bounds: Numbers, side: int, binary: Any) -> Numbers:
     """A binary variable stays within 0 and 1, whatever further bounds it is given."""
-    if not np.any(binary):
+    if binary is False or not np.any(binary):
         return bounds
     return bounds.replaced(binary & (bounds.floats < 0 if side == LOWER else bounds.floats > 1), float(side == UPPER))
 
