@@ -104,5 +104,5 @@ def _sums(a: Linear, axis: int, new: Axis, members: np.ndarray, counts: np.ndarr
     lines = np.arange(size_of(others))[:, None] * a.axes[axis].size
     starts = np.concatenate([[0], np.cumsum(np.tile(counts, len(lines)))])
     picked = members if len(lines) == 1 else (lines + members).ravel()
-    sums = Linear(a.table, (*others, new), moved.terms.take(picked).grouped(starts))
+    sums = Linear(a.table, (*others, new), moved.terms.summed(picked, starts))
     return transposed(sums, np.argsort(order).tolist())

@@ -124,7 +124,9 @@ class Axis:
         """The length of the labels if all are tuples of one length, and otherwise 0."""
         if isinstance(self.labels, Tuples):
             return len(self.labels.columns) if self.size else 0
-        lengths = {len(label) if isinstance(label, tuple) else 0 for label in self.labels or ()}
+        if not self.labels or not isinstance(self.labels[0], tuple):
+            return 0
+        lengths = {len(label) if isinstance(label, tuple) else 0 for label in self.labels}
         return lengths.pop() if len(lengths) == 1 else 0
 
     @cached_property

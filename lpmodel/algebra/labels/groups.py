@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lpmodel.algebra.labels.axes import Axes, Axis, listing
+from lpmodel.algebra.labels.counting import by_key
 from lpmodel.algebra.labels.dims import Dim, dims_of, levelled
 from lpmodel.algebra.labels.joins import joined
 from lpmodel.algebra.labels.tuples import Column
@@ -20,8 +21,7 @@ class Grouping(NamedTuple):
 
     def members(self) -> tuple[np.ndarray, np.ndarray]:
         """The positions on the axis, group after group, and how many each group has."""
-        narrow = self.codes.astype(np.min_scalar_type(self.groups.size))  # NumPy sorts short integers in linear time
-        return np.argsort(narrow, kind="stable"), np.bincount(self.codes, minlength=self.groups.size)
+        return by_key(self.codes, self.groups.size)
 
 
 def grouping(axes: Axes, groups: Any, along: int | None, labels: Any) -> Grouping:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lpmodel.algebra.labels.counting import first_seen
 from lpmodel.algebra.labels.instants import identities_of
 
 # Keys are looked up in an array as long as that is at most this many times as long as they are many.
@@ -87,12 +88,8 @@ class Tuples(Sequence[Any]):
 
     def distinct(self) -> tuple["Tuples", np.ndarray]:
         """Each tuple once, as they first come up, and the place of every tuple among those."""
-        keys, bound = self._keys()
-        first = np.full(bound, len(keys))
-        np.minimum.at(first, keys, np.arange(len(keys)))
-        firsts = np.sort(first[first < len(keys)])
-        first[keys[firsts]] = np.arange(len(firsts))
-        return self.take(firsts), first[keys]
+        firsts, codes = first_seen(*self._keys())
+        return self.take(firsts), codes
 
     def find(self, wanted: "Tuples") -> np.ndarray:
         """The place of each wanted tuple among these, which must differ; -1 for one that is not here."""

@@ -15,8 +15,6 @@ from lpmodel.algebra.storage.compressed import gather, interleave, product
 EXPANSION_LIMIT = 8
 # Sums with more terms each than this have their like terms merged, so that a recurrence does not double at each step.
 MERGE_FROM = 16
-# From so many rows on, it pays to look whether each is a single term.
-WORTH_A_LOOK = 1000
 
 
 @dataclass(slots=True, eq=False)
@@ -88,10 +86,7 @@ class Terms:
         """The expressions at `rows`; None stands for all of them."""
         if rows is None:
             return self
-        if len(rows) > max(WORTH_A_LOOK, self.size // 2) and self._has_one_term_each():
-            starts, index = np.arange(len(rows) + 1), rows
-        else:
-            starts, index = gather(self.starts, rows)
+        starts, index = gather(self.starts, rows)
         return Terms(starts, self.columns[index], self.coefficients.take(index), self.constants.take(rows))
 
     def replaced(self, rows: np.ndarray, others: "Terms") -> "Terms":
@@ -103,6 +98,12 @@ class Terms:
     def grouped(self, starts: np.ndarray) -> "Terms":
         """The sum of each run of expressions from starts[i] to starts[i + 1]."""
         return Terms(self.starts[starts], self.columns, self.coefficients, self.constants.sums(starts))
+
+    def summed(self, rows: np.ndarray, starts: np.ndarray) -> "Terms":
+        """`take(rows)`, then `grouped(starts)`."""
+        if not self._has_one_term_each():
+            return self.take(rows).grouped(starts)
+        return Terms(starts, self.columns[rows], self.coefficients.take(rows), self.constants.take(rows).sums(starts))
 
     def transposed(self, width: int) -> "Terms":
         """An expression for each of `width` columns, over the numbers of these expressions. Constants are dropped."""
