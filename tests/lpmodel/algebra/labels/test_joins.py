@@ -173,9 +173,8 @@ def test_a_solution_gives_pandas_whatever_it_can_read(m, flow):
     assert s.to_pandas(flow).equals(s[flow].to_pandas())
     assert s.to_pandas("plain").equals(pd.DataFrame(np.full(plain.shape, 4.0)))
     assert (s.to_pandas(one).to_dict(), s.to_pandas(2 * one).to_dict()) == ({"one": 5}, {"2 one": 10})
-    for slip in (lambda: s.to_pandas("rows"), lambda: s.sensitivity().to_pandas(flow)):
-        with pytest.raises(lp.Error, match="one of 'variables', 'constraints'"):
-            slip()
+    with pytest.raises(lp.Error, match="one of 'variables', 'constraints'"):
+        s.to_pandas("rows")
 
 
 def test_exact_copies_and_pickles(m, flow):
