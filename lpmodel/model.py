@@ -26,6 +26,7 @@ from lpmodel.algebra.labels.dims import with_dims
 from lpmodel.algebra.labels.interop import teach_libraries
 from lpmodel.algebra.storage.names import Names, Register
 from lpmodel.algebra.storage.table import BINARY, KIND, BoundTable
+from lpmodel.caption import Caption
 from lpmodel.compiler.assembly import assemble, disassemble, lowered, with_plain_names
 from lpmodel.compiler.compiled import Compiled, compile_program
 from lpmodel.display.text import LINES, model_text, size_text, variable_text
@@ -77,6 +78,14 @@ class Model:
         if not isinstance(name, str):
             raise InvalidTypeError(f"The name of a model is text, not {name!r}.")
         self._columns.register.model = self._rows.register.model = name
+
+    @property
+    def _caption(self) -> Caption:
+        return self._columns.register.caption
+
+    @_caption.setter
+    def _caption(self, caption: Caption) -> None:
+        self._columns.register.caption = caption
 
     def variable(
         self,
@@ -227,10 +236,12 @@ class Model:
     def minimize(self, expression: types.Operand) -> None:
         """Set the objective to minimize, in place of any earlier one."""
         self._objective, self._maximize = objective(self._columns, expression, False), False
+        self._caption = replace(self._caption, headline="", objective="")
 
     def maximize(self, expression: types.Operand) -> None:
         """Set the objective to maximize, in place of any earlier one."""
         self._objective, self._maximize = objective(self._columns, expression, True), True
+        self._caption = replace(self._caption, headline="", objective="")
 
     @property
     def objective(self) -> types.OneExpression:

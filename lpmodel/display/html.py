@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
+from lpmodel.caption import Caption
 from lpmodel.display.text import cell_text
+from lpmodel.files.opening import FilePath, file_name, replacing
 
 Tables = Mapping[str, tuple[Sequence[str], Sequence[Sequence[Any]]]]
 
@@ -77,3 +79,11 @@ def page(notes: Iterable[str], tables: Tables) -> bytes:
         if rows:
             parts += [f"<h2>{_text(title.capitalize())}</h2>", table_html(header, rows[:PAGE_ROWS], len(rows))]
     return "\n".join([*parts, "</body></html>\n"]).encode("utf-8", "xmlcharrefreplace")
+
+
+def write_page(path: FilePath, caption: Caption, tables: Tables) -> None:
+    """A page for results that are no solution: the headline as it stands, the files, the notes, and each table of
+    `{title: (header, rows)}`."""
+    content = page([caption.headline, *caption.sources, *caption.notes], tables)
+    with replacing(file_name(path)) as stream:
+        stream.write(content)

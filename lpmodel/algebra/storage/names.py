@@ -13,6 +13,7 @@ import numpy as np
 
 from lpmodel.algebra.labels.axes import SEARCHED, Axes, size_of, subscript
 from lpmodel.algebra.storage.serials import Serials
+from lpmodel.caption import Caption
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
 
 
@@ -86,6 +87,8 @@ class Register:
     forks have in common, so that a handle of the original is understood by each. Variables are never dropped, so their
     serials are their indices.
     """
+
+    caption = Caption()  # the model's, on the register of its variables, so that it goes wherever the names go
 
     def __init__(self, kind: str, model: str) -> None:
         self.kind, self.model = kind, model
