@@ -29,7 +29,7 @@ from lpmodel.algebra.storage.table import BINARY, KIND, BoundTable
 from lpmodel.caption import Caption
 from lpmodel.compiler.assembly import assemble, disassemble, lowered, with_plain_names
 from lpmodel.compiler.compiled import Compiled, compile_program
-from lpmodel.display.text import LINES, model_text, size_text, variable_text
+from lpmodel.display.text import LINES, Outline, model_text, size_text, variable_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 from lpmodel.program import Program
 from lpmodel.solution import Solution
@@ -426,26 +426,31 @@ class Model:
         return f"<Model {self.name!r}: {size_text(self._columns.register.size, rows.size - len(rows.removed))}>"
 
     def __str__(self) -> str:
-        return model_text(*self._outline())
+        return model_text(self._outline(LINES))
 
     def _repr_latex_(self) -> str:
-        from lpmodel.display.latex import model_latex
+        from lpmodel.display import latex
 
-        return model_latex(self._outline(), self.constraint_names, self.__contains__)
+        return latex.model_latex(self._outline(latex.LINES), self.__contains__)
 
-    def _outline(self) -> tuple[str, str, list[str], int, list[str], int]:
-        """What is shown of the model: the arguments of `model_text`."""
-        rows, columns = self._rows.register, self._columns.register
-        kept = rows.kept()
-        shown = range(rows.size)[:LINES] if kept is None else kept[:LINES].tolist()
-        return (
-            self.name,
-            f"{self.sense} {self._objective!r}",
-            [repr(handle(self._rows, (), np.array([index]))) for index in shown],
-            rows.size - len(rows.removed),
-            [_bounds(Variable(self._columns, column)) for column in range(min(columns.size, LINES))],
-            columns.size,
-        )
+    def _outline(self, lines: int) -> Outline:
+        """Something of every block, in about so many lines of constraints and of bounds."""
+        from lpmodel.display.groups import excerpt, groups_of
+
+        rows, columns = Names(self._rows.register), Names(self._columns.register)
+        numbers = rows.numbers()
+
+        def constraint(i: int) -> tuple[str, str]:
+            return rows[i], repr(handle(self._rows, (), numbers[i : i + 1])).removeprefix(f"{rows[i]}: ")
+
+        def bounds(j: int) -> tuple[str, str]:
+            return columns[j], _bounds(Variable(self._columns, j))
+
+        shown = [
+            [("", item) if isinstance(item, str) else line(item) for item in excerpt(groups_of(names), lines)]
+            for names, line in ((rows, constraint), (columns, bounds))
+        ]
+        return Outline(self.name, size_text(len(columns), len(rows)), f"{self.sense} {self._objective!r}", *shown)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _model, (self._rows, self._objective, self._maximize)

@@ -391,7 +391,7 @@ class Solution(SolutionReport):
 
     def sensitivity(self) -> Sensitivity:
         """The values, prices and ranges of all variables and constraints."""
-        return self._ranges.report(self._activities.astype(float), self._slacks.astype(float))
+        return self._ranges.report(self, self._activities.astype(float), self._slacks.astype(float))
 
     def explain(self, time_limit: types.Seconds = 50.0) -> Explanation:
         """Why there is no optimum, worked out in about `time_limit` seconds at most."""

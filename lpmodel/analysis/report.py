@@ -1,7 +1,6 @@
 """Results as notes and tables: printed, shown in a notebook, handed to pandas, or saved."""
 
-import os
-from dataclasses import replace
+from collections.abc import Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypedDict
 
@@ -11,7 +10,9 @@ from ipm.core.options import require_one_of
 from ipm.core.result import Result, Status
 from lpmodel.algebra.labels.axes import Axes
 from lpmodel.algebra.storage.names import Names
-from lpmodel.display.text import LINES, search_text, status_text, table_text
+from lpmodel.caption import Caption
+from lpmodel.display.panels import Panel, Tables, in_words
+from lpmodel.display.text import LINES, amount_text, panel_text, search_text, status_text
 from lpmodel.program import Program
 
 if TYPE_CHECKING:
@@ -19,14 +20,17 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from lpmodel.algebra.expressions.rows import Row, RowArray
+    from lpmodel.analysis.explanation import Explanation
+    from lpmodel.analysis.sensitivity import Sensitivity
+    from lpmodel.display.quantities import Listing, Quantities
     from lpmodel.files.opening import FilePath
 
+# Nobody asked for the explanation on a page or from the command, so it must not keep them waiting.
+EXPLAINING_SECONDS = 5.0
 MEANINGS = {
     Status.INFEASIBLE: "No point meets all of its constraints and bounds; s.explain() says why.",
     Status.UNBOUNDED: "Its objective improves without limit; s.explain() says along which variables.",
 }
-
-Tables = dict[str, tuple[list[str], list[tuple[Any, ...]]]]  # by title, the header and the rows
 
 
 class Summary(TypedDict):
@@ -44,12 +48,11 @@ class Report:
     def _notes(self) -> list[str]:
         raise NotImplementedError
 
-    def _tables(self, limit: int | None = None) -> Tables:
-        """With at most `limit` rows each."""
+    def _tables(self) -> Tables:
         raise NotImplementedError
 
-    def _preview(self) -> tuple[list[str], Tables, tuple[int, int]]:
-        """What fits on a screen, and the full length of each table."""
+    def _preview(self, lines: int) -> list[Panel]:
+        """Something of every block, with about so many lines of variables and of constraints."""
         raise NotImplementedError
 
     def to_pandas(self, table: str = "variables") -> "DataFrame":
@@ -60,23 +63,13 @@ class Report:
         header, rows = self._tables()[table]
         return pandas.DataFrame(rows, columns=header).set_index(header[0])
 
-    def _write_page(self, path: Any, notes: list[str], tables: Any) -> None:
-        from lpmodel.display.html import page
-        from lpmodel.files.opening import replacing
-
-        content = page(notes, tables)
-        with replacing(os.fspath(path)) as stream:
-            stream.write(content)
-
     def _repr_html_(self) -> str:
         from lpmodel.display.html import fragment
 
-        return fragment(*self._preview())
+        return fragment(self._notes(), self._preview(LINES))
 
     def __str__(self) -> str:
-        notes, tables, totals = self._preview()
-        texts = [table_text(*table, total) for table, total in zip(tables.values(), totals, strict=False) if total]
-        return "\n\n".join(["\n".join(notes), *texts])
+        return "\n\n".join(["\n".join(self._notes()), *map(panel_text, self._preview(LINES))])
 
 
 class SolutionReport(Report):
@@ -96,6 +89,13 @@ class SolutionReport(Report):
     def _find_rows(self, constraint: Any) -> tuple[Axes, np.ndarray]:
         raise NotImplementedError
 
+    def explain(self, time_limit: float | None = None) -> "Explanation":
+        raise NotImplementedError
+
+    @property
+    def _caption(self) -> Caption:
+        return self._columns.register.caption
+
     @property
     def _readable(self) -> bool:
         return self._result.status == Status.OPTIMAL or self._unfinished
@@ -111,56 +111,128 @@ class SolutionReport(Report):
         return {"status": str(self._result.status), "objective": objective, "values": values, "duals": duals}
 
     def write(self, path: "FilePath") -> None:
-        """Save the summary and both tables as .csv, .tsv, .xlsx or .json, or as a page, .html."""
+        """Save the summary and both tables as .csv, .tsv, .xlsx or .json; or a page for people, .html.
+
+        A workbook also gets each block with several axes as a grid. The page of a failed solve explains it.
+        """
         from lpmodel.tables.writer import write_tables
 
         result = self._result
         if str(path).lower().endswith(".html"):
-            return self._write_page(path, self._notes(), self._tables() if self._readable else {})
+            return self._write_page(path)
         summary: list[Any] = [("model", self._program.name), ("status", str(result.status))]
         tables: dict[str, Any] = {"summary": (["name", "value"], summary)}
         if self._readable:
             summary.append(("objective", (result.exact or result).objective))
             tables |= {title: (["name", *header[1:]], rows) for title, (header, rows) in self._tables().items()}
-        write_tables(path, tables)
+        write_tables(path, tables, self._further_sheets)
 
     def plot(self, constraints: "Row | RowArray | str | None" = None) -> "Figure":
         """A matplotlib figure of how much of each limit is used, beside its shadow price."""
         from lpmodel.display.resources import plot_resources
 
         rows = None if constraints is None else self._find_rows(constraints)[1]
-        return plot_resources(self._resources(rows), self._notes()[0])
+        return plot_resources(self._quantities()[1], rows, self._headline() or self._notes()[0])
 
-    def _resources(self, rows: np.ndarray | None = None) -> list[Any]:
-        from lpmodel.display.resources import resources
+    def _write_page(
+        self,
+        path: "FilePath",
+        sensitivity: "Sensitivity | None" = None,
+        explanation: "Explanation | None" = None,
+        caption: Caption | None = None,
+    ) -> None:
+        from lpmodel.analysis.pages import Page
 
-        written = replace(self._program, row_lower=self._sides[0], row_upper=self._sides[1])
-        return resources(written, self._table_columns()[1]["value"], self._result.y, rows)
+        page = Page(self._program, self._result, caption or self._caption, self._sides)
+        if self._result.status in MEANINGS:
+            page.write_explanation(path, *self._listings, explanation or self.explain(EXPLAINING_SECONDS))
+        elif self._has_plan:
+            page.write_plan(path, *self._as_it_stands()._quantities(), sensitivity)
+        else:
+            page.write_stop(path)
 
-    def _write_page(self, path: Any, notes: list[str], tables: Any) -> None:
-        from lpmodel.display.resources import resource_table
+    def _further_sheets(self) -> Tables:
+        """What a workbook holds for people, after its tables."""
+        from lpmodel.display.grids import sheet_grids
 
-        use = resource_table(self._resources()) if self._readable else {}
-        super()._write_page(path, notes, {**use, **tables})
+        about = [[line] for line in (self._headline(), *self._provenance()) if line]
+        grids = {}
+        if self._readable:
+            grids = sheet_grids(self._listings[0].groups, self._table_columns()[0]["value"])
+        return {**grids, f"about{'_' * ('about' in grids)}": (["note"], about)} if about else grids
+
+    @property
+    def _has_plan(self) -> bool:
+        return self._readable or (self._result.is_integer and self._result.x is not None)
+
+    @property
+    def _listings(self) -> "tuple[Listing, Listing]":
+        from lpmodel.display.quantities import Listing
+
+        return Listing(self._columns, self._caption.titles), Listing(self._rows, self._caption.titles)
+
+    def _quantities(self) -> "tuple[Quantities, Quantities]":
+        """The variables against their bounds, and the constraints against their sides."""
+        from lpmodel.display.quantities import Quantities
+
+        program, result, titles = self._program, self._result, self._caption.titles
+        (of_variables, of_rows), n, m = self._table_columns(), self._columns.written, self._rows.written
+        is_vertex = result.basis is not None or result.exact is not None or result.is_integer
+
+        def floats(column: np.ndarray, count: int) -> np.ndarray:
+            return np.asarray(column[:count], float)
+
+        def prices(column: np.ndarray | None, count: int) -> np.ndarray | None:
+            return None if column is None or result.status != Status.OPTIMAL else floats(column, count)
+
+        # That an amount cannot be negative, or that a choice is yes or no, is no limit to speak of.
+        lower, upper = program.lower[:n], program.upper[:n]
+        is_choice = (program.integer[:n] != 0) & (lower == 0) & (upper == 1)
+        bounds = np.where((lower == 0) & (upper > 0), -np.inf, lower), np.where(is_choice, np.inf, upper)
+        x, z = floats(of_variables["value"], n), prices(of_variables["reduced cost"], n)
+        activities, y = floats(of_rows["value"], m), prices(of_rows["dual"], m)
+        sides, missed = (self._sides[0][:m], self._sides[1][:m]), floats(of_rows["slack"], m) < 0
+        return (
+            Quantities(self._columns, titles, x, *bounds, z, is_vertex, np.zeros(n, bool)),
+            Quantities(self._rows, titles, activities, *sides, y, is_vertex, missed),
+        )
+
+    def _headline(self) -> str:
+        """The answer in the words of the application, if it has any."""
+        result, caption = self._result, self._caption
+        if result.status == Status.OPTIMAL and result.objective is not None:
+            return caption.headline.replace("{}", amount_text(result.objective))
+        return caption.impossible if result.status == Status.INFEASIBLE else ""
+
+    def _provenance(self) -> list[str]:
+        sources = dict.fromkeys(self._caption.sources)
+        return [f"From {in_words(sources)}." if sources else "", *self._caption.notes]
 
     def _notes(self) -> list[str]:
-        result = self._result
-        notes = status_text(self._program.name, result), search_text(result), MEANINGS.get(result.status)
-        return [note for note in (*notes, result.message) if note]
+        result, headline = self._result, self._headline()
+        notes = status_text(self._program.name, result), headline and f"{headline}.", search_text(result)
+        return [note for note in (*notes, MEANINGS.get(result.status), result.message) if note]
 
-    def _tables(self, limit: int | None = None) -> Tables:
+    def _filled_columns(self) -> list[Mapping[str, np.ndarray]]:
+        return [{title: each for title, each in part.items() if each is not None} for part in self._table_columns()]
+
+    def _tables(self) -> Tables:
         tables = {}
-        parts = zip(("variable", "constraint"), (self._columns, self._rows), self._table_columns(), strict=True)
-        for kind, names, columns in parts:
-            count = names.written if limit is None else min(names.written, limit)
-            filled = {title: column[:count].tolist() for title, column in columns.items() if column is not None}
-            tables[f"{kind}s"] = [kind, *filled], list(zip(islice(names, count), *filled.values(), strict=True))
+        for names, columns in zip((self._columns, self._rows), self._filled_columns(), strict=True):
+            kind, filled = names.register.kind, [column[: names.written].tolist() for column in columns.values()]
+            tables[f"{kind}s"] = [kind, *columns], list(zip(islice(names, names.written), *filled, strict=True))
         return tables
 
-    def _preview(self) -> tuple[list[str], Tables, tuple[int, int]]:
-        has_plan = self._readable or (self._result.is_integer and self._result.x is not None)
-        tables = self._as_it_stands()._tables(LINES) if has_plan else {}
-        return self._notes(), tables, (self._columns.written, self._rows.written)
+    def _preview(self, lines: int, fold_zeros: bool = False) -> list[Panel]:
+        from lpmodel.display.preview import listed, plan_panels
+
+        if not self._has_plan:
+            return []
+        (variables, rows), (of_variables, of_rows) = self._listings, self._as_it_stands()._filled_columns()
+        is_tight = np.asarray(of_rows["slack"] <= 0, bool)
+        return plan_panels(variables, of_variables, lines, fold_zeros) + listed(
+            rows, rows.groups, of_rows, lines, is_tight
+        )
 
     def _as_it_stands(self) -> Any:
         """The same answer, giving its values whatever the status."""

@@ -3,8 +3,7 @@
 import threading
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -13,8 +12,9 @@ import numpy as np
 from ipm.core.arrays import Floats, Indices
 from ipm.core.result import Result, Status
 from ipm.engine import Ranging
-from lpmodel.analysis.report import Report, Tables
-from lpmodel.display.text import LINES, status_text
+from lpmodel.analysis.report import Report, SolutionReport
+from lpmodel.display.panels import Panel, Tables
+from lpmodel.display.text import status_text
 from lpmodel.errors import NoSolutionError
 from lpmodel.program import Program
 
@@ -63,26 +63,36 @@ class Sensitivity(Report):
     constraints: dict[str, ConstraintRange]
     other_optima: bool | None
     other_duals: bool | None
+    _solution: SolutionReport = field(compare=False)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the tables, in the format that the suffix names: .xlsx, .json, .csv, .tsv or .html."""
         from lpmodel.tables.writer import write_tables
 
         if str(path).lower().endswith(".html"):
-            return self._write_page(path, self._notes(), self._tables())
-        write_tables(path, {**self._tables(), "notes": (["note"], [[note] for note in self._notes()])})
+            return self._solution._write_page(path, self)
+        notes = ["note"], [[note] for note in self._notes()]
+        write_tables(path, {**self._tables(), "notes": notes}, self._solution._further_sheets)
 
     def _notes(self) -> list[str]:
         return [self._title, OPTIMA_NOTES[self.other_optima], DUALS_NOTES[self.other_duals]]
 
-    def _tables(self, limit: int | None = None) -> Tables:
+    def _tables(self) -> Tables:
         return {
-            "variables": _table("variable", VariableRange._fields, islice(self.variables.items(), limit)),
-            "constraints": _table("constraint", ConstraintRange._fields, islice(self.constraints.items(), limit)),
+            "variables": _table("variable", VariableRange._fields, self.variables.items()),
+            "constraints": _table("constraint", ConstraintRange._fields, self.constraints.items()),
         }
 
-    def _preview(self) -> tuple[list[str], Tables, tuple[int, int]]:
-        return self._notes(), self._tables(LINES), (len(self.variables), len(self.constraints))
+    def _preview(self, lines: int) -> list[Panel]:
+        from lpmodel.display.preview import listed
+
+        panels = []
+        for listing, (header, rows) in zip(self._solution._listings, self._tables().values(), strict=True):
+            numbers = np.array([row[1:] for row in rows]).reshape(-1, len(header) - 1)
+            columns = dict(zip(header[1:], numbers.T, strict=True))
+            telling = columns["slack"] <= 0 if "slack" in columns else columns["value"] != 0
+            panels += listed(listing, listing.groups, columns, lines, telling)
+        return panels
 
     __repr__ = Report.__str__
 
@@ -131,7 +141,7 @@ class Ranges:
         with self._lock:
             return self._in_users_sense(np.array([self._ranging.cost_range(int(j)) for j in columns]).reshape(-1, 2))
 
-    def report(self, activities: Floats, slacks: Floats) -> Sensitivity:
+    def report(self, solution: SolutionReport, activities: Floats, slacks: Floats) -> Sensitivity:
         """The whole report, given the value and slack of each row that the user wrote."""
         program, result = self.program, self.result
         m, n = len(program.row_lower) - program.helper_rows, len(program.c) - program.helper_columns
@@ -150,6 +160,7 @@ class Ranges:
             dict(zip(program.row_names, map(ConstraintRange._make, constraints), strict=False)),
             other_optima,
             other_duals,
+            solution,
         )
 
     def _in_users_sense(self, costs: Floats) -> Floats:

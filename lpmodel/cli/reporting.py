@@ -3,26 +3,30 @@
 import json
 import math
 from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ipm.core.result import Status
+from lpmodel.analysis.report import EXPLAINING_SECONDS
 from lpmodel.analysis.sensitivity import Sensitivity
 from lpmodel.cli import terminal
-from lpmodel.display.text import counted, search_text, status_text, table_text
+from lpmodel.cli.arguments import input_paths
+from lpmodel.display.text import panel_text
 from lpmodel.errors import Error
 from lpmodel.files.opening import replacing
 from lpmodel.solution import Solution
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json", ".html")
 SHOWN_ROWS = 100
-EXPLAINING_SECONDS = 5.0  # nobody asked for the explanation, so it must not keep them waiting
 
 
 class CommandReport:
     """A solution, with its sensitivity if that was asked for, or with the reason that it has no optimum."""
 
-    def __init__(self, solution: Solution, arguments: Namespace) -> None:
-        self.solution, self.arguments = solution, arguments
+    def __init__(self, solution: Solution, arguments: Namespace, doubts: Sequence[str] = ()) -> None:
+        """`doubts` are the warnings about the input. Whoever gets the page has not seen them."""
+        self.solution, self.arguments, self.doubts = solution, arguments, doubts
         self.sensitivity = _sensitivity(solution) if arguments.sensitivity else None
         self.explanation = None
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -48,17 +52,17 @@ class CommandReport:
             (self.sensitivity or self.best_plan or self.solution).write(path)
 
     def _write_page(self, path: str) -> None:
-        solution = self.best_plan or self.solution
-        notes = solution._notes()
-        tables: dict[str, Any] = solution._tables() if solution._readable else {}
-        if self.sensitivity is not None:
-            notes, tables = notes + self.sensitivity._notes()[1:], self.sensitivity._tables()
-        if self.explanation is not None:  # its first line is the status again
-            notes = [notes[0], self.explanation.text.partition("\n")[2]]
-        solution._write_page(path, notes, tables)
+        caption = self.solution._caption
+        sources = caption.sources or tuple(input_paths(self.arguments))
+        notes = (*caption.notes, *(f"Warning: {doubt}" for doubt in self.doubts))
+        self.solution._write_page(
+            path, self.sensitivity, self.explanation, replace(caption, sources=sources, notes=notes)
+        )
 
     def json(self) -> str:
         fields = self.solution.to_dict() | {"message": self.solution.message}
+        if self.solution._caption.notes:
+            fields["notes"] = list(self.solution._caption.notes)
         if self.solution._result.is_integer:
             fields |= {"bound": self.solution.bound, "gap": self.solution.gap}
         if self.best_plan is not None:
@@ -76,18 +80,16 @@ class CommandReport:
 
     def text(self) -> str:
         solution = self.best_plan or self.solution
+        notes = solution._caption.notes
         if self.explanation is not None:
-            return self.explanation.text
-        if not solution._readable:
-            return str(solution)
-        if self.sensitivity is not None:
-            head = self.sensitivity._notes()
-            tables = [_table_text(header, rows) for header, rows in self.sensitivity._tables().values()]
+            return "\n\n".join(filter(None, [self.explanation.text, "\n".join(notes)]))
+        if self.sensitivity is None:
+            head, panels = solution._notes(), solution._preview(SHOWN_ROWS, fold_zeros=True)
         else:
-            head = [status_text(solution._program.name, solution._result), search_text(solution._result)]
-            variables, constraints = solution._tables().values()
-            tables = [_nonzero_text(*variables), _table_text(*constraints)]
-        return "\n\n".join(filter(None, ["\n".join(filter(None, [*head, solution.message])), *tables]))
+            head, panels = solution._notes() + self.sensitivity._notes()[1:], self.sensitivity._preview(SHOWN_ROWS)
+        parts = ["\n".join([*head, *notes]), *map(panel_text, panels)]
+        is_cut = any(isinstance(row, str) or panel.remark.startswith("...") for panel in panels for row in panel.rows)
+        return "\n\n".join(parts) + "\nFor all of them, use --output or --json." * is_cut
 
 
 def _sensitivity(solution: Solution) -> Sensitivity | None:
@@ -104,15 +106,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(part) for key, part in value.items()}
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _table_text(header: list[str], rows: list[Any]) -> str:
-    hint = "\nFor all of them, use --output or --json." if len(rows) > SHOWN_ROWS else ""
-    return table_text(header, rows[:SHOWN_ROWS], len(rows)) + hint if rows else ""
-
-
-def _nonzero_text(header: list[str], rows: list[Any]) -> str:
-    """Most variables of a vertex are 0, and would hide the rest."""
-    shown = [row for row in rows if row[1] != 0]
-    zeros = f"{counted(len(rows) - len(shown), 'variable')} at 0" if len(shown) < len(rows) else ""
-    return "\n".join(filter(None, [_table_text(header, shown), zeros]))

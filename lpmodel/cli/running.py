@@ -78,7 +78,7 @@ def _run(arguments: Namespace) -> int:
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}
     with terminal.progress() as callback:
         solution = model.solve(callback=callback, **options)
-    reporting.CommandReport(solution, arguments).deliver()
+    reporting.CommandReport(solution, arguments, [str(doubt.message) for doubt in doubts]).deliver()
     return EXIT_CODES[solution.status]
 
 

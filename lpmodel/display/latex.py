@@ -1,9 +1,9 @@
 """Printed algebra, typeset. Working from the text covers every kind of term, and a name can only come out as text."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from lpmodel.display.text import size_text
+from lpmodel.display.text import Outline
 
 # Within \text, MathJax, KaTeX and LaTeX each escape these in their own way. In math mode they agree.
 SPECIAL = {character: "\\" + character for character in "_%&#${}"} | {
@@ -76,18 +76,15 @@ def _token(text: str, start: int) -> tuple[str, int]:
     return SYMBOLS.get(found[0]) or text_latex(found[0]), found.end()
 
 
-def model_latex(
-    outline: tuple[str, str, list[str], int, list[str], int], row_names: Sequence[str], is_name: Callable[[str], bool]
-) -> str:
-    """The outline is the arguments of `model_text`."""
-    name, objective, rows, height, bounds, width = outline
-    sense, _, goal = objective.partition(" ")
-    lines = [(text_latex(name), text_latex(size_text(width, height))), (_heading(sense), algebra_latex(goal, is_name))]
-    labelled = [(f"{label}:", row[len(label) + 2 :]) for label, row in zip(row_names, rows[:LINES], strict=False)]
-    for title, shown, total in (("subject to", labelled, height), ("with", [("", b) for b in bounds[:LINES]], width)):
-        lines += [(_heading(title), "")] if total else []
-        lines += [(text_latex(label), algebra_latex(body, is_name)) for label, body in shown]
-        lines += [("", text_latex(f"... and {total - len(shown):,} more"))] if total > len(shown) else []
+def model_latex(outline: Outline, is_name: Callable[[str], bool]) -> str:
+    sense, _, goal = outline.objective.partition(" ")
+    lines = [(text_latex(outline.name), text_latex(outline.size)), (_heading(sense), algebra_latex(goal, is_name))]
+    for title, shown, is_labelled in (("subject to", outline.constraints, True), ("with", outline.bounds, False)):
+        lines += [(_heading(title), "")] if shown else []
+        lines += [
+            (text_latex(f"{name}:" * is_labelled), algebra_latex(text, is_name)) if name else ("", text_latex(text))
+            for name, text in shown
+        ]
     return "$$\\begin{array}{rl}\n" + " \\\\\n".join("{}" + " & ".join(line) for line in lines) + "\n\\end{array}$$"
 
 

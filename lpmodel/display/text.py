@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ipm.core.result import Result, Status, is_proved
 from lpmodel.algebra.numbers.text import SHOWN, number_text, relation_text, sum_text
+from lpmodel.display.panels import Panel
 from lpmodel.program import Program
 
 # How many rows or variables are printed before the rest is cut short.
 LINES = 40
 # The significant digits of a result: fewer than a solve gets right.
 DIGITS = 6
+# On a page, numbers between these sizes are written out, and a column is padded to so many decimals at the most.
+SMALLEST, LARGEST, COMMON_DECIMALS = 1e-6, 1e15, 5
 
 
 def rows_text(program: Program, rows: Iterable[int], terms: int | None = SHOWN) -> list[str]:
@@ -33,12 +36,22 @@ def variable_text(name: str, lower: float, upper: float, integer: bool) -> str:
     return f"{name} binary" if (lower, upper) == (0, 1) else f"{text}, integer"
 
 
-def model_text(name: str, objective: str, rows: list[str], height: int, bounds: list[str], width: int) -> str:
-    """A model from its first lines, of `height` rows and `width` variables in all."""
-    lines = [f"{name}: {size_text(width, height)}" if name else size_text(width, height), objective]
-    for title, shown, total in (("subject to", rows, height), ("with", bounds, width)):
-        if total:
-            lines += [title, *(f"  {line}" for line in shown + _rest(total - len(shown)))]
+class Outline(NamedTuple):
+    """What is shown of a model. Each line is a name and some algebra, or no name and a remark on what is left out."""
+
+    name: str
+    size: str
+    objective: str
+    constraints: list[tuple[str, str]]
+    bounds: list[tuple[str, str]]
+
+
+def model_text(outline: Outline) -> str:
+    lines = [f"{outline.name}: {outline.size}" if outline.name else outline.size, outline.objective]
+    if outline.constraints:
+        lines += ["subject to", *(f"  {name}: {text}" if name else f"  {text}" for name, text in outline.constraints)]
+    if outline.bounds:
+        lines += ["with", *(f"  {text}" for _, text in outline.bounds)]
     return "\n".join(lines)
 
 
@@ -68,12 +81,46 @@ def search_text(result: Result) -> str:
 
 def table_text(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int | None = None) -> str:
     """Aligned columns: text to the left and numbers to the right. `total` counts the rows that are not shown too."""
+    return "\n".join(_aligned(header, rows) + _rest((total or 0) - len(rows)))
+
+
+def _aligned(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
     cells = [list(header), *([cell_text(value) for value in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     textual = [all(isinstance(row[k], str) for row in rows) for k in range(len(header))]
     layouts = [f"{'<' if left else '>'}{width}" for left, width in zip(textual, widths, strict=True)]
-    lines = ["  ".join(map(format, row, layouts)) for row in cells]
-    return "\n".join([line.rstrip() for line in lines] + _rest((total or 0) - len(rows)))
+    return ["  ".join(map(format, row, layouts)).rstrip() for row in cells]
+
+
+def panel_text(panel: Panel) -> str:
+    cells = [row for row in panel.rows if not isinstance(row, str)]
+    header, *aligned = _aligned(panel.header, cells) if cells else [""]
+    lines = iter(aligned)
+    body = [row if isinstance(row, str) else next(lines) for row in panel.rows]
+    return "\n".join(filter(None, [panel.title, header, *body, panel.remark]))
+
+
+def decimals_of(value: float) -> int:
+    """How many decimals a reader needs: those of four significant digits or of cents, less any zeros at the end."""
+    if not SMALLEST <= abs(value) < LARGEST:
+        return 0
+    return len(f"{value:.{max(2, 3 - math.floor(math.log10(abs(value))))}f}".partition(".")[2].rstrip("0"))
+
+
+def common_decimals(values: Iterable[float]) -> int:
+    return min(max(map(decimals_of, values), default=0), COMMON_DECIMALS)
+
+
+def amount_text(value: float, decimals: int | None = None) -> str:
+    """A number for a page, such as 12,345.60. One that is too small for these decimals gets more."""
+    if math.isinf(value):
+        return "no limit"
+    if value and not SMALLEST <= abs(value) < LARGEST:
+        return f"{value:.4g}"
+    own = decimals_of(value)
+    if decimals is None:
+        decimals = 2 if own == 1 else own
+    return f"{value + 0.0:,.{max(decimals, own) if abs(value) < 0.01 else decimals}f}"
 
 
 def cell_text(value: Any) -> str:

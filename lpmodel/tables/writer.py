@@ -5,9 +5,9 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias
 
 from lpmodel.errors import FileFormatError
 from lpmodel.files.limits import TABLE_ROWS
@@ -17,6 +17,7 @@ from lpmodel.tables.cells import FORMULA_STARTS
 from lpmodel.tables.workbook import import_openpyxl
 
 Value: TypeAlias = bool | int | float | str | None
+Tables: TypeAlias = Mapping[str, tuple[Sequence[str], Iterable[Sequence[object]]]]
 Sheets: TypeAlias = dict[str, list[list[Value]]]  # each with its header as the first row
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
@@ -26,25 +27,30 @@ SHEET_TITLE_LENGTH = 28  # Excel allows 31, and a suffix may follow
 WIDEST_COLUMN = 60
 
 
-def write_tables(path: FilePath, tables: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]]) -> None:
+def write_tables(path: FilePath, tables: Tables, further_sheets: Callable[[], Tables] = dict) -> None:
     """Write `{title: (header, rows)}` atomically, in the format that the suffix names.
 
     A workbook gets a sheet for each table, and JSON a list of records under each title. In CSV and TSV, several tables
     become one, whose columns begin with the title and the name, and end with any text. None and NaN are blank.
+    Only a workbook gets the further sheets.
     """
     name = file_name(path)
     suffix = format_suffix(name)
     if suffix not in SUFFIXES:
         raise FileFormatError(f"The suffix of {name} names no table format. Use one of {', '.join(SUFFIXES)}.")
-    sheets = {title: [[*map(_value, row)] for row in (header, *rows)] for title, (header, rows) in tables.items()}
+    sheets = _sheets(tables)
     with replacing(name) as stream:
         if suffix == ".xlsx":
-            _write_workbook(stream, sheets)
+            _write_workbook(stream, [*sheets.items(), *_sheets(further_sheets()).items()])
         elif suffix == ".json":
             records = {title: [dict(zip(rows[0], r, strict=True)) for r in rows[1:]] for title, rows in sheets.items()}
             stream.write(json.dumps(records, indent=1).encode() + b"\n")
         else:
             stream.write(_delimited(_stacked(sheets), "," if suffix == ".csv" else "\t"))
+
+
+def _sheets(tables: Tables) -> Sheets:
+    return {title: [[*map(_value, row)] for row in (header, *rows)] for title, (header, rows) in tables.items()}
 
 
 def _value(cell: object) -> Value:
@@ -88,16 +94,18 @@ def _defused(cell: Value) -> Value:
     return "'" + cell if isinstance(cell, str) and cell.lstrip(" '").startswith(FORMULA_STARTS) else cell
 
 
-def _write_workbook(stream: IO[bytes], sheets: Sheets) -> None:
+def _write_workbook(stream: IO[bytes], sheets: list[tuple[str, list[list[Value]]]]) -> None:
     openpyxl = import_openpyxl()
-    book, titles = openpyxl.Workbook(), set[str]()
-    for title, rows in sheets.items():
+    book, titles = openpyxl.Workbook(), {"history"}  # Excel keeps that title for itself
+    book.remove(book.active)
+    for title, rows in sheets:
         if len(rows) > TABLE_ROWS:
             raise FileFormatError(
                 f"{title} has {len(rows):,} rows, and a sheet holds {TABLE_ROWS:,}. Write CSV instead."
             )
-        sheet = book.create_sheet() if titles else book.active
-        sheet.title = unused_name(re.sub(r"[^\w ]", "_", title)[:SHEET_TITLE_LENGTH] or "table", titles)
+        plain = re.sub(r"[^\w ]", "_", title)[:SHEET_TITLE_LENGTH] or "table"
+        suffix = unused_name(plain.lower(), titles).removeprefix(plain.lower())  # case does not tell sheets apart
+        sheet = book.create_sheet(plain + suffix)
         for i, row in enumerate(rows, start=1):
             for j, value in enumerate(row, start=1):
                 if isinstance(value, str):
