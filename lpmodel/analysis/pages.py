@@ -186,7 +186,7 @@ def _ray(variables: Listing, why: Explanation) -> list[Panel | str]:
         return []
     moving = np.flatnonzero(why._ray)
     shown = moving[:PAGE_ROWS]
-    rows = [[called, Signed(step)] for called, step in zip(variables.in_full(shown), why._ray[shown], strict=True)]
+    rows = list(zip(variables.in_full(shown), map(Signed, why._ray[shown]), strict=True))
     intro = "This step improves any plan, and no constraint or bound keeps it from being repeated."
     return [intro, Panel("", ["Amount", "Step"], rows, _more(len(moving) - len(shown)))]
 

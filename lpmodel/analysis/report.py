@@ -147,7 +147,8 @@ class SolutionReport(Report):
         if self._result.status in MEANINGS:
             page.write_explanation(path, *self._listings, explanation or self.explain(EXPLAINING_SECONDS))
         elif self._has_plan:
-            page.write_plan(path, *self._as_it_stands()._quantities(), sensitivity)
+            variables, constraints = self._as_it_stands()._quantities()
+            page.write_plan(path, variables, constraints, sensitivity)
         else:
             page.write_stop(path)
 
@@ -156,7 +157,7 @@ class SolutionReport(Report):
         from lpmodel.display.grids import sheet_grids
 
         about = [[line] for line in (self._headline(), *self._provenance()) if line]
-        grids = {}
+        grids: Tables = {}
         if self._readable:
             grids = sheet_grids(self._listings[0].groups, self._table_columns()[0]["value"])
         return {**grids, f"about{'_' * ('about' in grids)}": (["note"], about)} if about else grids

@@ -7,6 +7,7 @@ import numpy as np
 
 from ipm.core.arrays import Floats
 from lpmodel.algebra.labels.values import Values
+from lpmodel.applications import captions
 from lpmodel.applications.inputs import ColumnLike, TableLike, as_table, finite, labelled
 from lpmodel.applications.periods import is_now, number_of, times
 from lpmodel.applications.roles import is_named, lone_column, numbers_of, plays, words_of
@@ -43,13 +44,14 @@ def budget(
         if len(own) != 1:
             raise InvalidValueError(f"{table._source} needs one column 'Budget', or a table of limits beside it.")
         limits = table.select(cash.rows, own)
-    most = _limits(lone_column(limits, "limits", BUDGET, cash.rows, "years"), cash, amounts)
+    given = lone_column(limits, "limits", BUDGET, cash.rows, "years")
+    most = _limits(given, cash, amounts)
 
     m = Model("budget")
     share = m.variables("share", list(cash.columns), upper=1.0, integer=not divisible)
     m.add(labelled(-amounts, cash.rows, cash.columns) @ share <= most, name="budget")
     m.maximize((_stated_values(table, cash) if rate is None else _discounted(cash, rate)) @ share)
-    return m
+    return captions.captioned(m, captions.BUDGET, table, given)
 
 
 def net_present_values(flows: "TableLike", rate: float) -> Values:

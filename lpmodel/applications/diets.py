@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from lpmodel.algebra.expressions.functions import between
+from lpmodel.applications import captions
 from lpmodel.applications.inputs import TableLike, as_table, finite, labelled, matched
 from lpmodel.applications.roles import (
     AT_LEAST,
@@ -80,7 +81,7 @@ def diet(foods: "TableLike", needs: "TableLike", *, integer: bool = False) -> Mo
     amount = m.variables("amount", list(foods.rows), lower=lower, upper=upper, integer=integer)
     m.add(between(least, labelled(content.T, needs.rows, foods.rows) @ amount, most), name="need")
     m.minimize(cost @ amount)
-    return m
+    return captions.captioned(m, captions.DIET, foods, needs)
 
 
 def _require_same_units(needs: Table, nutrients: list[Hashable], foods: Table) -> None:

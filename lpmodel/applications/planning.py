@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import eye_array
 
 from ipm.core.arrays import Floats
+from lpmodel.applications import captions
 from lpmodel.applications.inputs import TableLike, aligned, as_table, finite, is_remark, labelled, matched
 from lpmodel.applications.periods import warn_of_disorder
 from lpmodel.applications.roles import (
@@ -87,7 +88,8 @@ def production(
     of_resources.require_direction(AT_MOST, "A capacity is a maximum; add other rows to the model.")
     of_products.warn_of_rest()
     of_resources.warn_of_rest()
-    return m
+    caption = captions.CHEAP_PRODUCTION if revenue is None else captions.PROFITABLE_PRODUCTION
+    return captions.captioned(m, caption, products, resources, demand)
 
 
 def _split(table: Table) -> tuple[Table, Table]:

@@ -94,7 +94,7 @@ def _gathered(spans: dict[str, list[Indices]]) -> dict[str, list[Indices]]:
     families = defaultdict(list)
     for name in spans:
         families[NUMBER.sub("*", name)].append(name)
-    gathered = defaultdict(list)
+    gathered: dict[str, list[Indices]] = defaultdict(list)
     for k, (family, members) in enumerate(families.items()):
         name = "" if k >= MOST_GROUPS else family if len(members) > 1 else members[0]
         gathered[name] += [part for member in members for part in spans[member]]

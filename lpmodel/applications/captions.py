@@ -1,0 +1,40 @@
+"""The words in which each application presents its answer."""
+
+from dataclasses import replace
+
+from lpmodel.caption import Caption
+from lpmodel.model import Model
+from lpmodel.tables.table import Table
+
+DIET = Caption(
+    "The cheapest diet costs {}",
+    "cost",
+    "No diet meets every need",
+    titles={"amount": "Food to buy", "need": "Needs"},
+)
+BUDGET = Caption(
+    "The best choice of projects has a net present value of {}",
+    "net present value",
+    "No choice of projects keeps within every budget",
+    titles={"share": "Share of each project", "budget": "Net spending"},
+)
+PROFITABLE_PRODUCTION = Caption(
+    "The best production plan earns a profit of {}",
+    "profit",
+    "No production plan meets every requirement",
+    titles={
+        "make": "Units to make",
+        "sell": "Units to sell",
+        "stock": "Closing stock",
+        "capacity": "Capacity",
+        "balance": "Stock brought in from outside the plan",
+    },
+)
+CHEAP_PRODUCTION = replace(PROFITABLE_PRODUCTION, headline="The cheapest production plan costs {}", objective="cost")
+
+
+def captioned(model: Model, caption: Caption, *tables: Table | None) -> Model:
+    """The model, with these words and with the files that its tables came from."""
+    sources = tuple(table._source for table in tables if table is not None and table._rows.places is not None)
+    model._caption = replace(caption, sources=sources)
+    return model
