@@ -1,19 +1,21 @@
 """The page of a solution. It opens with the answer, or with what to do because there is none."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ipm.core.arrays import Floats
+from ipm.core.arrays import Flags, Floats
 from ipm.core.result import Result, Status, is_proved
 from lpmodel.analysis.explanation import REPAIR_DIGITS, Explanation
-from lpmodel.analysis.repair import Change
+from lpmodel.analysis.repair import Change, smallest_repair
 from lpmodel.caption import Caption
+from lpmodel.display.grids import page_grids
 from lpmodel.display.html import write_sections
-from lpmodel.display.panels import PAGE_ROWS, Cell, Panel, Section, Signed, capitalized, left_out
+from lpmodel.display.panels import PAGE_ROWS, Cell, Panel, Section, Signed, capitalized
 from lpmodel.display.plan import plan_sections
 from lpmodel.display.quantities import Listing, Quantities
 from lpmodel.display.text import DIGITS, amount_text, counted
@@ -23,6 +25,9 @@ from lpmodel.program import Program
 if TYPE_CHECKING:
     from lpmodel.analysis.sensitivity import Sensitivity
 
+FEW_LINES = 12
+# For a second repair, which nobody asked for.
+REPAIR_SECONDS = 3.0
 STOPS = {
     Status.TIME_LIMIT: "reached its time limit",
     Status.ITERATION_LIMIT: "reached its limit of iterations",
@@ -53,8 +58,8 @@ class Page:
         height, width = program.A.shape
         size = counted(width - program.helper_columns, "variable"), counted(height - program.helper_rows, "constraint")
         proof = ", proved in exact arithmetic" * is_proved(result)
-        model = f"The model {program.name}" if program.name not in ("", "model") else "The model"
-        return f"{model} has {size[0]} and {size[1]}. Status: {result.status}{proof}. {result.message}".strip()
+        model = f"Model: {program.name}, with" if program.name not in ("", "model") else "The model has"
+        return f"{model} {size[0]} and {size[1]}. Status: {result.status}{proof}. {result.message}".strip()
 
     def write_plan(
         self, path: FilePath, variables: Quantities, constraints: Quantities, sensitivity: "Sensitivity | None"
@@ -66,7 +71,8 @@ class Page:
             )
         elif constraints.prices is None:
             why_no_prices = "Only an optimum tells what a limit is worth."
-        sections = plan_sections(variables, constraints, self._noun, why_no_prices)
+        costs = self.program.c[: len(variables.values)] if self.program.convex is None else None
+        sections = plan_sections(variables, constraints, costs, self._noun, why_no_prices)
         if sensitivity is not None:
             sections.append(_ranges(variables, constraints, sensitivity, self._noun))
         headline, lead = self._opening()
@@ -103,58 +109,83 @@ class Page:
             headline = f"The {self._noun} can {'rise' if self.program.maximize else 'fall'} without limit"
             lead = ["So there is no best plan. A limit is missing, or a number has the wrong sign."]
             return self._write(path, headline, lead, [Section("What nothing stops", _ray(variables, why) or [algebra])])
-        sections = [
-            Section("What would make a plan possible", self._repair(constraints, why.repair)),
-            Section("What is in conflict", self._conflict(variables, constraints, why)),
-            Section("In algebra", [algebra]),
-        ]
+        is_long = algebra.count("\n") > FEW_LINES or bool(self.caption.titles)
+        conflict = self._conflict(variables, constraints, why)
+        conflict.append(Panel("The same in algebra", [], [], algebra, folded=True) if is_long and conflict else algebra)
+        repairs = self._repairs(constraints, why.repair)
+        sections = [Section("What would make a plan possible", repairs), Section("What is in conflict", conflict)]
         return self._write(path, self.caption.impossible or "No plan meets all constraints", [], sections)
 
-    def _repair(self, constraints: Listing, changes: list[Change]) -> list[Panel | str]:
+    def _repairs(self, constraints: Listing, changes: list[Change]) -> list[Panel | str]:
+        """An equation is often a balance, which nobody can change. So a way that keeps them all comes first."""
         if not changes:
             return ["No change of the constraints' limits was found that is enough. Change something in the conflict."]
+        ways = [changes]
+        if any(self._is_equation(constraints.position(change.constraint)) for change in changes[:PAGE_ROWS]):
+            other = smallest_repair(self.program, time.monotonic() + REPAIR_SECONDS, keep_equations=True).changes
+            ways = [other, changes] if other else ways
+        parts: list[Panel | str] = []
+        for way in ways:
+            words = "this one change is" if len(way) == 1 else f"these {len(way):,} changes together are"
+            intro = f"Or else, {words} enough." if parts else f"{capitalized(words)} enough. There may be other ways."
+            parts += [intro, self._repair(constraints, way)]
+        return parts
+
+    def _is_equation(self, row: int) -> bool:
+        return bool(self.sides[0][row] == self.sides[1][row])
+
+    def _repair(self, constraints: Listing, changes: list[Change]) -> Panel:
         shown = changes[:PAGE_ROWS]
         positions = np.array([constraints.position(change.constraint) for change in shown])
         rows: list[list[Cell]] = []
-        for i, called, (_, old, new) in zip(positions, constraints.in_full(positions), shown, strict=True):
-            is_equation = self.sides[0][i] == self.sides[1][i]
-            kind = "the amount" if is_equation else "the maximum" if new > old else "the minimum"
-            enough = _enough(old, new, is_equation)
+        for i, called, (_, old, new) in zip(positions.tolist(), constraints.in_full(positions), shown, strict=True):
+            kind = "the amount" if self._is_equation(i) else "the maximum" if new > old else "the minimum"
+            enough = _enough(old, new, self._is_equation(i))
             step = f"{'Raise' if new > old else 'Lower'} {kind} from {_in_full(old)} to {_in_full(enough)}"
             rows.append([called, step, Signed(enough - old)])
-        intro = (
-            "This change is enough." if len(changes) == 1 else f"These {len(changes):,} changes together are enough."
-        )
-        panel = Panel("", ["Limit", "Change", "By"], rows, left_out(len(changes) - len(shown)))
-        return [f"{intro} There may be other ways.", panel]
+        return Panel("", ["Limit", "Change", "By"], rows, _more(len(changes) - len(shown)))
 
     def _conflict(self, variables: Listing, constraints: Listing, why: Explanation) -> list[Panel | str]:
         members, program = why._members, self.program
         if members is None:
             return []
-        rows = np.flatnonzero(members.rows)
-        demands = [(constraints, rows, lambda i: _range_text(self.sides[0][i], self.sides[1][i]))]
-        is_sign = members.lower & (program.lower == 0)
-        demands += [
-            (variables, np.flatnonzero(members.lower & ~is_sign), lambda j: _range_text(program.lower[j], np.inf)),
-            (variables, np.flatnonzero(members.upper), lambda j: _range_text(-np.inf, program.upper[j])),
-            (variables, np.flatnonzero(members.whole), lambda _: "a whole number"),
-        ]
-        lines = [
-            [called, demand(k)]
-            for listing, positions, demand in demands
-            for k, called in zip(positions.tolist(), listing.in_full(positions[:PAGE_ROWS]), strict=False)
-        ]
-        count, signs = sum(len(positions) for _, positions, _ in demands), np.flatnonzero(is_sign)
+        rows, is_equation = members.rows[: len(self.sides[0])], self.sides[0] == self.sides[1]
+        is_sign = members.lower & (program.lower == 0) & ~members.upper & ~members.whole
+
+        def sides(i: int) -> str:
+            return _range_text(self.sides[0][i], self.sides[1][i])
+
+        def bounds(j: int) -> str:
+            lower, upper = members.lower[j], members.upper[j]
+            text = _range_text(program.lower[j] if lower else -np.inf, program.upper[j] if upper else np.inf)
+            return ", ".join(filter(None, [text, "a whole number" * bool(members.whole[j])]))
+
         intro = "These cannot all hold, though without any one of them the rest can."
         intro = intro if why.irreducible else "These cannot all hold. The search was cut short: some may not matter."
-        parts: list[Panel | str] = [intro if count + len(signs) > 1 else "This can never hold."]
-        parts.append(Panel("", ["Limit", "Must be"], lines, _more(count - len(lines))))
-        if len(signs):
-            title = f"And {counted(len(signs), 'amount')} that cannot be negative"
-            names = [[called] for called in variables.in_full(signs[:PAGE_ROWS])]
-            parts.append(Panel(title, [""], names, _more(len(signs) - len(names)), folded=True))
-        return parts
+        return [
+            intro if members.held.sum() > 1 else "This can never hold.",
+            *_demands(constraints, rows & ~is_equation, sides),
+            *_demands(variables, (members.lower | members.upper | members.whole) & ~is_sign, bounds),
+            *_demands(constraints, rows & is_equation, sides, FEW_LINES),
+            *_demands(variables, is_sign, bounds, 0, "cannot be negative"),
+        ]
+
+
+def _demands(
+    listing: Listing, marked: Flags, demand: Callable[[int], str], most_open: float = np.inf, words: str = "must hold"
+) -> Iterator[Panel]:
+    """What is asked of the marked elements, block by block. More than `most_open` of one block are folded."""
+    for group in listing.groups:
+        if len(positions := group.positions[marked[group.positions]]):
+            shown, title = positions[:PAGE_ROWS], listing.title(group)
+            rows = [[*label, demand(k)] for k, label in zip(shown.tolist(), group.labels(shown), strict=True)]
+            panel = Panel(title, [*group.headings, "Must be"], rows, _more(len(positions) - len(shown)))
+            if len(positions) > most_open:
+                summary = f"{len(positions):,} that {words}"
+                yield panel._replace(title=f"{title}: {summary}" if title else summary, folded=True)
+            else:
+                grids = page_grids(group, marked, title, lambda k: demand(k) if marked[k] else None, "")
+                yield from grids or [panel]
 
 
 def _more(count: int) -> str:
@@ -196,7 +227,7 @@ def _ranges(variables: Listing, constraints: Listing, sensitivity: "Sensitivity"
     of_variables = "Amount", "Reduced cost", f"{capitalized(noun)} per unit", "Lowest", "Highest"
     of_constraints = "In the plan", "Room", "Price", "Limit", "Lowest", "Highest"
     kinds = (
-        (variables, sensitivity.variables, of_variables, f"The plan stays the best while one {noun} per unit"),
+        (variables, sensitivity.variables, of_variables, f"The plan stays the best while any one {noun} per unit"),
         (constraints, sensitivity.constraints, of_constraints, "A price holds while its limit"),
     )
     for listing, lines, headings, subject in kinds:

@@ -25,12 +25,13 @@ class Repair(NamedTuple):
     changes: list[Change]
 
 
-def smallest_repair(program: Program, deadline: float) -> Repair:
+def smallest_repair(program: Program, deadline: float, keep_equations: bool = False) -> Repair:
     """Give each side a column that stretches it, at a cost of 1, and keep the bounds and integrality."""
     m, n = program.A.shape
     # Crossed sides must meet, and that costs the same anywhere between them.
     lower, upper = np.minimum(program.row_lower, program.row_upper), np.maximum(program.row_lower, program.row_upper)
-    below, above = (np.flatnonzero(np.isfinite(side[: m - program.helper_rows])) for side in (lower, upper))
+    may_move = (np.arange(m) < m - program.helper_rows) & ~(keep_equations & (lower == upper))
+    below, above = (np.flatnonzero(may_move & np.isfinite(side)) for side in (lower, upper))
     count, identity = len(below) + len(above), eye_array(m, format="csc")
     elastic = form_with(
         np.r_[np.zeros(n), np.ones(count)],

@@ -51,7 +51,8 @@ def budget(
     share = m.variables("share", list(cash.columns), upper=1.0, integer=not divisible)
     m.add(labelled(-amounts, cash.rows, cash.columns) @ share <= most, name="budget")
     m.maximize((_stated_values(table, cash) if rate is None else _discounted(cash, rate)) @ share)
-    return captions.captioned(m, captions.BUDGET, table, given)
+    note = "" if rate is None else f"Cash flows are discounted at {100 * float(rate):g}%."
+    return captions.captioned(m, captions.BUDGET, table, given, note=note)
 
 
 def net_present_values(flows: "TableLike", rate: float) -> Values:

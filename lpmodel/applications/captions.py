@@ -13,7 +13,7 @@ DIET = Caption(
     titles={"amount": "Food to buy", "need": "Needs"},
 )
 BUDGET = Caption(
-    "The best choice of projects has a net present value of {}",
+    "The best projects have a net present value of {}",
     "net present value",
     "No choice of projects keeps within every budget",
     titles={"share": "Share of each project", "budget": "Net spending"},
@@ -27,14 +27,14 @@ PROFITABLE_PRODUCTION = Caption(
         "sell": "Units to sell",
         "stock": "Closing stock",
         "capacity": "Capacity",
-        "balance": "Stock brought in from outside the plan",
+        "balance": "Stock from outside the plan",
     },
 )
 CHEAP_PRODUCTION = replace(PROFITABLE_PRODUCTION, headline="The cheapest production plan costs {}", objective="cost")
 
 
-def captioned(model: Model, caption: Caption, *tables: Table | None) -> Model:
+def captioned(model: Model, caption: Caption, *tables: Table | None, note: str = "") -> Model:
     """The model, with these words and with the files that its tables came from."""
     sources = tuple(table._source for table in tables if table is not None and table._rows.places is not None)
-    model._caption = replace(caption, sources=sources)
+    model._caption = replace(caption, sources=sources, notes=(note,) if note else ())
     return model

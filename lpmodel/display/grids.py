@@ -12,7 +12,7 @@ from lpmodel.display.panels import PAGE_ROWS, Cell, Panel, Tables, in_words
 from lpmodel.display.text import counted
 from lpmodel.files.limits import SHEET_COLUMNS
 
-# So many columns of numbers fit across a sheet of paper. A wider grid goes on below.
+# About so many columns of numbers fit across a sheet of paper.
 PAGE_COLUMNS = 12
 # A wide grid with less than this share of its cells filled reads better as a list.
 SPARSE = 0.2
@@ -70,23 +70,25 @@ class Grid:
 def page_grids(
     group: Group, filled: np.ndarray, title: str, cell: Callable[[int], Cell], why_empty: str
 ) -> list[Panel]:
-    """The elements that `filled` marks, in grids that fit on paper; none if a list would serve better."""
+    """The elements that `filled` marks, as a grid; or nothing, if a list would serve better.
+
+    `why_empty` explains the rows and columns that are left out. Without it, they were never meant to be there.
+    """
     whole = Grid.of(group)
     if whole is None:
         return []
     grid = whole.keeping(filled)
-    if len(whole.columns) <= PAGE_COLUMNS:  # a month that is missing from a year would look like a mistake
+    if (
+        why_empty and len(whole.columns) <= PAGE_COLUMNS
+    ):  # a month that is missing from a year would look like a mistake
         grid = replace(grid, columns=whole.columns)
     grid = grid.upright(PAGE_COLUMNS)
     size, width = len(grid.rows) * len(grid.columns), len(grid.columns)
     is_sparse = width > PAGE_COLUMNS and filled[group.positions].sum() < SPARSE * size
     if not size or is_sparse or size > MOST_CELLS or len(grid.rows) > PAGE_ROWS:
         return []
-    parts = np.array_split(grid.columns, -(-width // PAGE_COLUMNS))
-    panels = [replace(grid, columns=part).panel("" if k else title, cell) for k, part in enumerate(parts)]
-    if rest := grid.folded_away():
-        panels[-1] = panels[-1]._replace(remark=f"Not shown, as {why_empty}: {rest}.")
-    return panels
+    rest = why_empty and grid.folded_away()
+    return [grid.panel(title, cell)._replace(remark=rest and f"Not shown, as {why_empty}: {rest}.")]
 
 
 def sheet_grids(groups: Iterable[Group], values: np.ndarray) -> Tables:

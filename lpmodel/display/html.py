@@ -22,7 +22,7 @@ from lpmodel.files.opening import FilePath, file_name, replacing
 
 STYLE = """
 :root { color-scheme: light dark; font: 15px/1.45 system-ui, sans-serif; }
-body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
+body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
 h1 { font-size: 1.75rem; line-height: 1.2; margin: 0 0 .6rem; }
 h2 { font-size: 1.25rem; margin: 2.2rem 0 .5rem; padding-bottom: .2rem; border-bottom: 2px solid #3572b0; }
 h3 { font-size: 1rem; margin: 1.3rem 0 .2rem; }
@@ -32,9 +32,10 @@ p { margin: .3rem 0; }
 .wide { overflow-x: auto; margin-bottom: .5rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; min-width: min(22rem, 100%); }
 th, td { padding: .22rem .7rem; border-bottom: 1px solid #8884; text-align: right; }
-th { vertical-align: bottom; max-width: 11rem; }
+th { vertical-align: bottom; max-width: 14rem; }
 td:not([style]) { white-space: nowrap; }
 th:first-child, td:first-child { padding-left: 0; }
+.grid { font-size: .88rem; } .grid th, .grid td { padding-inline: 0 .8rem; }
 details { margin: .5rem 0; } summary { cursor: pointer; }
 pre { white-space: pre-wrap; font-size: .85rem; }
 .bar { display: inline-block; width: 6rem; height: .6rem; margin-left: .5rem; background: #8883; }
@@ -45,6 +46,7 @@ pre { white-space: pre-wrap; font-size: .85rem; }
   body { max-width: none; margin: 0; padding: 0; }
   h2, h3, h2 + p { break-after: avoid; } tr, .short { break-inside: avoid; }
   .wide { overflow: visible; } th, td { padding: .15rem .4rem; }
+  .grid { font-size: 7.5pt; } .grid th, .grid td { padding-inline: 0 .45rem; }
 }
 """
 HEAD = """<!DOCTYPE html>
@@ -54,6 +56,9 @@ HEAD = """<!DOCTYPE html>
 LEFT = ' style="text-align: left"'
 # A table of no more rows is not split between two sheets of paper.
 SHORT = 15
+FEW_COLUMNS = 7  # a table with more is set smaller
+# The characters that fit across a sheet of paper, and those that a label takes before it wraps.
+PAPER_WIDTH, LABEL_WIDTH = 120, 24
 
 
 def _text(text: str) -> str:
@@ -94,13 +99,15 @@ def fragment(notes: Iterable[str], panels: Iterable[Panel]) -> str:
 
 
 def _page_table(panel: Panel) -> str:
-    """The numbers of a column, or of a whole grid, have the same decimals."""
+    """The numbers of a column, or of a whole grid, have the same decimals. What is too wide goes on below."""
+    rows = [row for row in panel.rows if not isinstance(row, str)]
     columns = [
         [float(cell) for cell in column if not isinstance(cell, str | Share | None)]
-        for column in zip(*(row for row in panel.rows if not isinstance(row, str)), strict=True)
+        for column in zip(*rows, strict=True)
     ]
     decimals = list(map(common_decimals, columns))
-    decimals = [max(decimals, default=0)] * len(decimals) if panel.is_grid else decimals
+    if panel.is_grid:
+        decimals = [common_decimals([value for column in columns for value in column])] * len(columns)
 
     def content(k: int, cell: Cell) -> str:
         if cell is None or isinstance(cell, str):
@@ -113,7 +120,27 @@ def _page_table(panel: Panel) -> str:
         sign = "+" if isinstance(cell, Signed) and cell > 0 else ""
         return "" if math.isnan(cell) else sign + amount_text(float(cell), decimals[k])
 
-    return f'<div class="wide{" short" * (len(panel.rows) <= SHORT)}">{_table(panel, content)}</div>'
+    def band(kept: list[int]) -> str:
+        part = Panel("", [panel.header[k] for k in kept], [[row[k] for k in kept] for row in rows])
+        kinds = "wide" + " short" * (len(rows) <= SHORT) + " grid" * (panel.is_grid or len(kept) > FEW_COLUMNS)
+        return f'<div class="{kinds}">{_table(part, lambda k, cell: content(kept[k], cell))}</div>'
+
+    def width(k: int) -> int:
+        heading = max(map(len, str(panel.header[k]).split()), default=0)
+        if not columns[k]:
+            return min(max(heading, *(len(str(row[k] or "")) for row in rows)), LABEL_WIDTH)
+        return max(heading, *(len(amount_text(end(columns[k]), decimals[k])) + 1 for end in (min, max)))
+
+    labels = next((k for k in range(len(columns)) if not all(isinstance(row[k], str) for row in rows)), 1)
+    return "".join(map(band, _bands([width(k) + 1 for k in range(len(columns))], labels)))
+
+
+def _bands(widths: list[int], labels: int) -> list[list[int]]:
+    """The columns of each table that a wide one is cut into. All repeat the first few, which hold the labels."""
+    room, rest = max(PAPER_WIDTH - sum(widths[:labels]), LABEL_WIDTH), range(labels, len(widths))
+    count = max(math.ceil(sum(widths[labels:]) / room), 1)
+    size = max(math.ceil(len(rest) / count), 1)
+    return [[*range(labels), *rest[start : start + size]] for start in range(0, max(len(rest), 1), size)]
 
 
 def _page_part(part: Panel | str) -> str:

@@ -18,12 +18,15 @@ BINDING = ("at the minimum", "at the maximum", "fixed")
 ROOM = ("above the minimum", "below the maximum")
 
 
-def plan_sections(variables: Quantities, constraints: Quantities, objective: str, why_no_prices: str) -> list[Section]:
-    """`objective` is a noun, such as "cost"."""
+def plan_sections(
+    variables: Quantities, constraints: Quantities, costs: Floats | None, objective: str, why_no_prices: str
+) -> list[Section]:
+    """`costs` are the coefficients of a linear objective, and `objective` is a noun for it, such as "profit"."""
     both = constraints, variables
+    plan = [panel for group in variables.groups for panel in _plan(variables, group, costs, objective)]
     worth = (
-        f"Each price is the change in the {objective} for one unit more of that limit, with the others as they are. "
-        "It holds only for a small enough change."
+        f"The plan is right at these limits. For each, the tables give the change in the {objective} if it were one "
+        "unit higher and the others stayed. That rate holds only for a small enough change."
     )
     binding = [
         panel
@@ -34,7 +37,7 @@ def plan_sections(variables: Quantities, constraints: Quantities, objective: str
         for panel in _binding(quantities, group, side, objective, quantities is variables)
     ]
     return [
-        Section("The plan", [panel for group in variables.groups for panel in _plan(variables, group, objective)]),
+        Section("The plan", plan),
         Section("What is missed", [panel for each in both for panel in _missed(each)]),
         Section("What binds", [why_no_prices or worth, *binding] if binding else ["No limit holds this plan back."]),
         Section("Where there is room", [panel for each in both for panel in _room(each, each is variables)]),
@@ -49,7 +52,9 @@ def _largest(positions: Indices, sizes: Floats | None) -> tuple[Indices, str]:
     """Of more than a table holds, the largest come first; with a remark that says so."""
     if sizes is None or len(positions) <= PAGE_ROWS:
         return positions, ""
-    return positions[np.argsort(-np.abs(sizes[positions]), kind="stable")], "The largest come first."
+    return positions[
+        np.argsort(-np.abs(sizes[positions]), kind="stable")
+    ], "Those with the largest last number come first."
 
 
 def _list(
@@ -67,7 +72,7 @@ def _signed(panel: Panel) -> Panel:
     return panel._replace(rows=[[*row[:-1], Signed(row[-1])] for row in panel.rows])  # type: ignore[arg-type]
 
 
-def _plan(variables: Quantities, group: Group, objective: str) -> list[Panel]:
+def _plan(variables: Quantities, group: Group, costs: Floats | None, objective: str) -> list[Panel]:
     values, title = variables.values, variables.title(group)
     noise = 0.0 if variables.is_vertex else NOISE * np.abs(values[group.positions]).max()
     used = np.abs(values) > noise
@@ -75,7 +80,10 @@ def _plan(variables: Quantities, group: Group, objective: str) -> list[Panel]:
     if grids := page_grids(group, used, title, lambda k: values.item(k) * used.item(k), f"all is {zero} there"):
         return grids
     taken, zeros = _marked(group, used), _marked(group, ~used)
-    panels = [_list(variables, group, title, taken, {"Amount": values})]
+    columns = {"Amount": values}
+    if costs is not None and costs[taken].any():
+        columns[f"Adds to the {objective}"] = costs * values
+    panels = [_list(variables, group, title, taken, columns)]
     if len(zeros):
         count = f"{len(zeros):,} more" if len(taken) else f"All {len(zeros):,}"
         prices = {} if variables.prices is None else {_effect(objective, "forced in"): variables.prices}

@@ -13,8 +13,8 @@ from lpmodel.program import Program
 LINES = 40
 # The significant digits of a result: fewer than a solve gets right.
 DIGITS = 6
-# On a page, numbers between these sizes are written out, and a column is padded to so many decimals at the most.
-SMALLEST, LARGEST, COMMON_DECIMALS = 1e-6, 1e15, 5
+# On a page, numbers between these sizes are written out.
+SMALLEST, LARGEST = 1e-6, 1e15
 
 
 def rows_text(program: Program, rows: Iterable[int], terms: int | None = SHOWN) -> list[str]:
@@ -107,8 +107,11 @@ def decimals_of(value: float) -> int:
     return len(f"{value:.{max(2, 3 - math.floor(math.log10(abs(value))))}f}".partition(".")[2].rstrip("0"))
 
 
-def common_decimals(values: Iterable[float]) -> int:
-    return min(max(map(decimals_of, values), default=0), COMMON_DECIMALS)
+def common_decimals(values: Sequence[float]) -> int:
+    """For numbers that stand together. The largest decides how many are of use."""
+    largest = max((abs(value) for value in values if SMALLEST <= abs(value) < LARGEST), default=1.0)
+    useful = max(2, (3 if largest >= 1 else 4) - math.floor(math.log10(largest)))
+    return min(max(map(decimals_of, values), default=0), useful)
 
 
 def amount_text(value: float, decimals: int | None = None) -> str:
@@ -120,7 +123,7 @@ def amount_text(value: float, decimals: int | None = None) -> str:
     own = decimals_of(value)
     if decimals is None:
         decimals = 2 if own == 1 else own
-    return f"{value + 0.0:,.{max(decimals, own) if abs(value) < 0.01 else decimals}f}"
+    return f"{value + 0.0:,.{max(decimals, own) if abs(value) < 10.0 ** (1 - decimals) else decimals}f}"
 
 
 def cell_text(value: Any) -> str:
