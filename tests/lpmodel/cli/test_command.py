@@ -219,7 +219,7 @@ def test_names_stay_text_in_a_page(run, option):
 def test_a_page_explains_why_there_is_no_optimum(run):
     assert run("solve infeasible.lp --output r.html")[0] == 3
     body = Path("r.html").read_text(encoding="utf-8").partition("<h1")[2]
-    assert (body.count("infeasible"), body.count("low: x + y &gt;= 4")) == (1, 1)
+    assert (body.count("Status: infeasible"), body.count("low: x + y &gt;= 4")) == (1, 1)
 
 
 @pytest.mark.parametrize("name", ["r.csv", "r.xlsx", "r.html"])

@@ -85,7 +85,7 @@ def test_names_stay_text_in_html(tmp_path):
     for page in map(Page, pages):
         assert "script" not in page.tags
         assert not page.attributes & {"src", "href"}
-        assert all(name in page.text for name in hostile_model().variable_names)
+        assert all(label in page.text for label in HOSTILE)
 
 
 def test_the_command_writes_a_page_that_explains_a_conflict(tmp_path):

@@ -111,7 +111,7 @@ def test_grids_take_no_sheet_that_is_spoken_for_and_hold_no_formula(page):
     m.solve().write("r.xlsx")
     book = openpyxl.load_workbook("r.xlsx")
     assert book.sheetnames[3:] == ["Summary_2", "variables_2", "history_2", "a_b", "about", "about_"]
-    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    assert {cell.data_type for sheet in book for row in sheet for cell in row if cell.value} == {"s"}
 
 
 @pytest.mark.parametrize("seed", range(12))
