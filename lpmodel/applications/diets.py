@@ -22,8 +22,8 @@ from lpmodel.applications.roles import (
 )
 from lpmodel.files.opening import quoted
 from lpmodel.model import Model
-from lpmodel.tables.reader import without_total
 from lpmodel.tables.table import Table
+from lpmodel.tables.totals import without_total
 
 PRICE = (*COST, "price")
 REQUIRED = (

@@ -16,7 +16,7 @@ from lpmodel.errors import InvalidValueError
 from lpmodel.files.opening import quoted
 from lpmodel.model import Model
 from lpmodel.tables.layout import label_of
-from lpmodel.tables.reader import without_total
+from lpmodel.tables.totals import without_total
 
 SECTOR = ("sector", "industry")
 RADIUS_TOLERANCE = 1e-9  # closer to 1 than this, rounding decides whether I - A has an inverse

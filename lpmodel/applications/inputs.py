@@ -18,7 +18,8 @@ from lpmodel.algebra.labels.values import Values
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
 from lpmodel.files.opening import quoted
 from lpmodel.tables.cells import Cell, folded, without_unit
-from lpmodel.tables.reader import Likely, TableFile, open_table
+from lpmodel.tables.reader import Likely, open_table
+from lpmodel.tables.sources import TableFile
 from lpmodel.tables.table import Headings, Table, listing
 
 NUMBER_START = re.compile(r"\W*\w{0,3}\W*\d|#")  # 5 k, DKK 5, or a spreadsheet's #REF!

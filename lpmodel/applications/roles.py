@@ -15,8 +15,8 @@ from lpmodel.applications.inputs import LISTS, aligned, as_table, finite, is_rem
 from lpmodel.errors import InvalidValueError, ModelWarning, UnknownNameError
 from lpmodel.files.opening import quoted
 from lpmodel.tables.cells import folded, without_unit
-from lpmodel.tables.reader import without_total
 from lpmodel.tables.table import Table, listing
+from lpmodel.tables.totals import without_total
 
 # A role is the headings that mean it, the usual one first.
 Role = tuple[str, ...]

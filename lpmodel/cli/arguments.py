@@ -8,7 +8,7 @@ import lpmodel
 from lpmodel import applications
 from lpmodel.errors import InvalidValueError
 from lpmodel.model import Model, read
-from lpmodel.tables.reader import TableFile
+from lpmodel.tables.sources import TableFile, split_address
 
 EXIT_CODES_TEXT = """exit codes:
   0 optimal      2 bad input        3 infeasible          4 unbounded
@@ -118,7 +118,8 @@ def _add_solve_options(command: argparse.ArgumentParser) -> None:
 def _add_table_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group(
         "tables",
-        "CSV, TSV or xlsx; book.xlsx:NAME is one sheet. These options settle what a file leaves in doubt.\n"
+        "CSV, TSV, xlsx, xls or ods. book.xlsx:NAME is one sheet; book.xlsx:NAME!A5:F20 and t.csv:A5:F20 are ranges.\n"
+        "These options settle what a file leaves in doubt.\n"
         "Each holds for all the tables, or for one if its file is named first: --header plan.csv=3",
     )
     for option, (metavar, text) in TABLE_OPTIONS.items():
@@ -130,10 +131,8 @@ def table_file(arguments: Namespace, name: str) -> TableFile | None:
     if path is None:
         return None
     options = {option: _table_option(arguments, option, path) for option in TABLE_OPTIONS}
-    book, colon, sheet = path.rpartition(":")
-    if colon and book.lower().endswith((".xlsx", ".xlsm")):
-        return TableFile(book, sheet, **options)
-    return TableFile(path, **options)
+    path, sheet, cells = split_address(path)
+    return TableFile(path, sheet, cells=cells, **options)
 
 
 def _table_option(arguments: Namespace, option: str, path: str) -> Any:

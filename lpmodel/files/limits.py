@@ -22,3 +22,5 @@ SHEET_COLUMNS = 2**14  # likewise
 # The XML of a workbook is slow to parse, so it is trusted less far. It shrinks by a factor of 5 to 30.
 TRUSTED_WORKBOOK_BYTES = 8 * MIB
 WORKBOOK_EXPANSION = 100
+# Letters in all the cells of a sheet, where one stored text may fill many cells.
+SHEET_LETTERS = 256 * MIB

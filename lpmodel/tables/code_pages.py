@@ -4,9 +4,12 @@ import codecs
 import re
 from contextlib import suppress
 
+import numpy as np
+
 from lpmodel.errors import FileFormatError, InvalidValueError
 from lpmodel.files.opening import as_utf8, quoted
-from lpmodel.tables.cells import Grid, cell_name
+from lpmodel.tables.cells import cell_name
+from lpmodel.tables.grid import Grid, Kind
 
 UTF8_BY_CHANCE = re.compile(r"[\x80-\ud7ff][\udc80-\udcff]|[\udc80-\udcff][\x80-\ud7ff]")
 STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
@@ -30,8 +33,8 @@ NOT_WESTERN = re.compile(
 )
 
 
-def decoded(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
-    """The text, and whether its code page is a guess. A byte-order mark prevails over `encoding`."""
+def decoded(name: str, data: bytes, encoding: str | None) -> tuple[bytes, bool]:
+    """The text as UTF-8, and whether its code page is a guess. A byte-order mark prevails over `encoding`."""
     if encoding is not None and not data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         try:
             data = data.decode(encoding).encode()
@@ -41,17 +44,18 @@ def decoded(name: str, data: bytes, encoding: str | None) -> tuple[str, bool]:
             raise FileFormatError(f"{name} is not in the encoding {encoding}: {error}.") from error
     data = as_utf8(name, data)
     with suppress(UnicodeDecodeError):
-        return data.decode(), False
+        if data.isascii() or data.decode():
+            return data, False
     text = data.decode("utf-8", "surrogateescape")  # Windows-1252, alone or amid UTF-8
-    return data.decode("cp1252", "replace") if UTF8_BY_CHANCE.search(text) else text.translate(STRAY_BYTES), True
+    text = data.decode("cp1252", "replace") if UTF8_BY_CHANCE.search(text) else text.translate(STRAY_BYTES)
+    return text.encode(), True
 
 
 def require_western(grid: Grid) -> None:
-    for i, row in enumerate(grid.rows):
-        for j, cell in enumerate(row):
-            if isinstance(cell, str) and not cell.isascii() and NOT_WESTERN.search(cell):
-                raise FileFormatError(
-                    f"{grid.source}, cell {cell_name(i, j)}: the text is not UTF-8, and as Western European it reads "
-                    f"{quoted(cell)}. Save it as UTF-8, or name its code page: cp1252 if that is right, or another "
-                    "such as cp1250 or cp1251 (encoding= in Python, --encoding in the command)."
-                )
+    foreign = [k for k, text in enumerate(grid.texts) if not text.isascii() and NOT_WESTERN.search(text)]
+    for i, j in np.argwhere((grid.kinds == Kind.TEXT) & np.isin(grid.values, foreign))[:1].tolist():
+        raise FileFormatError(
+            f"{grid.source}, cell {cell_name(i, j)}: the text is not UTF-8, and as Western European it reads "
+            f"{quoted(str(grid.cell(i, j)))}. Save it as UTF-8, or name its code page: cp1252 if that is right, or "
+            "another such as cp1250 or cp1251 (encoding= in Python, --encoding in the command)."
+        )

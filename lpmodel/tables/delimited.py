@@ -4,41 +4,56 @@ import csv
 import io
 import re
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
+import numpy as np
+
 from lpmodel.errors import FileFormatError
-from lpmodel.tables.cells import Cell, Grid, check_size, is_number, tidy
+from lpmodel.tables import fields
+from lpmodel.tables.cells import is_number, tidy
 from lpmodel.tables.code_pages import decoded, require_western
+from lpmodel.tables.grid import Grid, Kind, check_size
 
 SEPARATORS = "\t;,|"  # a tie goes to the earlier, which is the less likely to be part of a cell
-SAMPLE_LETTERS, SAMPLE_ROWS = 200_000, 100
-SEPARATOR_LINE = re.compile(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-LAST_ROW = "\0"  # no text holds it, so it comes out as a row of its own unless a quote was left open
+SAMPLE_BYTES, SAMPLE_ROWS, SAMPLE_COLUMNS = 200_000, 100, 100
+SEPARATOR_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+QUOTED = re.compile(r'"([^"]*(?:""[^"]*)*)"')
 
 
 def delimited_grid(name: str, data: bytes, encoding: str | None) -> Grid:
-    text, is_guess = decoded(name, data, encoding)
-    if declared := SEPARATOR_LINE.match(text):
-        separator, text = declared[1], text[declared.end() :]
+    data, is_guess = decoded(name, data, encoding)
+    if declared := SEPARATOR_LINE.match(data):
+        separator, data = declared[1].decode(), data[declared.end() :]
     else:
-        separator = max(SEPARATORS, key=lambda candidate: _merit(text[:SAMPLE_LETTERS], candidate))
-    lines = max(text.count("\n"), text.count("\r"))
-    check_size(name, lines, text.count(separator) + lines)
-    rows: list[list[Cell]] = []
-    reader = csv.reader(io.StringIO(f"{text}\n{LAST_ROW}", ""), delimiter=separator, skipinitialspace=True)
-    try:
-        for row in reader:
-            if reader.line_num > len(rows) + 1 and any(_swallows_rows(cell, separator) for cell in row):
-                raise csv.Error("one cell takes in the rows below it")
-            rows.append([cell if cell == LAST_ROW else tidy(cell) for cell in row])
-    except csv.Error as error:
-        raise FileFormatError(f"{name}, row {len(rows) + 1}: {error}. Is a quotation mark left open?") from error
-    if rows.pop() != [LAST_ROW]:
-        raise FileFormatError(f"{name}, row {len(rows) + 1}: a quotation mark is opened and never closed.")
-    grid = Grid(name, rows, separator)
+        sample = data[:SAMPLE_BYTES].decode(errors="ignore")
+        separator = max(SEPARATORS, key=lambda candidate: _merit(sample, candidate))
+    lines = max(data.count(b"\n"), data.count(b"\r") if b"\r" in data else 0)
+    check_size(name, lines, data.count(separator.encode()) + lines)
+    kinds, values, starts, widths, spelled, is_open = fields.split(data, ord(separator))
+    firsts = np.cumsum(widths) - widths
+    texts = [_unquoted(text.decode()) if text.startswith(b'"') else text.decode() for text in spelled]
+    for k, text in enumerate(texts):
+        if '"' in text and _swallows_rows(text, separator):
+            row = np.searchsorted(firsts, np.argmax((kinds == Kind.TEXT) & (values == k)), "right")
+            raise FileFormatError(
+                f"{name}, row {row}: one cell takes in the rows below it. Is a quotation mark left open?"
+            )
+    if is_open:
+        raise FileFormatError(f"{name}, row {len(widths)}: a quotation mark is opened and never closed.")
+
+    def spelling(i: int, j: int) -> str:
+        return data[starts[firsts[i] + j] : starts[firsts[i] + j + 1] - 1].decode().strip(' "\r')
+
+    grid = replace(Grid.of_fields(name, kinds, values, widths, texts), separator=separator, spelling=spelling)
     if is_guess:
         require_western(grid)
     return grid
+
+
+def _unquoted(text: str) -> str:
+    match = QUOTED.match(text)
+    return match[1].replace('""', '"') + text[match.end() :] if match else text[1:]
 
 
 def _swallows_rows(cell: str, separator: str) -> bool:
@@ -52,5 +67,5 @@ def _merit(sample: str, separator: str) -> tuple[bool, int]:
     with suppress(csv.Error):
         rows.extend(islice(filter(any, csv.reader(io.StringIO(sample, ""), delimiter=separator)), SAMPLE_ROWS))
     split = [row for row in rows if len(row) > 1]
-    numbers = sum(is_number(tidy(cell.strip(' "'))) for row in split for cell in row)
+    numbers = sum(is_number(tidy(cell.strip(' "'))) for row in split for cell in row[:SAMPLE_COLUMNS])
     return numbers > 0 or 2 * len(split) > len(rows), numbers

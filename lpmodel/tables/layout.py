@@ -5,13 +5,18 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from itertools import islice, pairwise, zip_longest
 
+import numpy as np
+
 from lpmodel.errors import FileFormatError
 from lpmodel.files.opening import quoted
-from lpmodel.tables.cells import NOT_AVAILABLE, Cell, Grid, cell_name, folded, is_number, without_unit
+from lpmodel.tables.cells import ERROR, Cell, cell_name, folded, is_mark, is_number, without_unit
+from lpmodel.tables.grid import Grid
+from lpmodel.tables.units import is_unit, unit_of
 
 HEAD_ROWS = 50  # filled rows among which the header is sought
-SAMPLED_CELLS = 200  # of a column, to tell text from numbers
-SAMPLED_ROWS = 20  # likewise, while the header is sought
+HEAD_COLUMNS = 64  # and the filled columns that are looked at meanwhile
+SAMPLED_ROWS = 20  # of a column, to tell text from numbers
+PUBLISHED_ROWS = 100  # a table of this length was not typed by its user, who cannot be asked to mend it
 EVIDENT_COUNT = 5  # a row that counts 1, 2, 3, ... this far is no data
 # A heading of the labels, perhaps before that of the columns, as in Product/Week.
 KIND_OF_ROW = re.compile(
@@ -20,7 +25,6 @@ KIND_OF_ROW = re.compile(
     r"ingredient|part|artikel|model|activity|asset|category|store|depot|crop|employee|worker|job|task|"
     r"period|year|quarter|month|week|day)s?(name)?([/\\].*)?"
 )
-LABEL_HEADINGS = ("name", "label", "year", "period", "quarter", "month", "week", "day")
 UNIT_LABELS = ("unit", "units", "-")
 FOOTNOTE = re.compile(r"[*#]|```|(sources?|notes?)\b.*:|(\S+ ){3,}\S+\.$", re.IGNORECASE)
 CREDIT = re.compile(r"(sources?|notes?) ?: \w", re.IGNORECASE)  # a footnote, even if commas cut it into cells
@@ -38,14 +42,25 @@ def filled(row: Sequence[Cell]) -> list[int]:
     return [j for j, cell in enumerate(row) if cell is not None]
 
 
-def header_row(grid: Grid) -> int:
-    """The first row that spans the numbers, unless a later one is plainly the header."""
-    rows = grid.rows
-    used = [i for i, row in enumerate(rows) if filled(row) and not _is_comment(row)][: 4 * HEAD_ROWS]
+def header(grid: Grid) -> tuple[int, list[Cell]]:
+    """The number of the row of headings, and its cells, which may come from two rows."""
+    counts = grid.filled.sum(axis=1)
+    top = np.flatnonzero(counts)[: 4 * HEAD_ROWS].tolist()
+    columns = np.flatnonzero(grid.filled[top].any(axis=0))[:HEAD_COLUMNS].tolist()
+    rows: list[list[Cell]] = [[]] * (top[-1] + 1 if top else 0)
+    for i in top:
+        rows[i] = grid.row(i, columns)
+    i, is_joined = _header_row(grid.source, rows, columns)
+    return i, _joined(grid.row(i - 1), grid.row(i)) if is_joined else grid.row(i)
+
+
+def _header_row(source: str, rows: list[list[Cell]], columns: list[int]) -> tuple[int, bool]:
+    """The first row that spans the numbers, unless a later one is plainly the header; and if the row above is part."""
+    used = [i for i, row in enumerate(rows) if filled(row) and not _is_comment(row)]
     wide = [i for i in used if len(filled(rows[i])) > 1]
     if not wide:
         cause = "is empty" if not used else "has one column. A table has labels and values, apart by , or ; or tabs"
-        raise FileFormatError(f"{grid.source} {cause}.")
+        raise FileFormatError(f"{source} {cause}.")
     counts = Counter(j for i in wide for j in filled(rows[i]))
     busy = sorted(j for j in counts if 2 * counts[j] > len(wide))
     spanned = {j for j in busy[1:] if _holds_numbers([rows[i] for i in wide[1:]], j)} or set(busy[1:] or busy)
@@ -54,10 +69,9 @@ def header_row(grid: Grid) -> int:
         if _takes_over(rows, header, i):
             header = i
     if _reads_as_header(rows, header):
-        return header
-    if header > 1 and set(filled(joined := _joined(rows[header - 2], rows[header - 1]))) >= spanned:
-        rows[header - 1] = joined
-        return header - 1
+        return header, False
+    if header > 1 and set(filled(_joined(rows[header - 2], rows[header - 1]))) >= spanned:
+        return header - 1, True
     if header and _lacks_one_heading(rows[header - 1], rows[header]):
         j = filled(rows[header])[-1]
         cause = (
@@ -68,44 +82,58 @@ def header_row(grid: Grid) -> int:
         j = next(j for j, cell in enumerate(rows[header]) if is_number(cell))
         cause = "a number stands where a heading is expected. Put a row of headings above the data"
     raise FileFormatError(
-        f"{grid.source}, cell {cell_name(header, j)}: {cause}. If this row does hold the headings, say so "
+        f"{source}, cell {cell_name(header, columns[j])}: {cause}. If this row does hold the headings, say so "
         f"(header={header + 1} in Python, --header {header + 1} in the command)."
     )
 
 
-def body_rows(grid: Grid, header: int, label_guess: int) -> list[int]:
-    """The rows of data: no blank row, comment, row of units, repeated header or footnote."""
-    rows = grid.rows
-    body = [i for i in range(header + 1, len(rows)) if filled(rows[i]) and not _is_comment(rows[i])]
-    body = [i for i in body if rows[i] != rows[header]]
-    if len(body) > 1 and _holds_units(rows[body[0]], label_guess) and any(map(is_number, rows[body[1]])):
-        del body[0]
-    while len(body) > 1 and CREDIT.match(str(rows[body[-1]][filled(rows[body[-1]])[0]])):
+def body_rows(grid: Grid, header: int) -> tuple[list[int], list[Cell]]:
+    """The rows of data, with no blank row, comment, further heading or footnote; and the unit of each column."""
+    counts, has_number = grid.filled.sum(axis=1), grid.numeric.any(axis=1)
+    is_alike = (grid.kinds == grid.kinds[header]) & ((grid.values == grid.values[header]) | ~grid.filled)
+    is_data = (counts > 0) & ~is_alike.all(axis=1)
+    is_data[:header] = False
+    for i in np.flatnonzero(is_data & ~has_number & grid.filled[:, 0]).tolist():
+        is_data[i] = not _is_comment([grid.cell(i, 0)])
+    body = np.flatnonzero(is_data).tolist()
+    label, further = int(grid.filled[header].argmax()), []
+    start = next((k for k, i in enumerate(body[:HEAD_ROWS]) if has_number[i]), 0)
+    while len(further) < start and _holds_units(grid.row(body[0]), label):
+        further.append(grid.row(body.pop(0)))
+    if not further and (above := _units_above(grid, header)):
+        further.append(above)
+    blank: list[Cell] = [None] * grid.shape[1]
+    units = max(further, key=lambda row: sum(unit_of(cell) is not None for cell in set(row)), default=blank)
+    body = _without_footnotes(grid, body, (counts == 1) & ~has_number)
+    if len(body) >= PUBLISHED_ROWS:  # the titles of groups, such as Vegetables
+        body = [i for i in body if has_number[i] or counts[i] > 2] if has_number[body].mean() > 0.5 else body
+    return body, units
+
+
+def _without_footnotes(grid: Grid, body: list[int], is_lone_text: np.ndarray) -> list[int]:
+    def opening(i: int) -> str:
+        return str(grid.cell(i, int(grid.filled[i].argmax())))
+
+    while len(body) > 1 and CREDIT.match(opening(body[-1])):
         del body[-1]
     end = len(body)
-    while end and len(filled(rows[body[end - 1]])) == 1 and not any(map(is_number, rows[body[end - 1]])):
+    while end and is_lone_text[body[end - 1]]:
         end -= 1
-    for k in range(end, len(body)):  # a lone text at the bottom is a label unless it is set apart
-        row = rows[body[k]]
-        if k and (body[k] > body[k - 1] + 1 or FOOTNOTE.match(str(row[filled(row)[0]]))):
+    for k in range(max(end, 1), len(body)):  # a lone text at the bottom is a label unless it is set apart
+        if body[k] > body[k - 1] + 1 or FOOTNOTE.match(opening(body[k])):
             return body[:k]
     return body
 
 
-def label_columns(headings: dict[int, Cell], columns: dict[int, list[Cell]], likely: Sequence[str]) -> list[int]:
-    """The column that names the rows, or the leading text columns if only together they tell the rows apart."""
-    texts = [j for j, cells in columns.items() if _is_mostly_text(cells)]
-    named = [j for word in likely for j in columns if without_unit(headings[j]) in (word, word + "s")]
-    first = next(iter(columns))
-    usual = [j for j in columns if folded(headings[j]) in LABEL_HEADINGS and _are_distinct(columns[j])]
-    if named:
-        return named[:1]
-    if first in usual or (first in texts and _are_distinct(columns[first])):
-        return [first]
-    leading = [j for k, j in enumerate(columns) if texts[k : k + 1] == [j] or j in usual]
-    if first in texts and 1 < len(leading) < len(columns) and not _are_distinct(columns[leading[1]]):
-        return leading
-    return (usual or [j for j in texts if _are_distinct(columns[j]) and first not in texts] or texts or [first])[:1]
+def _units_above(grid: Grid, header: int) -> list[Cell]:
+    row = grid.row(header - 1) if header else []
+    return row if len(filled(row)) > 1 and _are_units(row) else []
+
+
+def _are_units(row: Sequence[Cell]) -> bool:
+    """Whether most cells are known units and nothing else."""
+    cells = [str(cell) for cell in row[:HEAD_COLUMNS] if cell is not None]
+    return 2 * sum(is_unit(cell) for cell in cells) > len(cells)
 
 
 def lacks_labels(headings: Sequence[Cell], row: Sequence[Cell]) -> bool:
@@ -125,7 +153,7 @@ def distinct(grid: Grid, labels: Sequence[Hashable], cells: Sequence[tuple[int, 
 
 
 def _is_comment(row: Sequence[Cell]) -> bool:
-    return str(row[0]).startswith(("# ", "```")) and not any(map(is_number, row))
+    return bool(row) and str(row[0]).startswith(("# ", "```")) and not any(map(is_number, row))
 
 
 def _at(row: Sequence[Cell], j: int) -> Cell:
@@ -159,7 +187,7 @@ def _reads_as_header(rows: list[list[Cell]], i: int) -> bool:
 
 
 def _is_word(cell: Cell) -> bool:
-    return str(cell)[0].isalpha() and not is_number(cell) and folded(cell) not in NOT_AVAILABLE
+    return str(cell)[0].isalpha() and not is_number(cell) and not is_mark(str(cell))
 
 
 def _joined(upper: Sequence[Cell], lower: Sequence[Cell]) -> list[Cell]:
@@ -183,6 +211,8 @@ def _takes_over(rows: list[list[Cell]], upper: int, lower: int) -> bool:
     is_wider = all(len(filled(row)) < width for row in above)
     if not _reads_as_header(rows, lower) or _holds_units(rows[lower], filled(rows[upper])[0]):
         return False
+    if _is_data(rows[lower]):
+        return False
     if any(map(is_number, rows[lower])):  # years, under a title
         return width > 2 and all(len(filled(row)) < width - 1 for row in above) and not is_number(rows[lower][0])
     following = next((row for row in rows[lower + 1 :] if filled(row)), [])
@@ -192,6 +222,12 @@ def _takes_over(rows: list[list[Cell]], upper: int, lower: int) -> bool:
     return any(map(is_number, following)) and (is_wider or is_grouping or is_apart or is_named)
 
 
+def _is_data(row: Sequence[Cell]) -> bool:
+    """Marks such as Tr and N, and errors, stand only where numbers do. N may also be nitrogen."""
+    marks = [cell for cell in row if isinstance(cell, str) and len(cell) > 1 and (is_mark(cell) or ERROR.match(cell))]
+    return len(marks) > 1
+
+
 def _names_a_kind(row: Sequence[Cell]) -> bool:
     return bool(KIND_OF_ROW.fullmatch(str(without_unit(row[filled(row)[0]]))))
 
@@ -199,13 +235,9 @@ def _names_a_kind(row: Sequence[Cell]) -> bool:
 def _holds_units(row: Sequence[Cell], label_column: int) -> bool:
     label = _at(row, label_column)
     is_bracketed = all(str(row[j])[0] in "([" for j in filled(row))
-    return not any(map(is_number, row)) and (label is None or folded(label) in UNIT_LABELS or is_bracketed)
-
-
-def _is_mostly_text(cells: Sequence[Cell]) -> bool:
-    sample = cells[:: 1 + len(cells) // SAMPLED_CELLS]
-    return 2 * sum(cell is not None and not is_number(cell) for cell in sample) > len(sample)
-
-
-def _are_distinct(cells: Sequence[Cell]) -> bool:
-    return None not in cells and len(set(cells)) == len(cells)
+    return not any(map(is_number, row)) and (
+        label is None
+        or folded(label) in UNIT_LABELS
+        or is_bracketed
+        or (_are_units([*row[:label_column], *row[label_column + 1 :]]) and not _names_a_kind(row))
+    )

@@ -1,37 +1,21 @@
-"""Tables as people save them: CSV, TSV and xlsx."""
+"""Tables as people save them: CSV, TSV, xlsx, xls and ods."""
 
-import math
+from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from lpmodel.errors import FileFormatError, InvalidTypeError, InvalidValueError
-from lpmodel.files import limits
-from lpmodel.files.opening import FilePath, file_name, quoted, read_bytes
+from lpmodel.errors import FileFormatError, InvalidValueError, warn
+from lpmodel.files.opening import FilePath, file_name, quoted
 from lpmodel.tables import layout
-from lpmodel.tables.cells import (
-    NOT_AVAILABLE,
-    Cell,
-    Grid,
-    cell_name,
-    check_size,
-    column_readings,
-    column_values,
-    evident_marks,
-    folded,
-    is_number,
-    without_unit,
-)
-from lpmodel.tables.delimited import delimited_grid
-from lpmodel.tables.table import Doubt, Headings, Table, listing, why_not_a_number
-from lpmodel.tables.workbook import workbook_grid
-
-ZIP_MAGIC, OLD_EXCEL_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-TOTALS = frozenset(["total", "totals", "grandtotal", "sum", "summe", "gesamt", "ialt", "totaal", "totale"])
-TOTAL_TOLERANCE = 0.01  # a total may be the sum of numbers that were rounded for display
+from lpmodel.tables.cells import ERROR, Cell, cell_name, is_mark
+from lpmodel.tables.grid import Grid, area_name
+from lpmodel.tables.labels import Candidates
+from lpmodel.tables.numbers import Doubt, read_block
+from lpmodel.tables.sources import TableFile, read_grid
+from lpmodel.tables.table import Headings, Table, listing, why_not_a_number
+from lpmodel.tables.totals import without_total
 
 
 class Likely(NamedTuple):
@@ -42,94 +26,62 @@ class Likely(NamedTuple):
     lone_row: str = ""
 
 
-@dataclass(frozen=True)
-class TableFile:
-    """A path with the options of `read_table`."""
-
-    path: str
-    sheet: str | None = None
-    header: int | None = None
-    labels: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-
-    def __post_init__(self) -> None:
-        if not all(isinstance(option, str | None) for option in (self.sheet, self.labels, self.encoding)):
-            raise InvalidTypeError("sheet, labels and encoding are names, given as text.")
-        if not isinstance(self.header, int | None):
-            raise InvalidTypeError(f"header is the number of a row, counted from 1, not {self.header!r}.")
-        if self.decimal not in (None, ".", ","):
-            raise InvalidValueError(f"The decimal mark is '.' or ',', not {self.decimal!r}.")
-
-
 def read_table(
     path: FilePath,
     *,
     sheet: str | None = None,
+    cells: str | None = None,
     header: int | None = None,
     labels: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Table:
-    """Read a CSV, TSV or xlsx file as a labelled table. Where it can be read in two ways, the error names the cell.
+    """Read a CSV, TSV, xlsx, xlsm, xls or ods file as a labelled table. A doubt is an error that names the cell.
 
-    Each option is detected if it is left out: the `sheet` of a workbook, the number of the `header` row (from 1), the
-    heading of the column of `labels`, the `decimal` mark ("." or ","), and the text's `encoding`.
+    Each option is detected if it is left out: the `sheet` of a workbook, the range of `cells` with their headings
+    ("A5:DF120"), the number of the `header` row (from 1), the heading of the column of `labels`, the `decimal` mark
+    ("." or ","), and the text's `encoding`. The table's `notes` say what was read.
     """
-    table = without_total(open_table(TableFile(file_name(path), sheet, header, labels, decimal, encoding), Likely()))
-    for j, cells in enumerate(table._cells.T.tolist()):
-        texts = [i for i, cell in enumerate(cells) if isinstance(cell, str) and folded(cell) not in NOT_AVAILABLE]
-        is_numeric = len(texts) <= sum(isinstance(cell, float) for cell in cells)
-        for i in texts:
-            if is_numeric or isinstance(cells[i], Doubt):
-                raise table._error(i, j, why_not_a_number(cells[i]))
+    file = TableFile(file_name(path), sheet, header, labels, decimal, encoding, cells)
+    table = without_total(open_table(file, Likely()))
+    _check_texts(table)
     return table
 
 
 def open_table(file: TableFile, likely: Likely) -> Table:
     """As `read_table`, but totals are kept, and a faulty cell is an error only once its number is asked for."""
-    data = read_bytes(file.path, limits.TABLE_BYTES)
-    if data.startswith(OLD_EXCEL_MAGIC):
-        raise FileFormatError(f"{file.path} is an old (xls) or password-protected workbook. Save it as xlsx or CSV.")
-    if data.startswith(ZIP_MAGIC):
-        grid = workbook_grid(file.path, data, file.sheet, likely.sheet)
-    else:
-        grid = delimited_grid(file.path, data, file.encoding)
-    if file.header is None:
-        return _grid_table(grid, layout.header_row(grid), file, likely)
-    if not (1 <= file.header <= len(grid.rows) and layout.filled(grid.rows[file.header - 1])):
+    return grid_table(read_grid(file, likely.sheet), file, likely)
+
+
+def grid_table(grid: Grid, file: TableFile, likely: Likely) -> Table:
+    if file.header is not None and not (1 <= file.header <= grid.shape[0] and grid.filled[file.header - 1].any()):
         raise InvalidValueError(f"{grid.source} has no headings in row {file.header}. Rows are counted from 1.")
-    return _grid_table(grid, file.header - 1, file, likely)
-
-
-def _grid_table(grid: Grid, header: int, file: TableFile, likely: Likely) -> Table:
-    body = layout.body_rows(grid, header, layout.filled(grid.rows[header])[0])
+    header, cells = layout.header(grid) if file.header is None else (file.header - 1, grid.row(file.header - 1))
+    body, units = layout.body_rows(grid, header)
     if not body:
         raise FileFormatError(f"{grid.source} has headings in row {header + 1}, and no data below them.")
-    headings, columns = _columns(grid, header, body)
+    is_used = grid.filled[body].any(axis=0) | np.array([cell is not None for cell in cells])
+    headings = {j: cells[j] for j in np.flatnonzero(is_used).tolist()}
+    candidates = Candidates(grid, body, headings)
     if file.labels is not None:
         keys = [_named(grid, headings, file.labels)]
-    elif likely.lone_row and len(body) == 1 and layout.lacks_labels(grid.rows[header], grid.rows[body[0]]):
+    elif likely.lone_row and len(body) == 1 and layout.lacks_labels(cells, grid.row(body[0])):
         keys = []
     else:
-        keys = layout.label_columns(headings, columns, likely.labels)
-    row_labels = _row_labels(grid, body, {j: columns[j] for j in keys}) if keys else [likely.lone_row]
-    kept = [j for j in columns if j not in keys and _has_heading(grid, header, body, j, headings[j], columns[j])]
-    names = [layout.label_of(headings[j]) for j in kept]
-    layout.distinct(grid, names, [(header, j) for j in kept])
-    cells = np.empty((len(body), len(kept)), dtype=object)
-    for k, values in enumerate(_values(grid, names, [columns[j] for j in kept], file.decimal)):
-        cells[:, k] = values
-    corner = str(headings[keys[0]] or "") if len(keys) == 1 else ""
-    return Table(grid.source, Headings(row_labels, body), Headings(names, kept), cells, corner=corner)
-
-
-def _columns(grid: Grid, header: int, body: list[int]) -> tuple[dict[int, Cell], dict[int, list[Cell]]]:
-    used = sorted({j for i in (header, *body) for j in layout.filled(grid.rows[i])})
-    check_size(grid.source, len(body), len(used) * len(body))
-    rows = [grid.rows[i] for i in (header, *body)]
-    columns = {j: [row[j] if j < len(row) else None for row in rows] for j in used}
-    return {j: cells.pop(0) for j, cells in columns.items()}, columns
+        keys = candidates.keys(likely.labels)
+    row_labels, renamed = _row_labels(grid, body, candidates, keys) if keys else ([likely.lone_row], [])
+    for j in [j for j in headings if j not in keys and headings[j] is None]:
+        _require_no_amounts(grid, header, body, j)
+    kept = [j for j in headings if j not in keys and headings[j] is not None]
+    own_units = [str(units[j] or "") for j in kept]
+    names = _column_labels(grid, header, kept, [headings[j] for j in kept], own_units, len(body))
+    stated = [f"({unit.strip('()[]')})" if unit else name for name, unit in zip(names, own_units, strict=True)]
+    block = read_block(grid, body, kept, stated, file.decimal)
+    corner = str(headings[keys[0]] or "") if keys else ""
+    notes = [f"Read {area_name([header, body[-1]], keys + kept)} of {grid.source}.", *_left_out(grid, header, body)]
+    return Table(
+        grid.source, Headings(row_labels, body), Headings(names, kept, own_units), block, False, corner, notes + renamed
+    )
 
 
 def _named(grid: Grid, headings: dict[int, Cell], heading: str) -> int:
@@ -140,62 +92,72 @@ def _named(grid: Grid, headings: dict[int, Cell], heading: str) -> int:
     return list(headings)[position]
 
 
-def _row_labels(grid: Grid, body: list[int], keys: dict[int, list[Cell]]) -> list[Hashable]:
-    for j, cells in keys.items():
+def _row_labels(
+    grid: Grid, body: list[int], candidates: Candidates, keys: list[int]
+) -> tuple[list[Hashable], list[str]]:
+    """The labels, and a note if some had to be told apart."""
+    parts = []
+    for j in keys:
+        cells = candidates.names(j) if len(keys) == 1 else candidates.cells(j)
         if None in cells:
             raise FileFormatError(
                 f"{grid.source}, cell {cell_name(body[cells.index(None)], j)}: the row has no name. Give it one."
             )
-    parts = [[layout.label_of(cell) for cell in cells] for cells in keys.values()]
-    labels: list[Hashable] = parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
-    layout.distinct(grid, labels, [(i, next(iter(keys))) for i in body])
-    return labels
+        known = {cell: layout.label_of(cell) for cell in set(cells)}
+        parts.append([known[cell] for cell in cells])
+    given: list[Hashable] = parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
+    labels = candidates.told_apart(given, keys[0]) if len(keys) == 1 else given
+    layout.distinct(grid, labels, [(i, keys[0]) for i in body])
+    changed = [new for old, new in zip(given, labels, strict=True) if new != old]
+    return labels, [f"A name that comes twice in {grid.source} has its code added: {listing(changed)}."] * bool(changed)
 
 
-def _has_heading(grid: Grid, header: int, body: list[int], j: int, heading: Cell, cells: list[Cell]) -> bool:
-    """Remarks in the margin and row numbers need none. Any other number without a heading is out of place."""
-    if heading is not None:
-        return True
-    numbers = [k for k, cell in enumerate(cells) if is_number(cell)]
-    is_leftmost = all(cell is None for cell in islice(grid.rows[header], j))
-    if numbers and not (is_leftmost and all(isinstance(layout.label_of(cell), int) for cell in cells)):
+def _column_labels(
+    grid: Grid, header: int, kept: list[int], headings: list[Cell], units: list[str], height: int
+) -> list[Hashable]:
+    """A heading that comes twice gets its unit. In a published table, as Source may, it gets its column."""
+    names = [cell if isinstance(cell, str) and cell[0].isalpha() else layout.label_of(cell) for cell in headings]
+    letters = [f"column {cell_name(0, j)[:-1]}" for j in kept] if height >= layout.PUBLISHED_ROWS else []
+    for additions in filter(None, (units, letters)):
+        counts = Counter(names)
+        names = [f"{n} ({more})" if more and counts[n] > 1 else n for n, more in zip(names, additions, strict=True)]
+    layout.distinct(grid, names, [(header, j) for j in kept])
+    return names
+
+
+def _require_no_amounts(grid: Grid, header: int, body: list[int], j: int) -> None:
+    """Remarks in the margin and row numbers need no heading. Any other number without one is out of place."""
+    numbers = np.flatnonzero(grid.numeric[body, j])
+    is_leftmost = not grid.filled[header, :j].any()
+    if len(numbers) and not (is_leftmost and all(isinstance(layout.label_of(c), int) for c in grid.column(j, body))):
         raise FileFormatError(
             f"{grid.source}, cell {cell_name(body[numbers[0]], j)}: this number has no heading in row {header + 1}. "
             "Add one; or, if a cell of this row holds the separator, put that cell in quotation marks."
         )
-    return False
 
 
-def _values(grid: Grid, names: list[Hashable], columns: list[list[Cell]], decimal: str | None) -> list[list[Cell]]:
-    """Each column takes the decimal mark that its own cells show, or else the one that the others show."""
-    readings = [column_readings(cells, name) for cells, name in zip(columns, names, strict=True)]
-    marks = [evident_marks(column) for column in readings]
-    common = set().union(*marks)
-    result = []
-    for cells, column, own in zip(columns, readings, marks, strict=True):
-        values, doubts = column_values(cells, column, {decimal} if decimal else own or common, grid.separator)
-        for k, cause in doubts.items():
-            values[k] = doubt = Doubt(cells[k])
-            doubt.cause = cause
-        result.append(values)
-    return result
+def _left_out(grid: Grid, header: int, body: list[int]) -> list[str]:
+    is_left = grid.filled.any(axis=1)
+    is_left[: header + 1] = is_left[body] = False
+    rows = (np.flatnonzero(is_left) + 1).tolist()
+    shown = listing(rows).replace("'", "")
+    return [f"No data is taken from row{'s' * (len(rows) > 1)} {shown} of {grid.source}."] * bool(rows)
 
 
-def without_total(table: Table, loosely: bool = False) -> Table:
-    """A row of totals is not data. A last one that does not add up may be either, and is refused.
-
-    `loosely` also takes a label such as "Total demand" for one, where no row could be meant as a sum of the others.
-    """
-    names = [str(without_unit(label)).rstrip(":") for label in table.rows]
-    totals = [i for i, name in enumerate(names) if name in TOTALS or (loosely and "total" in name)]
-    if not totals or len(table) < (2 if loosely else 3):
-        return table
-    i = totals[-1]
-    stated = {j: cell for j, cell in enumerate(table._cells[i]) if isinstance(cell, float)}
-    sums = {j: sum(cell for cell in table._cells[: i or None, j] if isinstance(cell, float)) for j in stated}
-    wrong = [j for j in stated if not math.isclose(sums[j], stated[j] * (1 if i else 2), rel_tol=TOTAL_TOLERANCE)]
-    if 2 * len(wrong) <= len(stated):
-        return table.select(rows=table.rows[:i] + table.rows[i + 1 :])
-    if i == len(table) - 1 and names[i] in TOTALS:
-        raise table._error(i, wrong[0], "this is named as a total, but is not the sum. Remove it or rename it.")
-    return table
+def _check_texts(table: Table) -> None:
+    """Text among numbers is refused, but for marks such as Tr. A published table is nobody's to mend, so it is read."""
+    is_text, strays = table._is_text(), []
+    for j in np.flatnonzero(is_text.any(axis=0)).tolist():
+        rows = np.flatnonzero(is_text[:, j])
+        texts = table._texts[rows, j].tolist()
+        numbers = np.count_nonzero(~np.isnan(table._numbers[:, j])) + sum(isinstance(text, Doubt) for text in texts)
+        marks = {text for text in set(texts) if is_mark(text) or ERROR.fullmatch(text)} if numbers else set()
+        others = [(i, text) for i, text in zip(rows.tolist(), texts, strict=True) if text not in marks]
+        if others and len(others) <= numbers:
+            i, text = next((each for each in others if isinstance(each[1], Doubt)), others[0])
+            if isinstance(text, Doubt) or len(table) < layout.PUBLISHED_ROWS:
+                raise table._error(i, j, why_not_a_number(text))
+            strays.append(f"{quoted(text)} in cell {table._cell_name(i, j)}")
+    if strays:
+        message = f"{table._source} has text among numbers, which is kept as text: {', '.join(strays[:3])}."
+        warn(message)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from functools import cached_property
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -9,7 +11,8 @@ import numpy as np
 from ipm.core.arrays import Floats
 from lpmodel.errors import Error, FileFormatError, InvalidValueError, UnknownNameError
 from lpmodel.files.opening import quoted
-from lpmodel.tables.cells import NOT_AVAILABLE, Cell, cell_name, folded
+from lpmodel.tables.cells import ERROR, NO_LIMIT, Cell, cell_name, folded
+from lpmodel.tables.numbers import Block, Doubt
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -20,20 +23,27 @@ SHOWN = 12  # labels in a message, and rows in print
 class Headings:
     """Labels, found as they are spelled or else regardless of letter case and spacing."""
 
-    def __init__(self, labels: Iterable[Hashable], places: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, labels: Iterable[Hashable], places: Sequence[int] | None = None, units: Sequence[str] | None = None
+    ) -> None:
         self.labels = tuple(labels)
         self.places = places  # in the file, from 0
+        self.units = units or [""] * len(self.labels)  # as a row or column of units gives them
         self._exact = {label: k for k, label in enumerate(self.labels)}
-        self._loose: dict[Hashable, int | None] = {}
+
+    @cached_property
+    def _loose(self) -> dict[Hashable, int | None]:
+        loose: dict[Hashable, int | None] = {}
         for k, key in enumerate(map(folded, self.labels)):
-            self._loose[key] = None if key in self._loose else k
+            loose[key] = None if key in loose else k
+        return loose
 
     def find(self, label: Hashable) -> int | None:
         return self._exact[label] if label in self._exact else self._loose.get(folded(label))
 
     def take(self, positions: Sequence[int]) -> "Headings":
         places = None if self.places is None else [self.places[k] for k in positions]
-        return Headings([self.labels[k] for k in positions], places)
+        return Headings([self.labels[k] for k in positions], places, [self.units[k] for k in positions])
 
 
 def listing(labels: Sequence[Hashable]) -> str:
@@ -49,10 +59,25 @@ class Table(Mapping):
     """
 
     def __init__(
-        self, source: str, rows: Headings, columns: Headings, cells: np.ndarray, flipped: bool = False, corner: str = ""
+        self,
+        source: str,
+        rows: Headings,
+        columns: Headings,
+        cells: Block | np.ndarray,
+        flipped: bool = False,
+        corner: str = "",
+        notes: Sequence[str] = (),
+        origins: np.ndarray | None = None,
     ) -> None:
-        self._source, self._rows, self._columns, self._cells = source, rows, columns, cells
-        self._flipped, self._corner = flipped, corner
+        self._source, self._rows, self._columns = source, rows, columns
+        self._numbers, self._texts = cells if isinstance(cells, Block) else Block.of(cells)
+        self._flipped, self._corner, self._notes = flipped, corner, tuple(notes)
+        self._origins = origins  # the row and column of each cell in the file, if the headings do not tell them
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Which cells were read, and what was left out or renamed."""
+        return self._notes
 
     @property
     def rows(self) -> tuple[Hashable, ...]:
@@ -67,7 +92,7 @@ class Table(Mapping):
     @property
     def T(self) -> "Table":
         """The table with rows and columns exchanged."""
-        return Table(self._source, self._columns, self._rows, self._cells.T, not self._flipped, self._corner)
+        return self._part(self._columns, self._rows, lambda cells: cells.swapaxes(0, 1), not self._flipped)
 
     def column(self, heading: Hashable, blank: float | None = None) -> dict[Hashable, float]:
         """The numbers of a column by row. A blank cell is an error, unless `blank` gives its value."""
@@ -81,19 +106,17 @@ class Table(Mapping):
         """These rows and columns, in this order."""
         i = range(len(self.rows)) if rows is None else [self._position(label, across=False) for label in rows]
         j = range(len(self.columns)) if columns is None else [self._position(label, across=True) for label in columns]
-        cells = self._cells[np.ix_(np.array(i, dtype=int), np.array(j, dtype=int))]
-        return Table(self._source, self._rows.take(i), self._columns.take(j), cells, self._flipped, self._corner)
+        at = np.ix_(np.array(i, dtype=int), np.array(j, dtype=int))
+        return self._part(self._rows.take(i), self._columns.take(j), lambda cells: cells[at], self._flipped)
 
     def to_numpy(self, blank: float | None = None) -> Floats:
         """All cells as numbers. Text is an error that names its cell; so is a blank, unless `blank` gives its value."""
-        numbers = self._cells.copy()
-        for i, j in np.argwhere(np.frompyfunc(type, 1, 1)(numbers) != np.array(float, dtype=object)).tolist():
-            cell = numbers[i, j]
-            means_no_limit = blank is not None and math.isinf(blank) and folded(cell) in NOT_AVAILABLE
-            if (cell is not None or blank is None) and not means_no_limit:
-                raise self._error(i, j, why_not_a_number(cell))
-            numbers[i, j] = blank
-        return numbers.astype(float)
+        is_missing = np.isnan(self._numbers)
+        for i, j in np.argwhere(is_missing if blank is None else self._is_text()):
+            text = self._texts[i, j]
+            if not (blank is not None and math.isinf(blank) and folded(text) in NO_LIMIT):
+                raise self._error(int(i), int(j), why_not_a_number(text))
+        return np.where(is_missing, blank or 0.0, self._numbers)
 
     def to_pandas(self) -> "DataFrame":
         """A DataFrame, with NaN for blank numbers."""
@@ -109,8 +132,10 @@ class Table(Mapping):
     def __getitem__(self, key: Hashable) -> dict[Hashable, Cell]: ...
     def __getitem__(self, key: Hashable) -> Cell | dict[Hashable, Cell]:
         if isinstance(key, tuple) and len(key) == 2 and self._rows.find(key) is None:
-            return self._cells[self._position(key[0], across=False), self._position(key[1], across=True)]
-        return dict(zip(self.columns, self._cells[self._position(key, across=False)].tolist(), strict=True))
+            at = self._position(key[0], across=False), self._position(key[1], across=True)
+            return self._texts[at] if math.isnan(self._numbers[at]) else float(self._numbers[at])
+        i = self._position(key, across=False)
+        return dict(zip(self.columns, Block(self._numbers[i], self._texts[i]).cells().tolist(), strict=True))
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self.rows)
@@ -122,7 +147,7 @@ class Table(Mapping):
         """Tables are equal whatever the order, letter case and spacing of their labels."""
         if not isinstance(other, Table):
             return super().__eq__(other)
-        if self._cells.shape != other._cells.shape:
+        if self._numbers.shape != other._numbers.shape:
             return False
         try:
             return bool((other.select(self.rows, self.columns)._cells == self._cells).all())
@@ -131,11 +156,32 @@ class Table(Mapping):
 
     def __repr__(self) -> str:
         lines = [[self._label_heading(), *map(str, self.columns[:SHOWN])]]
-        for label, cells in zip(self.rows[:SHOWN], self._cells, strict=False):
+        for label, cells in zip(self.rows[:SHOWN], self.select(self.rows[:SHOWN])._cells, strict=True):
             lines.append([str(label), *(f"{c:g}" if isinstance(c, float) else c or "" for c in cells[:SHOWN])])
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         text = ["  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in lines]
         return "\n".join([*text, f"{len(self.rows)} rows, {len(self.columns)} columns"])
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        return Block(self._numbers, self._texts).cells()
+
+    def _is_text(self) -> np.ndarray:
+        is_text = np.isnan(self._numbers)
+        is_text[is_text] = self._texts[is_text].astype(bool)
+        return is_text
+
+    def _part(
+        self, rows: Headings, columns: Headings, take: Callable[[np.ndarray], np.ndarray], flipped: bool
+    ) -> "Table":
+        cells = Block(take(self._numbers), take(self._texts))
+        origins = None if self._origins is None else take(self._origins)
+        return Table(self._source, rows, columns, cells, flipped, self._corner, self._notes, origins)
+
+    def _noting(self, *notes: str) -> "Table":
+        table = copy(self)
+        table._notes += notes
+        return table
 
     def _label_heading(self) -> str:
         return "" if self._flipped else self._corner
@@ -155,22 +201,28 @@ class Table(Mapping):
         return numbers
 
     def _error(self, i: int, j: int, cause: str) -> Error:
+        kind = FileFormatError if self._cell_name(i, j) else InvalidValueError
+        return kind(f"{self._place(i, j)}: {cause}")
+
+    def _place(self, i: int, j: int) -> str:
         if self._flipped:
-            return self.T._error(j, i, cause)
+            return self.T._place(j, i)
         labels = f"row {quoted(str(self.rows[i]))}, column {quoted(str(self.columns[j]))}"
+        cell = self._cell_name(i, j)
+        return f"{self._source}, cell {cell} ({labels})" if cell else f"{self._source}, {labels}"
+
+    def _cell_name(self, i: int, j: int) -> str:
+        if self._origins is not None:
+            return cell_name(*self._origins[i, j].tolist()) if self._origins[i, j, 0] >= 0 else ""
         if self._rows.places is None or self._columns.places is None:
-            return InvalidValueError(f"{self._source}, {labels}: {cause}")
-        cell = cell_name(self._rows.places[i], self._columns.places[j])
-        return FileFormatError(f"{self._source}, cell {cell} ({labels}): {cause}")
-
-
-class Doubt(str):
-    """The text of a cell that reads as a number in more than one way."""
-
-    cause: str
+            return ""
+        down, across = self._rows.places[i], self._columns.places[j]
+        return cell_name(across, down) if self._flipped else cell_name(down, across)
 
 
 def why_not_a_number(cell: Cell) -> str:
     if cell is None:
         return "the cell is blank, and a number is needed. Write 0 if that is meant."
+    if ERROR.fullmatch(str(cell)):
+        return f"{quoted(str(cell))} is a spreadsheet's error, not a number. Mend its formula, or write the number."
     return cell.cause if isinstance(cell, Doubt) else f"{quoted(str(cell))} is not a number. Write the number alone."

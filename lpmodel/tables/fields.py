@@ -1,0 +1,146 @@
+"""One compiled pass over delimited text, which finds its fields and reads those that are plain numbers."""
+
+import cython
+import numpy as np
+from cython.cimports.cpython.conversion import PyOS_string_to_double
+from cython.cimports.libc.math import NAN
+from cython.cimports.libc.string import memcpy
+
+# The kinds of cells, as `grid.Kind` explains them.
+BLANK = cython.declare(cython.uchar, 0)
+TEXT = cython.declare(cython.uchar, 1)
+NUMBER = cython.declare(cython.uchar, 2)
+POINT = cython.declare(cython.uchar, 3)
+COMMA = cython.declare(cython.uchar, 4)
+OR_THOUSANDS = cython.declare(cython.uchar, 2)  # added to POINT or COMMA
+
+# Integers up to 2^53 and powers of ten up to 10^22 are doubles, so their product is rounded once (Clinger, 1990).
+EXACT_INTEGER = cython.declare(cython.ulonglong, 2**53)
+EXACT_POWER = cython.declare(cython.int, 22)
+POWERS = cython.declare(cython.double[23], [float(10**k) for k in range(23)])
+LONGEST_NUMBER = cython.declare(cython.int, 100)
+
+
+def split(data: bytes, separator: cython.char) -> tuple:
+    """The kind, value and offset of each field, the width of each row, the distinct texts, and if a quote is left open.
+
+    The value of a text is its position among the distinct ones, which keep their quotation marks.
+    """
+    text: cython.p_const_char = data
+    size: cython.Py_ssize_t = len(data)
+    lines: cython.Py_ssize_t = 1
+    most: cython.Py_ssize_t = 1
+    at: cython.Py_ssize_t
+    for at in range(size):
+        lines += text[at] == 10 or text[at] == 13
+        most += text[at] == separator
+    most += lines
+    all_kinds, all_values = np.empty(most, np.uint8), np.empty(most)
+    all_starts, all_widths = np.empty(most + 1, np.int64), np.zeros(lines, np.int64)
+    kinds: cython.uchar[::1] = all_kinds
+    values: cython.double[::1] = all_values
+    starts: cython.longlong[::1] = all_starts
+    widths: cython.longlong[::1] = all_widths
+    texts: dict = {}
+    field: cython.Py_ssize_t = 0
+    row: cython.Py_ssize_t = 0
+    is_open: cython.bint = False
+    value: cython.double = NAN
+    at = 0
+    while at <= size:
+        starts[field] = at
+        while at < size and text[at] == 32 and separator != 32:
+            at += 1
+        first: cython.Py_ssize_t = at
+        if at < size and text[at] == 34:
+            at = _closing_quote(text, at + 1, size)
+            is_open = at == size
+        while at < size and text[at] != separator and text[at] != 10 and text[at] != 13:
+            at += 1
+        kinds[field] = _kind(text + first, text + at, cython.address(value))
+        if kinds[field] == TEXT:
+            value = texts.setdefault(data[first:at], len(texts))
+        values[field] = value
+        field += 1
+        widths[row] += 1
+        if at == size or text[at] != separator:
+            row += 1
+            at += at + 1 < size and text[at] == 13 and text[at + 1] == 10
+        at += 1
+    starts[field] = at
+    return all_kinds[:field], all_values[:field], all_starts[: field + 1], all_widths[:row], list(texts), is_open
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _closing_quote(text: cython.p_const_char, at: cython.Py_ssize_t, size: cython.Py_ssize_t) -> cython.Py_ssize_t:
+    while at < size:
+        if text[at] == 34:
+            if at + 1 == size or text[at + 1] != 34:
+                break
+            at += 1
+        at += 1
+    return at
+
+
+@cython.cfunc
+@cython.exceptval(255, check=False)
+def _kind(at: cython.p_const_char, end: cython.p_const_char, value: cython.p_double) -> cython.uchar:
+    """The kind of a field. Only digits with a sign, one decimal mark and an exponent count as a number here."""
+    value[0] = NAN
+    while at < end and (end - 1)[0] == 32:
+        end -= 1
+    if end - at >= 2 and at[0] == 34 and (end - 1)[0] == 34:
+        at += 1
+        end -= 1
+    if at == end:
+        return BLANK
+    if end - at > LONGEST_NUMBER:
+        return TEXT
+    start: cython.p_const_char = at
+    at += at[0] == 45
+    first: cython.p_const_char = at
+    mark: cython.p_const_char = cython.NULL
+    mantissa: cython.ulonglong = 0
+    while at < end:
+        if 48 <= at[0] <= 57:
+            if mantissa <= EXACT_INTEGER:
+                mantissa = 10 * mantissa + (at[0] - 48)
+        elif (at[0] == 46 or at[0] == 44) and mark == cython.NULL:
+            mark = at
+        else:
+            break
+        at += 1
+    if at == first or mark == first or mark == at - 1:
+        return TEXT
+    power: cython.Py_ssize_t = 0 if mark == cython.NULL else mark + 1 - at
+    kind: cython.uchar = NUMBER if mark == cython.NULL else POINT if mark[0] == 46 else COMMA
+    if at == end:
+        if power == -3 and mark - first <= 3 and first[0] != 48:
+            kind += OR_THOUSANDS
+    else:
+        if at[0] != 69 and at[0] != 101:
+            return TEXT
+        at += 1
+        sign: cython.int = -1 if at < end and at[0] == 45 else 1
+        at += at < end and (at[0] == 45 or at[0] == 43)
+        if not 1 <= end - at <= 3:
+            return TEXT
+        exponent: cython.int = 0
+        while at < end:
+            if not 48 <= at[0] <= 57:
+                return TEXT
+            exponent = 10 * exponent + (at[0] - 48)
+            at += 1
+        power += sign * exponent
+    if mantissa <= EXACT_INTEGER and -EXACT_POWER <= power <= EXACT_POWER:
+        value[0] = mantissa / POWERS[-power] if power < 0 else mantissa * POWERS[power]
+        value[0] *= 1 if first == start else -1
+        return kind
+    digits = cython.declare(cython.char[101])
+    memcpy(digits, start, end - start)
+    digits[end - start] = 0
+    if mark != cython.NULL:
+        digits[mark - start] = 46
+    value[0] = PyOS_string_to_double(digits, cython.NULL, cython.NULL)
+    return kind
