@@ -89,14 +89,15 @@ def _header_row(source: str, rows: list[list[Cell]], columns: list[int]) -> tupl
 
 def body_rows(grid: Grid, header: int) -> tuple[list[int], list[Cell]]:
     """The rows of data, with no blank row, comment, further heading or footnote; and the unit of each column."""
-    counts, has_number = grid.filled.sum(axis=1), grid.numeric.any(axis=1)
+    counts, has_number = grid.filled.sum(axis=1), grid.numeric.sum(axis=1) > 0
     is_alike = (grid.kinds == grid.kinds[header]) & ((grid.values == grid.values[header]) | ~grid.filled)
     is_data = (counts > 0) & ~is_alike.all(axis=1)
     is_data[:header] = False
     for i in np.flatnonzero(is_data & ~has_number & grid.filled[:, 0]).tolist():
         is_data[i] = not _is_comment([grid.cell(i, 0)])
     body = np.flatnonzero(is_data).tolist()
-    label, further = int(grid.filled[header].argmax()), []
+    label = int(grid.filled[header].argmax())
+    further: list[list[Cell]] = []
     start = next((k for k, i in enumerate(body[:HEAD_ROWS]) if has_number[i]), 0)
     while len(further) < start and _holds_units(grid.row(body[0]), label):
         further.append(grid.row(body.pop(0)))
@@ -235,9 +236,6 @@ def _names_a_kind(row: Sequence[Cell]) -> bool:
 def _holds_units(row: Sequence[Cell], label_column: int) -> bool:
     label = _at(row, label_column)
     is_bracketed = all(str(row[j])[0] in "([" for j in filled(row))
-    return not any(map(is_number, row)) and (
-        label is None
-        or folded(label) in UNIT_LABELS
-        or is_bracketed
-        or (_are_units([*row[:label_column], *row[label_column + 1 :]]) and not _names_a_kind(row))
-    )
+    is_evident = _are_units([*row[:label_column], *row[label_column + 1 :]]) and not _names_a_kind(row)
+    is_unnamed = label is None or folded(label) in UNIT_LABELS
+    return not any(map(is_number, row)) and (is_unnamed or is_bracketed or is_evident)

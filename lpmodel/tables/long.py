@@ -14,10 +14,11 @@ def widened(table: Table) -> Table | None:
 
     One column holds the values. Any other column of numbers, such as a price, must be the same for each first label.
     """
-    if not table.rows or not all(isinstance(label, tuple) and len(label) == 2 for label in table.rows):
+    pairs = [label for label in table.rows if isinstance(label, tuple) and len(label) == 2]
+    if not pairs or len(pairs) < len(table):
         return None
-    firsts, seconds = (Headings(dict.fromkeys(part)) for part in zip(*table.rows, strict=True))
-    down, across = np.array([(firsts._exact[a], seconds._exact[b]) for a, b in table.rows]).T  # type: ignore[misc]
+    firsts, seconds = (Headings(dict.fromkeys(part)) for part in zip(*pairs, strict=True))
+    down, across = np.array([(firsts._exact[a], seconds._exact[b]) for a, b in pairs]).T
     leaders = np.unique(down, return_index=True)[1]  # the first row of each first label
     numeric = np.flatnonzero(~np.isnan(table._numbers).all(axis=0)).tolist()
     own = table._numbers[leaders][down]

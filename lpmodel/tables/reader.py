@@ -137,7 +137,7 @@ def _require_no_amounts(grid: Grid, header: int, body: list[int], j: int) -> Non
 
 
 def _left_out(grid: Grid, header: int, body: list[int]) -> list[str]:
-    is_left = grid.filled.any(axis=1)
+    is_left = grid.filled.sum(axis=1) > 0
     is_left[: header + 1] = is_left[body] = False
     rows = (np.flatnonzero(is_left) + 1).tolist()
     shown = listing(rows).replace("'", "")

@@ -38,8 +38,10 @@ MONEY = ("dollars", "euros", "pounds sterling")
 BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 PER = re.compile(r"/|\b(?:per|pro|par|a|each)\b")
 WORD = re.compile(r"[^\W\d_]+[23]?|[0-9][0-9,]*s?|[%$€£]")
+ENDING = re.compile(r"(.+?)(?:[ _,]in)?[ _,]([^ _,0-9][^ _,]*)")
 # After a name with no brackets, as in Iron_mg, a single letter is more often part of the name: Machine M, Vitamin H.
 SURE_LETTERS = ("g", "%", "$", "€", "£")
+NO_ENDINGS = ("min", "day", "week", "shift")  # as in Protein min and Night shift
 
 
 class Unit(NamedTuple):
@@ -83,12 +85,8 @@ def split_unit(label: Hashable) -> tuple[str, Unit | None]:
             name, unit = name[: match.start()] + name[match.end() :], unit or found
     if unit is None:
         head = re.split(r"/|[ _]per[ _]|[ _]100 ?g$", name)[0].rstrip(" )")
-        if (match := re.fullmatch(r"(.+?)(?:[ _,]+in)?[ _,]+([^ _,0-9][^ _,]*)", head)) and match[2] != "G":
-            word = unicodedata.normalize("NFKC", match[2]).casefold()
-            if (
-                word in KNOWN
-                and (len(word) > 1 or word in SURE_LETTERS)
-                and word not in ("min", "day", "week", "shift")
-            ):
-                name, unit = match[1], unit_of(word)
+        if (ending := ENDING.fullmatch(head)) and ending[2] != "G":
+            word = unicodedata.normalize("NFKC", ending[2]).casefold()
+            if word in KNOWN and (len(word) > 1 or word in SURE_LETTERS) and word not in NO_ENDINGS:
+                name, unit = ending[1], unit_of(word)
     return name.strip(" _,"), unit
