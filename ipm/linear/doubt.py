@@ -7,6 +7,7 @@ from ipm.core.options import SolveOptions
 from ipm.core.result import Result, Status
 from ipm.verify.certificates import farkas_clearance
 from ipm.verify.misses import noticed_misses
+from ipm.verify.polishing import NEARLY_ZERO
 
 # In multiplications of long numbers, of which a second holds a few million: where there is no verdict, where one has
 # barely passed its check, and where only the last digits of the data could overturn it.
@@ -34,7 +35,7 @@ def _doubt(instance: Instance, result: Result, options: SolveOptions) -> float:
     if result.status is Status.UNBOUNDED:
         return ROUTINE
     if result.status is Status.INFEASIBLE and result.farkas is not None and result.farkas.any():
-        return DOUBTFUL if farkas_clearance(instance.minimization(), result.farkas) < CLEAR else ROUTINE
+        return DOUBTFUL if farkas_clearance(instance.minimization(), result.farkas, NEARLY_ZERO) < CLEAR else ROUTINE
     if result.status is Status.OPTIMAL and options.crossover and result.residuals is not None:
         is_vertex = result.basis is not None and result.residuals.dual <= CLEAN
         if not is_vertex or _is_sensitive(instance, result) or noticed_misses(instance, result):

@@ -13,6 +13,8 @@ from ipm.core.form import GeneralForm, largest_entries
 
 # A sum this much smaller than its terms is zero: the data were rounded too, when they became floats.
 DUST = 1e-14
+# Sums that may be larger than this share make no proof, only a candidate for one.
+ROUGH = 1e-11
 # What a certificate proves must be this share of its terms, and this many times what it leaves.
 LEAST_CLEARANCE, CLEARANCE_OVER_DUST = 1e-9, 1e3
 # A weight may be this many times smaller beside the other terms of its sums than the margin beside its own.
@@ -56,7 +58,7 @@ def farkas_clearance(form: GeneralForm, y: Floats, dust: float = DUST) -> float:
     if not margin > 0 or _may_be_rounding(form, y, margin):
         return 0.0
     size = np.abs(asked).sum() + (terms[counts] * np.abs(bounds)).sum()
-    return _clearance(margin / size, form.A.T, y, combined, terms, ~counts)
+    return _clearance(margin / size, form.A.T, y, combined, terms, ~counts, dust)
 
 
 def ray_clearance(form: GeneralForm, ray: Floats, dust: float = DUST) -> float:
@@ -67,10 +69,12 @@ def ray_clearance(form: GeneralForm, ray: Floats, dust: float = DUST) -> float:
     if np.isfinite(sides[counts]).any() or not np.isfinite(terms).all() or not costs.sum() < 0:
         return 0.0
     has_side = np.isfinite(form.row_lower) | np.isfinite(form.row_upper)
-    return _clearance(-costs.sum() / np.abs(costs).sum(), form.A, ray, change, terms, ~counts & has_side)
+    return _clearance(-costs.sum() / np.abs(costs).sum(), form.A, ray, change, terms, ~counts & has_side, dust)
 
 
-def _clearance(margin: float, matrix: sparray, weights: Floats, sums: Floats, terms: Floats, vanish: Flags) -> float:
+def _clearance(
+    margin: float, matrix: sparray, weights: Floats, sums: Floats, terms: Floats, vanish: Flags, dust: float
+) -> float:
     """The relative margin, unless what is taken for zero could hide it.
 
     Dependent rows offer weights whose sums all vanish. Beside a large multiple of those, any others would pass. So each
@@ -79,10 +83,17 @@ def _clearance(margin: float, matrix: sparray, weights: Floats, sums: Floats, te
     vanish = vanish & (terms > 0)
     if margin <= CLEARANCE_OVER_DUST * (np.abs(sums[vanish]) / terms[vanish]).max(initial=0.0):
         return 0.0
-    entries = matrix.tocoo()
-    entered = vanish[entries.row] & (weights[entries.col] != 0)
-    shares = (np.abs(weights) * largest_entries(matrix))[entries.col[entered]] / terms[entries.row[entered]]
-    return float(min(margin, FAINTNESS * shares.min(initial=1.0)))
+    is_rough = dust > ROUGH  # such a candidate is still to be polished, which takes its faint weights out
+    return float(margin if is_rough else min(margin, FAINTNESS * least_shares(matrix, weights, terms, vanish).min()))
+
+
+def least_shares(matrix: sparray, weights: Floats, terms: Floats, vanish: Flags) -> Floats:
+    """For each weight, the least share that it has among the terms of a vanishing sum; 1 if it enters none."""
+    entries, shares = matrix.tocoo(), np.ones(len(weights))
+    entered = (vanish & (terms > 0))[entries.row] & (weights[entries.col] != 0)
+    sizes, at = np.abs(weights) * largest_entries(matrix), entries.col[entered]
+    np.minimum.at(shares, at, sizes[at] / terms[entries.row[entered]])
+    return shares
 
 
 def _may_be_rounding(form: GeneralForm, y: Floats, margin: float) -> bool:

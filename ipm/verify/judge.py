@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 from scipy.sparse import sparray
@@ -12,12 +13,10 @@ from ipm.core.result import Result, Status
 from ipm.core.step import Chain
 from ipm.verify.certificates import DUST, checked_farkas, checked_ray
 from ipm.verify.kkt import measure
-from ipm.verify.polishing import polished
+from ipm.verify.polishing import NEARLY_ZERO, polishings
 
 # In an interior certificate, entries that belong at zero are merely small. Each of these cuts is tried in turn.
 CUTS = (1e-7, 1e-10, 1e-13, 1e-4, 0.0)
-# A candidate whose sums vanish to this share of their terms is worth polishing.
-NEARLY_ZERO = 1e-9
 
 Check = Callable[[GeneralForm, Floats, float], Floats | None]
 
@@ -51,9 +50,7 @@ class Judge:
     def _proof(
         self, candidates: Iterator[Floats], checked: Check, matrix: sparray, forbidden: tuple[Flags, Flags]
     ) -> Floats | None:
-        """The first candidate that passes, as it is or polished. `forbidden` marks the sums that may not be negative,
-        and those that may not be positive.
-        """
+        """The first candidate that passes, as it is or polished."""
         form = self.chain.origin
         for candidate in candidates:
             if (nearly := checked(form, candidate, NEARLY_ZERO)) is None:
@@ -63,15 +60,10 @@ class Judge:
             self.near_proofs += 1
             if self.near_proofs.bit_count() > 1:  # polishing costs a factorization, so each failure doubles the wait
                 continue
-            sums = matrix @ nearly
-            small = np.abs(sums) <= NEARLY_ZERO * (abs(matrix) @ np.abs(nearly))
-            for vanish in (small, small & np.where(sums < 0, *forbidden)):
-                try:
-                    proof = checked(form, polished(matrix, nearly, vanish, self.deadline), DUST)
-                except TimeoutError:
-                    return None
-                if proof is not None:
-                    return proof
+            with suppress(TimeoutError):
+                for weights in polishings(matrix, nearly, forbidden, self.deadline):
+                    if (proof := checked(form, weights, DUST)) is not None:
+                        return proof
         return None
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+import lpmodel as lp
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
 from ipm.forms.dual import Dual
@@ -68,3 +69,11 @@ def test_a_dual_with_many_free_variables_needs_no_fallback(path, expected):
     result = solve_linear(Dual(read_program(path).minimization()).form, options, monitor := Monitor(options))
     assert (result.status, monitor.notes) == ("optimal", [])
     assert result.objective == pytest.approx(-float(expected), rel=1e-6)
+
+
+@pytest.mark.parametrize(("path", "expected"), problems("netlib", lambda name: name in ("perold", "sctap2", "shell")))
+def test_an_interior_certificate_is_polished_without_a_fallback(path, expected):
+    m, best = lp.read(path), float(expected)
+    m.add(m.objective <= best - 1e-3 * abs(best))
+    s = m.solve(threads=1)
+    assert (s.status, s.message) == ("infeasible", "")
