@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -104,14 +105,15 @@ class Page:
         self._write(path, headline, ["There may well be one: nothing here shows that the constraints conflict."], [])
 
     def write_explanation(self, path: FilePath, variables: Listing, constraints: Listing, why: Explanation) -> None:
-        algebra = why.text.partition("\n")[2]  # its first line is the status again
+        text = why.text.partition("\n")[2]  # its first line is the status again
         if self.result.status == Status.UNBOUNDED:
             headline = f"The {self._noun} can {'rise' if self.program.maximize else 'fall'} without limit"
             lead = ["So there is no best plan. A limit is missing, or a number has the wrong sign."]
-            return self._write(path, headline, lead, [Section("What nothing stops", _ray(variables, why) or [algebra])])
-        is_long = algebra.count("\n") > FEW_LINES or bool(self.caption.titles)
+            return self._write(path, headline, lead, [Section("What nothing stops", _ray(variables, why) or [text])])
         conflict = self._conflict(variables, constraints, why)
-        conflict.append(Panel("The same in algebra", [], [], algebra, folded=True) if is_long and conflict else algebra)
+        lines = [*takewhile(lambda line: line.startswith(" "), text.split("\n")[1:])]  # those of the conflict
+        is_aside = len(lines) > FEW_LINES or bool(self.caption.titles)
+        conflict.append(Panel("In algebra", [], [], "\n".join([*lines, ""]), is_aside) if lines else text)
         repairs = self._repairs(constraints, why.repair)
         sections = [Section("What would make a plan possible", repairs), Section("What is in conflict", conflict)]
         return self._write(path, self.caption.impossible or "No plan meets all constraints", [], sections)
@@ -119,7 +121,7 @@ class Page:
     def _repairs(self, constraints: Listing, changes: list[Change]) -> list[Panel | str]:
         """An equation is often a balance, which nobody can change. So a way that keeps them all comes first."""
         if not changes:
-            return ["No change of the constraints' limits was found that is enough. Change something in the conflict."]
+            return ["At least one of the limits in the conflict must be loosened. By how much is not known."]
         ways = [changes]
         if any(self._is_equation(constraints.position(change.constraint)) for change in changes[:PAGE_ROWS]):
             other = smallest_repair(self.program, time.monotonic() + REPAIR_SECONDS, keep_equations=True).changes

@@ -32,9 +32,9 @@ class Grid:
 
     @staticmethod
     def of(group: Group) -> "Grid | None":
-        if len(group.axes) < 2:
+        if len(group.axes) < 2 or group.layout is None:
             return None
-        positions = group.positions.reshape(-1, group.axes[-1].size)
+        positions = group.layout.reshape(-1, group.axes[-1].size)
         return Grid(group.axes[:-1], group.axes[-1:], positions, *map(np.arange, positions.shape))
 
     def keeping(self, filled: np.ndarray) -> "Grid":
@@ -96,7 +96,7 @@ def sheet_grids(groups: Iterable[Group], values: np.ndarray) -> Tables:
     sheets = {}
     for group in groups:
         if (grid := Grid.of(group)) is not None:
-            width = SHEET_COLUMNS - len(group.headings)
+            width = SHEET_COLUMNS - sum(len(headings_of(axis)) for axis in group.axes)
             if len((grid := grid.upright(width)).columns) <= width:
                 panel = grid.panel(group.name, values.item)
                 sheets[group.name] = panel.header, panel.rows

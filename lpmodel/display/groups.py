@@ -19,21 +19,26 @@ NUMBER = re.compile(r"\d+")
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """`name` is empty for the elements that stand alone. Only a block with an element at every place has `axes`."""
+    """`name` is empty for the elements that stand alone. Only a whole block has `axes`."""
 
     name: str
     names: Names
     positions: Indices  # in `names`
     axes: Axes = ()
+    layout: Indices | None = None  # the position at each place along the axes; a symmetric matrix repeats some
+
+    @property
+    def _label_axes(self) -> Axes:
+        return self.axes if size_of(self.axes) == len(self.positions) else ()
 
     @property
     def headings(self) -> list[str]:
         """One for each part of a label."""
-        return [heading for axis in self.axes for heading in headings_of(axis)] or [""]
+        return [heading for axis in self._label_axes for heading in headings_of(axis)] or [""]
 
     def labels(self, positions: Indices) -> list[list[str]]:
         """What tells each of these elements from the rest of the group."""
-        if self.axes:
+        if self._label_axes:
             return labels_along(self.axes, positions - self.positions[:1])
         stem, names = self.name + "[", [self.names[position] for position in positions.tolist()]
         return [[name[len(stem) : -1] if self.name and name.startswith(stem) else name] for name in names]
@@ -77,9 +82,12 @@ def groups_of(names: Names) -> list[Group]:
     groups = []
     for name, parts in _gathered(spans).items():
         positions = _positions(names, parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts)))
-        is_whole = len(parts) == 1 and name in blocks and len(positions) == size_of(blocks[name].axes)
-        if len(positions):
-            groups.append(Group(name, names, positions, blocks[name].axes if is_whole else ()))
+        if not len(positions):
+            continue
+        if name in blocks and len(parts) == 1 and len(positions) == len(parts[0]):
+            groups.append(Group(name, names, positions, blocks[name].axes, positions[blocks[name].layout]))
+        else:
+            groups.append(Group(name, names, positions))
     return sorted(groups, key=lambda group: group.positions[0])
 
 

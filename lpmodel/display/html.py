@@ -35,7 +35,8 @@ th, td { padding: .22rem .7rem; border-bottom: 1px solid #8884; text-align: righ
 th { vertical-align: bottom; max-width: 14rem; }
 td:not([style]) { white-space: nowrap; }
 th:first-child, td:first-child { padding-left: 0; }
-.grid { font-size: .88rem; } .grid th, .grid td { padding-inline: 0 .8rem; }
+.grid { font-size: .88rem; } .grid thead { font-size: inherit; }
+.grid th, .grid td { padding-inline: 0 .8rem; min-width: 3.6em; }
 details { margin: .5rem 0; } summary { cursor: pointer; }
 pre { white-space: pre-wrap; font-size: .85rem; }
 .bar { display: inline-block; width: 6rem; height: .6rem; margin-left: .5rem; background: #8883; }
@@ -46,7 +47,7 @@ pre { white-space: pre-wrap; font-size: .85rem; }
   body { max-width: none; margin: 0; padding: 0; }
   h2, h3, h2 + p { break-after: avoid; } tr, .short { break-inside: avoid; }
   .wide { overflow: visible; } th, td { padding: .15rem .4rem; }
-  .grid { font-size: 7.5pt; } .grid th, .grid td { padding-inline: 0 .45rem; }
+  .grid { font-size: 7.5pt; } .grid th, .grid td { padding-inline: 0 .6rem; }
 }
 """
 HEAD = """<!DOCTYPE html>

@@ -25,7 +25,7 @@ def plan_sections(
     both = constraints, variables
     plan = [panel for group in variables.groups for panel in _plan(variables, group, costs, objective)]
     worth = (
-        f"The plan is right at these limits. For each, the tables give the change in the {objective} if it were one "
+        f"The plan reaches these limits. For each, the tables give the change in the {objective} if it were one "
         "unit higher and the others stayed. That rate holds only for a small enough change."
     )
     binding = [
@@ -39,7 +39,9 @@ def plan_sections(
     return [
         Section("The plan", plan),
         Section("What is missed", [panel for each in both for panel in _missed(each)]),
-        Section("What binds", [why_no_prices or worth, *binding] if binding else ["No limit holds this plan back."]),
+        Section(
+            "What binds", [why_no_prices or worth, *binding] if binding else ["The plan is at none of its limits."]
+        ),
         Section("Where there is room", [panel for each in both for panel in _room(each, each is variables)]),
     ]
 

@@ -242,3 +242,10 @@ def test_the_chart_says_what_it_leaves_out_and_which_way_a_limit_holds():
 )
 def test_numbers_for_people(value, decimals, text):
     assert amount_text(value, decimals) == text
+
+
+def test_a_symmetric_matrix_is_a_whole_grid():
+    m = lp.Model()
+    matrix = m.symmetric("X", ["a", "b"], upper=[[1, 2], [2, 3]])
+    m.maximize(matrix.sum())
+    assert str(m.solve()).endswith("X\n   a  b\na  1  2\nb  2  3")
