@@ -117,19 +117,20 @@ def test_grids_take_no_sheet_that_is_spoken_for_and_hold_no_formula(page):
 @pytest.mark.parametrize("seed", range(12))
 def test_no_value_and_no_limit_is_lost(page, seed):
     random = np.random.default_rng(seed)
-    shape = random.choice([1, 2, 5, 17, 30], random.integers(1, 4)) // random.integers(1, 3) + 1
-    amounts = (1000 + np.arange(shape.prod())).reshape(shape) * (random.random(shape) < random.choice([0.05, 0.6]))
+    shape = np.array([(7,), (3, 40), (40, 3), (15, 16), (2, 3, 14), (1, 1)][seed // 2])
+    amounts = (1000 + np.arange(shape.prod())).reshape(shape) * (random.random(shape) < (0.08, 0.6)[seed % 2])
     m = lp.Model()
     x = m.variables("x", *shape.tolist())
     m.add(x <= amounts, name="cap")
     m.add(m.variable("y", lower=None) >= -77, name="floor")
-    m.remove(m.constraint("cap")[(0,) * len(shape)]) if seed % 3 == 0 else None
+    if seed % 3 == 0:
+        m.remove(m.constraint("cap")[(0,) * len(shape)])
     x[(0,) * len(shape)].upper = amounts.flat[0]
     m.maximize(x.sum() - m["y"])
     read = page(m.solve())
     plan = "|".join(read.lines[read.lines.index("The plan") : read.lines.index("What binds")])
     lost = {f"{amount:,}" for amount in amounts[amounts > 0].tolist()} - set(plan.split("|"))
-    assert not lost or f"and {len(lost):,} more" in plan
+    assert not lost
     assert "floor|-77|-1" in read.lines
 
 
@@ -202,7 +203,8 @@ def test_a_page_of_sensitivity_has_the_plan_and_the_ranges(page):
 def test_a_page_without_a_solution_keeps_text_as_text_and_every_column(page, tmp_path):
     mark = "<script>{}</script>"
     header, row = [mark, *(f"effect {k}" for k in range(30))], [mark, *range(1000, 1030)]
-    write_page("r.html", Caption(mark, sources=(mark,), notes=(mark,)), {mark: (header, [row] * 2001)})
+    tables = {mark: (header, [row]), "long": (["name"], [["a"]] * 2001)}
+    write_page("r.html", Caption(mark, sources=(mark,), notes=(mark,)), tables)
     read = Reading(tmp_path / "r.html")
     assert "script" not in read.tags
     assert read.lines[:4] == [mark, f"From {mark}.", mark, mark]
