@@ -34,7 +34,9 @@ CHEAP_PRODUCTION = replace(PROFITABLE_PRODUCTION, headline="The cheapest product
 
 
 def captioned(model: Model, caption: Caption, *tables: Table | None, note: str = "") -> Model:
-    """The model, with these words and with the files that its tables came from."""
-    sources = tuple(table._source for table in tables if table is not None and table._rows.places is not None)
-    model._caption = replace(caption, sources=sources, notes=(note,) if note else ())
+    """The model, with these words, the files that its tables came from, and what was read from them."""
+    given = [table for table in tables if table is not None]
+    sources = tuple(table._source for table in given if table._rows.places is not None)
+    notes = dict.fromkeys(filter(None, [*(each for table in given for each in table.notes), note]))
+    model._caption = replace(caption, sources=sources, notes=tuple(notes))
     return model

@@ -70,6 +70,7 @@ def workshop(hours=(10, 10, 10)):
 def test_a_diet_opens_with_its_cost_and_tells_minimums_from_maximums(page):
     read = page("diet foods.csv needs.csv")
     assert read.lines[:2] == ["The cheapest diet costs 4.50", "From foods.csv and needs.csv."]
+    assert read.lines[2].startswith("Read A1:D4 of foods.csv")
     assert read.after("Food to buy", 4) == ["Amount|Adds to the cost", "Oats|2|4.0", "Lard|1|0.5", "1 more at 0"]
     assert "Caviar|+88" in read.folded
     assert read.after("Needs: at the minimum", 2)[1] == "Iron|3|+2"
