@@ -2,6 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Rectangle(NamedTuple):
+    """Variables with names of their own that stand together in rows and columns, as cells of a sheet do."""
+
+    title: str
+    first: int  # the number of the variable at the top left; the others follow, row by row
+    rows: tuple[str, ...]
+    columns: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -15,6 +25,7 @@ class Caption:
     sources: the files that were read, each with its sheet or cells.
     notes: a sentence each on what was read, assumed or left out.
     titles: by the name of a block of variables or of constraints, its plain title: {"amount": "What to buy"}.
+    rectangles: what to show as grids, besides the blocks.
     """
 
     headline: str = ""
@@ -23,3 +34,4 @@ class Caption:
     sources: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     titles: Mapping[str, str] = field(default_factory=dict)
+    rectangles: tuple[Rectangle, ...] = ()

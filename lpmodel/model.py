@@ -475,7 +475,9 @@ def _model(rows: Rows, objective: Any, maximize: bool) -> Model:
 
 
 def from_program(program: Program) -> Model:
-    return _model(*disassemble(program), program.maximize)
+    model = _model(*disassemble(program), program.maximize)
+    model._caption = program.caption
+    return model
 
 
 def read(path: types.FilePath) -> Model:

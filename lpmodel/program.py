@@ -1,9 +1,10 @@
 """A model as frozen arrays with names: what the compiler, the files and the analyses exchange."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 from ipm.core.instance import Instance
+from lpmodel.caption import Caption
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,5 +19,6 @@ class Program(Instance):
     row_names: Sequence[str]
     _: KW_ONLY
     name: str = ""
+    caption: Caption = field(default_factory=Caption)  # from a reader, for the model that is made of this
     helper_columns: int = 0
     helper_rows: int = 0

@@ -54,7 +54,7 @@ class CommandReport:
     def _write_page(self, path: str) -> None:
         caption = self.solution._caption
         sources = caption.sources or tuple(input_paths(self.arguments))
-        notes = (*caption.notes, *(f"Warning: {doubt}" for doubt in self.doubts))
+        notes = (*(f"Warning: {doubt}" for doubt in self.doubts), *caption.notes)
         self.solution._write_page(
             path, self.sensitivity, self.explanation, replace(caption, sources=sources, notes=notes)
         )

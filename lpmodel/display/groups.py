@@ -77,8 +77,13 @@ def groups_of(names: Names) -> list[Group]:
         elif isinstance(entry, Listed):
             for number, name in enumerate(entry.names, start):
                 singles[_stem(name)].append(number)
+    is_alone = np.ones(register.size, bool)
+    for title, first, *labels in register.caption.rectangles:
+        blocks[title] = Block(title, tuple(Axis(len(each), each) for each in labels))
+        spans[title].append(first + blocks[title].layout)
+        is_alone[spans[title][-1]] = False
     for stem, numbers in singles.items():
-        spans[stem].append(np.array(numbers))
+        spans[stem].append(np.array(numbers)[is_alone[numbers]])
     groups = []
     for name, parts in _gathered(spans).items():
         positions = _positions(names, parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts)))

@@ -57,6 +57,7 @@ HEAD = """<!DOCTYPE html>
 LEFT = ' style="text-align: left"'
 # A table of no more rows is not split between two sheets of paper.
 SHORT = 15
+OPENING_NOTES = 400  # characters; more would keep the reader from the results
 FEW_COLUMNS = 7  # a table with more is set smaller
 # The characters that fit across a sheet of paper, and those that a label takes before it wraps.
 PAPER_WIDTH, LABEL_WIDTH = 120, 24
@@ -158,8 +159,11 @@ def write_sections(path: FilePath, caption: Caption, lead: Iterable[str], sectio
     parts = [HEAD, f"<title>{escape(caption.headline)}</title><style>{STYLE}</style></head><body>"]
     parts.append(f"<h1>{_text(caption.headline)}</h1>")
     parts += [_paragraph(f"From {in_words(dict.fromkeys(caption.sources))}.")] if caption.sources else []
-    parts += [*map(_paragraph, filter(None, lead)), *(_paragraph(note, "aside") for note in caption.notes)]
-    for section in sections:
+    count = 2 if sum(map(len, caption.notes[2:])) > OPENING_NOTES else len(caption.notes)
+    notes, later = list(caption.notes[:count]), caption.notes[count:]
+    notes += ["More notes are at the end."] if later else []
+    parts += [*map(_paragraph, filter(None, lead)), *(_paragraph(note, "aside") for note in notes)]
+    for section in (*sections, Section("More notes", later)):
         if section.parts:
             parts += [f"<h2>{_text(section.title)}</h2>", *map(_page_part, section.parts)]
     content = "\n".join([*parts, "</body></html>\n"]).encode("utf-8", "xmlcharrefreplace")

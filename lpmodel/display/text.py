@@ -13,6 +13,8 @@ from lpmodel.program import Program
 LINES = 40
 # The significant digits of a result: fewer than a solve gets right.
 DIGITS = 6
+# A longer label pushes its own line aside, and not the whole table off the screen.
+WIDEST = 80
 # On a page, numbers between these sizes are written out.
 SMALLEST, LARGEST = 1e-6, 1e15
 
@@ -86,7 +88,9 @@ def table_text(header: Sequence[str], rows: Sequence[Sequence[Any]], total: int 
 
 def _aligned(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
     cells = [list(header), *([cell_text(value) for value in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    widths = [
+        max((len(cell) for cell in column if len(cell) <= WIDEST), default=1) for column in zip(*cells, strict=True)
+    ]
     textual = [all(isinstance(row[k], str) for row in rows) for k in range(len(header))]
     layouts = [f"{'<' if left else '>'}{width}" for left, width in zip(textual, widths, strict=True)]
     return ["  ".join(map(format, row, layouts)).rstrip() for row in cells]
