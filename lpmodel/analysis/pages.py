@@ -180,7 +180,7 @@ def _demands(
     for group in listing.groups:
         if len(positions := group.positions[marked[group.positions]]):
             shown, title = positions[:PAGE_ROWS], listing.title(group)
-            rows = [[*label, demand(k)] for k, label in zip(shown.tolist(), group.labels(shown), strict=True)]
+            rows = [[*label, demand(k)] for k, label in zip(shown.tolist(), listing.labels(group, shown), strict=True)]
             panel = Panel(title, [*group.headings, "Must be"], rows, _more(len(positions) - len(shown)))
             if len(positions) > most_open:
                 summary = f"{len(positions):,} that {words}"

@@ -12,7 +12,7 @@ from lpmodel.algebra.labels.axes import Axes
 from lpmodel.algebra.storage.names import Names
 from lpmodel.caption import Caption
 from lpmodel.display.panels import Panel, Tables, in_words
-from lpmodel.display.text import LINES, amount_text, panel_text, search_text, status_text
+from lpmodel.display.text import LINES, amount_text, panel_text, rows_text, search_text, status_text
 from lpmodel.program import Program
 
 if TYPE_CHECKING:
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 # Nobody asked for the explanation on a page or from the command, so it must not keep them waiting.
 EXPLAINING_SECONDS = 5.0
+# A constraint with no name goes by its first few terms.
+LABEL_TERMS = 4
 MEANINGS = {
     Status.INFEASIBLE: "No point meets all of its constraints and bounds; s.explain() says why.",
     Status.UNBOUNDED: "Its objective improves without limit; s.explain() says along which variables.",
@@ -87,6 +89,9 @@ class SolutionReport(Report):
         raise NotImplementedError
 
     def _find_rows(self, constraint: Any) -> tuple[Axes, np.ndarray]:
+        raise NotImplementedError
+
+    def _nonlinear_row_text(self, position: int, terms: int | None) -> str | None:
         raise NotImplementedError
 
     def explain(self, time_limit: float | None = None) -> "Explanation":
@@ -170,7 +175,12 @@ class SolutionReport(Report):
     def _listings(self) -> "tuple[Listing, Listing]":
         from lpmodel.display.quantities import Listing
 
-        return Listing(self._columns, self._caption.titles), Listing(self._rows, self._caption.titles)
+        titles = self._caption.titles
+        return Listing(self._columns, titles), Listing(self._rows, titles, algebra=self._algebra)
+
+    def _algebra(self, rows: list[int]) -> list[str]:
+        plain = rows_text(self._program, rows, LABEL_TERMS)
+        return [self._nonlinear_row_text(row, LABEL_TERMS) or text for row, text in zip(rows, plain, strict=True)]
 
     def _quantities(self) -> "tuple[Quantities, Quantities]":
         """The variables against their bounds, and the constraints against their sides."""
@@ -195,7 +205,7 @@ class SolutionReport(Report):
         sides, missed = (self._sides[0][:m], self._sides[1][:m]), floats(of_rows["slack"], m) < 0
         return (
             Quantities(self._columns, titles, x, *bounds, z, is_vertex, np.zeros(n, bool)),
-            Quantities(self._rows, titles, activities, *sides, y, is_vertex, missed),
+            Quantities(self._rows, titles, activities, *sides, y, is_vertex, missed, algebra=self._algebra),
         )
 
     def _headline(self) -> str:

@@ -1,7 +1,8 @@
 """The variables of a plan, or its constraints: their values, and where they stand against their limits."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -14,14 +15,16 @@ from lpmodel.display.panels import PAGE_ROWS, Cell, Panel, left_out
 SIDES = ("minimum", "maximum", "exactly")
 # How near to a limit is on it: at a vertex, and at a point that only approaches its limits.
 ROUNDING, APPROACH = 1e-9, 1e-6
+UNNAMED = re.compile(r"_c\d+_*")
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """Names, with the plain titles of their blocks."""
+    """Names, with the plain titles of their blocks. `algebra` spells out constraints, for those that have no name."""
 
     names: Names
     titles: Mapping[str, str]
+    algebra: Callable[[list[int]], list[str]] | None = field(default=None, kw_only=True)
 
     @cached_property
     def groups(self) -> list[Group]:
@@ -35,10 +38,18 @@ class Listing:
         others = f"Other {self.names.register.kind}s" if len(self.groups) > 1 else ""
         return self.titles.get(group.name, group.name) or others
 
+    def labels(self, group: Group, positions: Indices) -> list[list[str]]:
+        labels = group.labels(positions)
+        unnamed = [k for k, label in enumerate(labels) if not group.name and UNNAMED.fullmatch(label[0])]
+        if unnamed and self.algebra is not None:
+            for k, text in zip(unnamed, self.algebra(positions[unnamed].tolist()), strict=True):
+                labels[k] = [text.removeprefix(f"{labels[k][0]}: ")]
+        return labels
+
     def panel(self, group: Group, title: str, positions: Indices, columns: Mapping[str, np.ndarray]) -> Panel:
         """A line for each of these elements of a group: its labels, and its entry in each column."""
         shown = positions[:PAGE_ROWS]
-        entries = zip(group.labels(shown), *(column[shown].tolist() for column in columns.values()), strict=True)
+        entries = zip(self.labels(group, shown), *(column[shown].tolist() for column in columns.values()), strict=True)
         rows: list[list[Cell]] = [[*label, *cells] for label, *cells in entries]
         return Panel(title, [*group.headings, *columns], rows, left_out(len(positions) - len(shown)))
 
@@ -47,9 +58,11 @@ class Listing:
         called = {}
         for group in self.groups:
             own = positions[np.isin(positions, group.positions)]
-            for position, label in zip(own.tolist(), group.labels(own), strict=True):
+            for position, label in zip(own.tolist(), self.labels(group, own), strict=True):
                 if group.name in self.titles:
                     called[position] = f"{self.titles[group.name]}: {', '.join(label)}"
+                elif not group.name:
+                    called[position] = label[0]
         return [called.get(position) or self.names[position] for position in positions.tolist()]
 
 

@@ -252,3 +252,19 @@ def test_a_symmetric_matrix_is_a_whole_grid():
     matrix = m.symmetric("X", ["a", "b"], upper=[[1, 2], [2, 3]])
     m.maximize(matrix.sum())
     assert str(m.solve()).endswith("X\n   a  b\na  1  2\nb  2  3")
+
+
+def test_a_constraint_with_no_name_goes_by_its_algebra(page):
+    m = lp.Model()
+    x = m.variable("x")
+    m.add(2 * x <= 8), m.add(abs(x - 1) <= 9)
+    m.maximize(x)
+    assert {"2 x <= 8|8|+0.5", "abs(x - 1) <= 9|3|9|6|33%"} <= set(page(m.solve()).lines)
+
+
+def test_many_notes_do_not_bury_the_plan(page):
+    m = furniture()
+    m._caption = Caption(notes=tuple(f"Note {k}. " * 20 for k in range(9)))
+    lines = page(m.solve()).lines
+    assert lines.index("The plan") < 6
+    assert set(m._caption.notes) <= set(lines)
