@@ -480,11 +480,14 @@ def from_program(program: Program) -> Model:
     return model
 
 
-def read(path: types.FilePath) -> Model:
-    """The model in a file, to be solved, edited or extended like any other. The suffix tells the format."""
+def read(path: types.FilePath, sheet: str | None = None) -> Model:
+    """The model in a file, to be solved, edited or extended like any other. The suffix tells the format.
+
+    sheet: of an .xlsx or .xlsm workbook, the sheet whose Solver model is meant, if more than one has a model.
+    """
     from lpmodel.formats import read_program
 
-    return from_program(read_program(path))
+    return from_program(read_program(path, sheet))
 
 
 def _leave_binary_alone(lower: Any, upper: Any) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import lpmodel
 from lpmodel import applications
 from lpmodel.errors import InvalidValueError
+from lpmodel.formats.models import WORKBOOKS
 from lpmodel.model import Model, read
 from lpmodel.tables.sources import TableFile, split_address
 
@@ -53,7 +54,8 @@ def parser() -> Parser:
             _add_table_options(sub)
         return sub
 
-    command("solve", "solve a model file", _file, file=".mps, .lp, .qps, .cbf or .dat-s, which may be compressed")
+    model_files = ".mps, .lp, .qps, .cbf or .dat-s, which may be compressed; or a Solver workbook, as plan.xlsx:SHEET"
+    command("solve", "solve a model file", _file, file=model_files)
     command(
         "convert", "write a model file in another format", None, source="the file to read", target="the file to write"
     )
@@ -148,9 +150,21 @@ def _table_option(arguments: Namespace, option: str, path: str) -> Any:
     return int(value)
 
 
+def model_file(text: str) -> tuple[str, str | None]:
+    """The path, and the sheet if there is one, as in plan.xlsx:Model."""
+    book, _, sheet = text.rpartition(":")
+    return (book, sheet or None) if book.lower().endswith(WORKBOOKS) else (text, None)
+
+
+def is_workbook_to_workbook(arguments: Namespace) -> bool:
+    """Then the sensitivity is written unasked, as Solver's users expect its report."""
+    is_read = arguments.command == "solve" and model_file(arguments.file)[0].lower().endswith(WORKBOOKS)
+    return is_read and (arguments.output or "").lower().endswith(".xlsx")
+
+
 def input_paths(arguments: Namespace) -> list[str]:
     if "decimal" not in arguments:
-        return [getattr(arguments, name) for name in arguments.files]
+        return [model_file(getattr(arguments, name))[0] for name in arguments.files]
     return [table.path for table in _tables(arguments) if table]
 
 
@@ -159,7 +173,7 @@ def _tables(arguments: Namespace) -> list[TableFile | None]:
 
 
 def _file(arguments: Namespace) -> Model:
-    return read(arguments.file)
+    return read(*model_file(arguments.file))
 
 
 def _diet(arguments: Namespace) -> Model:

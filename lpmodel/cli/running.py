@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from ipm.core.result import Status
 from lpmodel.cli import reporting, terminal
-from lpmodel.cli.arguments import input_paths, parser
+from lpmodel.cli.arguments import input_paths, is_workbook_to_workbook, model_file, parser
 from lpmodel.errors import Error, InvalidValueError
 from lpmodel.formats import read_program, write_program
 
@@ -67,7 +67,7 @@ def _failure(message: str, code: int) -> int:
 
 def _run(arguments: Namespace) -> int:
     if arguments.command == "convert":
-        write_program(read_program(arguments.source), arguments.target)
+        write_program(read_program(*model_file(arguments.source)), arguments.target)
         return 0
     if arguments.output is not None:
         _check_output(arguments.output, input_paths(arguments))
@@ -75,6 +75,8 @@ def _run(arguments: Namespace) -> int:
         model = arguments.build(arguments)
     for doubt in doubts:
         terminal.remark(f"warning: {doubt.message}")
+    if is_workbook_to_workbook(arguments) and (arguments.relax or not model._program().integer.any()):
+        arguments.sensitivity = True
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}
     with terminal.progress() as callback:
         solution = model.solve(callback=callback, **options)

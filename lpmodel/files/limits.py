@@ -14,6 +14,14 @@ EXPANSION = 500
 DECLARED = 1_000_000
 # Entries in the triangles of its symmetric matrices: one of order 7,000 fits.
 MATRIX_ENTRIES = 25_000_000
+# A formula of a workbook. Excel allows 8,192 characters, which a file spells at more length, and 64 nested functions.
+FORMULA_LENGTH = 2**14
+FORMULA_DEPTH = 140  # counting operators, brackets and names too
+# Cells that the formulas of one Solver model refer to, each time counted, and those of a single range or array.
+CELLS_REFERRED = 10_000_000
+ARRAY_CELLS = 2**20
+CELL_TEXT_LENGTH = 32_767  # as in Excel
+XML_DEPTH = 100
 # Decompressed bytes of a table, and its cells, empty ones included.
 TABLE_BYTES = 256 * MIB
 TABLE_CELLS = 10_000_000

@@ -4,7 +4,6 @@ openpyxl gives either the formulas or the values of a pass, and turns numbers in
 Macros and links to other files are parts too, and are never opened.
 """
 
-import io
 import math
 import posixpath
 import re
@@ -21,11 +20,11 @@ from xml.parsers import expat
 
 from lpmodel.errors import Error, FileFormatError
 from lpmodel.files import limits
+from lpmodel.files.archives import open_archive, read_member
 from lpmodel.files.opening import quoted, read_bytes
 from lpmodel.formats.workbook.addresses import COLUMNS, ROWS, Area, Cell, address, area_of, position
 from lpmodel.formats.workbook.syntax import Node, parse
 from lpmodel.formats.workbook.values import Fault, Scalar
-from lpmodel.tables.workbook import _check_archive
 
 Attributes: TypeAlias = dict[str, str]
 TRUE = ("1", "true")
@@ -77,10 +76,14 @@ class Book:
         if data.startswith(COMPOUND_FILE):
             raise FileFormatError(f"{name} has a password, or is in the old format xls. Save it as xlsx, without one.")
         with self._reading():
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
-            _check_archive(name, self._archive, len(data))
+            self._archive = open_archive(name, data)
             self._members = {member.lower(): member for member in self._archive.namelist()}
-            self._read_workbook(self._related("", "officeDocument")[0])
+            parts = [part for part in self._related("", "officeDocument") if part.lower().endswith(".xml")]
+            if not parts:
+                raise FileFormatError(
+                    f"{name} is no xlsx workbook, but an archive such as ods or xlsb. Save it as xlsx."
+                )
+            self._read_workbook(parts[0])
         self.numbers = {title.lower(): number for number, title in enumerate(self.titles)}
 
     def sheet(self, number: int) -> Sheet:
@@ -127,7 +130,9 @@ class Book:
         except Error:
             raise
         except (*DAMAGE, OverflowError) as error:
-            raise FileFormatError(f"{self.name} is damaged, or is not an xlsx workbook: {quoted(str(error))}.") from error
+            raise FileFormatError(
+                f"{self.name} is damaged, or is not an xlsx workbook: {quoted(str(error))}."
+            ) from error
 
     def _read_workbook(self, path: str) -> None:
         targets = {key: target for key, _, target in self._relations(path)}
@@ -144,7 +149,9 @@ class Book:
                 self.settings |= attributes
 
         self._walk(path, close)
-        self.strings = [text for part in self._related(path, "sharedStrings")[:1] for _, text in self._elements(part, "si")]
+        self.strings = [
+            text for part in self._related(path, "sharedStrings")[:1] for _, text in self._elements(part, "si")
+        ]
 
     def _relations(self, path: str) -> list[tuple[str, str, str]]:
         """The key, the kind and the path of each part that this one points to."""
@@ -193,14 +200,11 @@ class Book:
                 runs.clear()
             close(tag, attributes, text)
 
-        def refuse(*_: object) -> None:
-            raise ValueError("its XML declares a document type")  # whose entities could expand without limit
-
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, refuse
-        parser.Parse(self._archive.read(self._members[path.lower()]), True)
+        parser.CharacterDataHandler = pieces.append
+        parser.Parse(read_member(self._archive, self._members[path.lower()]), True)
 
 
 class SheetReader:
@@ -210,6 +214,7 @@ class SheetReader:
         self.kind: str | None = None  # of the open cell
         self.shared: dict[str, Formula] = {}
         self.sharing: dict[Cell, str] = {}
+        self.arrays: list[Formula] = []
 
     def open(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
@@ -234,6 +239,11 @@ class SheetReader:
     def finished(self) -> Sheet:
         sheet = self.sheet
         sheet.formulas |= {cell: self.shared[key] for cell, key in self.sharing.items()}
+        for formula in self.arrays:
+            assert formula.array is not None
+            owners = {sheet.formulas[cell] for cell in formula.array.cells()}
+            if owners != {formula} or formula.array.corner[1:] != formula.origin:
+                raise ValueError(f"the array formula in {address(*formula.origin)} is out of place")
         # A library that cannot calculate, such as XlsxWriter, stores 0 and asks the next reader to mend that.
         if self.book.settings.get("fullCalcOnLoad") in TRUE:
             for cell in [cell for cell in sheet.formulas if sheet.values.get(cell) in (0, "")]:
@@ -263,6 +273,7 @@ class SheetReader:
                 )
             self.book.count_cells(area.size * limits.TABLE_CELLS // limits.ARRAY_CELLS)  # they cost the file no bytes
             formula = Formula(text if kind == "array" else _data_table(area), cell[1:], area)
+            self.arrays.append(formula)
             self.sheet.formulas |= dict.fromkeys(area.cells(), formula)
         elif kind == "shared":
             self.sharing[cell] = attributes["si"]

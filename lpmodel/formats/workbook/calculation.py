@@ -92,7 +92,11 @@ class Calculation:
 
     def _reads_a_symbol(self, view: View) -> bool:
         for mention in view.mentions(self.budget):
-            value = mention if isinstance(mention, Area) else Evaluation(self.cells, mention[0], True).value(mention[1], True, 0)
+            value = (
+                mention
+                if isinstance(mention, Area)
+                else Evaluation(self.cells, mention[0], True).value(mention[1], True, 0)
+            )
             if varies(self.cells, value):
                 return True
         return False

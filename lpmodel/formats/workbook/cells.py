@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from lpmodel.formats.workbook.addresses import Area, Cell
+from lpmodel.formats.workbook.addresses import COLUMNS, Area, Cell
 from lpmodel.formats.workbook.book import Book
 from lpmodel.formats.workbook.dependence import Dependence
 from lpmodel.formats.workbook.values import Areas, Budget, Fault, Grid, Linear, Refusal, Scalar, Value
 
-# A range this long, such as A:A, is read only as far as its sheet has data.
-LONG_RANGE = 10_000
+# A range this tall, such as A:A, or as wide as the sheet, is read only as far as the sheet has data.
+TALL = 60_000
 
 
 class Pending(Exception):
@@ -57,15 +57,15 @@ class Cells:
 
     def trimmed(self, area: Area) -> Area:
         """A long range keeps one blank row or column after the data."""
-        if max(area.height, area.width) < LONG_RANGE:
+        if area.height < TALL and area.width < COLUMNS:
             return area
         if area.sheet not in self._ends:
             sheet = self.book.sheet(area.sheet)
             used = [(0, 0, 0), *sheet.values, *sheet.formulas, *(c for c in self.decisions if c[0] == area.sheet)]
             self._ends[area.sheet] = max(cell[1] for cell in used), max(cell[2] for cell in used)
         row, column = self._ends[area.sheet]
-        bottom = min(area.bottom, max(row, area.top) + 1) if area.height >= LONG_RANGE else area.bottom
-        right = min(area.right, max(column, area.left) + 1) if area.width >= LONG_RANGE else area.right
+        bottom = min(area.bottom, max(row, area.top) + 1) if area.height >= TALL else area.bottom
+        right = min(area.right, max(column, area.left) + 1) if area.width >= COLUMNS else area.right
         return area._replace(bottom=bottom, right=right)
 
     def note_counted(self, values: Iterable[Scalar]) -> None:

@@ -96,7 +96,9 @@ def too_deep() -> Refusal:
 
 def parse(formula: str) -> Node:
     if len(formula) > limits.FORMULA_LENGTH:
-        raise Refusal(f"is longer than the limit of {limits.FORMULA_LENGTH:,} characters. Spread it over several cells.")
+        raise Refusal(
+            f"is longer than the limit of {limits.FORMULA_LENGTH:,} characters. Spread it over several cells."
+        )
     parser = Parser(formula.strip().removeprefix("="))
     tree = parser.expression(0, 0)
     if parser.token is not None:
@@ -109,6 +111,7 @@ class Parser:
 
     def __init__(self, formula: str) -> None:
         self.formula, self.start, self.end = formula, 0, 0
+        self.mark: str | None = None
         self.advance()
 
     def advance(self) -> None:

@@ -19,7 +19,7 @@ ARRAY = "a"
 
 @dataclass(frozen=True)
 class Function:
-    """`apply` takes the `Cells`, and then the arguments. The kinds in `repeated` follow those in `kinds` without end."""
+    """`apply` takes the `Cells`, and then the arguments. The kinds in `repeated` follow `kinds` without end."""
 
     apply: Callable[..., Value]
     kinds: str
