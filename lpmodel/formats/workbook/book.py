@@ -220,7 +220,7 @@ class SheetReader:
         if tag == "c":
             self.row, self.column = position(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
             if not (1 <= self.row <= ROWS and self.column <= COLUMNS):
-                raise ValueError(f"a cell lies past the limit of {ROWS:,} rows and {COLUMNS:,} columns")
+                raise ValueError(f"a cell is past {ROWS:,} rows or {COLUMNS:,} columns")
             self.kind = attributes.get("t", "n")
             self.book.count_cells(1)
         elif tag == "row":

@@ -78,7 +78,7 @@ LINEAR = {
     'SUM(SUMIFS(make,A2:A4,{"Ash","Birch"}))': (1, 1, 0, 0),
     'AVERAGEIF(D2:D4,"north",make)+AVERAGEIFS(make,price,20)': (0.5, 1, 0.5, 0),
     'B2*COUNTIF(D2:D4,"north")+B3*COUNTA(A1:A5)+B4*COUNT(make)': (2, 4, 3, 0),
-    'VLOOKUP("birch",A2:C4,2,FALSE)*VLOOKUP("Cedar",A:C,3,0)': (0, 30, 0, 0),
+    'VLOOKUP("birch",A2:C4,2,FALSE)*VLOOKUP("south",D:E,2,0)': (0, 5, 0, 0),
     "B2*VLOOKUP(7,E2:F4,2)+B3*HLOOKUP(2,A6:C7,2,)": (45365, 5, 0, 0),
     "LOOKUP(25,price,make)": (0, 1, 0, 0),
     'INDEX(make,MATCH("c*",A2:A4,0))+B2*INDEX(A6:C6,2)+B3*MATCH(5,{9,6,3},-1)': (2, 2, 1, 0),
