@@ -18,12 +18,15 @@ import warnings
 import zipfile
 import zlib
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import atheris
 import numpy as np
 import openpyxl
 import scipy.sparse  # noqa: F401  (loaded first, so that it is not instrumented)
+
+from tests.support.workbooks import F, array, block, parts_of, solver, write_parts
 
 with atheris.instrument_imports(include=["lpmodel.formats"]):
     from lpmodel.errors import FileFormatError
@@ -32,6 +35,11 @@ with atheris.instrument_imports(include=["lpmodel.formats"]):
     from lpmodel.formats.lp.reader import LpReader
     from lpmodel.formats.mps.reader import MpsReader
     from lpmodel.formats.quadratic import quadratics_of
+    from lpmodel.formats.workbook.addresses import Area
+    from lpmodel.formats.workbook.book import Book, Formula
+    from lpmodel.formats.workbook.dialog import Dialog
+    from lpmodel.formats.workbook.evaluation import FUNCTIONS, SPECIAL_FORMS
+    from lpmodel.formats.workbook.reader import Reader
     from lpmodel.tables.reader import read_table
 
 WHOLE_WAY_EVERY = 20  # the other inputs meet the kernel alone, which is a hundred times as fast
@@ -47,7 +55,30 @@ def workbook_parts():
 
 
 PARTS = workbook_parts()
+CELLS = block(
+    "A1", ["a", 1, 10, "=B1*C1"], ["b", 2, 20, array("B2:B3*C2:C3", "D2:D3", 40)], [True, 3, "5", 15], ["#N/A"]
+)
+NAMES = {"x": "Model!$B$1:$B$3", "k": "2*Model!A1"} | solver(
+    "B1:B3", "F2", [("D1:D3", "<=", "C1:C3"), ("B1", "int", 0)]
+)
+
+
+def solver_parts(formula):
+    sheets = {"Model": CELLS | {"F2": formula}, "Other one": {"A1": F("Model!B1+1", 2, 't="shared" si="0"')}}
+    return parts_of(sheets, NAMES, table=("T", "A1:C3", ["a", "b", "c"]))
+
+
+SOLVER_PARTS = solver_parts(F("SUM(T[b])+'Other one'!A1", 7))
 SEEDS = {
+    "formula": [
+        b"-2^2*B1+(B2-$B$3)/4%+SUM(x,D:D,1:1 B:C,(B1,B2),Model:Model!B1)+'Other one'!A1",
+        b"SUMPRODUCT(x*{1;-2;3},C1:C3)+SUM(MMULT(TRANSPOSE(x),x*0))+AVERAGE(x)+SUBTOTAL(9,x)+NPV(.1,x)+FV(1,2,B1)",
+        b'SUMIF(A1:A3,"<>a*",x)+SUMIFS(x,C1:C3,">="&C2)+COUNTIF(A:A,"?")*AVERAGEIF(C1:C3,5,x)+XNPV(1,x,{1,2,3})',
+        b'VLOOKUP("a",A1:C3,2,0)+INDEX(x,MATCH(15,C1:C2))+OFFSET(A1,1,1,-1)+XLOOKUP(2,C1:C3,x,0,1)+LOOKUP(11,C1:D2)',
+        b'IF(AND(C1>1,ISNA(A4)),B1,k)+IFERROR(#REF!,CHOOSE(2,[1]S!A1,T[[#This Row],[b]]))+INDIRECT("B"&ROW())',
+        b"LET(a,B1,a*ROUND(MAX(C1:C2),1))+IFS(0,1,1,B2)+SWITCH(1,1,N(B1))+LEN(MID(A1,1,2))+SUM(ANCHORARRAY(D2))",
+    ],
+    "xlsm": [bytes([k]) + part.encode() for k, part in enumerate(SOLVER_PARTS.values())],
     "mps": [
         b'* lpmodel: ["range", "a", "b"]\n* lpmodel: ["row", "a", "z"]\nNAME m\nOBJSENSE\n MAX\nOBJNAME c\nROWS\n N c\n'
         b" G a\n L b\n E e\nCOLUMNS\n M 'MARKER' 'INTORG'\n x c 1 a 2D-1\n x b .25\n M 'MARKER' 'INTEND'\n y e 1e3\n"
@@ -78,6 +109,32 @@ SEEDS = {
     ],
     "xlsx": [bytes([k]) + part for k, part in enumerate(PARTS.values())],  # the first byte chooses the part
 }
+OPERANDS = [
+    "",
+    "0",
+    "-1",
+    "2",
+    "1E308",
+    '""',
+    '"*"',
+    "#N/A",
+    "x",
+    "x*2",
+    "A:A",
+    "1:1",
+    "A1:D3",
+    "{1,2}",
+    "(B1,C1)",
+    "T",
+]
+CALLS = [f"{name}({arguments})" for name in FUNCTIONS | SPECIAL_FORMS for arguments in ("x", "C1,2", "1,x,1")]
+FORMULA_PARTS = [
+    (rb"[A-Z.]+(?=\()", [*FUNCTIONS, *SPECIAL_FORMS]),
+    (rb"(?<=[(,])[^(),]*(?=[,)])", OPERANDS),
+    (rb"(?<=[(,])[^(),]*(?=[,)])|^[^(]*$", CALLS),
+    (rb"\)[-+*][^,]*\(.*", [")"]),
+    (rb"^[^+]*\+", [""]),
+]
 
 
 def check_model(path):
@@ -120,10 +177,32 @@ def run_kernel(suffix, data):
             reader.read()
 
 
+@cache
+def open_book(folder):
+    return Book(str(write_parts(folder / "open.xlsx", SOLVER_PARTS)))
+
+
+def run_formula(folder, data):
+    """As the objective of a workbook that is open already."""
+    book, cell = open_book(folder), (0, 2, 6)
+    book.sheet(0).values.pop(cell, None)
+    book.sheet(0).formulas[cell] = Formula(data.decode("latin-1"), cell[1:], Area.of(cell) if len(data) % 2 else None)
+    with suppress(FileFormatError):
+        program = Reader(book, Dialog(book, None)).program()
+        assert np.isfinite(np.r_[program.c, program.offset]).all()
+
+
 def attempt(path, data):
+    if path.suffix == ".formula" and zlib.crc32(data) % WHOLE_WAY_EVERY:
+        return run_formula(path.parent, data)
     if path.suffix in (".mps", ".lp") and zlib.crc32(data) % WHOLE_WAY_EVERY:
         return run_kernel(path.suffix, data)
-    if path.suffix == ".xlsx":
+    if path.suffix == ".formula":
+        text = "".join(filter(str.isprintable, data.decode(errors="ignore")))
+        path = write_parts(path.with_suffix(".xlsm"), solver_parts(array(text, "F2") if len(data) % 2 else F(text)))
+    elif path.suffix == ".xlsm":
+        write_parts(path, SOLVER_PARTS | {list(SOLVER_PARTS)[sum(data[:1]) % len(SOLVER_PARTS)]: data[1:]})
+    elif path.suffix == ".xlsx":
         with zipfile.ZipFile(path, "w") as archive:
             for name, part in (PARTS | {list(PARTS)[sum(data[:1]) % len(PARTS)]: data[1:]}).items():
                 archive.writestr(name, part)
@@ -145,6 +224,17 @@ def mutate_xml(data, size, seed):
     return (data[: old.start()] + new + data[old.end() :])[:size]
 
 
+def mutate_formula(data, size, seed):
+    """Mostly exchange a function or an operand for another, so that the formula still gets past the parser."""
+    chance = random.Random(seed)
+    pattern, choices = chance.choice(FORMULA_PARTS)
+    found = list(re.finditer(pattern, data))
+    if not found or chance.random() < 0.3:
+        return atheris.Mutate(data, size)
+    old = chance.choice(found)
+    return (data[: old.start()] + chance.choice(choices).encode() + data[old.end() :])[:size]
+
+
 def main():
     warnings.simplefilter("ignore", UserWarning)
     warnings.simplefilter("error", RuntimeWarning)
@@ -153,8 +243,10 @@ def main():
     for k, seed in enumerate(SEEDS[kind]):
         (folder / "corpus" / str(k)).write_bytes(seed)
     flags, options = [], {}
-    if kind == "xlsx":  # all its seeds take the same path through our code, so all but one would be dropped
+    if kind in ("xlsx", "xlsm"):  # all its seeds take the same path through our code, so all but one would be dropped
         flags, options = ["-keep_seed=1", "-reduce_inputs=0"], {"custom_mutator": mutate_xml}
+    if kind == "formula":
+        options = {"custom_mutator": mutate_formula}
     arguments = [sys.argv[0], str(folder / "corpus"), *flags, *sys.argv[2:]]
     atheris.Setup(arguments, lambda data: attempt(folder / f"f.{kind}", data), **options)
     atheris.Fuzz()

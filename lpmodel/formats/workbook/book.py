@@ -71,7 +71,7 @@ class Book:
         self.settings: Attributes = {}
         self._paths: list[str] = []
         self._sheets: dict[int, Sheet] = {}
-        self._cells_left = limits.TABLE_CELLS
+        self._cells_left, self._bytes_left = limits.TABLE_CELLS, 2 * limits.TABLE_BYTES
         data = read_bytes(name, limits.TABLE_BYTES)
         if data.startswith(COMPOUND_FILE):
             raise FileFormatError(f"{name} has a password, or is in the old format xls. Save it as xlsx, without one.")
@@ -168,7 +168,13 @@ class Book:
 
     def _elements(self, path: str, *tags: str) -> list[tuple[Attributes, str]]:
         found: list[tuple[Attributes, str]] = []
-        self._walk(path, lambda tag, attributes, text: found.append((attributes, text)) if tag in tags else None)
+
+        def close(tag: str, attributes: Attributes, text: str) -> None:
+            if tag in tags:
+                self.count_cells(1)
+                found.append((attributes, text))
+
+        self._walk(path, close)
         return found
 
     def _walk(
@@ -204,7 +210,11 @@ class Book:
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler = pieces.append
-        parser.Parse(read_member(self._archive, self._members[path.lower()]), True)
+        xml = read_member(self._archive, self._members[path.lower()])
+        self._bytes_left -= len(xml)
+        if self._bytes_left < 0:
+            raise ValueError("it uses the same part again and again")
+        parser.Parse(xml, True)
 
 
 class SheetReader:

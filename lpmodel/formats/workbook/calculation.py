@@ -21,6 +21,8 @@ T = TypeVar("T")
 
 # How far a result may be from the stored one, relative to its terms. Some programs store only 15 digits.
 AGREEMENT = 1e-9
+# Beside a number that cancels, the allowance is this much smaller.
+ROUNDING = 1e-5
 SHOWN_OF_A_CIRCLE = 6
 
 
@@ -88,7 +90,7 @@ class Calculation:
             return
         for each in filled:
             value = result.at(each[1] - area.top, each[2] - area.left)
-            self._record(each, 0.0 if value is None else value, sheet.values.get(each))
+            self._record(view, each, 0.0 if value is None else value, sheet.values.get(each))
 
     def _reads_a_symbol(self, view: View) -> bool:
         for mention in view.mentions(self.budget):
@@ -101,13 +103,13 @@ class Calculation:
                 return True
         return False
 
-    def _record(self, cell: Cell, value: Scalar, stored: Scalar) -> None:
+    def _record(self, view: View, cell: Cell, value: Scalar, stored: Scalar) -> None:
         now, size = value, 0.0
         if isinstance(value, Linear):
             terms = [value.constant, *(factor * self.saved[symbol] for symbol, factor in value.terms.items())]
             now, size = sum(terms), sum(map(abs, terms))
         is_comparable = stored is not None and not self.cells.counted_a_blank and math.isfinite(size)
-        if is_comparable and not _agree(now, stored, size):
+        if is_comparable and not _agree(now, stored, size) and not _agree(now, stored, ROUNDING * self._largest(view)):
             raise self._disagreement(cell, now, stored)
         if isinstance(value, Linear):
             self.definitions.append(value)
@@ -115,6 +117,13 @@ class Calculation:
             self.symbols.append(cell)
             self.saved.append(_saved_number(now if stored is None else stored))
         self.cells.known[cell] = value
+
+    def _largest(self, view: View) -> float:
+        """The largest stored number that a formula mentions. Constants that cancel leave their rounding behind."""
+        areas = [self.cells.trimmed(mention) for mention in view.mentions(self.budget) if isinstance(mention, Area)]
+        self.budget.spend(sum(area.size for area in areas))
+        stored = (self.book.sheet(area.sheet).values.get(cell) for area in areas for cell in area.cells())
+        return max((abs(value) for value in stored if isinstance(value, float)), default=0.0)
 
     def _disagreement(self, cell: Cell, now: Scalar, stored: Scalar) -> FileFormatError:
         found, expected = (quoted(str(each)) if isinstance(each, Fault | str) else text(each) for each in (now, stored))

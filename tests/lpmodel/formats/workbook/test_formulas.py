@@ -20,7 +20,7 @@ CELLS = block(
     ["Birch", SAVED[1], 20, "South", 5, 45365],
     ["Cedar", SAVED[2], 30, "North", 10, 45730],
 ) | block("A6", [1, 2, 3], [4, 5, 6], ["text", True, "12"], ["=B2*B3", "#N/A", "=SUBTOTAL(9,B2:B3)"])
-OTHERS = {"Bob's data": {"A1": 4, "A2": "=Model!B2*2"}, "Last": {"A1": 6, "A2": "=Model!B3"}}
+OTHERS = {"Bob's data": {"A1": 4, "A2": "=Model!B2*2"}, "Next": {"A1": 1}, "Last": {"A1": 6, "A2": "=Model!B3"}}
 NAMES = {"make": "Model!$B$2:$B$4", "price": "Model!$C$2:$C$4", "rate": "0.25", "twice": "2*Model!$B$3"}
 NAMES |= {
     ("Model", "local"): "3",
@@ -95,12 +95,12 @@ LINEAR = {
     "XNPV(rate,make,F2:F4)": (1, 0.8, 0.64, 0),
     "FV(1,2,B2,B3)+PV(1,1,0,B4)": (-3, -4, -0.5, 0),
     "PMT(1,2,B2)+PMT(0,4,B3)+FV(1,2,B4,0,1)": (-4 / 3, -0.25, -6, 0),
-    "SUBTOTAL(109,make,C9)": (1, 1, 1, 0),
+    "SUBTOTAL(109,make,C9:C10)": (1, 1, 1, 0),
     "B2*ROUND(2.675,2)+B3*ROUNDUP(-1.21,1)+B4*ROUND(25,-1)": (2.68, -1.3, 30, 0),
     "B2*MOD(-1,3)+B3*INT(-1.5)+B4*MAX(price)/SQRT(ABS(-9))": (2, -2, 10, 0),
     'B2*VALUE(RIGHT("ab12",2))+B3*LEN(LEFT(A3,3))+B4*ROWS(make)*COLUMNS($A3:H3)': (12, 3, 24, 0),
     "'Bob''s data'!A2*'bob''s data'!$A$1": (8, 0, 0, 0),
-    "SUM('Bob''s data:Last'!A1:A2)": (2, 1, 0, 10),
+    "SUM(Next:Last!A1:A2)": (0, 1, 0, 7),
     "twice+local*B2+SUM(grown)": (4, 3, 0, 0),
     "beside": (0, 1, 0, 0),
     "SUMPRODUCT(Items[Make],Items[Price])": (10, 20, 30, 0),
@@ -108,6 +108,7 @@ LINEAR = {
 }
 # LibreOffice 7 lacks these.
 NEWER = {
+    "SUM('Bob''s data:Last'!A1:A2)": (2, 1, 0, 11),
     '_xlfn.XLOOKUP("Birch",A2:A4,make)+_xlfn.XLOOKUP("x",A2:A4,make,B2)': (1, 1, 0, 0),
     '_xlfn.XLOOKUP(21,price,make,,1)+B2*_xlfn.XMATCH("north",D2:D4,0,-1)': (3, 0, 1, 0),
     "_xlfn.LET(_xlpm.a,B2+B3,_xlpm.b,2,_xlpm.a*_xlpm.b)": (2, 2, 0, 0),
@@ -229,6 +230,11 @@ def test_a_stored_value_that_disagrees_is_refused(tmp_path):
     assert translated(tmp_path, "J1", {"J1": F("B2*C2", 15)}) == [10, 0, 0, 0]
     with pytest.raises(FileFormatError, match="cell J1: .* gives 15 here, but the workbook stores 15.0001. Recalc"):
         translated(tmp_path, "J1", {"J1": F("B2*C2", 15.0001)})
+
+
+def test_the_rounding_of_millions_that_cancel_is_no_disagreement(tmp_path):
+    cells = block("J1", [123456789.1, 0.2, 123456789.3, F("J1+J2+B2/1E6-J3", 123456789.1 + 0.2 + 1.5e-6 - 123456789.3)])
+    assert translated(tmp_path, "M1", cells) == pytest.approx([1e-6, 0, 0, 0])
 
 
 def test_the_zeros_of_a_library_that_cannot_calculate_are_not_values(tmp_path):
