@@ -84,7 +84,7 @@ class Calculation:
         try:
             result = Evaluation(self.cells, view, formula.array is not None).result()
         except Uncomputable:
-            if not all(each in sheet.values for each in filled) or self._reads_a_symbol(view):
+            if not all(each in sheet.values for each in filled) or self._may_read_a_symbol(view):
                 raise
             self.cells.known |= {each: sheet.values[each] for each in filled}
             return
@@ -92,14 +92,14 @@ class Calculation:
             value = result.at(each[1] - area.top, each[2] - area.left)
             self._record(view, each, 0.0 if value is None else value, sheet.values.get(each))
 
-    def _reads_a_symbol(self, view: View) -> bool:
+    def _may_read_a_symbol(self, view: View) -> bool:
         for mention in view.mentions(self.budget):
             value = (
                 mention
                 if isinstance(mention, Area)
                 else Evaluation(self.cells, mention[0], True).value(mention[1], True, 0)
             )
-            if varies(self.cells, value):
+            if isinstance(value, Fault) or varies(self.cells, value):
                 return True
         return False
 

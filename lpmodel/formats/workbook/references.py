@@ -37,7 +37,10 @@ class View(NamedTuple):
         return self._table_part(TablePart(node.name, "")) if node.name.lower() in self.book.tables else Fault("#NAME?")
 
     def mentions(self, budget: Budget) -> Iterator[Area | tuple["View", Node]]:
-        """Every area in the formula and in the names that it uses, and every part that computes a reference."""
+        """Every area in the formula and in the names that it uses, and every part whose cells are not plain.
+
+        Such a part computes a reference, or names something that is not found, and so might stand for any cell.
+        """
         waiting, seen = [(self, self.formula.tree)], {self.formula}
         while waiting:
             view, node = waiting.pop()
@@ -57,7 +60,9 @@ class View(NamedTuple):
                 waiting += [(view, operand) for operand in node.operands]
                 if node.operators[0] == ":":
                     yield view, node
-            if isinstance(found, Area | Areas):
+            if isinstance(found, Fault) and (isinstance(node, Range) or _is_defined_name(node)):
+                yield view, node
+            elif isinstance(found, Area | Areas):
                 for area in areas_in(found):
                     budget.spend(1)
                     yield area
@@ -93,6 +98,11 @@ class View(NamedTuple):
 
 def areas_in(reference: Area | Areas) -> tuple[Area, ...]:
     return reference.areas if isinstance(reference, Areas) else (reference,)
+
+
+def _is_defined_name(node: Node) -> bool:
+    """Unlike a parameter of LET or LAMBDA."""
+    return isinstance(node, Name) and not node.name.lower().startswith(("_xlpm.", "_xlop.", "_xleta."))
 
 
 def _moved(edges: tuple[Edge, Edge], distance: int, count: int) -> list[int]:

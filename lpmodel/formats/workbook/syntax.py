@@ -13,7 +13,7 @@ from lpmodel.files.opening import quoted
 from lpmodel.formats.workbook.addresses import COLUMNS, ROWS, column_number
 from lpmodel.formats.workbook.values import Fault, Grid, Refusal, Scalar
 
-LETTER = r"""[^\s!"#$%&'()*+,\-/:;<=>@\[\]^{}]"""
+LETTER = r"""[^\s!"#$%&'()*+,\-/:;<=>@\[\]^{}~]"""
 CELL, COLUMN, ROW = r"\$?[A-Za-z]{1,3}\$?[0-9]{1,7}", r"\$?[A-Za-z]{1,3}", r"\$?[0-9]{1,7}"
 INSIDE = r"(?:'.|[^\[\]'])"
 TOKEN = re.compile(
@@ -25,7 +25,7 @@ TOKEN = re.compile(
           | (?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?)
           | (?P<word>{LETTER}++)(?:(?P<call>\()|\[(?P<columns>(?:{INSIDE}|\[{INSIDE}*+\])*+)\])?
         )
-      | (?P<mark><=|>=|<>|[-+*/^&=<>%:,;(){{}}])
+      | (?P<mark><=|>=|<>|[-+*/^&=<>%:,;~(){{}}])
     )""",
     re.VERBOSE | re.DOTALL,
 )
@@ -33,7 +33,9 @@ CORNER = re.compile(r"(?:(\$?)([A-Za-z]+))?(?:(\$?)([0-9]+))?")
 PREFIXES = re.compile(r"^(?:_XLFN\.|_XLWS\.)+")
 # A sign binds more tightly than a power, so -2^2 is 4, and powers group from the left. A space intersects.
 PRECEDENCE = {",": 0, "=": 1, "<>": 1, "<": 1, ">": 1, "<=": 1, ">=": 1, "&": 2, "+": 3, "-": 3, "*": 4, "/": 4}
-PRECEDENCE |= {"^": 5, "%": 6, " ": 8, ":": 9}
+PRECEDENCE |= {"^": 5, "%": 6, "~": 8, " ": 9, ":": 10}
+# A percentage is a division by 100, and LibreOffice writes a union with a tilde.
+SPELLINGS = {"%": "/", "~": ","}
 ARGUMENT, SIGN = 1, 7
 
 
@@ -145,7 +147,7 @@ class Parser:
             while PRECEDENCE.get(operator := self.operator()) == level:
                 if operator != " ":
                     self.advance()
-                operators.append("/" if operator == "%" else operator)
+                operators.append(SPELLINGS.get(operator, operator))
                 operands.append(Constant(100.0) if operator == "%" else self.expression(level + 1, depth + 1))
             tree = Operation(operators, operands)
         return tree

@@ -106,8 +106,9 @@ LINEAR = {
     "SUMPRODUCT(Items[Make],Items[Price])": (10, 20, 30, 0),
     "Items[[#This Row],[Make]]+SUM(Items[[Make]:[Price]])": (1, 2, 1, 60),
 }
-# LibreOffice 7 lacks these.
+# LibreOffice 7 does not read these.
 NEWER = {
+    "SUM(B2~B4)": (1, 0, 1, 0),
     "SUM('Bob''s data:Last'!A1:A2)": (2, 1, 0, 11),
     '_xlfn.XLOOKUP("Birch",A2:A4,make)+_xlfn.XLOOKUP("x",A2:A4,make,B2)': (1, 1, 0, 0),
     '_xlfn.XLOOKUP(21,price,make,,1)+B2*_xlfn.XMATCH("north",D2:D4,0,-1)': (3, 0, 1, 0),
@@ -212,6 +213,8 @@ def test_other_cells_have_their_stored_values(tmp_path, constant):
         F("IF(MyMacro(),0,twice)", 0),
         F("GEOMEAN(A2:INDEX(C2:C4,1))", 3),
         F("Doubled(1)", 3),
+        F("2*Unheard", 3),
+        F("GEOMEAN(Gone!B2)", 3),
     ],
 )
 def test_no_dependence_hides_behind_a_stored_value(tmp_path, hiding, monkeypatch):
@@ -233,7 +236,7 @@ def test_a_stored_value_that_disagrees_is_refused(tmp_path):
 
 
 def test_the_rounding_of_millions_that_cancel_is_no_disagreement(tmp_path):
-    cells = block("J1", [123456789.1, 0.2, 123456789.3, F("J1+J2+B2/1E6-J3", 123456789.1 + 0.2 + 1.5e-6 - 123456789.3)])
+    cells = block("J1", [123456789.1, 0.2, 123456789.3, F("J1+K1+B2/1E6-L1", 123456789.1 + 0.2 + 1.5e-6 - 123456789.3)])
     assert translated(tmp_path, "M1", cells) == pytest.approx([1e-6, 0, 0, 0])
 
 
