@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import os
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -487,7 +488,9 @@ def read(path: types.FilePath, sheet: str | None = None) -> Model:
     """
     from lpmodel.formats import read_program
 
-    return from_program(read_program(path, sheet))
+    model = from_program(read_program(path, sheet))
+    model._caption = replace(model._caption, sources=model._caption.sources or (os.fsdecode(path),))
+    return model
 
 
 def _leave_binary_alone(lower: Any, upper: Any) -> bool:

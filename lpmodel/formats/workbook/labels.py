@@ -26,15 +26,30 @@ class Labels:
 
     def name(self, cell: Cell, area: Area, remark: str = "") -> str:
         """Such as "Odense, Kiel (C4)", for a cell of this area. The remark follows the address."""
-        self._index(cell[0])
-        sheet, row, column = cell
-        left, top = _before(self._in_row[sheet, row], area.left), _before(self._in_column[sheet, column], area.top)
-        beside, above = self._texts.get((sheet, row, left)), self._texts.get((sheet, top, column))
+        beside, above, top = self._around(cell, area)
         # Text far above tells the columns of a block apart, but over a single column it heads something else.
         if area.width == 1 and beside and area.top - top > (NEAR if area.height > 1 else 1):
             above = None
         label = ", ".join(dict.fromkeys(filter(None, [beside, above])))
         return f"{label} ({self.address(cell)}{remark})" if label else self.address(cell) + remark
+
+    def span(self, area: Area) -> str:
+        return f"{self.address(area.corner)}:{address(area.bottom, area.right)}"
+
+    def edges(self, area: Area) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The labels of the rows of an area, such as "Odense (4)", and of its columns, such as "Kiel (C)"."""
+        rows = [(self._around(cell, area)[0], str(cell[1])) for cell in area.part(0, 0, area.height, 1).cells()]
+        tops = area.part(0, 0, 1, area.width).cells()
+        columns = [(self._around(cell, area)[1], address(1, cell[2])[:-1]) for cell in tops]
+        down, across = (tuple(f"{text} ({at})" if text else at for text, at in edge) for edge in (rows, columns))
+        return down, across
+
+    def _around(self, cell: Cell, area: Area) -> tuple[str | None, str | None, int]:
+        """The nearest texts to the left of the area and above it, in line with this cell; and the row of the second."""
+        self._index(cell[0])
+        sheet, row, column = cell
+        left, top = _before(self._in_row[sheet, row], area.left), _before(self._in_column[sheet, column], area.top)
+        return self._texts.get((sheet, row, left)), self._texts.get((sheet, top, column)), top
 
     def _index(self, number: int) -> None:
         if number in self._indexed:

@@ -7,6 +7,7 @@ from itertools import chain
 import numpy as np
 from scipy.sparse import csr_array
 
+from lpmodel.caption import Caption, Rectangle
 from lpmodel.errors import FileFormatError
 from lpmodel.files.opening import quoted
 from lpmodel.formats.workbook import dialog as codes
@@ -32,6 +33,7 @@ from lpmodel.formats.workbook.values import (
 from lpmodel.program import Program
 
 SIGNS = {codes.AT_MOST: "<=", codes.EQUAL: "=", codes.AT_LEAST: ">="}
+REARRANGED = "A constraint's value is the part that depends on the decision cells; all fixed parts are in its limit."
 ROW_COST = 10  # of a variable or a row, in cells read
 
 
@@ -66,6 +68,7 @@ class Reader:
         self.calculation = Calculation(book, list(self.decisions), self.budget)
         self.lower, self.upper = np.full(len(self.columns), -np.inf), np.full(len(self.columns), np.inf)
         self.integer = np.zeros(len(self.columns), bool)
+        self.headline = ""
 
     def program(self) -> Program:
         dialog = self.dialog
@@ -167,6 +170,8 @@ class Reader:
         if not dialog.has("typ"):
             dialog.warn("Solver's model does not say whether to maximize or minimize. It is maximized.")
         sense = dialog.code("typ", range(codes.MAXIMIZE, codes.TARGET + 1)) if dialog.has("typ") else codes.MAXIMIZE
+        extreme = {codes.MAXIMIZE: "highest possible", codes.TARGET: "target"}.get(sense, "lowest possible")
+        self.headline = f"The {extreme} value of {self.labels.name(area.corner, area)} is {{}}"
         if sense == codes.TARGET:
             target = self._target()
             self._add_row(self.labels.name(area.corner, area, f" = {text(target)}"), objective, codes.EQUAL, target)
@@ -218,6 +223,22 @@ class Reader:
             name=self.book.titles[self.dialog.sheet],
             offset=float(constants[0]),
             maximize=maximize,
+            caption=self._caption(),
+        )
+
+    def _caption(self) -> Caption:
+        areas = Counter(self.decisions.values())  # one that overlaps an earlier one has fewer cells than its size
+        rectangles = tuple(
+            Rectangle(f"Cells {self.labels.span(area)}", self.columns[area.corner], *self.labels.edges(area))
+            for area, count in areas.items()
+            if count == area.size and min(area.height, area.width) > 1
+        )
+        return Caption(
+            self.headline,
+            impossible="No values of the decision cells meet all of Solver's constraints",
+            sources=(f"{self.book.name}, sheet {quoted(self.book.titles[self.dialog.sheet])}",),
+            notes=(REARRANGED,) if self.rows else (),
+            rectangles=rectangles,
         )
 
 

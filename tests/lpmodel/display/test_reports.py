@@ -15,6 +15,7 @@ from lpmodel.cli import main
 from lpmodel.display.html import write_page
 from lpmodel.display.text import amount_text
 from tests.support.models import furniture
+from tests.support.workbooks import F, block, solver, write_workbook
 
 matplotlib.use("Agg")
 FOODS = "Food,Cost,Iron,Fat\nOats,2,1,0\nLard,0.5,1,1\nCaviar,90,1,0\n"
@@ -268,3 +269,15 @@ def test_many_notes_do_not_bury_the_plan(page):
     lines = page(m.solve()).lines
     assert lines.index("The plan") < 6
     assert set(m._caption.notes) <= set(lines)
+
+
+def test_a_range_of_decision_cells_is_a_grid(page, tmp_path):
+    cells = block("A1", [None, "Kiel", "Oslo"], ["Odense", 0, 0], ["Aarhus", 0, 0], ["Spare", 0])
+    cells |= block("A6", ["Tonnes", F("SUM(B2:C3)+B4", 0)], [None, 1, 2], [None, 3, 4])
+    names = solver("B4,B2:C3,C3:C3", "B6", [("B2:C3", "<=", "B7:C8"), ("B4", "<=", 5)])
+    write_workbook(tmp_path / "plan.xlsx", {"Model": cells}, names)
+    read = page("solve plan.xlsx")
+    assert read.lines[:2] == ["The highest possible value of Tonnes (B6) is 15", "From plan.xlsx, sheet 'Model'."]
+    assert read.after("Cells B2:C3", 3) == ["Kiel (B)|Oslo (C)", "Odense (2)|1|2", "Aarhus (3)|3|4"]
+    assert "Spare (B4)|5|5" in read.lines
+    assert str(lp.read("plan.xlsx")).count("Odense, Kiel (B2) <= 1") == 1
