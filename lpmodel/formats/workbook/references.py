@@ -12,6 +12,8 @@ from lpmodel.formats.workbook.values import Areas, Budget, Fault, Refusal
 
 # These yield cells that the formula does not mention.
 COMPUTED_REFERENCES = ("OFFSET", "INDIRECT", "ANCHORARRAY", "EVALUATE")
+# These give their third argument the shape of an earlier one, and so may read beyond it.
+STRETCHING = {"SUMIF": 0, "AVERAGEIF": 0, "LOOKUP": 1}
 BRACKETED = re.compile(r"\[((?:'.|[^\[\]'])*)\]", re.DOTALL)
 
 
@@ -56,6 +58,8 @@ class View(NamedTuple):
                 found = view.meaning(Name(sheet.strip("'") or None, name))  # a LAMBDA
                 if node.name in COMPUTED_REFERENCES:
                     yield view, node
+                elif node.name in STRETCHING and len(node.arguments) == 3:
+                    yield view._stretched(node.arguments[STRETCHING[node.name]], node.arguments[2]) or (view, node)
             elif isinstance(node, Operation):
                 waiting += [(view, operand) for operand in node.operands]
                 if node.operators[0] == ":":
@@ -69,6 +73,13 @@ class View(NamedTuple):
             elif isinstance(found, Formula) and found not in seen:
                 seen.add(found)
                 waiting.append((self._replace(formula=found), found.tree))
+
+    def _stretched(self, shape: Node, start: Node) -> Area | None:
+        if isinstance(shape, Range | TablePart) and isinstance(start, Range | TablePart):
+            like, area = self.resolved(shape), self.resolved(start)
+            if isinstance(like, Area) and isinstance(area, Area):
+                return area.part(0, 0, like.height, like.width)
+        return None
 
     def _sheets(self, title: str | None) -> range:
         if title is None:

@@ -223,6 +223,11 @@ def test_no_dependence_hides_behind_a_stored_value(tmp_path, hiding, monkeypatch
         translated(tmp_path, "B3+J1", {"J1": hiding})
 
 
+@pytest.mark.parametrize("tested", ["C2:C4", "price"])
+def test_sumif_reaches_decision_cells_that_it_does_not_mention(tmp_path, tested):
+    assert translated(tmp_path, "J1", {"J1": F(f"SUMIF({tested},20,B1)", 1.5)}) == [1, 0, 0, 0]
+
+
 def test_a_data_table_of_the_decision_cells_is_refused(tmp_path):
     cells = {"K1": "=B2*C2", "J2": 3, "K2": F("", 4.5, 't="dataTable" ref="K2:K2" r1="C2"')}
     with pytest.raises(FileFormatError, match="cell K2: .* not linear"):
