@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 import lpmodel
 from lpmodel import applications
+from lpmodel.cli.leontief import Impacts, study
 from lpmodel.errors import InvalidValueError
 from lpmodel.formats.models import WORKBOOKS
 from lpmodel.model import Model, read
@@ -88,14 +89,24 @@ def parser() -> Parser:
     budget.add_argument("--indivisible", action="store_true", help="take each project whole or not at all")
     leontief = command(
         "leontief",
-        "find the output that meets a demand; the duals are multipliers or prices",
+        "find an economy's multipliers, and the output that meets a demand",
         _leontief,
-        table="what the row's sector delivers for a unit of the column's",
-        demand="optional if TABLE has a column Demand; the demand for each sector",
+        table="what the row's sector delivers for a unit of the column's, or in all with --flows",
+        demand="optional; the final demand of some sectors, or a change of it",
     )
-    leontief.add_argument("--flows", action="store_true", help="TABLE holds deliveries and final demand")
+    leontief.add_argument("--flows", action="store_true", help="TABLE holds deliveries, with final demand or output")
     leontief.add_argument("--closed", action="store_true", help="there is no outside demand: find the equilibrium")
     leontief.add_argument("--techniques", action="store_true", help="TABLE has a row for each technique")
+    leontief.add_argument("--output-row", metavar="LABEL", help="the row or column of the output, or 'row sums'")
+    group = leontief.add_argument_group("multipliers")
+    group.add_argument(
+        "--effects", action="append", default=[], metavar="ROW", help="add the effects on a row, such as wages or jobs"
+    )
+    group.add_argument(
+        "--households", nargs=2, metavar=("ROW", "COLUMN"), help="type II: what households earn, and what they buy"
+    )
+    group.add_argument("--total-income", type=float, metavar="AMOUNT", help="of households (default: the sum of ROW)")
+    group.add_argument("--linkages", action="store_true", help="add the backward and forward linkages")
     return top
 
 
@@ -188,10 +199,7 @@ def _budget(arguments: Namespace) -> Model:
     return applications.budget(*_tables(arguments), rate=arguments.rate, divisible=not arguments.indivisible)
 
 
-def _leontief(arguments: Namespace) -> Model:
+def _leontief(arguments: Namespace) -> Model | Impacts:
     table, demand = _tables(arguments)
-    if not arguments.techniques:
-        return applications.leontief(table, flows=arguments.flows, closed=arguments.closed).model(demand)
-    if demand is None or arguments.flows or arguments.closed:
-        raise InvalidValueError("--techniques needs a table of DEMAND, and goes with neither --flows nor --closed.")
-    return applications.leontief_techniques(table, demand)
+    assert table is not None
+    return study(arguments, table, demand)

@@ -24,9 +24,14 @@ SHOWN_ROWS = 100
 class CommandReport:
     """A solution, with its sensitivity if that was asked for, or with the reason that it has no optimum."""
 
-    def __init__(self, solution: Solution, arguments: Namespace, doubts: Sequence[str] = ()) -> None:
-        """`doubts` are the warnings about the input. Whoever gets the page has not seen them."""
-        self.solution, self.arguments, self.doubts = solution, arguments, doubts
+    def __init__(
+        self, solution: Solution, arguments: Namespace, doubts: Sequence[str], fields: dict[str, object]
+    ) -> None:
+        """`doubts` are the warnings about the input. Whoever gets the page has not seen them.
+
+        `fields` are further keys of the JSON object.
+        """
+        self.solution, self.arguments, self.doubts, self.fields = solution, arguments, doubts, fields
         self.sensitivity = _sensitivity(solution) if arguments.sensitivity else None
         self.explanation = None
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED):
@@ -60,7 +65,7 @@ class CommandReport:
         )
 
     def json(self) -> str:
-        fields = self.solution.to_dict() | {"message": self.solution.message}
+        fields = self.solution.to_dict() | {"message": self.solution.message} | self.fields
         if self.solution._caption.notes:
             fields["notes"] = list(self.solution._caption.notes)
         if self.solution._result.is_integer:

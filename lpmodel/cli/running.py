@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from ipm.core.result import Status
 from lpmodel.cli import reporting, terminal
 from lpmodel.cli.arguments import input_paths, is_workbook_to_workbook, model_file, parser
+from lpmodel.cli.leontief import Impacts
 from lpmodel.errors import Error, InvalidValueError
 from lpmodel.formats import read_program, write_program
 
@@ -75,12 +76,18 @@ def _run(arguments: Namespace) -> int:
         model = arguments.build(arguments)
     for doubt in doubts:
         terminal.remark(f"warning: {doubt.message}")
+    notes, fields = [str(doubt.message) for doubt in doubts], {}
+    if isinstance(model, Impacts):
+        if model.model is None:
+            model.deliver(notes)
+            return 0
+        model, fields = model.model, model.fields()
     if is_workbook_to_workbook(arguments) and (arguments.relax or not model._program().integer.any()):
         arguments.sensitivity = True
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}
     with terminal.progress() as callback:
         solution = model.solve(callback=callback, **options)
-    reporting.CommandReport(solution, arguments, [str(doubt.message) for doubt in doubts]).deliver()
+    reporting.CommandReport(solution, arguments, notes, fields).deliver()
     return EXIT_CODES[solution.status]
 
 

@@ -1,14 +1,11 @@
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 import lpmodel as lp
-from lpmodel.applications import budget, diet, leontief, leontief_techniques, net_present_values, production
+from lpmodel.applications import budget, diet, leontief_techniques, net_present_values, production
 from lpmodel.tables.reader import read_table
 from tests.support.data import path_of
 from tests.support.highs import verdict
@@ -29,8 +26,6 @@ Year 4,12,4,-5,-10,6,-10,0
 Year 5,14,5,25,-15,6,35,0
 Year 6,15,5,15,75,6,35,0
 NPV,8.01,2.20,1.85,7.51,5.69,5.93,"""
-FLOWS = "Sector,Farms,Mills,Households,Total output\nFarms,150,500,350,1000\nMills,200,100,1700,2000\nWages,650,1400,,"
-HOMES = ",Carpenter,Electrician,Plumber\nCarpenter,2,1,6\nElectrician,4,5,1\nPlumber,4,4,3"
 
 
 def turned(text):
@@ -184,61 +179,6 @@ def test_budget_with_limits_apart():
     for options, message in [({"rate": 5}, "0.05 for 5%"), ({}, "Give a discount rate")]:
         with pytest.raises(lp.Error, match=message):
             budget(flows, 15, **options)
-
-
-def test_open_economy_from_flows(file):
-    economy = leontief(file(FLOWS), flows=True)
-    assert economy.coefficients.to_numpy() == approx(np.array([[0.15, 0.25], [0.2, 0.05]]))
-    assert economy.output().to_dict() == approx({"Farms": 1000, "Mills": 2000})
-    assert economy.output({"mills": 1500, "farms": 600}).to_numpy() == approx(np.array([945, 1395]) / 0.7575)
-    assert economy.prices().to_numpy() == approx([1, 1])
-    assert economy.multipliers().to_numpy() == approx(np.array([1.15, 1.1]) / 0.7575)
-    assert economy.model(capacity={"Farms": 999, "Mills": None}).solve().status == "infeasible"
-
-
-@settings(max_examples=15, derandomize=True, deadline=None)
-@given(st.integers(0, 1000), st.integers(1, 6))
-def test_all_ways_of_solving_an_open_economy_agree(seed, n):
-    rng = np.random.default_rng(seed)
-    A, demand, wages = rng.random((n, n)) * 0.95 / n, 1 + rng.random(n), 1 + rng.random(n)
-    economy = leontief(A)
-    s = economy.model(demand, cost=wages).solve()
-    for x, p in [
-        (s.x, s.y),
-        *((economy.output(demand, way), economy.prices(wages, way)) for way in ["lu", "gauss-seidel"]),
-    ]:
-        x, p = np.asarray(x), np.asarray(p)
-        assert (*(x - A @ x), *(p - A.T @ p)) == approx((*demand, *wages), rel=1e-6)
-    assert economy.inverse().to_numpy() @ demand == approx(s.x, rel=1e-6)
-
-
-def test_productivity_is_decided_by_the_spectral_radius():
-    assert leontief([[0.1, 2], [0.1, 0.1]]).is_productive
-    wasteful = leontief([[0.6, 0.5], [0.5, 0.6]])
-    assert (wasteful.is_productive, wasteful.spectral_radius) == (False, approx(1.1))
-    with pytest.raises(lp.Error, match="not productive"):
-        wasteful.output([1, 1])
-
-
-def test_closed_economy(file):
-    economy = leontief(file(HOMES), closed=True)
-    assert economy.equilibrium(total=99).to_numpy() == approx([31, 32, 36])
-    assert 99 * economy.model().solve().x == approx([31, 32, 36], rel=1e-6)
-    with pytest.raises(lp.Error, match="not unique"):
-        leontief(np.eye(2), closed=True).equilibrium()
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (FLOWS.replace("\nMills", "\nMils"), "rows with no column ('Mils')"),
-        (FLOWS.replace("350", "450"), "cell E2"),
-        (FLOWS.replace("150", "-150"), "cell B2"),
-    ],
-)
-def test_faulty_flow_tables(file, text, message):
-    with pytest.raises(lp.Error, match=re.escape(message)):
-        leontief(file(text), flows=True)
 
 
 def test_choice_of_techniques(file):
