@@ -189,6 +189,9 @@ class Search:
                 tail = [pair for pair in self.pairs if end < pair[a] < following]
                 if tail and len(head) > 1 and not self._are_sectors(head, tail, a, following):
                     self._keep(head)
+        inputs = self.sheet.amounts(self.lines(0)[:-1], self.lines(1)[-1:])
+        if self.flows and len(inputs) > 1 and inputs.max() <= 0 and inputs.min() < 0:  # imports, taken off the uses
+            self.pairs = self.pairs[:-1]
         if self.is_by_number and self.flows:
             while len(self.pairs) > 1 and self._is_numbered_margin(self.pairs[-1]):
                 self.pairs = self.pairs[:-1]

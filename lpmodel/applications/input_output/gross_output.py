@@ -232,9 +232,10 @@ class Identity:
         """Of running totals, the output is the one that value added leads to. Imports may lead on to the supply."""
         candidates = sorted(candidates, key=lambda each: each.amounts.sum())
         top, spent = candidates[-1].amounts, self.inputs.amounts[SECTORS]
-        if not (top > 0).any():
+        active = top > 1e-9 * np.abs(top).max()
+        if not active.any():
             return candidates[-1]
-        steps = np.diff([spent, *(each.amounts for each in candidates)], axis=0)[:, top > 0] / top[top > 0]
+        steps = np.diff([spent, *(each.amounts for each in candidates)], axis=0)[:, active] / top[active]
         least = np.quantile(steps, 0.25, axis=1)
         if len(candidates) == 1:
             (only,) = candidates

@@ -23,19 +23,20 @@ def widened(sheet: Sheet) -> tuple[Sheet, list[str]] | None:
         return None
     filled = (sheet.is_word | sheet.is_figure).sum(axis=1)
     header, *body = np.flatnonzero(filled >= 3).tolist() or [0]
-    cells = {j: [sheet.label(i, j) for i in body] for j in columns}
+    cells: dict[int, list[Hashable]] = {j: [sheet.label(i, j) for i in body] for j in columns}
     headings = {j: set(words_of(sheet.label(header, j))) for j in columns}
     senders, receivers = ([j for j in columns if headings[j] & side] for side in (FROM, TO))
     is_named = len(senders) == len(receivers) == 1 and senders != receivers
     # Columns that hold one value throughout, such as the year, do not count, and nor do line numbers.
-    varied = [j for j in columns if len(set(cells[j])) > 1 and not (headings[j] <= {"none"} and j == columns[0])]
+    varied = [j for j in columns if len(set(cells[j])) > 1 and cells[j] != list(range(len(body)))]
     keys = [*senders, *receivers] if is_named else varied[:2]
     values = [j for j in varied if j not in keys and sheet.is_figure[body, j].any()] or columns[-1:]
     if len(keys) < 2 or len(values) != 1 or values[0] in keys or any(None in cells[j] for j in keys):
         return None
     down, across = (list(dict.fromkeys(cells[j])) for j in keys)
     shared = set(down) & set(across)
-    if not is_named and not (len(varied) == 3 and len(shared) > 1 and len(body) > max(len(down), len(across))):
+    are_repeated = len(varied) == 3 and len(shared) > 1 and len(body) > max(len(down), len(across))
+    if not is_named and not (are_repeated and sheet.is_word[np.ix_(body, keys)].any(axis=0).all()):
         return None
     doubts = []
     if not is_named and _are_uses(set(down) - shared) and not _are_uses(set(across) - shared):

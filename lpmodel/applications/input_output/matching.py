@@ -119,7 +119,7 @@ def _over_figures(sheet: Sheet, pairs: list[Pair]) -> list[Pair]:
 
 
 def _blocks(rows: Labels, columns: Labels, keys: list[Key]) -> list[list[Pair]]:
-    """Each key pairs what the stricter ones left. A code proves little, and a number less, unless most labels go by it."""
+    """Each key pairs what the stricter ones left. Codes and numbers count only if most labels go by them."""
     blocks: defaultdict[int, list[Pair]] = defaultdict(list)
     for key, odds in zip(keys, (0, 0, 0, 1, 4), strict=True):
         found = list(_pairs(_by_key(rows, key), _by_key(columns, key))) if rows and columns else []

@@ -36,7 +36,7 @@ class Precision:
     def within(self, slack: float) -> "Precision":
         return Precision(self.unit, slack)
 
-    def agree(self, total: Floats, summed: Floats, terms: int | Floats = 1) -> Flags:
+    def agree(self, total: Floats, summed: Floats, terms: int | Floats = 1) -> Flags | np.bool_:
         """Whether `total` is `summed`, a sum of so many rounded terms, along the last axis."""
         misses, size = np.abs(total - summed), np.abs(total).sum(axis=-1)
         miss = misses.sum(axis=-1)
