@@ -4,6 +4,7 @@ The closed model is from Marco Chiarandini's slides for the course DM587, Univer
 """
 
 import lpmodel as lp
+from lpmodel.applications import leontief
 
 # Closed: three homeowners each work 10 days in the three homes. At which daily wages does each come out even?
 trades = ["carpenter", "electrician", "plumber"]
@@ -20,10 +21,7 @@ sectors = ["farming", "industry", "services"]
 inputs = [[0.2, 0.3, 0.2], [0.4, 0.1, 0.2], [0.1, 0.3, 0.2]]  # of the row, for one unit of the column
 demand = {"farming": 10, "industry": 5, "services": 6}
 
-m = lp.Model("open economy")
-output = m.variables("output", sectors)
-met = m.add(output - inputs @ output >= demand, name="demand")
-m.minimize(output.sum())
-s = m.solve()
-print("Output:", s[output].round(4), sep="\n", end="\n\n")
-print("Total output for one more unit of demand:", s.dual(met).round(4), sep="\n")
+economy = leontief({row: dict(zip(sectors, cells, strict=True)) for row, cells in zip(sectors, inputs, strict=True)})
+print("Output:", economy.output(demand).round(4), sep="\n", end="\n\n")
+print("Total output for one more unit of demand:", economy.multipliers().round(4), sep="\n", end="\n\n")
+print("If the demand for industry falls by 2:", economy.output({"industry": -2}).round(4), sep="\n")

@@ -18,6 +18,7 @@ from lpmodel.algebra.labels.values import Values
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
 from lpmodel.files.opening import quoted
 from lpmodel.tables.cells import Cell, folded, without_unit
+from lpmodel.tables.numbers import Block
 from lpmodel.tables.reader import Likely, open_table
 from lpmodel.tables.sources import TableFile
 from lpmodel.tables.table import Headings, Table, listing
@@ -57,6 +58,19 @@ def as_table(data: Any, what: str, labels: Sequence[str] = (), heading: str = ""
         axes.Axis.of(axis, f"the table of {what}")  # labels must differ
     cells = np.frompyfunc(_cell, 1, 1)(cells).reshape(len(rows), len(columns))
     return Table(f"The table of {what}", Headings(rows), Headings(columns), cells, corner=corner)
+
+
+def as_it_stands(data: Any, what: str) -> Table | None:
+    """A DataFrame with all its columns, whose labels may repeat, or a matrix of numbers. None for anything else."""
+    if not (hasattr(data, "set_index") or (isinstance(data, np.ndarray) and data.ndim == 2)):
+        return None
+    rows, columns = data.axes if hasattr(data, "axes") else map(range, data.shape)
+    cells = np.asarray(data)
+    if cells.dtype.kind in "iuf":  # far quicker than cell by cell
+        block = Block(cells.astype(float), np.broadcast_to(np.array(None), cells.shape))
+    else:
+        block = Block.of(np.frompyfunc(_cell, 1, 1)(_parts(data, what, (), "")[2]))
+    return Table(f"The table of {what}", Headings(rows), Headings(columns), block)
 
 
 def _indexed(frame: Any, labels: Sequence[str]) -> Any:

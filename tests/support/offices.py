@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+SYLLABLES = np.array([a + b for a in "bdfgklmnrstvž" for b in "aeiouäø"])
+
 
 @dataclass(frozen=True)
 class Manner:
@@ -82,8 +84,7 @@ class Line:
 
 
 def word(rng):
-    syllables = [a + b for a in "bdfgklmnrstvž" for b in "aeiouäø"]
-    return " ".join("".join(rng.choice(syllables, rng.integers(2, 5))) for _ in range(rng.integers(1, 4))).capitalize()
+    return " ".join("".join(rng.choice(SYLLABLES, rng.integers(2, 5))) for _ in range(rng.integers(1, 4))).capitalize()
 
 
 def economy(rng, n):

@@ -17,7 +17,7 @@ from lpmodel.applications.input_output.long_form import widened
 from lpmodel.applications.input_output.matching import Key, Match, Pair, best_match, code, name, plain
 from lpmodel.applications.input_output.sheet import Sheet
 from lpmodel.applications.input_output.sums import Flags
-from lpmodel.applications.inputs import TableLike, as_table
+from lpmodel.applications.inputs import TableLike, as_it_stands, as_table
 from lpmodel.applications.roles import CAPACITY, COST, DEMAND, Columns, Role
 from lpmodel.display.text import counted
 from lpmodel.errors import Error, InvalidValueError, ModelWarning, UnknownNameError
@@ -126,7 +126,7 @@ def _sheet(table: TableLike) -> Sheet:
         table = TableFile(os.fsdecode(table))
     if isinstance(table, TableFile) and table.header is None and table.labels is None:
         return Sheet.of_grid(read_grid(table, "sectors"), table.decimal)
-    return Sheet.of_table(as_table(table, "sectors", SECTOR))
+    return Sheet.of_table(as_it_stands(table, "sectors") or as_table(table, "sectors", SECTOR))
 
 
 def _by_decimal_mark(sheet: Sheet, match: Match, request: Request) -> Accounts:

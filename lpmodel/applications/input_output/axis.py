@@ -7,7 +7,7 @@ import numpy as np
 
 from lpmodel.applications.input_output import matching
 from lpmodel.applications.input_output.sheet import Sheet
-from lpmodel.applications.input_output.sums import Precision, Runs, totals
+from lpmodel.applications.input_output.sums import SAMPLED, Precision, Runs, totals
 from lpmodel.errors import InvalidValueError, UnknownNameError
 from lpmodel.files.opening import quoted
 from lpmodel.tables.cells import folded
@@ -91,7 +91,7 @@ class Axis:
 
     def totals(self, cross: Sequence[int], precision: Precision) -> Runs:
         """The lines that are sums of their neighbours, over these lines of the other axis."""
-        blanks = (~self.sheet.is_figure[self.lines]).sum(axis=0)[list(cross)]
+        blanks = (~self.sheet.is_figure[self.lines[-SAMPLED:]]).sum(axis=0)[list(cross)]
         # A final use that is numbered like a sector is blank in most rows of totals.
-        cross = [j for j, count in zip(cross, blanks, strict=True) if count <= blanks[: 2 + len(cross) // 3].max()]
+        cross = np.array(cross)[blanks <= blanks[: 2 + len(cross) // 3].max()].tolist()
         return totals(self.lines, len(cross), lambda lines, part: self.sheet.amounts(lines, cross[part]), precision)

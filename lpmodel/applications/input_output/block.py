@@ -49,9 +49,10 @@ class Block:
     def amounts(self, rows: Sequence[int], columns: Sequence[int]) -> Floats:
         """A void cell is 0, and one that holds anything but a finite number is an error."""
         sheet = self.sheet
-        is_faulty = sheet.is_word | (sheet.is_figure & ~np.isfinite(sheet.numbers))
-        for i, j in np.argwhere(is_faulty[list(rows)].take(np.array(columns, int), axis=1))[:1].tolist():
-            raise sheet.error(rows[i], columns[j], self.labels(rows[i], columns[j]))
+        down, across = set(rows), set(columns)
+        for i, j in sheet.faults:
+            if i in down and j in across:
+                raise sheet.error(i, j, self.labels(i, j))
         return sheet.amounts(rows, columns)
 
     def labels(self, i: int, j: int) -> tuple[Hashable, Hashable]:

@@ -20,6 +20,12 @@ from lpmodel.tables.table import Headings, Table, why_not_a_number
 NOTHING = re.compile(r"[-\u2010-\u2015\u2212.:…·/ ]+")  # what statistics offices print for no flow
 
 
+def _index(lines: Sequence[int]) -> slice | np.ndarray:
+    """Lines in a row are far quicker to copy as a slice."""
+    index = np.array(lines, int)
+    return slice(index[0], index[-1] + 1) if len(index) > 99 and (np.diff(index) == 1).all() else index
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """A cell is a figure, a word or void. `numbers` has NaN for all but the figures whose value is certain."""
@@ -88,6 +94,11 @@ class Sheet:
         """Whether each row holds anything."""
         return self.is_figure.any(axis=1) | self.is_word.any(axis=1)
 
+    @cached_property
+    def faults(self) -> list[list[int]]:
+        """The cells that hold something, but no finite number."""
+        return np.argwhere((self.is_word | self.is_figure) & ~np.isfinite(self.numbers)).tolist()
+
     @property
     def first_row(self) -> int:
         return int(self.used.argmax())
@@ -99,9 +110,11 @@ class Sheet:
 
     def amounts(self, rows: Sequence[int], columns: Sequence[int]) -> Floats:
         """With 0 for whatever is not a finite number."""
-        numbers = self.numbers[np.array(rows, int)] if len(rows) <= len(columns) else self.numbers
-        numbers = numbers.take(np.array(columns, int), axis=1)
-        numbers = numbers if len(rows) <= len(columns) else numbers[np.array(rows, int)]
+        down, across = _index(rows), _index(columns)
+        is_plain = isinstance(down, slice) or isinstance(across, slice)
+        numbers = (
+            np.array(self.numbers[down, across]) if is_plain else self.numbers[np.array(rows, int)[:, None], across]
+        )
         numbers[~np.isfinite(numbers)] = 0.0
         return numbers
 

@@ -36,7 +36,7 @@ class Precision:
     def within(self, slack: float) -> "Precision":
         return Precision(self.unit, slack)
 
-    def agree(self, total: Floats, summed: Floats, terms: int | Floats = 1) -> Flags | np.bool_:
+    def agree(self, total: Floats, summed: Floats, terms: int | np.ndarray = 1) -> Flags | np.bool_:
         """Whether `total` is `summed`, a sum of so many rounded terms, along the last axis."""
         misses, size = np.abs(total - summed), np.abs(total).sum(axis=-1)
         miss = misses.sum(axis=-1)
@@ -44,6 +44,11 @@ class Precision:
         most = np.where(np.count_nonzero(total, axis=-1) >= TELLING, 0.15, 0.02)
         is_rounding = (misses.max(axis=-1) <= self.unit * (terms + 1.001) / 2) & (miss <= most * size)
         return (size > 0) & (is_rounding | (miss <= self.slack * size))
+
+    def widest_miss(self, lines: Floats, terms: np.ndarray) -> Floats:
+        """The most by which the entries of each line, taken together, can miss a sum that agrees with it."""
+        rounding = lines.shape[1] * self.unit * (terms + 1.001) / 2
+        return np.maximum(rounding, self.slack * np.abs(lines).sum(axis=1, keepdims=True))
 
 
 def is_distinctive(line: Floats, least: int = 4) -> bool:
@@ -62,8 +67,10 @@ def totals(
 
     `entries(lines, part)` gives a part of the `width` numbers of each of some lines, and `may_add` can veto a find.
     """
+    if width < 2:  # one figure is the sum of others by chance
+        return {}
     sample = dict(zip(lines, entries(lines, slice(None, None, 1 + width // SAMPLED)), strict=True))
-    left = [line for line in lines if sample[line].any() or width >= SAMPLED]
+    left = [line for line in lines if width >= SAMPLED or sample[line].any()]
     found: Runs = {}
     direction = 1
     while len(left) > 1:
@@ -85,12 +92,15 @@ def totals(
 def _likely_runs(lines: Floats, precision: Precision) -> list[tuple[int, int]]:
     """(k, j) where line k is the sum of the lines from j up to it; the longer of two runs comes first."""
     before = np.cumsum(lines, axis=0) - lines
-    sizes, last = before.sum(axis=1), np.arange(len(lines))[:, None]
+    own, sizes, last = lines.sum(axis=1), before.sum(axis=1), np.arange(len(lines))[:, None]
     order = np.argsort(sizes, kind="stable")
-    middle = np.searchsorted(sizes[order], sizes - lines.sum(axis=1))[:, None]
+    middle = np.searchsorted(sizes[order], sizes - own)[:, None]
     first = np.sort(order[np.clip(middle + np.arange(NEAREST) - NEAREST // 2, 0, len(lines) - 1)], axis=1)
-    fits = (first < last) & precision.agree(lines[:, None], before[:, None] - before[first], last - first)
-    return list(dict.fromkeys((k, int(first[k, j])) for k, j in np.argwhere(fits).tolist()))
+    is_near = np.abs(sizes[:, None] - sizes[first] - own[:, None]) <= precision.widest_miss(lines, last - first)
+    ends, places = np.nonzero((first < last) & is_near)
+    starts = first[ends, places]
+    fits = precision.agree(lines[ends], before[ends] - before[starts], ends - starts)
+    return list(dict.fromkeys(zip(ends[fits].tolist(), starts[fits].tolist(), strict=True)))
 
 
 def parts(total: Floats, base: Floats, lines: Floats, precision: Precision, terms: int) -> list[int] | None:

@@ -141,7 +141,7 @@ def test_the_published_effects_of_the_united_kingdom(sheet, flows):
     published = CalamineWorkbook.from_path(path).get_sheet_by_name("Effects").to_python(skip_empty_area=False)[7:112]
     economy = leontief(path, sheet=sheet, flows=flows)
     for row, j in [("Use of imported products", 3), ("D1", 6), ("GOS & MI", 7), ("Gross value added", 9), ("P1", 10)]:
-        assert economy.effects(row).to_dict() == approx({line[0]: line[j] for line in published}, abs=1e-9)
+        assert economy.effects(row).tolist() == approx([line[j] for line in published], abs=1e-9)
 
 
 @pytest.mark.parametrize("options", [[], ["--sensitivity"], ["--method", "homogeneous"]])
