@@ -36,7 +36,7 @@ ALIASES: tuple[tuple[Key, Key], ...] = (
     (code, plain),
 )
 NEGLIGIBLE = 1e-12  # of all output: what a program leaves where it means 0
-ROUNDING = 1e-5  # of all output: the inputs that rounding may leave to a sector with no output
+ROUNDING = 1e-5  # of all output: what rounding may leave to a sector with no output
 RANGE = "(cells= in Python, FILE:SHEET!A5:DF120 in the command)"
 
 
@@ -260,7 +260,7 @@ def _without_idle(
     """With an output of exactly 0 for the sectors that have next to none."""
     amounts = output.amounts
     whole = np.abs(amounts).sum()
-    for k in np.flatnonzero(amounts < -NEGLIGIBLE * whole)[:1].tolist():
+    for k in np.flatnonzero(amounts < -ROUNDING * whole)[:1].tolist():
         raise InvalidValueError(f"{block.sheet.source}: the output of {quoted(str(sectors[k]))} is negative.")
     small = np.flatnonzero(amounts <= NEGLIGIBLE * whole)
     idle = [k for k in small.tolist() if amounts[k] <= 1.001 * np.abs(flows[:, k]).sum()]
