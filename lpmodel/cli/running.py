@@ -81,7 +81,8 @@ def _run(arguments: Namespace) -> int:
         if model.model is None:
             model.deliver(notes)
             return 0
-        model, fields = model.model, model.fields()
+        fields = model.fields()
+        model = model.model
     if is_workbook_to_workbook(arguments) and (arguments.relax or not model._program().integer.any()):
         arguments.sensitivity = True
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}

@@ -187,12 +187,12 @@ def _accounts(block: Block, request: Request) -> Accounts:
     cells = block.amounts(rows.sectors, columns.sectors)
     _require_upright(block)
     output = gross_output(block, cells, request.output_row) if request.flows and not request.closed else None
-    _require_whole(block, output)
+    _require_whole(block, output, is_vouched=request.output_row is not None)
     sectors = block.sector_labels()
     right, below = _headed(block, columns, sectors), _headed(block, rows, sectors)
     capacity, cost = right.limits(CAPACITY, np.inf), right.amounts(COST)
     demand = value_added = None
-    notes, doubts = [], _guesses(block)
+    notes, doubts = list[str](), _guesses(block)
     if output is not None:
         output, notes = _without_idle(block, sectors, cells, output)
         A, demand = per_unit(cells, output.amounts), output.amounts - cells.sum(axis=1)
@@ -231,7 +231,7 @@ def _require_upright(block: Block) -> None:
         )
 
 
-def _require_whole(block: Block, output: Output | None) -> None:
+def _require_whole(block: Block, output: Output | None, is_vouched: bool) -> None:
     """A sector that is spelled in two ways must not pass as a final use and a primary input."""
     rows, columns = block.rows, block.columns
     if output is not None and output.is_balanced and not (rows.strays and columns.strays):
@@ -240,7 +240,7 @@ def _require_whole(block: Block, output: Output | None) -> None:
     if output is not None and not down:
         is_apart = output.row is not None and output.adds_up and all(j < columns.sectors[0] for j in across)
         across = [] if is_apart or not rows.margins else across
-    if not down and not across and rows.neighbour is not None and columns.neighbour is not None:
+    if not (down or across or is_vouched) and rows.neighbour is not None and columns.neighbour is not None:
         i, j = rows.neighbour, columns.neighbour
         is_used = block.sheet.amounts([i], [k for k in columns.margins if k >= j]).any()
         has_no_output = output is not None and output.row is not None and not block.sheet.is_figure[output.row, j]

@@ -92,7 +92,7 @@ class Sheet:
     @cached_property
     def used(self) -> Flags:
         """Whether each row holds anything."""
-        return self.is_figure.any(axis=1) | self.is_word.any(axis=1)
+        return np.logical_or(self.is_figure.any(axis=1), self.is_word.any(axis=1))
 
     @cached_property
     def faults(self) -> list[list[int]]:

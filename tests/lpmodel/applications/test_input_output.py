@@ -96,7 +96,8 @@ def test_a_guess_gives_a_warning(read, table, warning):
     ("table", "message"),
     [
         (f"{HEAD},Forbrug|{FARMS},150|{MILLS},140|Værdi,100,100,", "'Værdi' (100, 100) or the 'row sums' (200, 200)"),
-        (f"Sector,Farms,Steel,Final demand,Total|{FARMS},50,100|Metal,40,20,40,100", "('Metal') or columns with no"),
+        (f"Sector,Farms,Steel,Final demand,Total|{FARMS},50,100|Metal,40,20,40,100", "the row 'Metal'"),
+        (",a,b,c,Demand|a,1,2,3,9|b,4,1,2,8|z,1,1,2,7", "rows with no column ('z') or columns with no row ('c')"),
         (f"{HEAD},Households,Total output|{FARMS},70,100|{MILLS},40,100", "cell E2"),
         (f"{HEAD},Final demand|{FARMS},50|Mills,40,#N/A,40", "cell C3"),
         (f"{HEAD},Final demand|{FARMS},50|{MILLS},n/a", "cell D3"),
@@ -141,14 +142,14 @@ def test_frames_and_tables_are_read_as_their_file():
         assert leontief(table, flows=True).multipliers().to_numpy() == approx(expected)
 
 
-def outcome(path, expected, **options):
+def outcome(path, expected, rel=3e-3):
     """Whether a table was read; a wrong reading fails."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            multipliers = leontief(path, flows=True, **options).multipliers().to_numpy()
+            multipliers = leontief(path, flows=True).multipliers().to_numpy()
     except lp.Error:
         return False
-    assert multipliers == approx(expected, rel=3e-3)
+    assert multipliers == approx(expected, rel=rel)
     return True
 
 
@@ -215,7 +216,8 @@ def test_published_tables_in_another_language_and_without_rows_of_totals(tmp_pat
     rows = cells_of(name)
     is_total = [bool(removed and any(re.search(removed, str(cell)) for cell in row[:2])) for row in rows]
     rows = [row for k, row in enumerate(rows) if k < 6 or not is_total[k]]
-    is_read = outcome(scrambled(rows, tmp_path / "table.csv"), published(name).multipliers().to_numpy())
+    rel = 0.02 if removed and "oecd" in name else 1e-3  # there, 59 rounded figures add up to an output of 11
+    is_read = outcome(scrambled(rows, tmp_path / "table.csv"), published(name).multipliers().to_numpy(), rel)
     assert is_read or (removed and name == "nl_2006.csv")  # its last two rows are wages, and value added with them
 
 
