@@ -11,7 +11,7 @@ import numpy as np
 
 from ipm.core.arrays import Floats
 from lpmodel.applications.input_output import words
-from lpmodel.applications.input_output.block import Block, Side, find_block, no_sectors
+from lpmodel.applications.input_output.block import MANY, Block, Side, find_block, no_sectors
 from lpmodel.applications.input_output.gross_output import Output, gross_output
 from lpmodel.applications.input_output.long_form import widened
 from lpmodel.applications.input_output.matching import Key, Match, Pair, best_match, code, name, plain
@@ -234,18 +234,25 @@ def _require_upright(block: Block) -> None:
 def _require_whole(block: Block, output: Output | None, is_vouched: bool) -> None:
     """A sector that is spelled in two ways must not pass as a final use and a primary input."""
     rows, columns = block.rows, block.columns
-    if output is not None and output.is_balanced and not (rows.strays and columns.strays):
-        return
     down, across = rows.strays, columns.strays
-    if output is not None and not down:
+    is_balanced = output is not None and output.is_balanced
+    # A hand-made table may have its margins anywhere, but in a published one a line among the sectors is a sector.
+    is_among = len(rows.sectors) >= MANY and any(
+        line > side.sectors[0] for side in (rows, columns) for line in side.strays
+    )
+    if output is not None and not (down and across) and (is_vouched or not is_among):
         is_apart = output.row is not None and output.adds_up and all(j < columns.sectors[0] for j in across)
-        across = [] if is_apart or not rows.margins else across
-    if not (down or across or is_vouched) and rows.neighbour is not None and columns.neighbour is not None:
-        i, j = rows.neighbour, columns.neighbour
-        is_used = block.sheet.amounts([i], [k for k in columns.margins if k >= j]).any()
-        has_no_output = output is not None and output.row is not None and not block.sheet.is_figure[output.row, j]
-        if is_used and not has_no_output:
+        if is_balanced or is_vouched or (not down and (is_apart or not rows.margins)):
+            down, across = [], []
+    i, j = rows.neighbour, columns.neighbour
+    if not (down or across or is_vouched) and j is not None:
+        later = [k for k in columns.margins if k >= j]
+        made = None if output is None or output.row is None else block.sheet.amounts([output.row], later)[0]
+        is_used = i is not None and block.sheet.amounts([i], later).any()
+        if i is not None and is_used and not is_balanced and (made is None or made[0]):
             down, across = [i], [j]
+        elif made is not None and len(made) > 2 and made[0] and not made[1:].any():  # only a sector has an output
+            across = [j]
     if down or across:
         raise UnknownNameError(
             f"{block.sheet.source} has rows with no column ({rows.axis.listing(down)}) or columns with no row "

@@ -7,7 +7,7 @@ import numpy as np
 
 from ipm.core.arrays import Floats
 from lpmodel.applications.input_output import words
-from lpmodel.applications.input_output.block import Block, Side
+from lpmodel.applications.input_output.block import MANY, Block, Side
 from lpmodel.applications.input_output.sums import Precision, Runs, is_distinctive, parts, totals
 from lpmodel.applications.roles import CAPACITY, COST, DEMAND
 from lpmodel.errors import InvalidValueError, UnknownNameError
@@ -141,6 +141,8 @@ class Identity:
         if not confirmed and not named:
             return self._from_uses(candidates)
         chosen = self._choose(_distinct(confirmed or named, self.block.precision))
+        if not named:
+            self._require_domestic(chosen)
         if chosen.row is None:
             return self._from_uses([], is_balanced=True)
         is_made = chosen.inputs is not None
@@ -156,6 +158,17 @@ class Identity:
         }
         origin = f"the row {quoted(self.inputs.axis.title(chosen.row))}, {checks[is_made, chosen.is_sold]}"
         return Output(self._row(chosen.row), origin, chosen.row, chosen.is_sold, is_made or chosen.is_sold)
+
+    def _require_domestic(self, chosen: Candidate) -> None:
+        """A last input that many sectors lack may be the imports of their products, which make it the supply."""
+        active, rows = chosen.amounts > 0, [i for i in chosen.inputs or [] if i in self.inputs.outermost()]
+        if active.sum() < MANY or len(chosen.inputs or []) < 2 or max(chosen.inputs or [0]) not in rows:
+            return
+        last = self.inputs.amounts[max(rows)]
+        shares = last[active] / chosen.amounts[active]
+        is_final = self.block.sheet.amounts([max(rows)], self.final).any()
+        if np.mean(shares == 0) >= 0.2 and shares.min() >= 0 and shares.max() > 0.2 and not is_final:
+            raise self._two_readings([Candidate(SECTORS, chosen.amounts - last, None, False), chosen])
 
     def _require_fit(self, row: int) -> None:
         """An output that adds up the rows above it must have room for the flows, or the block is not the right one."""
@@ -318,6 +331,12 @@ class Identity:
             )
         known = (*words.FINAL_USE, "total", "subtotal", "intermediate")
         if unknown := [j for j in self.final if not words.any_plays(uses.axis.labels(j), known)]:
+            spent = np.maximum(uses.amounts[SECTORS], self.inputs.amounts[SECTORS])
+            if len(self.final) == 1 and len(last) >= MANY and (last >= spent).all():
+                raise InvalidValueError(
+                    f"{self.source}: the column {uses.axis.listing(unknown)} may be the output or the final demand. "
+                    f"Name it as the output, or say {ROW_SUMS!r} {OVERRULE}."
+                )
             doubts.append(
                 f"{uses.axis.listing(unknown)} is taken as final demand, with no 'Total output' to check. If a column "
                 f"holds the output, name it {OVERRULE}."

@@ -12,7 +12,6 @@ from typing import TypeAlias
 import numpy as np
 
 from lpmodel.applications.input_output.sheet import Sheet
-from lpmodel.tables.cells import folded
 
 Pair: TypeAlias = tuple[int, int]  # a row and a column of the sheet
 Labels: TypeAlias = dict[int, Hashable]
@@ -77,7 +76,7 @@ class Match:
 
 def best_match(sheet: Sheet) -> Match | None:
     """The row and the column of labels that have the most in common. Running numbers count for less than words."""
-    keys: list[Key] = [cache(key) for key in (folded, plain, name, code, number)]
+    keys: list[Key] = [cache(key) for key in (lambda label: str(label).casefold(), plain, name, code, number)]
     stubs = {j: sheet.T.labels_in(j) for j in label_lines(sheet.T) if j < sheet.T.first_row + LABEL_COLUMNS}
     matches = []
     for i in label_lines(sheet)[:HEADER_ROWS]:

@@ -18,6 +18,7 @@ from lpmodel.tables.numbers import Block, Doubt, read_block
 from lpmodel.tables.table import Headings, Table, why_not_a_number
 
 NOTHING = re.compile(r"[-\u2010-\u2015\u2212.:…·/ ]+")  # what statistics offices print for no flow
+FLAG = re.compile(r"(?<=\d)( ?[*†‡]+| [bepr]| ?\([a-z]\)| [1-9a-z]\))$")  # after a figure: provisional, or a footnote
 
 
 def _index(lines: Sequence[int]) -> slice | np.ndarray:
@@ -45,8 +46,9 @@ class Sheet:
             return None if (cell := grid.cell(i, j)) is None else label_of(cell)
 
         places = range(grid.shape[0]), range(grid.shape[1])
-        sheet = cls.of_cells(grid.source, read_block(grid, decimal=decimal), label, places)
-        return replace(sheet, grid=grid) if not decimal and grid.kinds.max(initial=0) > Kind.COMMA else sheet
+        bare = replace(grid, texts=[FLAG.sub("", text) for text in grid.texts])
+        sheet = cls.of_cells(grid.source, read_block(bare, decimal=decimal), label, places)
+        return replace(sheet, grid=bare) if not decimal and grid.kinds.max(initial=0) > Kind.COMMA else sheet
 
     @classmethod
     def of_table(cls, table: Table) -> "Sheet":
@@ -59,7 +61,7 @@ class Sheet:
 
         numbers = np.pad(table._numbers, (1, 0), constant_values=np.nan)
         texts = np.empty(numbers.shape, object)
-        at = np.nonzero(np.isnan(table._numbers))
+        at = np.unravel_index(np.flatnonzero(np.isnan(table._numbers)), table._numbers.shape)
         texts[1:, 1:][at] = table._texts[at]
         texts[0, 1:] = texts[1:, 0] = "label"
         down, across = table._rows.places, table._columns.places
@@ -97,7 +99,8 @@ class Sheet:
     @cached_property
     def faults(self) -> list[list[int]]:
         """The cells that hold something, but no finite number."""
-        return np.argwhere((self.is_word | self.is_figure) & ~np.isfinite(self.numbers)).tolist()
+        at = np.flatnonzero((self.is_word | self.is_figure) & ~np.isfinite(self.numbers))
+        return np.transpose(np.unravel_index(at, self.numbers.shape)).tolist()
 
     @property
     def first_row(self) -> int:

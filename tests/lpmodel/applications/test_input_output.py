@@ -57,6 +57,7 @@ def read(tmp_path):
         f"{HEAD},Forbrug,Eksport,Einfuhr|{FARMS},45,20,-15|{MILLS},30,15,-5|Einfuhr,5,5,,,|Løn,35,45,,,",
         f"{HEAD},Forbrug|{FARMS},150|{MILLS},140|Løn,40,50,|Værdi,100,100,|Import,100,100,|Tilgang,200,200,",
         f"{HEAD},Final demand|{FARMS},50|{MILLS},40|Beskæftigede,3,4,",
+        f"{HEAD},Final demand|Farms,20*,30 p,50|Mills,40 (a),20,40",
         f"{HEAD},Total output|{FARMS},100|{MILLS},100",
         f"Title||{HEAD},Final demand|Domestic|{FARMS},50|{MILLS},40|Imported|Farms,3,1,4|Mills,2,6,1|Output,100,100,",
     ],
@@ -110,6 +111,29 @@ def test_a_guess_gives_a_warning(read, table, warning):
 def test_what_is_in_doubt_is_refused(read, table, message):
     with pytest.raises(lp.Error, match=re.escape(message)):
         read(table).multipliers()
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "message"),
+    [
+        ([3], [], "columns with no row ('d')"),
+        ([], [3], "rows with no column ('d')"),
+        ([5], [], "columns with no row ('f')"),
+        (["Ud"], [], "it may be the sums of the columns"),
+        (["Løn", "Ud", "Ind", "Til"], ["Brug", "Salg"], "'Alt' may be the output or the final demand"),
+    ],
+)
+def test_a_table_that_lacks_a_line_is_refused(rows, columns, message):
+    flows, names = np.random.default_rng(0).integers(1, 99, (6, 6)).astype(float), list("abcdef")
+    output, imports = np.arange(900, 1500, 100), np.array([500, 300, 700, 40, 0, 0])
+    sales = output + imports - flows.sum(axis=1)
+    frame = pd.DataFrame(flows, names, names).assign(Brug=0.75 * sales, Salg=0.25 * sales, Alt=output + imports)
+    below = {"Løn": output - flows.sum(axis=0), "Ud": output, "Ind": imports, "Til": output + imports}
+    frame = pd.concat([frame, pd.DataFrame(below, names).T])
+    assert leontief(frame, flows=True).coefficients.to_numpy() == approx(flows / output)
+    rows, columns = ([names[k] if isinstance(k, int) else k for k in lines] for lines in (rows, columns))
+    with pytest.raises(lp.Error, match=re.escape(message)):
+        leontief(frame.drop(index=rows, columns=columns), flows=True)
 
 
 def test_the_user_overrules(read):
