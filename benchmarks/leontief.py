@@ -35,11 +35,10 @@ def run() -> list[Line]:
         path = Path(folder) / "flows.csv"
         frame.to_csv(path)
         table = lp.read_table(path)
-        whole, _ = best_time(lambda: leontief(path, flows=True).multipliers(), runs=2, budget=5)
     cells = frame.to_numpy()
     theirs, expected = best_time(lambda: with_numpy(cells), budget=3)
     ours, found = best_time(lambda: leontief(table, flows=True).multipliers(), budget=3)
     if not np.allclose(found.to_numpy(), expected):
         raise SystemExit("The multipliers differ from NumPy's.")
-    detail = f"{ours:.2f} s with the search for the block and the output; {whole:.2f} s from the CSV file"
+    detail = "from a table in memory, with the search for its sectors and their output"
     return [Line(f"multipliers of a table of {SECTORS:,} sectors", "NumPy", ours / theirs, 3.0, detail)]

@@ -38,6 +38,7 @@ class Axis:
                 are_labels |= (numbers == numbers[i]).all(axis=1)
         is_data = (figures > 0) & (figures >= words) & ~are_labels
         is_data[: header + 1] = False
+        is_data[: min(own)] &= (sheet.is_word | sheet.is_figure)[: min(own), stub]  # codes, under the names
         if kind == "row" and len(sample) > 1:  # another table begins with its headings
             is_data[next((i for i in np.flatnonzero(2 * words > len(sample)) if i > last), len(words)) :] = False
         is_data[list(own)] = True

@@ -116,9 +116,9 @@ def test_what_is_in_doubt_is_refused(read, table, message):
 @pytest.mark.parametrize(
     ("rows", "columns", "message"),
     [
-        ([3], [], "columns with no row ('d')"),
+        ([3], [], "A sector may be missing"),
         ([], [3], "rows with no column ('d')"),
-        ([5], [], "columns with no row ('f')"),
+        ([5], [], "A sector may be missing"),
         (["Ud"], [], "it may be the sums of the columns"),
         (["Løn", "Ud", "Ind", "Til"], ["Brug", "Salg"], "'Alt' may be the output or the final demand"),
     ],
