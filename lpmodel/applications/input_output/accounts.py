@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -113,12 +114,22 @@ def accounts_of(table: TableLike, request: Request) -> Accounts:
     sheet = _sheet(table)
     sheet, doubts = widened(sheet) or (sheet, [])
     match = best_match(sheet)
+    if match is None or _has_sectors_before_labels(sheet, match):
+        with suppress(Error):  # the usual reader finds labels in any column
+            labelled = Sheet.of_table(as_table(table, "sectors", SECTOR))
+            sheet, match = labelled, best_match(labelled)
     if match is None:
         raise no_sectors(sheet)
     accounts = _by_decimal_mark(sheet, match, request)
     for doubt in (*doubts, *accounts.doubts):
         warnings.warn(f"{sheet.source}: {doubt}", ModelWarning, stacklevel=4)
     return accounts
+
+
+def _has_sectors_before_labels(sheet: Sheet, match: Match) -> bool:
+    headings = {sheet.label(match.header, j) for j in range(match.stub)} - {None}
+    rows = np.flatnonzero(sheet.is_figure[:, : match.stub].any(axis=1)).tolist()
+    return any(i > match.header and sheet.label(i, match.stub) in headings for i in rows)
 
 
 def _sheet(table: TableLike) -> Sheet:

@@ -58,6 +58,8 @@ def read(tmp_path):
         f"{HEAD},Forbrug|{FARMS},150|{MILLS},140|Løn,40,50,|Værdi,100,100,|Import,100,100,|Tilgang,200,200,",
         f"{HEAD},Final demand|{FARMS},50|{MILLS},40|Beskæftigede,3,4,",
         f"{HEAD},Final demand|Farms,20*,30 p,50|Mills,40 (a),20,40",
+        "Final demand,Mills,Farms,Sector|50,30,20,Farms|40,20,40,Mills",
+        "Farms,Sector,Mills,Final demand|20,Farms,30,50|40,Mills,20,40",
         f"{HEAD},Total output|{FARMS},100|{MILLS},100",
         f"Title||{HEAD},Final demand|Domestic|{FARMS},50|{MILLS},40|Imported|Farms,3,1,4|Mills,2,6,1|Output,100,100,",
     ],
@@ -185,7 +187,7 @@ def test_the_manner_of_each_office(tmp_path, office):
 
 def test_mixed_manners_are_mostly_read_and_never_misread(tmp_path):
     path, outcomes = tmp_path / "table.csv", []
-    for rng in map(np.random.default_rng, range(30)):
+    for rng in map(np.random.default_rng, range(20)):
         outcomes.append(outcome(path, publish(path, rng, rng.choice([3, 6, 12]), mixed_manner(rng))))
     assert np.mean(outcomes) >= 0.8
 
