@@ -8,14 +8,16 @@ import numpy as np
 from ipm.core.arrays import Floats
 from lpmodel.algebra.labels.values import Values
 from lpmodel.applications import captions
-from lpmodel.applications.inputs import ColumnLike, TableLike, as_table, finite, labelled
-from lpmodel.applications.periods import is_now, number_of, times
+from lpmodel.applications.conversions import Conversions, heading_unit
+from lpmodel.applications.inputs import ColumnLike, TableLike, as_wide_table, finite, labelled
+from lpmodel.applications.periods import is_dated, is_now, number_of, times
 from lpmodel.applications.roles import is_named, lone_column, numbers_of, plays, words_of
-from lpmodel.errors import InvalidValueError, UnknownNameError
+from lpmodel.errors import InvalidValueError, UnknownNameError, warn
 from lpmodel.files.opening import quoted
 from lpmodel.model import Model
 from lpmodel.tables.cells import folded
 from lpmodel.tables.table import Table, listing
+from lpmodel.tables.units import Unit, stated_unit
 
 BUDGET = ("budget", "budgets", "limit", "available", "capital", "funds", "capital available", "available capital")
 NPV = ("npv", "net present value")
@@ -25,7 +27,12 @@ PERIOD = re.compile(r".*(year|period|quarter|month).*|(yr|y|t=?|q|fy|cf)\.?[0-9]
 
 
 def budget(
-    flows: "TableLike", limits: "ColumnLike | None" = None, *, rate: float | None = None, divisible: bool = True
+    flows: "TableLike",
+    limits: "ColumnLike | None" = None,
+    *,
+    rate: float | None = None,
+    divisible: bool = True,
+    outlays: bool | None = None,
 ) -> Model:
     """Maximize the net present value of `share[project]`, each from 0 to 1, subject to `budget[year]`.
 
@@ -33,26 +40,45 @@ def budget(
     limits: the most that may be paid out, net, in each year. It may be left out if the flows have a column Budget.
     rate: the discount rate, such as 0.05. It may be left out if the flows have a row NPV.
     divisible: a project may be taken in part. Otherwise each share is 0 or 1.
+    outlays: whether what is paid out is positive instead. By default it is so beside an NPV, if no number is negative.
     """
     table = _years_down(flows)
     cash = _cash_flows(table)
+    stated = [label for label in table.rows if plays(label, NPV)]
     amounts = finite(cash, blank=0.0)
-    if not (amounts < 0).any():
-        raise InvalidValueError(f"{table._source} has no negative cash flow. Write what is paid out with a minus sign.")
+    if outlays is None:
+        outlays = _are_outlays(cash, amounts, bool(stated))
+    if outlays and not stated:
+        raise InvalidValueError(f"{table._source} needs a row 'NPV', since outlays alone do not give it.")
+    if rate is not None and stated:
+        unused = (
+            "the rate is not used, since the table holds outlays alone"
+            if outlays
+            else f"{quoted(str(stated[0]))} is not used, since a rate is given"
+        )
+        warn(f"{table._source}: {unused}. Leave the rate out to use the stated values.")
+    rate, spent = (None, amounts) if outlays else (rate, -amounts)
     if limits is None:
         own = [heading for heading in table.columns if is_named(heading, BUDGET)]
         if len(own) != 1:
             raise InvalidValueError(f"{table._source} needs one column 'Budget', or a table of limits beside it.")
         limits = table.select(cash.rows, own)
     given = lone_column(limits, "limits", BUDGET, cash.rows, "years")
-    most = _limits(given, cash, amounts)
+    conversions = Conversions()
+    of_flows = _money(cash, table._corner)
+    factor = conversions.factor(given.columns[0], _money(given, ""), of_flows, given._source)
+    most = factor * _limits(given, cash, spent)
 
     m = Model("budget")
     share = m.variables("share", list(cash.columns), upper=1.0, integer=not divisible)
-    m.add(labelled(-amounts, cash.rows, cash.columns) @ share <= most, name="budget")
+    m.add(labelled(spent, cash.rows, cash.columns) @ share <= most, name="budget")
     m.maximize((_stated_values(table, cash) if rate is None else _discounted(cash, rate)) @ share)
-    note = "" if rate is None else f"Cash flows are discounted at {100 * float(rate):g}%."
-    return captions.captioned(m, captions.BUDGET, table, given, note=note)
+    notes = [
+        f"There are {captions.count(cash.columns, 'project')} and {captions.count(cash.rows, 'period')}.",
+        f"What is paid out is read as {'positive' if outlays else 'negative'}.",
+        "The values are as stated." if rate is None else f"Cash flows are discounted at {100 * float(rate):g}%.",
+    ]
+    return captions.captioned(m, captions.BUDGET, cash, given, notes=notes + conversions.said())
 
 
 def net_present_values(flows: "TableLike", rate: float) -> Values:
@@ -61,9 +87,35 @@ def net_present_values(flows: "TableLike", rate: float) -> Values:
     return labelled(_discounted(cash, rate), cash.columns)
 
 
+def _are_outlays(cash: Table, amounts: Floats, has_values: bool) -> bool:
+    if not (amounts < 0).any():
+        if not has_values:
+            raise InvalidValueError(
+                f"{cash._source} has no negative cash flow. Write what is paid out with a minus sign, or add the NPV."
+            )
+        return True
+    firsts = amounts[(amounts != 0).argmax(axis=0), np.arange(amounts.shape[1])]
+    if has_values and (firsts > 0).sum() > (firsts < 0).sum():
+        warn(
+            f"{cash._source}: most projects begin with a positive number, which is read as income. If it is paid out, "
+            "say so (outlays=True in Python, --outlays in the command)."
+        )
+    return False
+
+
+def _money(table: Table, corner: str) -> Unit | None:
+    """The unit, such as $000, that the labels of a table state for its amounts."""
+    stated = [heading_unit(axis, k) for axis in (table._rows, table._columns) for k in range(len(axis.labels))]
+    units = {unit[1:]: unit for unit in (*stated, stated_unit(corner)) if unit and unit.quantity in ("money", "")}
+    if len(units) > 1:
+        texts = [unit.text for unit in units.values()]
+        raise InvalidValueError(f"{table._source} has money in several units: {listing(texts)}. Use one.")
+    return next(iter(units.values()), None)
+
+
 def _years_down(flows: "TableLike") -> Table:
     """The flows with a row for each year. To take projects for years would give a sound model of nonsense."""
-    table = as_table(flows, "flows", ("year", "project"))
+    table = as_wide_table(flows, "flows", ("year", "project"))
     down, across = _evidence_of_years(table), _evidence_of_years(table.T)
     is_array = not hasattr(flows, "items") and table._rows.places is None
     if down == across and not is_array:
@@ -76,7 +128,7 @@ def _years_down(flows: "TableLike") -> Table:
 
 def _evidence_of_years(table: Table) -> tuple[bool, ...]:
     """Signs that the rows are years, the surest first."""
-    corner, years = " ".join(words_of(table._corner)[:1]), _cash_flows(table).rows
+    corner, years = " ".join(words_of(table._corner)[:1]), _cash_flows(table, False).rows
     return (
         any(is_named(h, BUDGET) for h in table.columns) or any(plays(label, NPV) for label in table.rows),
         all(PERIOD.fullmatch(str(folded(label))) or is_now(label) for label in years),
@@ -88,15 +140,15 @@ def _evidence_of_years(table: Table) -> tuple[bool, ...]:
     )
 
 
-def _cash_flows(table: Table) -> Table:
+def _cash_flows(table: Table, are_years_known: bool = True) -> Table:
     rows, columns = (
         [label for label in labels if not is_named(label, BUDGET) and not plays(label, NPV)]
         for labels in (table.rows, table.columns)
     )
-    return numbers_of(table.select(rows, columns))
+    return numbers_of(table.select(rows, columns), is_dated if are_years_known else lambda _: True)
 
 
-def _limits(given: Table, cash: Table, amounts: Floats) -> Floats:
+def _limits(given: Table, cash: Table, spent: Floats) -> Floats:
     """Year 1 and 1 are the same year. One in which no project pays out needs no limit."""
     numbers = [number_of(year) for year in cash.rows]
     limits, years = np.full(len(cash), np.nan), []
@@ -110,7 +162,7 @@ def _limits(given: Table, cash: Table, amounts: Floats) -> Floats:
             )
         limits[i] = limit
         years.append(i)
-    for i in np.flatnonzero(np.isnan(limits) & (amounts < 0).any(axis=1))[:1].tolist():
+    for i in np.flatnonzero(np.isnan(limits) & (spent > 0).any(axis=1))[:1].tolist():
         raise InvalidValueError(
             f"{given._source} has no limit for {quoted(str(cash.rows[i]))}, in which a project pays out. "
             "Write 0 if there is no money, or inf if there is no limit."

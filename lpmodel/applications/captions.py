@@ -1,5 +1,6 @@
 """The words in which each application presents its answer."""
 
+from collections.abc import Sequence, Sized
 from dataclasses import replace
 
 from lpmodel.caption import Caption
@@ -33,10 +34,15 @@ PROFITABLE_PRODUCTION = Caption(
 CHEAP_PRODUCTION = replace(PROFITABLE_PRODUCTION, headline="The cheapest production plan costs {}", objective="cost")
 
 
-def captioned(model: Model, caption: Caption, *tables: Table | None, note: str = "") -> Model:
-    """The model, with these words, the files that its tables came from, and what was read from them."""
-    given = [table for table in tables if table is not None]
-    sources = tuple(table._source for table in given if table._rows.places is not None)
-    notes = dict.fromkeys(filter(None, [*(each for table in given for each in table.notes), note]))
-    model._caption = replace(caption, sources=sources, notes=tuple(notes))
+def captioned(model: Model, caption: Caption, *tables: Table | None, notes: Sequence[str] = ()) -> Model:
+    """The model, with these words, the files that its tables came from, and what was read of them."""
+    sources = tuple(table._source for table in tables if table is not None and table._rows.places is not None)
+    read = [note for table in tables if table is not None for note in table.notes]
+    model._caption = replace(
+        caption, sources=tuple(dict.fromkeys(sources)), notes=tuple(dict.fromkeys([*read, *notes]))
+    )
     return model
+
+
+def count(labels: Sized, noun: str) -> str:
+    return f"{len(labels):,} {noun}{'s' * (len(labels) != 1)}"

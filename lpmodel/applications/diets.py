@@ -4,102 +4,124 @@ from collections.abc import Hashable
 
 import numpy as np
 
+from ipm.core.arrays import Floats
 from lpmodel.algebra.expressions.functions import between
 from lpmodel.applications import captions
-from lpmodel.applications.inputs import TableLike, as_table, finite, labelled, matched
-from lpmodel.applications.roles import (
-    AT_LEAST,
-    AT_MOST,
-    COST,
-    MAXIMUM,
-    MINIMUM,
-    Columns,
-    is_named,
-    plays,
-    turned,
-    with_column,
-    words_of,
+from lpmodel.applications.conversions import Conversions, heading_basis
+from lpmodel.applications.foods import (
+    REQUIRED,
+    contents,
+    known_foods,
+    limit_rows,
+    needs_in_rows,
+    warn_of_negatives,
+    without_rows,
 )
+from lpmodel.applications.inputs import TableLike, as_table, as_wide_table, finite, labelled, matched
+from lpmodel.applications.roles import AT_LEAST, AT_MOST, COST, MAXIMUM, MINIMUM, Columns, plays, turned
+from lpmodel.errors import UnknownNameError, warn
 from lpmodel.files.opening import quoted
 from lpmodel.model import Model
-from lpmodel.tables.table import Table
-from lpmodel.tables.totals import without_total
+from lpmodel.tables.table import Table, listing
+from lpmodel.tables.totals import without_sum, without_total
 
 PRICE = (*COST, "price")
-REQUIRED = (
-    *MINIMUM,
-    "need",
-    "needs",
-    "required",
-    "requirement",
-    "requirements",
-    "allowance",
-    "amount",
-    "rda",
-    "recommended",
-)
-
-MICROGRAMS = ("mcg", "ug", "\N{GREEK SMALL LETTER MU}g")
-UNITS = {unit: unit for unit in ("kg", "g", "mg", "iu", "kcal", "kj")} | dict.fromkeys(MICROGRAMS, "mcg")
 
 
-def diet(foods: "TableLike", needs: "TableLike", *, integer: bool = False) -> Model:
+def diet(
+    foods: "TableLike",
+    needs: "TableLike | None" = None,
+    *,
+    integer: bool = False,
+    unknown: str = "refuse",
+    cost: str | None = None,
+) -> Model:
     """Minimize the cost of `amount[food]`, subject to `need[nutrient]`.
 
     foods: a row for each food, with its Cost and a column for each nutrient; optionally Minimum and Maximum amounts.
-    needs: a row for each nutrient, with a Minimum, a Maximum or both; or a dict of minimums or (min, max) pairs.
+    needs: a row for each nutrient, with a Minimum, a Maximum or both; or a dict of minimums or (min, max) pairs. It may
+        be left out if the foods have a row Minimum, a row Maximum or both.
     integer: buy whole units only.
+    unknown: what to do where a nutrient is blank or marked as unknown: "refuse", "omit" the food, or take it as "zero".
+    cost: the heading of the column to minimize, if it is not Cost or Price.
 
     >>> foods = {"bread": {"Cost": 2, "protein": 4}, "beans": {"Cost": 3, "protein": 12}}
-    >>> round(lp.applications.diet(foods, {"protein": 60}).solve().objective, 6)
+    >>> round(diet(foods, {"protein": 60}).solve().objective, 6)
     15.0
     """
-    foods = with_column(as_table(foods, "foods", ("food", "ingredient", "item")), PRICE)
-    if isinstance(needs, dict) and any(isinstance(need, tuple) for need in needs.values()):
-        needs = {nutrient: _limits(need) for nutrient, need in needs.items()}
-    needs = turned(as_table(needs, "needs", ("nutrient",), heading="Minimum"), REQUIRED + MAXIMUM)
-    if any(foods._columns.find(label) is None for label in needs.rows):  # or else "Total" is the weight of a blend
-        needs = without_total(needs)
-    of_needs = Columns(needs)
-    least, most = of_needs.limits(REQUIRED, -np.inf), of_needs.limits(MAXIMUM, np.inf)
-    if len(of_needs.left) == len(needs.columns):
-        raise of_needs.missing(REQUIRED)
-    of_needs.require_direction(AT_LEAST if np.isinf(most).all() else AT_MOST, "Use the columns Minimum and Maximum.")
-    for i in np.flatnonzero(np.isinf(least) & np.isinf(most))[:1].tolist():
-        j = next(j for j, heading in enumerate(needs.columns) if heading not in of_needs.left)
-        raise needs._error(i, j, "the nutrient has no minimum and no maximum. Give one, or remove the row.")
-    nutrients = matched(foods, needs.rows, "needs")
-    _require_same_units(needs, nutrients, foods)
-    content = finite(foods.select(columns=nutrients))
-    of_foods = Columns(foods, taken=[name for name in nutrients if not plays(name, PRICE)])  # a need may cap the cost
-    cost = finite(foods.select(columns=[of_foods.needed(PRICE)]))[:, 0]
+    table = turned(
+        as_wide_table(foods, "foods", ("food", "ingredient", "item")), PRICE if cost is None else (cost.casefold(),)
+    )
+    given = None if needs is None else _needs(needs, table)
+    price = _price(table, cost)
+    sides = limit_rows(table, price, must_exist=given is None)
+    limits = needs_in_rows(table, sides) if given is None else given
+    if sides and given is not None:
+        warn(f"{table._source}: the limits in {listing(list(sides))} are not used, since the needs are given apart.")
+    table = without_sum(without_total(without_rows(table, list(sides))), lambda _: False)
+    nutrients = matched(table, limits.rows, "needs", any_unit=True)
+    table = known_foods(table, nutrients, price, unknown)
+
+    conversions, used, prices = Conversions(), table.select(columns=nutrients), table.select(columns=[price])
+    content, notes = contents(used, unknown)
+    bounds = [heading for heading in limits.columns if plays(heading, REQUIRED + MAXIMUM)]
+    of_contents, converted, _ = conversions.to_limits(used, limits, bounds)
+    least, most = _limits(Columns(converted))
+    basis = heading_basis(prices._columns, 0)
+    of_contents *= [conversions.per(name, heading_basis(used._columns, j), basis) for j, name in enumerate(nutrients)]
+    warn_of_negatives(prices)
+    of_foods = Columns(table, taken=[*nutrients, price])
     lower, upper = of_foods.limits(MINIMUM, 0.0), of_foods.limits(MAXIMUM, np.inf)
-    of_needs.warn_of_rest()
     of_foods.warn_of_rest(only_suspect=True)  # a food table usually has more nutrients than are asked for
 
     m = Model("diet")
-    amount = m.variables("amount", list(foods.rows), lower=lower, upper=upper, integer=integer)
-    m.add(between(least, labelled(content.T, needs.rows, foods.rows) @ amount, most), name="need")
-    m.minimize(cost @ amount)
-    return captions.captioned(m, captions.DIET, foods, needs)
+    amount = m.variables("amount", list(table.rows), lower=lower, upper=upper, integer=integer)
+    m.add(between(least, labelled((content * of_contents).T, limits.rows, table.rows) @ amount, most), name="need")
+    m.minimize(finite(prices)[:, 0] @ amount)
+    size = f"{captions.count(table.rows, 'food')} and {captions.count(limits.rows, 'need')}"
+    notes.insert(0, f"There are {size}, with the cost under {quoted(str(price))}.")
+    if given is None:
+        notes.append(
+            "The needs are " + " and ".join(f"{quoted(str(r))} as {s.lower()}" for r, s in sides.items()) + "."
+        )
+    return captions.captioned(m, captions.DIET, table, limits, notes=notes + conversions.said())
 
 
-def _require_same_units(needs: Table, nutrients: list[Hashable], foods: Table) -> None:
-    """A column Unit may say g where the foods have mg."""
-    for j in [j for j, heading in enumerate(needs.columns) if is_named(heading, ("unit", "units"))]:
-        for i, heading in enumerate(nutrients):
-            own, other = _unit(needs._cells[i, j]), _unit(str(heading).rpartition("(")[2])
-            if own and other and own != other:
-                cause = f"{foods._source} has {quoted(str(heading))}. Give the need in the same unit."
-                raise needs._error(i, j, cause)
+def _needs(needs: "TableLike", foods: Table) -> Table:
+    if isinstance(needs, dict) and any(isinstance(need, tuple) for need in needs.values()):
+        needs = {nutrient: _by_side(need) for nutrient, need in needs.items()}
+    table = turned(as_table(needs, "needs", ("nutrient",), heading="Minimum"), REQUIRED + MAXIMUM)
+    if not any(plays(heading, REQUIRED + MAXIMUM) for heading in table.columns):
+        raise Columns(table).missing(REQUIRED)
+    if all(foods._columns.find(label) is not None for label in table.rows):  # "Total" is then the weight of a blend
+        return table
+    return without_total(table)
 
 
-def _unit(text: object) -> str | None:
-    """The unit that a text such as "mg/day" begins with, if it is a known one."""
-    return UNITS.get("".join(words_of(str(text).casefold())[:1]))
-
-
-def _limits(need: object) -> object:
+def _by_side(need: object) -> object:
     if isinstance(need, tuple) and len(need) == 2:
         return {"Minimum": need[0], "Maximum": need[1]}
     return need if hasattr(need, "items") else {"Minimum": need}
+
+
+def _price(foods: Table, heading: str | None) -> Hashable:
+    if heading is not None:
+        return matched(foods, [heading], "objective", any_unit=True)[0]
+    try:
+        return Columns(foods).needed(PRICE)
+    except UnknownNameError as error:
+        raise UnknownNameError(
+            f"{error} Add one, or name the column to minimize (cost= in Python, --cost in the command)."
+        ) from None
+
+
+def _limits(columns: Columns) -> tuple[Floats, Floats]:
+    needs = columns.table
+    least, most = columns.limits(REQUIRED, -np.inf), columns.limits(MAXIMUM, np.inf)
+    columns.require_direction(AT_LEAST if np.isinf(most).all() else AT_MOST, "Use the columns Minimum and Maximum.")
+    for i in np.flatnonzero(np.isinf(least) & np.isinf(most))[:1].tolist():
+        j = next(j for j, heading in enumerate(needs.columns) if heading not in columns.left)
+        raise needs._error(i, j, "the nutrient has no minimum and no maximum. Give one, or remove the row.")
+    warn_of_negatives(needs.select(columns=[heading for heading in needs.columns if heading not in columns.left]))
+    columns.warn_of_rest()
+    return least, most

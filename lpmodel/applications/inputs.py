@@ -18,10 +18,12 @@ from lpmodel.algebra.labels.values import Values
 from lpmodel.errors import InvalidTypeError, InvalidValueError, UnknownNameError
 from lpmodel.files.opening import quoted
 from lpmodel.tables.cells import Cell, folded, without_unit
+from lpmodel.tables.long import widened
 from lpmodel.tables.numbers import Block
 from lpmodel.tables.reader import Likely, open_table
 from lpmodel.tables.sources import TableFile
 from lpmodel.tables.table import Headings, Table, listing
+from lpmodel.tables.units import ratio, split_unit
 
 NUMBER_START = re.compile(r"\W*\w{0,3}\W*\d|#")  # 5 k, DKK 5, or a spreadsheet's #REF!
 LISTS = (list, tuple, np.ndarray)
@@ -71,6 +73,12 @@ def as_it_stands(data: Any, what: str) -> Table | None:
     else:
         block = Block.of(np.frompyfunc(_cell, 1, 1)(_parts(data, what, (), "")[2]))
     return Table(f"The table of {what}", Headings(rows), Headings(columns), block)
+
+
+def as_wide_table(data: Any, what: str, labels: Sequence[str] = (), heading: str = "") -> Table:
+    """As `as_table`, where the table may also be long, with a row for each cell."""
+    table = as_table(data, what, labels, heading)
+    return widened(table) or table
 
 
 def _indexed(frame: Any, labels: Sequence[str]) -> Any:
@@ -128,21 +136,30 @@ def _cell(value: object) -> Cell:
 
 def is_remark(table: Table, heading: Hashable) -> bool:
     """Whether a column holds text, and nothing that may be meant as a number."""
-    cells = [cell for cell in table._cells[:, table._position(heading, across=True)] if cell is not None]
-    return bool(cells) and all(isinstance(cell, str) and not NUMBER_START.match(cell) for cell in cells)
+    j = table._position(heading, across=True)
+    if not np.isnan(table._numbers[:, j]).all():
+        return False
+    texts = set(table._texts[:, j]) - {None}
+    return bool(texts) and not any(map(NUMBER_START.match, texts))
 
 
 def finite(table: Table, blank: float | None = None) -> Floats:
     return table._require(np.isfinite, "is not a finite number.", blank)
 
 
-def matched(table: Table, wanted: Iterable[Hashable], owner: str) -> list[Hashable]:
-    """The table's heading for each label. A unit may be left out on one side, but two units must agree."""
+def matched(table: Table, wanted: Iterable[Hashable], owner: str, any_unit: bool = False) -> list[Hashable]:
+    """The table's heading for each label. A unit may be left out on one side; two must agree, unless any will do."""
     headings = []
     for label in wanted:
         position = table._columns.find(label)
         alike = [table.columns[position]] if position is not None else [h for h in table.columns if _alike(h, label)]
-        if len(alike) != 1:
+        if not alike and any_unit:
+            alike = _in_any_unit(table, label)
+        if len(alike) > 1:
+            raise UnknownNameError(
+                f"{table._source} has {listing(alike)} for {quoted(str(label))} of the {owner}. Name one in full."
+            )
+        if not alike:
             close = get_close_matches(str(label), [str(heading) for heading in table.columns], 1)
             hint = f"Is it {quoted(close[0])}?" if close else f"It has {listing(table.columns)}."
             raise UnknownNameError(f"{table._source} has nothing for {quoted(str(label))} of the {owner}. {hint}")
@@ -152,6 +169,14 @@ def matched(table: Table, wanted: Iterable[Hashable], owner: str) -> list[Hashab
 
 def _alike(first: Hashable, second: Hashable) -> bool:
     return folded(first) == without_unit(second) or without_unit(first) == folded(second)
+
+
+def _in_any_unit(table: Table, label: Hashable) -> list[Hashable]:
+    """The headings with the label's name; of several, as for energy in kJ and kcal, those in its own unit."""
+    name, unit = split_unit(label)
+    parts = {heading: split_unit(heading) for heading in table.columns}
+    alike = {heading: own for heading, (other, own) in parts.items() if folded(other) == folded(name)}
+    return [heading for heading, own in alike.items() if own and unit and ratio(own, unit) == 1] or list(alike)
 
 
 def aligned(table: Table, labels: Sequence[Hashable], owner: str) -> Table:

@@ -29,6 +29,11 @@ def is_now(period: Hashable) -> bool:
     return plays(period, NOW) or is_named(period, ("investment", "cost"))
 
 
+def is_dated(label: Hashable) -> bool:
+    """Whether a label has a number or names a month."""
+    return bool(_place(label)[1] or _numbers(label))
+
+
 def number_of(period: Hashable) -> int | None:
     """The one number in a label, such as 3 in "Cash flow, year 3"; 0 for "Now"."""
     numbers = _numbers(period)

@@ -8,8 +8,17 @@ from scipy.sparse import eye_array
 
 from ipm.core.arrays import Floats
 from lpmodel.applications import captions
-from lpmodel.applications.inputs import TableLike, aligned, as_table, finite, is_remark, labelled, matched
-from lpmodel.applications.periods import warn_of_disorder
+from lpmodel.applications.conversions import Conversions, heading_basis, heading_unit
+from lpmodel.applications.inputs import (
+    TableLike,
+    aligned,
+    as_wide_table,
+    finite,
+    is_remark,
+    labelled,
+    matched,
+)
+from lpmodel.applications.periods import is_dated, warn_of_disorder
 from lpmodel.applications.roles import (
     AT_MOST,
     CAPACITY,
@@ -21,11 +30,14 @@ from lpmodel.applications.roles import (
     is_named,
     mentions,
     numbers_of,
+    plays,
     with_column,
 )
 from lpmodel.errors import InvalidValueError, UnknownNameError
 from lpmodel.model import Model
-from lpmodel.tables.table import Table, listing
+from lpmodel.tables.table import Headings, Table, listing
+from lpmodel.tables.totals import without_sum
+from lpmodel.tables.units import ratio, split_unit
 
 PROFIT = ("profit", "margin", "contribution")
 PRICE = ("price", "selling price", "sales price", "revenue")
@@ -56,40 +68,51 @@ def production(
     lost_sales: the demand is the most that can be sold, and need not be met.
     integer: make whole units only.
     """
-    products = with_column(as_table(products, "products", ("product",)), PROFIT + PRICE + MAKING)
+    products = with_column(as_wide_table(products, "products", ("product",)), PROFIT + PRICE + MAKING)
     if resources is None:
         products, resources = _split(products)
-    resources = as_table(resources, "resources", ("resource", "material", "machine"), heading="Capacity")
+    resources = as_wide_table(resources, "resources", ("resource", "material", "machine"), heading="Capacity")
     resources = _turned_to(with_column(resources, CAPACITY), products.columns)
-    used = matched(products, resources.rows, "resources")
-    use = labelled(finite(products.select(columns=used), blank=0.0).T, resources.rows, products.rows)
-    of_products, of_resources = Columns(products, taken=used), Columns(resources)
+    products = without_sum(products, lambda _: False)
+    demand = None if demand is None else _by_period(demand, products.rows)
+    used = matched(products, resources.rows, "resources", any_unit=True)
+    of_products, of_resources, conversions = Columns(products, taken=used), Columns(resources), Conversions()
+    charge = of_resources.take((*COST, "price"))
+    headings = _capacity_headings(of_resources, () if demand is None else demand.columns)
+    uses = products.select(columns=used)
+    factors, converted, units = conversions.to_limits(uses, resources, headings)
+    capacity = converted.select(columns=headings).to_numpy()
+    use = labelled((finite(uses, blank=0.0) * factors).T, resources.rows, products.rows)
     revenue, cost = _revenue_and_cost(of_products)
-    resource_cost = of_resources.amounts((*COST, "price"), blank=0.0)
-    if resource_cost is not None:
-        cost = cost + resource_cost @ use.to_numpy()
+    if charge is not None:
+        charges = resources.select(columns=[charge])
+        rates = [conversions.per(charge, heading_basis(charges._columns, 0), unit) for unit in units]
+        cost = cost + (finite(charges, blank=0.0)[:, 0] * rates) @ use.to_numpy()
     if lost_sales and (demand is None or revenue is None):
         raise InvalidValueError("Lost sales need a demand, and a Price or Profit that makes selling worthwhile.")
 
     m = Model("production")
     if demand is None:
         make = sell = m.variables("make", list(products.rows), integer=integer, **_output_limits(of_products))
-        m.add(use @ make <= _capacity(of_resources, periods=[])[:, 0], name="capacity")
+        m.add(use @ make <= capacity[:, 0], name="capacity")
         spent = cost @ make
     else:
-        demand = _by_period(demand, products.rows)
         make, sell, spent = _plan(m, of_products, demand, lost_sales, integer)
-        m.add(use @ make <= _capacity(of_resources, demand.columns), name="capacity")
+        m.add(use @ make <= capacity, name="capacity")
         spent = spent + (cost @ make).sum()
     if revenue is None:
         m.minimize(spent)
     else:
         m.maximize((revenue @ sell if demand is None else (revenue @ sell).sum()) - spent)
     of_resources.require_direction(AT_MOST, "A capacity is a maximum; add other rows to the model.")
+    _require_one_money(products.select(columns=[h for h in products.columns if h not in {*of_products.left, *used}]))
     of_products.warn_of_rest()
     of_resources.warn_of_rest()
     caption = captions.CHEAP_PRODUCTION if revenue is None else captions.PROFITABLE_PRODUCTION
-    return captions.captioned(m, caption, products, resources, demand)
+    sizes = [captions.count(products, "product"), captions.count(resources, "resource")]
+    sizes.append(captions.count([""] if demand is None else demand.columns, "period"))
+    notes = ["There are {}, {} and {}.".format(*sizes), *conversions.said()]
+    return captions.captioned(m, caption, products, resources, demand, notes=notes)
 
 
 def _split(table: Table) -> tuple[Table, Table]:
@@ -104,7 +127,22 @@ def _split(table: Table) -> tuple[Table, Table]:
     limited = [heading for heading, cell in table[rows[0]].items() if cell is not None]
     signs = [label for label in table.rows if is_remark(table.T, label)]
     products = [label for label in table.rows if label not in rows + signs]
-    return table.select(products), table.select(rows + signs, limited).T
+    resources = table.select(rows + signs, limited).T
+    capacity = heading_unit(resources._columns, 0)
+    units = [heading_unit(resources._rows, i) for i in range(len(resources))]
+    if capacity and any(unit and ratio(unit, capacity) != 1 for unit in units):  # those are of the use alone
+        names = [split_unit(name)[0] for name in resources.rows]
+        renamed = Headings(names if len(set(names)) == len(names) else resources.rows, resources._rows.places)
+        resources = resources.T._relabelled(renamed).T
+    return table.select(products), resources
+
+
+def _require_one_money(columns: Table) -> None:
+    """A price in dollars and a cost in thousands, or in euros, cannot be subtracted as they stand."""
+    units = {h: heading_unit(columns._columns, j) for j, h in enumerate(columns.columns) if plays(h, NO_PERIOD)}
+    stated = {heading: unit for heading, unit in units.items() if unit and unit.quantity == "money"}
+    if len({unit[1:] for unit in stated.values()}) > 1:
+        raise InvalidValueError(f"{columns._source} has money in several units: {listing(list(stated))}. Use one.")
 
 
 def _revenue_and_cost(columns: Columns) -> tuple[Floats | None, Floats]:
@@ -124,7 +162,7 @@ def _output_limits(columns: Columns) -> dict[str, Floats]:
 
 
 def _by_period(demand: Any, products: Sequence[Hashable]) -> Table:
-    table = numbers_of(as_table(demand, "demand", ("product",), heading="1"))
+    table = numbers_of(as_wide_table(demand, "demand", ("product",), heading="1"), is_dated)
     table = aligned(_turned_to(table, products), products, "products")
     if not table.columns:
         raise InvalidValueError(f"{table._source} has no periods. Give it a column of numbers for each.")
@@ -140,14 +178,15 @@ def _turned_to(table: Table, labels: Sequence[Hashable]) -> Table:
     return max(table, table.T, key=lambda each: sum(each._rows.find(label) is not None for label in labels))
 
 
-def _capacity(columns: Columns, periods: Sequence[Hashable]) -> Floats:
+def _capacity_headings(columns: Columns, periods: Sequence[Hashable]) -> list[Hashable]:
+    """One for each period, or just one."""
     table = columns.table
     if any(table._columns.find(period) is not None for period in periods):
         headings = matched(table, periods, "demand")
         columns.left = [heading for heading in columns.left if heading not in headings]
     else:
         headings = [columns.needed(CAPACITY, or_only=True)] * max(len(periods), 1)
-    return table.select(columns=headings).to_numpy()
+    return headings
 
 
 def _plan(m: Model, columns: Columns, demand: Table, lost_sales: bool, integer: bool) -> tuple[Any, Any, Any]:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 from numbers import Real
@@ -15,8 +15,8 @@ from lpmodel.applications.inputs import LISTS, aligned, as_table, finite, is_rem
 from lpmodel.errors import InvalidValueError, ModelWarning, UnknownNameError
 from lpmodel.files.opening import quoted
 from lpmodel.tables.cells import folded, without_unit
-from lpmodel.tables.table import Table, listing
-from lpmodel.tables.totals import without_total
+from lpmodel.tables.table import Headings, Table, listing
+from lpmodel.tables.totals import without_sum, without_total
 
 # A role is the headings that mean it, the usual one first.
 Role = tuple[str, ...]
@@ -77,14 +77,25 @@ def with_column(table: Table, role: Role) -> Table:
 def turned(table: Table, role: Role) -> Table:
     """The table, or its transpose if the role is one of its rows and none of its columns."""
     across, down = (any(plays(label, role) for label in labels) for labels in (table.columns, table.rows))
-    return table.T if down and not across else table
+    return _with_units(table.T if down and not across else table)
 
 
-def numbers_of(table: Table) -> Table:
-    """A table of amounts, without the remarks and the totals on either side."""
+def _with_units(table: Table) -> Table:
+    """The table with a row Unit, as a column of units becomes when it is turned, moved into its headings."""
+    i = table._rows.find("unit") if table._rows.find("units") is None else table._rows.find("units")
+    if i is None or not np.isnan(table._numbers[i]).all():
+        return table
+    columns = Headings(table.columns, table._columns.places, [text or "" for text in table._texts[i]])
+    return table.select(table.rows[:i] + table.rows[i + 1 :])._relabelled(columns)
+
+
+def numbers_of(table: Table, is_period: Callable[[Hashable], bool] = lambda _: True) -> Table:
+    """A table of amounts, without the remarks and the totals on either side. A period is never a total."""
     rows = [label for label in table.rows if not is_remark(table.T, label)]
     table = table.select(rows, [heading for heading in table.columns if not is_remark(table, heading)])
-    return without_total(without_total(table, loosely=True).T, loosely=True).T
+    for _ in ("rows", "columns"):
+        table = without_sum(without_total(table, loosely=True), is_period).T
+    return table
 
 
 def lone_column(data: Any, what: str, role: Role, labels: Sequence[Hashable], owner: str) -> Table:

@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 
 import lpmodel
 from lpmodel import applications
+from lpmodel.applications.foods import UNKNOWN_CHOICES
 from lpmodel.cli.leontief import Impacts, study
 from lpmodel.errors import InvalidValueError
 from lpmodel.formats.models import WORKBOOKS
@@ -65,9 +66,16 @@ def parser() -> Parser:
         "find the cheapest mix of foods that meets the needs",
         _diet,
         foods="a row for each food: Cost, and a column for each nutrient",
-        needs="a row for each nutrient: Minimum, Maximum or both",
+        needs="optional if FOODS has rows Minimum and Maximum; a row for each nutrient: Minimum, Maximum or both",
     )
     diet.add_argument("--integer", action="store_true", help="buy whole units only")
+    diet.add_argument(
+        "--unknown",
+        choices=UNKNOWN_CHOICES,
+        default="refuse",
+        help="where a nutrient is blank or unknown: refuse (default), omit the food, or take zero",
+    )
+    diet.add_argument("--cost", metavar="HEADING", help="the column to minimize, if it is not Cost or Price")
     production = command(
         "production",
         "plan what to make from limited resources",
@@ -87,6 +95,11 @@ def parser() -> Parser:
     )
     budget.add_argument("--rate", type=rate, help="the discount rate, as 0.05 or 5%%; or else FLOWS has a row NPV")
     budget.add_argument("--indivisible", action="store_true", help="take each project whole or not at all")
+    budget.add_argument(
+        "--outlays",
+        action=argparse.BooleanOptionalAction,
+        help="what is paid out is positive (default: if nothing is negative)",
+    )
     leontief = command(
         "leontief",
         "find an economy's multipliers, and the output that meets a demand",
@@ -188,7 +201,9 @@ def _file(arguments: Namespace) -> Model:
 
 
 def _diet(arguments: Namespace) -> Model:
-    return applications.diet(*_tables(arguments), integer=arguments.integer)
+    return applications.diet(
+        *_tables(arguments), integer=arguments.integer, unknown=arguments.unknown, cost=arguments.cost
+    )
 
 
 def _production(arguments: Namespace) -> Model:
@@ -196,7 +211,9 @@ def _production(arguments: Namespace) -> Model:
 
 
 def _budget(arguments: Namespace) -> Model:
-    return applications.budget(*_tables(arguments), rate=arguments.rate, divisible=not arguments.indivisible)
+    return applications.budget(
+        *_tables(arguments), rate=arguments.rate, divisible=not arguments.indivisible, outlays=arguments.outlays
+    )
 
 
 def _leontief(arguments: Namespace) -> Model | Impacts:

@@ -1,9 +1,11 @@
 """One compiled pass over delimited text, which finds its fields and reads those that are plain numbers."""
 
+from fractions import Fraction
+
 import cython
 import numpy as np
 from cython.cimports.cpython.conversion import PyOS_string_to_double
-from cython.cimports.libc.math import NAN
+from cython.cimports.libc.math import NAN, fma
 from cython.cimports.libc.string import memcpy
 
 # The kinds of cells, as `grid.Kind` explains them.
@@ -14,10 +16,12 @@ POINT = cython.declare(cython.uchar, 3)
 COMMA = cython.declare(cython.uchar, 4)
 OR_THOUSANDS = cython.declare(cython.uchar, 2)  # added to POINT or COMMA
 
-# Integers up to 2^53 and powers of ten up to 10^22 are doubles, so their product is rounded once (Clinger, 1990).
-EXACT_INTEGER = cython.declare(cython.ulonglong, 2**53)
-EXACT_POWER = cython.declare(cython.int, 22)
-POWERS = cython.declare(cython.double[23], [float(10**k) for k in range(23)])
+# Each power of ten as the sum of two doubles, which is right to about 106 bits.
+FARTHEST_POWER = cython.declare(cython.int, 60)
+EXACT_POWERS = [Fraction(10) ** k for k in range(-60, 61)]
+POWERS = cython.declare(cython.double[121], [float(power) for power in EXACT_POWERS])
+POWER_TAILS = cython.declare(cython.double[121], [float(power - Fraction(float(power))) for power in EXACT_POWERS])
+MANTISSA_ROOM = cython.declare(cython.ulonglong, 10**18)  # one more digit fits in 64 bits
 LONGEST_NUMBER = cython.declare(cython.int, 100)
 
 
@@ -102,10 +106,11 @@ def _kind(at: cython.p_const_char, end: cython.p_const_char, value: cython.p_dou
     first: cython.p_const_char = at
     mark: cython.p_const_char = cython.NULL
     mantissa: cython.ulonglong = 0
+    is_whole: cython.bint = True  # the mantissa holds every digit
     while at < end:
         if 48 <= at[0] <= 57:
-            if mantissa <= EXACT_INTEGER:
-                mantissa = 10 * mantissa + (at[0] - 48)
+            is_whole &= mantissa < MANTISSA_ROOM
+            mantissa = 10 * mantissa + (at[0] - 48)
         elif (at[0] == 46 or at[0] == 44) and mark == cython.NULL:
             mark = at
         else:
@@ -133,10 +138,10 @@ def _kind(at: cython.p_const_char, end: cython.p_const_char, value: cython.p_dou
             exponent = 10 * exponent + (at[0] - 48)
             at += 1
         power += sign * exponent
-    if mantissa <= EXACT_INTEGER and -EXACT_POWER <= power <= EXACT_POWER:
-        value[0] = mantissa / POWERS[-power] if power < 0 else mantissa * POWERS[power]
-        value[0] *= 1 if first == start else -1
-        return kind
+    if is_whole and -FARTHEST_POWER <= power <= FARTHEST_POWER:
+        value[0] = _nearest(mantissa, power) * (1 if first == start else -1)
+        if value[0] == value[0]:
+            return kind
     digits = cython.declare(cython.char[101])
     memcpy(digits, start, end - start)
     digits[end - start] = 0
@@ -144,3 +149,16 @@ def _kind(at: cython.p_const_char, end: cython.p_const_char, value: cython.p_dou
         digits[mark - start] = 46
     value[0] = PyOS_string_to_double(digits, cython.NULL, cython.NULL)
     return kind
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _nearest(mantissa: cython.ulonglong, power: cython.Py_ssize_t) -> cython.double:
+    """The double nearest to mantissa * 10^power, or NaN in the rare case that 90 bits of it do not tell."""
+    head: cython.double = mantissa
+    tail: cython.double = cython.cast(cython.longlong, mantissa - cython.cast(cython.ulonglong, head))
+    scale: cython.double = POWERS[FARTHEST_POWER + power]
+    product: cython.double = head * scale
+    rest: cython.double = fma(head, scale, -product) + (head * POWER_TAILS[FARTHEST_POWER + power] + tail * scale)
+    doubt: cython.double = 1e-27 * product
+    return product + rest if product + (rest - doubt) == product + (rest + doubt) else NAN

@@ -16,7 +16,7 @@ from ipm.core.arrays import Floats
 from lpmodel.errors import FileFormatError, InvalidValueError
 from lpmodel.files import limits
 from lpmodel.files.opening import quoted
-from lpmodel.tables.cells import MAY_BE_NUMBER, Cell, cell_name, is_number, tidy
+from lpmodel.tables.cells import ERROR, MAY_BE_NUMBER, TRACE, Cell, cell_name, is_number, tidy
 
 CORNER = r"\$?([A-Za-z]{1,3})?\$?([1-9][0-9]{0,6})?"
 AREA = re.compile(f"{CORNER}:{CORNER}")
@@ -130,6 +130,14 @@ class Grid:
         dressed = np.array([bool(MAY_BE_NUMBER.match(text)) and is_number(text) for text in self.texts], bool)
         numeric[is_text] = dressed[self.values[is_text].astype(int)]
         return numeric
+
+    @cached_property
+    def wordy(self) -> np.ndarray:
+        """Where a cell is text that stands for no number, as an error or a trace does."""
+        wordy = self.filled & ~self.numeric
+        stands_in = [len(text) > 1 and bool(ERROR.fullmatch(text) or TRACE.fullmatch(text)) for text in self.texts]
+        wordy[wordy] = ~np.array(stands_in, bool)[self.values[wordy].astype(int)]
+        return wordy
 
     def cell(self, i: int, j: int) -> Cell:
         """As the file holds it: the numbers of a text file are text."""

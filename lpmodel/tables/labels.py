@@ -23,7 +23,7 @@ class Candidates:
     def __init__(self, grid: Grid, body: list[int], headings: dict[int, Cell]) -> None:
         self._grid, self._body, self._headings = grid, body, headings
         self._first = next(iter(headings))
-        words = (grid.filled[body] & ~grid.numeric[body]).sum(axis=0)
+        words = grid.wordy[body].sum(axis=0)
         self._texts = [j for j in np.flatnonzero(2 * words > len(body)).tolist() if j in headings]
         self._leftmost = list(headings)[:NAMING_COLUMNS]
         self._known: dict[int, list[Cell]] = {}
@@ -78,7 +78,8 @@ class Candidates:
             texts = [str(label_of(cell)) for cell in cells]
             if None in cells or len(set(texts)) < len(texts) or 2 * len(cells) < len(self._body):
                 continue
-            if is_headed or (all(map(CODE.fullmatch, texts)) if j in self._texts else all(map(str.isdigit, texts))):
+            counts_up = all(map(str.isdecimal, texts)) and texts == sorted(texts, key=lambda text: text.zfill(20))
+            if is_headed or counts_up or (j in self._texts and all(map(CODE.fullmatch, texts))):
                 return j
         return None
 

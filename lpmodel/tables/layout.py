@@ -96,7 +96,8 @@ def body_rows(grid: Grid, header: int) -> tuple[list[int], list[Cell]]:
     for i in np.flatnonzero(is_data & ~has_number & grid.filled[:, 0]).tolist():
         is_data[i] = not _is_comment([grid.cell(i, 0)])
     body = np.flatnonzero(is_data).tolist()
-    label = int(grid.filled[header].argmax())
+    label = int(grid.filled[[header, *body[:HEAD_ROWS]]].any(axis=0).argmax())
+    label = label if grid.wordy[body, label].any() else int(grid.filled[header].argmax())
     further: list[list[Cell]] = []
     start = next((k for k, i in enumerate(body[:HEAD_ROWS]) if has_number[i]), 0)
     while len(further) < start and _holds_units(grid.row(body[0]), label):
@@ -106,9 +107,18 @@ def body_rows(grid: Grid, header: int) -> tuple[list[int], list[Cell]]:
     blank: list[Cell] = [None] * grid.shape[1]
     units = max(further, key=lambda row: sum(unit_of(cell) is not None for cell in set(row)), default=blank)
     body = _without_footnotes(grid, body, (counts == 1) & ~has_number)
-    if len(body) >= PUBLISHED_ROWS:  # the titles of groups, such as Vegetables
-        body = [i for i in body if has_number[i] or counts[i] > 2] if has_number[body].mean() > 0.5 else body
-    return body, units
+    return _without_titles(grid, body) if len(body) >= PUBLISHED_ROWS else body, units
+
+
+def _without_titles(grid: Grid, body: list[int]) -> list[int]:
+    """The rows, less the titles of groups, such as "2 Eggs". Where rows have a name alone, it may be an empty row."""
+    counts, words = grid.filled[body].sum(axis=1), grid.wordy[body]
+    last = grid.shape[1] - 1 - grid.filled[body, ::-1].argmax(axis=1)
+    is_short = (counts <= 2) & (2 * counts < np.median(counts)) & words[np.arange(len(body)), last]
+    is_coded = grid.numeric[body, grid.filled[body].any(axis=0).argmax()].mean() > 0.5
+    if not is_coded and np.count_nonzero(words.mean(axis=0) > 0.5) < 2:
+        return body
+    return np.array(body)[~is_short].tolist()
 
 
 def _without_footnotes(grid: Grid, body: list[int], is_lone_text: np.ndarray) -> list[int]:
@@ -212,7 +222,7 @@ def _takes_over(rows: list[list[Cell]], upper: int, lower: int) -> bool:
     is_wider = all(len(filled(row)) < width for row in above)
     if not _reads_as_header(rows, lower) or _holds_units(rows[lower], filled(rows[upper])[0]):
         return False
-    if _is_data(rows[lower]):
+    if _is_data(rows[lower]) or _are_units([cell for cell in rows[lower] if folded(cell) not in UNIT_LABELS]):
         return False
     if any(map(is_number, rows[lower])):  # years, under a title
         return width > 2 and all(len(filled(row)) < width - 1 for row in above) and not is_number(rows[lower][0])

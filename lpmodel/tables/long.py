@@ -12,11 +12,15 @@ from lpmodel.tables.units import unit_of
 def widened(table: Table) -> Table | None:
     """A row for each first label and a column for each second one, if the table is long. Pairs not given are blank.
 
-    One column holds the values. Any other column of numbers, such as a price, must be the same for each first label.
+    One column holds the values. Any other column of numbers, such as a price, must be set by one label.
     """
     pairs = [label for label in table.rows if isinstance(label, tuple) and len(label) == 2]
     if not pairs or len(pairs) < len(table):
         return None
+    return _spread(table, pairs) or _spread(table, [pair[::-1] for pair in pairs])
+
+
+def _spread(table: Table, pairs: list[tuple]) -> Table | None:
     firsts, seconds = (Headings(dict.fromkeys(part)) for part in zip(*pairs, strict=True))
     down, across = np.array([(firsts._exact[a], seconds._exact[b]) for a, b in pairs]).T
     leaders = np.unique(down, return_index=True)[1]  # the first row of each first label

@@ -72,7 +72,8 @@ def grid_table(grid: Grid, file: TableFile, likely: Likely) -> Table:
     row_labels, renamed = _row_labels(grid, body, candidates, keys) if keys else ([likely.lone_row], [])
     for j in [j for j in headings if j not in keys and headings[j] is None]:
         _require_no_amounts(grid, header, body, j)
-    kept = [j for j in headings if j not in keys and headings[j] is not None]
+    codes = [candidates.code] if renamed and likely.labels else []  # an application would take them for amounts
+    kept = [j for j in headings if j not in keys and j not in codes and headings[j] is not None]
     own_units = [str(units[j] or "") for j in kept]
     names = _column_labels(grid, header, kept, [headings[j] for j in kept], own_units, len(body))
     stated = [f"({unit.strip('()[]')})" if unit else name for name, unit in zip(names, own_units, strict=True)]

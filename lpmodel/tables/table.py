@@ -178,6 +178,15 @@ class Table(Mapping):
         origins = None if self._origins is None else take(self._origins)
         return Table(self._source, rows, columns, cells, flipped, self._corner, self._notes, origins)
 
+    def _relabelled(self, columns: Headings) -> "Table":
+        return self._part(self._rows, columns, lambda cells: cells, self._flipped)
+
+    def _with(self, numbers: Floats) -> "Table":
+        cells = Block(numbers, self._texts)
+        return Table(
+            self._source, self._rows, self._columns, cells, self._flipped, self._corner, self._notes, self._origins
+        )
+
     def _noting(self, *notes: str) -> "Table":
         table = copy(self)
         table._notes += notes

@@ -83,7 +83,7 @@ def test_a_table_is_an_operand(file):
         (turned(FOODS.replace(",121,", ",n/a,")), NEEDS, "cell C4"),
         (FOODS.replace("Cost per serving", "Weight"), NEEDS, "needs a column 'Cost'"),
         (FOODS, NEEDS.replace("vitamin", "Vitamine"), "Is it 'Vitamin A'?"),
-        (FOODS.replace("Calories", "Calories (kJ)"), NEEDS, "nothing for 'calories (kcal)'"),
+        (FOODS.replace("Calories", "Calories (g)"), NEEDS, "in 'g', which cannot be converted to 'kcal'"),
         (FOODS, NEEDS.replace("2000,2250", ","), "cell B2"),
         (FOODS, NEEDS.replace("Min,Max", "a,b"), "needs a column 'Minimum'"),
     ],
@@ -138,7 +138,8 @@ def test_budget(file, layout):
     path = file(layout(PROJECTS))
     values = net_present_values(path, 0.05).to_numpy()
     assert values == approx([8.009544, 2.195322, 1.849819, 7.507671, 5.692248, 5.927255], abs=1e-6)
-    assert budget(path, rate=0.05)._program().c == approx(values)
+    with pytest.warns(lp.ModelWarning, match="'NPV' is not used"):
+        assert budget(path, rate=0.05)._program().c == approx(values)
     s = budget(path).solve()
     assert (s.objective, *s.x) == approx((22.7503, 1, 1, 0, 0.62, 1, 0.37), abs=1e-4)
     whole = budget(path, divisible=False)._program()

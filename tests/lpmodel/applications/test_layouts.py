@@ -89,11 +89,6 @@ def test_layouts(value, application, tables, expected):
         (diet, (FOODS, "Nutrient,Amount,Type|Iron,2,min|Fat,2,max"), "cell C3 (row 'Fat', column 'Type')"),
         (production, (",T,C,Sign,Capacity|Small,2,2,>=,8|Large,2,1,<=,6|Profit,16,10,,",), "cell D2"),
         (discounted, ("Project,Year 0,Year 1,IRR|A,-10,22,1.2", LIMITS), "column 'IRR'): this is not a year"),
-        (
-            diet,
-            ("Food,Cost,Iron (mg)|a,1,1", "Nutrient,Min,Unit|Iron,2,g"),
-            "has 'Iron (mg)'. Give the need",
-        ),
         (production, (BIKES, HOURS, "Product,May,Initial stock|Bikes,10,5"), "'Initial stock'): this is not a period"),
         (production, (BIKES, HOURS, "Product,May,June,Average|Bikes,10,30,20"), "'Average'): this is not a period"),
         (economy, (",a,b|a,1,3|b,2,0|Final demand,7,7|Total output,10,10",), "has its demand in a row"),
