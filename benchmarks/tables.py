@@ -48,13 +48,14 @@ def run() -> list[Line]:
         raise SystemExit("Set LPMODEL_DATA to the folder that holds the public test sets.")
     rounded, full = csv_ratio("%.3f"), csv_ratio("%.17g")
     foods = workbook_ratio(Path(os.environ["LPMODEL_DATA"]) / "foods" / "usda_abbrev.xlsx")
+    detail = f"{rounded:.2f} with 3 decimals, {full:.2f} with 17 digits"
     return [
         Line(
             "read a 2,000-sector CSV file",
             "pandas",
             max(rounded, full),
             3.0,
-            f"{rounded:.2f} with 3 decimals, {full:.2f} with 17 digits",
+            detail,
         ),
         Line("read the USDA workbook", "python-calamine", foods, 3.0, "8,790 foods by 53 columns"),
     ]

@@ -34,11 +34,12 @@ class Conversions:
         return factor
 
     def to_limits(
-        self, amounts: Table, limits: Table, headings: Sequence[Hashable]
+        self, amounts: Table, limits: Table, headings: Sequence[Hashable], is_one_table: bool
     ) -> tuple[Floats, Table, list[Unit | None]]:
         """A factor for each column of amounts, the limits with those under the headings converted, and the units.
 
-        Column i of the amounts is limited by row i of the limits, whose first stated unit prevails.
+        Column i of the amounts is limited by row i of the limits, whose first stated unit prevails. In one table
+        the two share a heading, whose unit is that of the amounts, and prevails.
         """
         of_amounts, of_limits, units = np.ones(len(limits)), np.ones(limits._numbers.shape), []
         general = {
@@ -48,8 +49,10 @@ class Conversions:
         for i, label in enumerate(limits.rows):
             own = heading_unit(amounts._columns, i)
             cells = [j for j in general if np.isfinite(limits._numbers[i, j])]
-            stated = {j: unit for j in cells if (unit := _of_limit(limits, i, j, texts, general[j], own))}
-            units.append(next(iter(stated.values()), own))
+            named = [unit_of(limits._texts[i, k]) for k in texts] + [heading_unit(limits._rows, i)]
+            of_row = [] if is_one_table else [unit for unit in named if unit]
+            stated = {j: unit for j in cells if (unit := _of_limit(limits, i, j, of_row, general[j], own))}
+            units.append(own if own and is_one_table else next(iter(stated.values()), own))
             for j, unit in stated.items():
                 of_limits[i, j] = self.factor(label, unit, units[i], limits._place(i, j))
                 of_amounts[i] = self.factor(amounts.columns[i], own, units[i], limits._place(i, j))
@@ -81,12 +84,11 @@ def heading_basis(headings: Headings, k: int) -> Unit | None:
 
 
 def _of_limit(
-    limits: Table, i: int, j: int, texts: Sequence[int], general: Unit | None, own: Unit | None
+    limits: Table, i: int, j: int, of_row: list[Unit], general: Unit | None, own: Unit | None
 ) -> Unit | None:
     """The unit of a limit, from its row or else its column. Two units of one quantity leave it in doubt."""
-    of_row = [unit for unit in (*(unit_of(limits._texts[i, k]) for k in texts), heading_unit(limits._rows, i)) if unit]
     if general and any(unit and unit.quantity != general.quantity for unit in (*of_row, own)):
-        if general.text.casefold() != "min" and not (texts and of_row):  # as in "Amount (min)"
+        if general.text.casefold() != "min":  # as in "Amount (min)"
             warn(f"{limits._place(i, j)}: {quoted(general.text)} does not fit this row, so nothing is converted.")
         general = None
     units = [*of_row, general] if general else of_row

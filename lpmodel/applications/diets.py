@@ -65,7 +65,7 @@ def diet(
     conversions, used, prices = Conversions(), table.select(columns=nutrients), table.select(columns=[price])
     content, notes = contents(used, unknown)
     bounds = [heading for heading in limits.columns if plays(heading, REQUIRED + MAXIMUM)]
-    of_contents, converted, _ = conversions.to_limits(used, limits, bounds)
+    of_contents, converted, _ = conversions.to_limits(used, limits, bounds, is_one_table=given is None)
     least, most = _limits(Columns(converted))
     basis = heading_basis(prices._columns, 0)
     of_contents *= [conversions.per(name, heading_basis(used._columns, j), basis) for j, name in enumerate(nutrients)]

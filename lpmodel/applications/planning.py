@@ -69,6 +69,7 @@ def production(
     integer: make whole units only.
     """
     products = with_column(as_wide_table(products, "products", ("product",)), PROFIT + PRICE + MAKING)
+    is_one_table = resources is None
     if resources is None:
         products, resources = _split(products)
     resources = as_wide_table(resources, "resources", ("resource", "material", "machine"), heading="Capacity")
@@ -80,7 +81,7 @@ def production(
     charge = of_resources.take((*COST, "price"))
     headings = _capacity_headings(of_resources, () if demand is None else demand.columns)
     uses = products.select(columns=used)
-    factors, converted, units = conversions.to_limits(uses, resources, headings)
+    factors, converted, units = conversions.to_limits(uses, resources, headings, is_one_table)
     capacity = converted.select(columns=headings).to_numpy()
     use = labelled((finite(uses, blank=0.0) * factors).T, resources.rows, products.rows)
     revenue, cost = _revenue_and_cost(of_products)
@@ -127,14 +128,7 @@ def _split(table: Table) -> tuple[Table, Table]:
     limited = [heading for heading, cell in table[rows[0]].items() if cell is not None]
     signs = [label for label in table.rows if is_remark(table.T, label)]
     products = [label for label in table.rows if label not in rows + signs]
-    resources = table.select(rows + signs, limited).T
-    capacity = heading_unit(resources._columns, 0)
-    units = [heading_unit(resources._rows, i) for i in range(len(resources))]
-    if capacity and any(unit and ratio(unit, capacity) != 1 for unit in units):  # those are of the use alone
-        names = [split_unit(name)[0] for name in resources.rows]
-        renamed = Headings(names if len(set(names)) == len(names) else resources.rows, resources._rows.places)
-        resources = resources.T._relabelled(renamed).T
-    return table.select(products), resources
+    return table.select(products), table.select(rows + signs, limited).T
 
 
 def _require_one_money(columns: Table) -> None:

@@ -36,7 +36,7 @@ DRESSED = re.compile(
 WITH_POINT = re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([,' ])(?:[0-9]{2,3}\1)*[0-9]{3})(?:\.[0-9]*)?")
 UNGROUPED = str.maketrans("", "", ",' ")
 SWAP_MARKS = str.maketrans(".,", ",.")
-MAY_BE_NUMBER = re.compile(rf"[^A-Za-z]|{CURRENCY}|(?i:inf)")  # at the start: far quicker than to read a word
+MAY_BE_NUMBER = re.compile(rf"(?:[^A-Za-z]|{CURRENCY}|(?i:inf(?:inity)?|e))++$")  # far quicker than to read it
 
 
 class Readings(NamedTuple):

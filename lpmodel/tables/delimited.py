@@ -28,9 +28,11 @@ def delimited_grid(name: str, data: bytes, encoding: str | None) -> Grid:
     else:
         sample = data[:SAMPLE_BYTES].decode(errors="ignore")
         separator = max(SEPARATORS, key=lambda candidate: _merit(sample, candidate))
-    lines = max(data.count(b"\n"), data.count(b"\r") if b"\r" in data else 0)
-    check_size(name, lines, data.count(separator.encode()) + lines)
+    *ends, separators = fields.count(data, ord(separator))
+    check_size(name, max(ends), max(ends) + separators)
     kinds, values, starts, widths, spelled, is_open = fields.split(data, ord(separator))
+    if len(widths) > 1 and data.endswith((b"\n", b"\r")) and not is_open:  # no row follows the last line end
+        kinds, values, widths = kinds[:-1], values[:-1], widths[:-1]
     firsts = np.cumsum(widths) - widths
     texts = [_unquoted(text.decode()) if text.startswith(b'"') else text.decode() for text in spelled]
     for k, text in enumerate(texts):

@@ -25,6 +25,22 @@ MANTISSA_ROOM = cython.declare(cython.ulonglong, 10**18)  # one more digit fits 
 LONGEST_NUMBER = cython.declare(cython.int, 100)
 
 
+def count(data: bytes, separator: cython.char) -> tuple:
+    """How many line feeds, carriage returns and separators there are."""
+    text: cython.p_const_char = data
+    feeds: cython.int = 0
+    returns: cython.int = 0
+    separators: cython.int = 0
+    at: cython.Py_ssize_t
+    if len(data) >= 2**31 - 2:
+        raise OverflowError("The text is too long to be split.")
+    for at in range(len(data)):
+        feeds += text[at] == 10
+        returns += text[at] == 13
+        separators += text[at] == separator
+    return feeds, returns, separators
+
+
 def split(data: bytes, separator: cython.char) -> tuple:
     """The kind, value and offset of each field, the width of each row, the distinct texts, and if a quote is left open.
 
@@ -32,25 +48,21 @@ def split(data: bytes, separator: cython.char) -> tuple:
     """
     text: cython.p_const_char = data
     size: cython.Py_ssize_t = len(data)
-    lines: cython.Py_ssize_t = 1
-    most: cython.Py_ssize_t = 1
-    at: cython.Py_ssize_t
-    for at in range(size):
-        lines += text[at] == 10 or text[at] == 13
-        most += text[at] == separator
-    most += lines
+    feeds, returns, separators = count(data, separator)
+    lines = feeds + returns + 1
+    most = lines + separators
     all_kinds, all_values = np.empty(most, np.uint8), np.empty(most)
-    all_starts, all_widths = np.empty(most + 1, np.int64), np.zeros(lines, np.int64)
+    all_starts, all_widths = np.empty(most + 1, np.intc), np.zeros(lines, np.int64)
     kinds: cython.uchar[::1] = all_kinds
     values: cython.double[::1] = all_values
-    starts: cython.longlong[::1] = all_starts
+    starts: cython.int[::1] = all_starts
     widths: cython.longlong[::1] = all_widths
     texts: dict = {}
     field: cython.Py_ssize_t = 0
     row: cython.Py_ssize_t = 0
     is_open: cython.bint = False
     value: cython.double = NAN
-    at = 0
+    at: cython.Py_ssize_t = 0
     while at <= size:
         starts[field] = at
         while at < size and text[at] == 32 and separator != 32:

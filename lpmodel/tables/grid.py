@@ -110,6 +110,8 @@ class Grid:
         values[at] = codes[values[at].astype(int)]
         kinds[at[np.isnan(values[at])]] = Kind.BLANK
         check_size(source, len(widths), len(widths) * int(widths.max(initial=0)))
+        if len(widths) and widths.min() == widths.max() > 0:
+            return cls(source, kinds.reshape(len(widths), -1), values.reshape(len(widths), -1), list(distinct))
         is_given = np.arange(widths.max(initial=0)) < widths[:, None]
         grid = cls(source, np.zeros(is_given.shape, np.uint8), np.full(is_given.shape, np.nan), list(distinct))
         grid.kinds[is_given], grid.values[is_given] = kinds, values

@@ -14,7 +14,7 @@ from lpmodel.tables.grid import Grid
 from lpmodel.tables.units import is_unit, unit_of
 
 HEAD_ROWS = 50  # filled rows among which the header is sought
-HEAD_COLUMNS = 64  # and the filled columns that are looked at meanwhile
+HEAD_COLUMNS = 32  # and the filled columns that are looked at meanwhile
 SAMPLED_ROWS = 20  # of a column, to tell text from numbers
 PUBLISHED_ROWS = 100  # a table of this length was not typed by its user, who cannot be asked to mend it
 EVIDENT_COUNT = 5  # a row that counts 1, 2, 3, ... this far is no data

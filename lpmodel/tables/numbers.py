@@ -55,7 +55,8 @@ def read_block(
     """These rows and columns, or all. A cell may repeat the unit of its heading: 12 g under Protein (g)."""
     rows = range(grid.shape[0]) if rows is None else rows
     columns = range(grid.shape[1]) if columns is None else columns
-    kinds, numbers = (cells[np.array(rows, int)].take(np.array(columns, int), 1) for cells in (grid.kinds, grid.values))
+    down, across = _as_index(rows), _as_index(columns)
+    kinds, numbers = grid.kinds[down][:, across], grid.values[down][:, across].copy()
     block = Block(numbers, np.empty(kinds.shape, object))
     known: dict[str, Readings] = {}
     dressed = {
@@ -68,13 +69,21 @@ def read_block(
         numbers[column.rows, j] = np.array(values)[column.which]
         block.texts[column.rows, j] = np.array(texts, object)[column.which]
     for kind, own, other in ((Kind.POINT_OR_THOUSANDS, ".", ","), (Kind.COMMA_OR_THOUSANDS, ",", ".")):
-        is_open = (kinds == kind) & np.array([mark != own for mark in marks], bool)
+        if set(marks) == {own} or not (is_open := kinds == kind).any():
+            continue
+        is_open &= np.array([mark != own for mark in marks], bool)
         is_grouped = is_open & np.array([mark == other for mark in marks], bool)
         numbers[is_grouped] = np.round(1000 * numbers[is_grouped])
         for i, j in np.argwhere(is_open & ~is_grouped).tolist():
             text = str(grid.cell(rows[i], columns[j]))
             numbers[i, j], block.texts[i, j] = np.nan, _two_values(text, readings(text))
     return block
+
+
+def _as_index(positions: Sequence[int]) -> slice | np.ndarray:
+    """A slice where one will do, since it copies nothing."""
+    at = np.array(positions, int)
+    return slice(at[0], at[-1] + 1) if len(at) and (np.diff(at) == 1).all() else at
 
 
 def _dressed(grid: Grid, kinds: np.ndarray, values: Floats, heading: str, known: dict[str, Readings]) -> Dressed:

@@ -112,6 +112,8 @@ class Table(Mapping):
     def to_numpy(self, blank: float | None = None) -> Floats:
         """All cells as numbers. Text is an error that names its cell; so is a blank, unless `blank` gives its value."""
         is_missing = np.isnan(self._numbers)
+        if not is_missing.any():
+            return self._numbers.copy()
         for i, j in np.argwhere(is_missing if blank is None else self._is_text()):
             text = self._texts[i, j]
             if not (blank is not None and math.isinf(blank) and folded(text) in NO_LIMIT):

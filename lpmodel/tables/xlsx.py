@@ -7,6 +7,7 @@ memory. So a sheet is surveyed first, unless a glance shows that it has neither 
 import io
 import posixpath
 import re
+import string
 import zipfile
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -14,7 +15,7 @@ from xml.parsers import expat
 from lpmodel.errors import FileFormatError
 from lpmodel.files import limits
 from lpmodel.files.archives import read_member
-from lpmodel.tables.cells import UNCALCULATED
+from lpmodel.tables.cells import UNCALCULATED, cell_name
 from lpmodel.tables.grid import check_size, column_number
 
 BOOK, LINKS, STYLES, STRINGS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/styles.xml", "xl/sharedstrings.xml"
@@ -28,11 +29,9 @@ STALE = b'fullCalcOnLoad="1"'
 STRING_END = re.compile(rb"</(?:\w+:)?si\s*>|<(?:\w+:)?si\s*/>")
 DECLARED_COUNT = re.compile(rb"""\suniqueCount\s*=\s*["'][^"'<>]*["']""")
 REFERENCE = re.compile(r"([A-Za-z]{1,9})([0-9]{1,18})")
-# As spreadsheet programs write cells: each has its reference first, and each formula has a value that is no error.
-USUAL_CELL = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"(?: [a-qs-z]\w?="\w+")*+ ?/?>')
 ROW = re.compile(rb'<row r="([0-9]{1,18})"')
-ANY_CELL = re.compile(rb"c(?<=[<:]c)[\s/>]")
-FORMULA = re.compile(rb"f(?<=[<:]f)[\s/>]")
+PREFIXED = re.compile(rb":[cf][\s/>]")
+FORMULA = re.compile(rb"<f[\s/>]")
 CALCULATED = re.compile(rb"<f(?: [^<>]*)?(?:/>|>[^<]*</f>)<v>([^<]+)</v>")
 
 
@@ -68,26 +67,29 @@ class Xlsx:
         return read_member(self._archive, self._members[path])
 
     def _is_plain(self, xml: bytes, is_stale: bool) -> bool:
-        if b't="e"' in xml or xml.count(b"<") > 8 * limits.TABLE_CELLS:
+        """Whether cells are written as spreadsheet programs write them, within the limits, each formula with a value."""
+        height = max([1, *map(int, ROW.findall(xml))])
+        if b't="e"' in xml or PREFIXED.search(xml) or height > limits.TABLE_ROWS:
             return False
-        results = CALCULATED.findall(xml) if (formulas := len(FORMULA.findall(xml))) else []
-        if len(results) != formulas or (is_stale and formulas):
+        if (formulas := len(FORMULA.findall(xml))) and (is_stale or formulas != len(CALCULATED.findall(xml))):
             return False
-        letters, digits, count = set(), set(), 0
-        for start in range(0, len(xml), limits.MIB):  # in pieces, each up to the start of a tag
-            first, last = (xml.find(b"<", at) % (len(xml) + 1) for at in (start, start + limits.MIB))
-            cells = USUAL_CELL.findall(xml, first, last)
-            letters.update([cell[0] for cell in cells])
-            digits.update([cell[1] for cell in cells])
-            count += len(cells)
-        height = max(map(int, [*digits, *ROW.findall(xml)]), default=0)
-        width = 1 + max((column_number(each.decode()) for each in letters), default=0)
-        return (
-            count == len(ANY_CELL.findall(xml))
-            and height <= limits.TABLE_ROWS
-            and max(count, height * width) <= limits.TABLE_CELLS
-            and xml.count(b't="s"') * max(self._lengths) <= limits.SHEET_LETTERS
-        )
+        last = cell_name(0, min(limits.SHEET_COLUMNS, limits.TABLE_CELLS // height) - 1)[:-1]
+        reference = _up_to(last, string.ascii_uppercase) + "(?!0)" + _up_to(str(height), string.digits)
+        unusual = rf'<c(?! r="{reference}"(?: [a-qs-z]\w?="\w++")*+ ?/?>)[\s/>]'
+        letters = xml.count(b't="s"') * max(self._lengths)
+        return letters <= limits.SHEET_LETTERS and re.search(unusual.encode(), xml) is None
+
+
+def _up_to(last: str, alphabet: str) -> str:
+    """A pattern for the numerals up to this one: any that is shorter, or is less at its first difference, or equal."""
+    any_sign = f"[{alphabet}]"
+    shorter = [f"{any_sign}{{1,{len(last) - 1}}}"] * (len(last) > 1)
+    less = [
+        f"{last[:k]}[{alphabet.partition(sign)[0]}]{any_sign * (len(last) - k - 1)}"
+        for k, sign in enumerate(last)
+        if sign != alphabet[0]
+    ]
+    return f"(?:{'|'.join([*shorter, *less, last])})"
 
 
 class Survey:
