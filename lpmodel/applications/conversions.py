@@ -83,9 +83,7 @@ def heading_basis(headings: Headings, k: int) -> Unit | None:
     return basis_of(headings.units[k]) or basis_of(headings.labels[k])
 
 
-def _of_limit(
-    limits: Table, i: int, j: int, of_row: list[Unit], general: Unit | None, own: Unit | None
-) -> Unit | None:
+def _of_limit(limits: Table, i: int, j: int, of_row: list[Unit], general: Unit | None, own: Unit | None) -> Unit | None:
     """The unit of a limit, from its row or else its column. Two units of one quantity leave it in doubt."""
     if general and any(unit and unit.quantity != general.quantity for unit in (*of_row, own)):
         if general.text.casefold() != "min":  # as in "Amount (min)"

@@ -35,9 +35,8 @@ from lpmodel.applications.roles import (
 )
 from lpmodel.errors import InvalidValueError, UnknownNameError
 from lpmodel.model import Model
-from lpmodel.tables.table import Headings, Table, listing
+from lpmodel.tables.table import Table, listing
 from lpmodel.tables.totals import without_sum
-from lpmodel.tables.units import ratio, split_unit
 
 PROFIT = ("profit", "margin", "contribution")
 PRICE = ("price", "selling price", "sales price", "revenue")

@@ -67,7 +67,7 @@ class Xlsx:
         return read_member(self._archive, self._members[path])
 
     def _is_plain(self, xml: bytes, is_stale: bool) -> bool:
-        """Whether cells are written as spreadsheet programs write them, within the limits, each formula with a value."""
+        """Whether all cells are written in the usual way, lie within the limits, and have a value that is no error."""
         height = max([1, *map(int, ROW.findall(xml))])
         if b't="e"' in xml or PREFIXED.search(xml) or height > limits.TABLE_ROWS:
             return False

@@ -26,9 +26,10 @@ import numpy as np
 import openpyxl
 import scipy.sparse  # noqa: F401  (loaded first, so that it is not instrumented)
 
+from tests.support.sheets import ods, xls, zipped
 from tests.support.workbooks import F, array, block, parts_of, solver, write_parts
 
-with atheris.instrument_imports(include=["lpmodel.formats"]):
+with atheris.instrument_imports(include=["lpmodel.formats", "lpmodel.tables"]):
     from lpmodel.errors import FileFormatError
     from lpmodel.files.opening import Source
     from lpmodel.formats import read_program, write_program
@@ -55,6 +56,8 @@ def workbook_parts():
 
 
 PARTS = workbook_parts()
+ROWS = [["Food", "Cost", 2024], ["Corn", 0.18, "#N/A"], ["Milk", "1,5", None]]
+TABLES = (".csv", ".xlsx", ".xls", ".ods")
 CELLS = block(
     "A1", ["a", 1, 10, "=B1*C1"], ["b", 2, 20, array("B2:B3*C2:C3", "D2:D3", 40)], [True, 3, "5", 15], ["#N/A"]
 )
@@ -108,6 +111,8 @@ SEEDS = {
         b"from\tto\tv\na\tx\t1\na\ty\tinf\nb\tx\tn/a\n",
     ],
     "xlsx": [bytes([k]) + part for k, part in enumerate(PARTS.values())],  # the first byte chooses the part
+    "xls": [xls(ROWS)],
+    "ods": [zipfile.ZipFile(io.BytesIO(ods(ROWS))).read("content.xml")],
 }
 OPERANDS = [
     "",
@@ -207,9 +212,9 @@ def attempt(path, data):
             for name, part in (PARTS | {list(PARTS)[sum(data[:1]) % len(PARTS)]: data[1:]}).items():
                 archive.writestr(name, part)
     else:
-        path.write_bytes(data)
+        path.write_bytes(zipped({"content.xml": data}) if path.suffix == ".ods" else data)
     try:
-        (check_table if path.suffix in (".csv", ".xlsx") else check_model)(path)
+        (check_table if path.suffix in TABLES else check_model)(path)
     except FileFormatError as error:
         assert str(path) in str(error)
 
@@ -243,7 +248,7 @@ def main():
     for k, seed in enumerate(SEEDS[kind]):
         (folder / "corpus" / str(k)).write_bytes(seed)
     flags, options = [], {}
-    if kind in ("xlsx", "xlsm"):  # all its seeds take the same path through our code, so all but one would be dropped
+    if kind in ("xlsx", "xlsm", "ods"):  # all its seeds take one path through our code, so most would be dropped
         flags, options = ["-keep_seed=1", "-reduce_inputs=0"], {"custom_mutator": mutate_xml}
     if kind == "formula":
         options = {"custom_mutator": mutate_formula}
