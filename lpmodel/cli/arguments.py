@@ -66,8 +66,11 @@ def parser() -> Parser:
         "find the cheapest mix of foods that meets the needs",
         _diet,
         foods="a row for each food: Cost, and a column for each nutrient",
-        needs="optional if FOODS has rows Minimum and Maximum; a row for each nutrient: Minimum, Maximum or both",
     )
+    needs = "optional if FOODS has rows Minimum and Maximum; a row for each nutrient: Minimum, Maximum or both"
+    # With nargs="?", argparse would refuse an option between the two files.
+    diet.add_argument("needs", metavar="[NEEDS]", help=needs).required = False
+    diet.set_defaults(files=("foods", "needs"))
     diet.add_argument("--integer", action="store_true", help="buy whole units only")
     diet.add_argument(
         "--unknown",

@@ -65,6 +65,7 @@ def test_json_is_one_object(run):
         ("solve whole.lp", 1),
         ("solve whole.lp --relax", 1.5),
         ("diet foods.csv needs.csv", 6),
+        ("diet foods.csv --decimal , doubt.csv", 3000),
         ("diet foods.csv doubt.csv --decimal ,", 3000),
         ("production products.csv resources.csv", 52),
         ("production products.csv resources.csv orders.csv --lost-sales", 96),
