@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -27,9 +28,10 @@ from lpmodel.algebra.labels.dims import with_dims
 from lpmodel.algebra.labels.interop import teach_libraries
 from lpmodel.algebra.storage.names import Names, Register
 from lpmodel.algebra.storage.table import BINARY, KIND, BoundTable, flags
+from lpmodel.caption import Caption
 from lpmodel.compiler.assembly import assemble, disassemble, lowered, with_plain_names
 from lpmodel.compiler.compiled import Compiled, compile_program
-from lpmodel.display.text import LINES, model_text, size_text, variable_text
+from lpmodel.display.text import LINES, Outline, model_text, size_text, variable_text
 from lpmodel.errors import InvalidTypeError, InvalidValueError, ModelWarning
 from lpmodel.program import Program
 from lpmodel.solution import Solution
@@ -95,6 +97,14 @@ class Model:
         if not isinstance(name, str):
             raise InvalidTypeError(f"The name of a model is text, not {name!r}.")
         self._columns.register.model = self._rows.register.model = name
+
+    @property
+    def _caption(self) -> Caption:
+        return self._columns.register.caption
+
+    @_caption.setter
+    def _caption(self, caption: Caption) -> None:
+        self._columns.register.caption = caption
 
     def variable(
         self,
@@ -273,10 +283,12 @@ class Model:
     def minimize(self, expression: types.Operand) -> None:
         """Set the objective to minimize, in place of any earlier one and of the goals that ranked after that."""
         self._objective, self._maximize, self._goals = objective(self._columns, expression, False), False, ()
+        self._caption = replace(self._caption, headline="", objective="")
 
     def maximize(self, expression: types.Operand) -> None:
         """Set the objective to maximize, in place of any earlier one and of the goals that ranked after that."""
         self._objective, self._maximize, self._goals = objective(self._columns, expression, True), True, ()
+        self._caption = replace(self._caption, headline="", objective="")
 
     def then_minimize(self, expression: types.Operand, *, within: types.Number = 0) -> None:
         """Add a goal of lower rank. For its sake, the goal before may worsen by the share `within` of its best."""
@@ -525,29 +537,32 @@ class Model:
         return f"<Model {self.name!r}: {size_text(self._columns.register.size, rows.size - len(rows.removed))}>"
 
     def __str__(self) -> str:
-        return model_text(*self._outline())
+        return model_text(self._outline(LINES))
 
     def _repr_latex_(self) -> str:
-        from lpmodel.display.latex import model_latex
+        from lpmodel.display import latex
 
-        return model_latex(self._outline(), self.constraint_names, self.__contains__)
+        return latex.model_latex(self._outline(latex.LINES), self.__contains__)
 
-    def _outline(self) -> tuple[str, str, list[str], int, list[str], int]:
-        """What is shown of the model: the arguments of `model_text`."""
-        rows, columns = self._rows.register, self._columns.register
-        kept = rows.kept()
-        shown = range(rows.size)[:LINES] if kept is None else kept[:LINES].tolist()
-        return (
-            self.name,
-            "\nthen ".join([f"{self.sense} {self._objective!r}", *map(str, self._goals)]),
-            [repr(handle(self._rows, (), np.array([index]))) for index in shown],
-            rows.size - len(rows.removed),
-            [
-                _bounds(Variable(self._columns, j), is_semi)
-                for j, is_semi in enumerate(self._columns.is_semicontinuous()[:LINES].tolist())
-            ],
-            columns.size,
-        )
+    def _outline(self, lines: int) -> Outline:
+        """Something of every block, in about so many lines of constraints and of bounds."""
+        from lpmodel.display.groups import excerpt, groups_of
+
+        rows, columns = Names(self._rows.register), Names(self._columns.register)
+        numbers, is_semicontinuous = rows.numbers(), self._columns.is_semicontinuous()
+
+        def constraint(i: int) -> tuple[str, str]:
+            return rows[i], repr(handle(self._rows, (), numbers[i : i + 1])).removeprefix(f"{rows[i]}: ")
+
+        def bounds(j: int) -> tuple[str, str]:
+            return columns[j], _bounds(Variable(self._columns, j), bool(is_semicontinuous[j]))
+
+        shown = [
+            [("", item) if isinstance(item, str) else line(item) for item in excerpt(groups_of(names), lines)]
+            for names, line in ((rows, constraint), (columns, bounds))
+        ]
+        goals = "\nthen ".join([f"{self.sense} {self._objective!r}", *map(str, self._goals)])
+        return Outline(self.name, size_text(len(columns), len(rows)), goals, *shown)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _model, (self._rows, self._objective, self._maximize, self._goals)
@@ -574,14 +589,21 @@ def _model(rows: Rows, objective: Any, maximize: bool, goals: tuple[Goal, ...] =
 
 
 def from_program(program: Program) -> Model:
-    return _model(*disassemble(program), program.maximize)
+    model = _model(*disassemble(program), program.maximize)
+    model._caption = program.caption
+    return model
 
 
-def read(path: types.FilePath) -> Model:
-    """The model in a file, to be solved, edited or extended like any other. The suffix tells the format."""
+def read(path: types.FilePath, sheet: str | None = None) -> Model:
+    """The model in a file, to be solved, edited or extended like any other. The suffix tells the format.
+
+    sheet: of an .xlsx or .xlsm workbook, the sheet whose Solver model is meant, if more than one has a model.
+    """
     from lpmodel.formats import read_program
 
-    return from_program(read_program(path))
+    model = from_program(read_program(path, sheet))
+    model._caption = replace(model._caption, sources=model._caption.sources or (os.fsdecode(path),))
+    return model
 
 
 def _leave_binary_alone(lower: Any, upper: Any) -> bool:

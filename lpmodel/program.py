@@ -1,13 +1,14 @@
 """A model as frozen arrays with names: what the compiler, the files and the analyses exchange."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.instance import Indicators, Instance
+from lpmodel.caption import Caption
 from lpmodel.errors import InvalidValueError
 
 
@@ -67,6 +68,7 @@ class Program(Instance):
     row_names: Sequence[str]
     _: KW_ONLY
     name: str = ""
+    caption: Caption = field(default_factory=Caption)  # from a reader, for the model that is made of this
     helper_columns: int = 0
     helper_rows: int = 0
     semicontinuous: Flags | None = None

@@ -6,9 +6,12 @@ from typing import Any, NoReturn
 
 import lpmodel
 from lpmodel import applications
+from lpmodel.applications.foods import UNKNOWN_CHOICES
+from lpmodel.cli.leontief import Impacts, study
 from lpmodel.errors import InvalidValueError
+from lpmodel.formats.models import WORKBOOKS
 from lpmodel.model import Model, read
-from lpmodel.tables.reader import TableFile
+from lpmodel.tables.sources import TableFile, split_address
 
 EXIT_CODES_TEXT = """exit codes:
   0 optimal      2 bad input        3 infeasible          4 unbounded
@@ -53,7 +56,8 @@ def parser() -> Parser:
             _add_table_options(sub)
         return sub
 
-    command("solve", "solve a model file", _file, file=".mps, .lp, .qps, .cbf or .dat-s, which may be compressed")
+    model_files = ".mps, .lp, .qps, .cbf or .dat-s, which may be compressed; or a Solver workbook, as plan.xlsx:SHEET"
+    command("solve", "solve a model file", _file, file=model_files)
     command(
         "convert", "write a model file in another format", None, source="the file to read", target="the file to write"
     )
@@ -62,9 +66,19 @@ def parser() -> Parser:
         "find the cheapest mix of foods that meets the needs",
         _diet,
         foods="a row for each food: Cost, and a column for each nutrient",
-        needs="a row for each nutrient: Minimum, Maximum or both",
     )
+    needs = "optional if FOODS has rows Minimum and Maximum; a row for each nutrient: Minimum, Maximum or both"
+    # With nargs="?", argparse would refuse an option between the two files.
+    diet.add_argument("needs", metavar="[NEEDS]", help=needs).required = False
+    diet.set_defaults(files=("foods", "needs"))
     diet.add_argument("--integer", action="store_true", help="buy whole units only")
+    diet.add_argument(
+        "--unknown",
+        choices=UNKNOWN_CHOICES,
+        default="refuse",
+        help="where a nutrient is blank or unknown: refuse (default), omit the food, or take zero",
+    )
+    diet.add_argument("--cost", metavar="HEADING", help="the column to minimize, if it is not Cost or Price")
     production = command(
         "production",
         "plan what to make from limited resources",
@@ -84,16 +98,31 @@ def parser() -> Parser:
     )
     budget.add_argument("--rate", type=rate, help="the discount rate, as 0.05 or 5%%; or else FLOWS has a row NPV")
     budget.add_argument("--indivisible", action="store_true", help="take each project whole or not at all")
+    budget.add_argument(
+        "--outlays",
+        action=argparse.BooleanOptionalAction,
+        help="what is paid out is positive (default: if nothing is negative)",
+    )
     leontief = command(
         "leontief",
-        "find the output that meets a demand; the duals are multipliers or prices",
+        "find an economy's multipliers, and the output that meets a demand",
         _leontief,
-        table="what the row's sector delivers for a unit of the column's",
-        demand="optional if TABLE has a column Demand; the demand for each sector",
+        table="what the row's sector delivers for a unit of the column's, or in all with --flows",
+        demand="optional; the final demand of some sectors, or a change of it",
     )
-    leontief.add_argument("--flows", action="store_true", help="TABLE holds deliveries and final demand")
+    leontief.add_argument("--flows", action="store_true", help="TABLE holds deliveries, with final demand or output")
     leontief.add_argument("--closed", action="store_true", help="there is no outside demand: find the equilibrium")
     leontief.add_argument("--techniques", action="store_true", help="TABLE has a row for each technique")
+    leontief.add_argument("--output-row", metavar="LABEL", help="the row or column of the output, or 'row sums'")
+    group = leontief.add_argument_group("multipliers")
+    group.add_argument(
+        "--effects", action="append", default=[], metavar="ROW", help="add the effects on a row, such as wages or jobs"
+    )
+    group.add_argument(
+        "--households", nargs=2, metavar=("ROW", "COLUMN"), help="type II: what households earn, and what they buy"
+    )
+    group.add_argument("--total-income", type=float, metavar="AMOUNT", help="of households (default: the sum of ROW)")
+    group.add_argument("--linkages", action="store_true", help="add the backward and forward linkages")
     return top
 
 
@@ -118,7 +147,8 @@ def _add_solve_options(command: argparse.ArgumentParser) -> None:
 def _add_table_options(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group(
         "tables",
-        "CSV, TSV or xlsx; book.xlsx:NAME is one sheet. These options settle what a file leaves in doubt.\n"
+        "CSV, TSV, xlsx, xls or ods. book.xlsx:NAME is one sheet; book.xlsx:NAME!A5:F20 and t.csv:A5:F20 are ranges.\n"
+        "These options settle what a file leaves in doubt.\n"
         "Each holds for all the tables, or for one if its file is named first: --header plan.csv=3",
     )
     for option, (metavar, text) in TABLE_OPTIONS.items():
@@ -130,10 +160,8 @@ def table_file(arguments: Namespace, name: str) -> TableFile | None:
     if path is None:
         return None
     options = {option: _table_option(arguments, option, path) for option in TABLE_OPTIONS}
-    book, colon, sheet = path.rpartition(":")
-    if colon and book.lower().endswith((".xlsx", ".xlsm")):
-        return TableFile(book, sheet, **options)
-    return TableFile(path, **options)
+    path, sheet, cells = split_address(path)
+    return TableFile(path, sheet, cells=cells, **options)
 
 
 def _table_option(arguments: Namespace, option: str, path: str) -> Any:
@@ -149,9 +177,21 @@ def _table_option(arguments: Namespace, option: str, path: str) -> Any:
     return int(value)
 
 
+def model_file(text: str) -> tuple[str, str | None]:
+    """The path, and the sheet if there is one, as in plan.xlsx:Model."""
+    book, _, sheet = text.rpartition(":")
+    return (book, sheet or None) if book.lower().endswith(WORKBOOKS) else (text, None)
+
+
+def is_workbook_to_workbook(arguments: Namespace) -> bool:
+    """Then the sensitivity is written unasked, as Solver's users expect its report."""
+    is_read = arguments.command == "solve" and model_file(arguments.file)[0].lower().endswith(WORKBOOKS)
+    return is_read and (arguments.output or "").lower().endswith(".xlsx")
+
+
 def input_paths(arguments: Namespace) -> list[str]:
     if "decimal" not in arguments:
-        return [getattr(arguments, name) for name in arguments.files]
+        return [model_file(getattr(arguments, name))[0] for name in arguments.files]
     return [table.path for table in _tables(arguments) if table]
 
 
@@ -160,11 +200,13 @@ def _tables(arguments: Namespace) -> list[TableFile | None]:
 
 
 def _file(arguments: Namespace) -> Model:
-    return read(arguments.file)
+    return read(*model_file(arguments.file))
 
 
 def _diet(arguments: Namespace) -> Model:
-    return applications.diet(*_tables(arguments), integer=arguments.integer)
+    return applications.diet(
+        *_tables(arguments), integer=arguments.integer, unknown=arguments.unknown, cost=arguments.cost
+    )
 
 
 def _production(arguments: Namespace) -> Model:
@@ -172,13 +214,12 @@ def _production(arguments: Namespace) -> Model:
 
 
 def _budget(arguments: Namespace) -> Model:
-    return applications.budget(*_tables(arguments), rate=arguments.rate, divisible=not arguments.indivisible)
+    return applications.budget(
+        *_tables(arguments), rate=arguments.rate, divisible=not arguments.indivisible, outlays=arguments.outlays
+    )
 
 
-def _leontief(arguments: Namespace) -> Model:
+def _leontief(arguments: Namespace) -> Model | Impacts:
     table, demand = _tables(arguments)
-    if not arguments.techniques:
-        return applications.leontief(table, flows=arguments.flows, closed=arguments.closed).model(demand)
-    if demand is None or arguments.flows or arguments.closed:
-        raise InvalidValueError("--techniques needs a table of DEMAND, and goes with neither --flows nor --closed.")
-    return applications.leontief_techniques(table, demand)
+    assert table is not None
+    return study(arguments, table, demand)

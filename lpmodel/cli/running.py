@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 from ipm.core.result import Status
 from lpmodel.cli import reporting, terminal
-from lpmodel.cli.arguments import input_paths, parser
+from lpmodel.cli.arguments import input_paths, is_workbook_to_workbook, model_file, parser
+from lpmodel.cli.leontief import Impacts
 from lpmodel.errors import Error, InvalidValueError
 from lpmodel.formats import read_program, write_program
 
@@ -67,7 +68,7 @@ def _failure(message: str, code: int) -> int:
 
 def _run(arguments: Namespace) -> int:
     if arguments.command == "convert":
-        write_program(read_program(arguments.source), arguments.target)
+        write_program(read_program(*model_file(arguments.source)), arguments.target)
         return 0
     if arguments.output is not None:
         _check_output(arguments.output, input_paths(arguments))
@@ -75,10 +76,19 @@ def _run(arguments: Namespace) -> int:
         model = arguments.build(arguments)
     for doubt in doubts:
         terminal.remark(f"warning: {doubt.message}")
+    notes, fields = [str(doubt.message) for doubt in doubts], {}
+    if isinstance(model, Impacts):
+        if model.model is None:
+            model.deliver(notes)
+            return 0
+        fields = model.fields()
+        model = model.model
+    if is_workbook_to_workbook(arguments) and (arguments.relax or not model._program().integer.any()):
+        arguments.sensitivity = True
     options = {name: value for name in SOLVE_OPTIONS if (value := getattr(arguments, name)) is not None}
     with terminal.progress() as callback:
         solution = model.solve(callback=callback, **options)
-    reporting.CommandReport(solution, arguments).deliver()
+    reporting.CommandReport(solution, arguments, notes, fields).deliver()
     return EXIT_CODES[solution.status]
 
 

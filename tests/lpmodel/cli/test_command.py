@@ -65,6 +65,7 @@ def test_json_is_one_object(run):
         ("solve whole.lp", 1),
         ("solve whole.lp --relax", 1.5),
         ("diet foods.csv needs.csv", 6),
+        ("diet foods.csv --decimal , doubt.csv", 3000),
         ("diet foods.csv doubt.csv --decimal ,", 3000),
         ("production products.csv resources.csv", 52),
         ("production products.csv resources.csv orders.csv --lost-sales", 96),
@@ -219,7 +220,7 @@ def test_names_stay_text_in_a_page(run, option):
 def test_a_page_explains_why_there_is_no_optimum(run):
     assert run("solve infeasible.lp --output r.html")[0] == 3
     body = Path("r.html").read_text(encoding="utf-8").partition("<h1")[2]
-    assert (body.count("infeasible"), body.count("low: x + y &gt;= 4")) == (1, 1)
+    assert (body.count("Status: infeasible"), body.count("low: x + y &gt;= 4")) == (1, 1)
 
 
 @pytest.mark.parametrize("name", ["r.csv", "r.xlsx", "r.html"])
