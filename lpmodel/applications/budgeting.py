@@ -6,11 +6,13 @@ from numbers import Real
 import numpy as np
 
 from ipm.core.arrays import Floats
+from lpmodel.algebra.expressions.arrays import ExpressionArray
 from lpmodel.algebra.labels.values import Values
 from lpmodel.applications import captions
 from lpmodel.applications.conversions import Conversions, heading_unit
 from lpmodel.applications.inputs import ColumnLike, TableLike, as_wide_table, finite, labelled
 from lpmodel.applications.periods import is_dated, is_now, number_of, times
+from lpmodel.applications.projects import Groups, Needs, add_links, is_link
 from lpmodel.applications.roles import is_named, lone_column, numbers_of, plays, words_of
 from lpmodel.errors import InvalidValueError, UnknownNameError, warn
 from lpmodel.files.opening import quoted
@@ -33,6 +35,9 @@ def budget(
     rate: float | None = None,
     divisible: bool = True,
     outlays: bool | None = None,
+    exclusive: "Groups | None" = None,
+    needs: "Needs | None" = None,
+    carry: bool = False,
 ) -> Model:
     """Maximize the net present value of `share[project]`, each from 0 to 1, subject to `budget[year]`.
 
@@ -41,6 +46,9 @@ def budget(
     rate: the discount rate, such as 0.05. It may be left out if the flows have a row NPV.
     divisible: a project may be taken in part. Otherwise each share is 0 or 1.
     outlays: whether what is paid out is positive instead. By default it is so beside an NPV, if no number is negative.
+    exclusive: groups of projects, of each of which at most one is taken. The flows may also have a row Excludes.
+    needs: for a project, the one or several whose share it cannot exceed. The flows may also have a row Needs.
+    carry: what is left of a year's limit, `unspent[year]`, adds to that of the next.
     """
     table = _years_down(flows)
     cash = _cash_flows(table)
@@ -67,24 +75,40 @@ def budget(
     conversions = Conversions()
     of_flows = _money(cash, table._corner)
     factor = conversions.factor(given.columns[0], _money(given, ""), of_flows, given._source)
-    most = factor * _limits(given, cash, spent)
+    most = factor * _limits(given, cash, spent, 0.0 if carry else np.inf)
 
     m = Model("budget")
     share = m.variables("share", list(cash.columns), upper=1.0, integer=not divisible)
-    m.add(labelled(spent, cash.rows, cash.columns) @ share <= most, name="budget")
+    net = labelled(spent, cash.rows, cash.columns) @ share
+    m.add(net + _put_by(m, cash, most) == most if carry else net <= most, name="budget")
+    links = add_links(m, share, table, cash, exclusive, needs)
     m.maximize((_stated_values(table, cash) if rate is None else _discounted(cash, rate)) @ share)
     notes = [
         f"There are {captions.count(cash.columns, 'project')} and {captions.count(cash.rows, 'period')}.",
         f"What is paid out is read as {'positive' if outlays else 'negative'}.",
         "The values are as stated." if rate is None else f"Cash flows are discounted at {100 * float(rate):g}%.",
+        *["Unspent money is carried forward."] * bool(carry),
     ]
-    return captions.captioned(m, captions.BUDGET, cash, given, notes=notes + conversions.said())
+    return captions.captioned(m, captions.BUDGET, cash, given, notes=notes + links + conversions.said())
 
 
 def net_present_values(flows: "TableLike", rate: float) -> Values:
     """The sum over the years t of flow / (1 + rate)^t, by project."""
     cash = _cash_flows(_years_down(flows))
     return labelled(_discounted(cash, rate), cash.columns)
+
+
+def _put_by(m: Model, cash: Table, most: Floats) -> ExpressionArray:
+    """By how much the unspent money grows in each year."""
+    for i in np.flatnonzero(np.isinf(most))[:1].tolist():
+        raise InvalidValueError(
+            f"The limit for {quoted(str(cash.rows[i]))} is infinite, and carried forward it would lift all later "
+            "ones. Give it a number, or do not carry."
+        )
+    order = np.argsort(times(cash), kind="stable")
+    change = np.eye(len(order))
+    change[order[1:], order[:-1]] = -1
+    return labelled(change, cash.rows, cash.rows) @ m.variables("unspent", list(cash.rows))
 
 
 def _are_outlays(cash: Table, amounts: Floats, has_values: bool) -> bool:
@@ -142,13 +166,13 @@ def _evidence_of_years(table: Table) -> tuple[bool, ...]:
 
 def _cash_flows(table: Table, are_years_known: bool = True) -> Table:
     rows, columns = (
-        [label for label in labels if not is_named(label, BUDGET) and not plays(label, NPV)]
+        [label for label in labels if not (is_named(label, BUDGET) or plays(label, NPV) or is_link(label))]
         for labels in (table.rows, table.columns)
     )
     return numbers_of(table.select(rows, columns), is_dated if are_years_known else lambda _: True)
 
 
-def _limits(given: Table, cash: Table, spent: Floats) -> Floats:
+def _limits(given: Table, cash: Table, spent: Floats, missing: float) -> Floats:
     """Year 1 and 1 are the same year. One in which no project pays out needs no limit."""
     numbers = [number_of(year) for year in cash.rows]
     limits, years = np.full(len(cash), np.nan), []
@@ -167,7 +191,7 @@ def _limits(given: Table, cash: Table, spent: Floats) -> Floats:
             f"{given._source} has no limit for {quoted(str(cash.rows[i]))}, in which a project pays out. "
             "Write 0 if there is no money, or inf if there is no limit."
         )
-    return np.where(np.isnan(limits), np.inf, limits)
+    return np.where(np.isnan(limits), missing, limits)
 
 
 def _stated_values(table: Table, cash: Table) -> Floats:

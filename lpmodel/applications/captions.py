@@ -17,7 +17,7 @@ BUDGET = Caption(
     "The best projects have a net present value of {}",
     "net present value",
     "No choice of projects keeps within every budget",
-    titles={"share": "Share of each project", "budget": "Net spending"},
+    titles={"share": "Share of each project", "budget": "Net spending", "unspent": "Money carried forward"},
 )
 PROFITABLE_PRODUCTION = Caption(
     "The best production plan earns a profit of {}",
@@ -27,6 +27,7 @@ PROFITABLE_PRODUCTION = Caption(
         "make": "Units to make",
         "sell": "Units to sell",
         "stock": "Closing stock",
+        "setup": "Setups",
         "capacity": "Capacity",
         "balance": "Stock from outside the plan",
     },

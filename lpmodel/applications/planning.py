@@ -18,6 +18,8 @@ from lpmodel.applications.inputs import (
     labelled,
     matched,
 )
+from lpmodel.applications.lots import tighten_lots
+from lpmodel.applications.materials import Bill, read_bill
 from lpmodel.applications.periods import is_dated, warn_of_disorder
 from lpmodel.applications.roles import (
     AT_MOST,
@@ -33,8 +35,10 @@ from lpmodel.applications.roles import (
     plays,
     with_column,
 )
+from lpmodel.applications.setups import add_setups, read_setups
 from lpmodel.errors import InvalidValueError, UnknownNameError
 from lpmodel.model import Model
+from lpmodel.tables.cells import without_unit
 from lpmodel.tables.table import Table, listing
 from lpmodel.tables.totals import without_sum
 
@@ -46,7 +50,7 @@ FINAL = ("final stock", "final inventory", "final", "closing", "ending", "end")
 STORAGE = ("storage", "max stock", "maximum stock", "max inventory", "maximum inventory")
 MAKING = (*COST, "production cost", "variable cost", "manufacturing cost")
 STOCKS = ("stock", "inventory", "initial stock", "initial inventory", "opening stock", "final stock", "closing stock")
-NO_PERIOD = (*PROFIT, *PRICE, *HOLDING, *STOCKS, *STORAGE, *MAKING, "average", "mean", *SIDES)
+NO_PERIOD = (*PROFIT, *PRICE, *HOLDING, *STOCKS, *STORAGE, *MAKING, "setup cost", "average", "mean", *SIDES)
 
 
 def production(
@@ -56,16 +60,19 @@ def production(
     *,
     lost_sales: bool = False,
     integer: bool = False,
+    bill_of_materials: "TableLike | None" = None,
 ) -> Model:
     """Maximize the profit of `make[product]` subject to `capacity[resource]`; with no prices, minimize the cost.
 
     products: a row for each product, with its Profit (or Price, Cost or both) and its use of each resource; optionally
         the Minimum and Maximum to make in a period, and Holding cost, Initial stock, Final stock and Storage.
+        A Setup cost, a Setup time (or, for each resource, Setup and its name) or a Minimum batch adds `setup`.
     resources: a row for each, with its Capacity (or a column for each period) and optionally its Cost; or a dict of
         capacities. It may be left out if the products have a row Capacity.
     demand: products by periods. It adds the period to every name, and `sell`, `stock` and the rows `balance`.
     lost_sales: the demand is the most that can be sold, and need not be met.
     integer: make whole units only.
+    bill_of_materials: a row for each product that is made of others, with how much of each goes into a unit of it.
     """
     products = with_column(as_wide_table(products, "products", ("product",)), PROFIT + PRICE + MAKING)
     is_one_table = resources is None
@@ -74,7 +81,10 @@ def production(
     resources = as_wide_table(resources, "resources", ("resource", "material", "machine"), heading="Capacity")
     resources = _turned_to(with_column(resources, CAPACITY), products.columns)
     products = without_sum(products, lambda _: False)
-    demand = None if demand is None else _by_period(demand, products.rows)
+    bill = None if bill_of_materials is None else read_bill(bill_of_materials, products)
+    components = [] if bill is None else bill.components
+    products = _without_blank_prices(products, components)
+    demand = None if demand is None else _by_period(demand, products.rows, components)
     used = matched(products, resources.rows, "resources", any_unit=True)
     of_products, of_resources, conversions = Columns(products, taken=used), Columns(resources), Conversions()
     charge = of_resources.take((*COST, "price"))
@@ -83,23 +93,33 @@ def production(
     factors, converted, units = conversions.to_limits(uses, resources, headings, is_one_table)
     capacity = converted.select(columns=headings).to_numpy()
     use = labelled((finite(uses, blank=0.0) * factors).T, resources.rows, products.rows)
+    setups = read_setups(of_products, resources.rows, units, conversions)
     revenue, cost = _revenue_and_cost(of_products)
     if charge is not None:
         charges = resources.select(columns=[charge])
         rates = [conversions.per(charge, heading_basis(charges._columns, 0), unit) for unit in units]
-        cost = cost + (finite(charges, blank=0.0)[:, 0] * rates) @ use.to_numpy()
+        prices = finite(charges, blank=0.0)[:, 0] * rates
+        cost, setups = cost + prices @ use.to_numpy(), setups._replace(cost=setups.cost + prices @ setups.times)
     if lost_sales and (demand is None or revenue is None):
         raise InvalidValueError("Lost sales need a demand, and a Price or Profit that makes selling worthwhile.")
 
-    m = Model("production")
+    has_lots = demand is not None and len(setups.chosen) > 0
+    m = Model("production", nonconvex=has_lots)
     if demand is None:
         make = sell = m.variables("make", list(products.rows), integer=integer, **_output_limits(of_products))
-        m.add(use @ make <= capacity[:, 0], name="capacity")
-        spent = cost @ make
+        if bill is not None:
+            sell = m.variables("sell", list(products.rows))
+            m.add(sell + _consumed(bill, make) - make == 0, name="balance")
+        capacity, spent = capacity[:, 0], cost @ make
     else:
-        make, sell, spent = _plan(m, of_products, demand, lost_sales, integer)
-        m.add(use @ make <= capacity, name="capacity")
-        spent = spent + (cost @ make).sum()
+        holding = of_products.limits(HOLDING, 0.0)
+        make, sell = _plan(m, of_products, demand, lost_sales, integer, bill)
+        spent = (holding @ m["stock"]).sum() + (cost @ make).sum()
+    setup_cost, setup_time = add_setups(m, make, setups, resources.rows)
+    m.add(use @ make + setup_time <= capacity, name="capacity")
+    spent = spent + setup_cost
+    if has_lots:
+        tighten_lots(m, use.to_numpy(), capacity, None if bill is None else bill.amounts, setups.cost, holding)
     if revenue is None:
         m.minimize(spent)
     else:
@@ -112,7 +132,10 @@ def production(
     sizes = [captions.count(products, "product"), captions.count(resources, "resource")]
     sizes.append(captions.count([""] if demand is None else demand.columns, "period"))
     notes = ["There are {}, {} and {}.".format(*sizes), *conversions.said()]
-    return captions.captioned(m, caption, products, resources, demand, notes=notes)
+    notes += [bill.note] if bill and bill.note else []
+    return captions.captioned(
+        m, caption, products, resources, demand, None if bill is None else bill.table, notes=notes
+    )
 
 
 def _split(table: Table) -> tuple[Table, Table]:
@@ -150,13 +173,29 @@ def _revenue_and_cost(columns: Columns) -> tuple[Floats | None, Floats]:
     return price, np.zeros(len(columns.table)) if cost is None else cost
 
 
+def _without_blank_prices(products: Table, components: Sequence[Hashable]) -> Table:
+    """A component that is not for sale needs no price."""
+    is_price = np.array([plays(heading, PROFIT + PRICE) for heading in products.columns], bool)
+    is_component = np.array([label in components for label in products.rows], bool)
+    is_blank = np.outer(is_component, is_price) & np.isnan(products._numbers) & ~products._is_text()
+    return products._with(np.where(is_blank, 0.0, products._numbers))
+
+
+def _consumed(bill: Bill | None, make: Any) -> Any:
+    """What goes into other products."""
+    return 0 if bill is None else bill.amounts @ make
+
+
 def _output_limits(columns: Columns) -> dict[str, Floats]:
     return {"lower": columns.limits(MINIMUM, 0.0), "upper": columns.limits(MAXIMUM, np.inf)}
 
 
-def _by_period(demand: Any, products: Sequence[Hashable]) -> Table:
+def _by_period(demand: Any, products: Sequence[Hashable], components: Sequence[Hashable]) -> Table:
+    """A component needs no row."""
     table = numbers_of(as_wide_table(demand, "demand", ("product",), heading="1"), is_dated)
-    table = aligned(_turned_to(table, products), products, "products")
+    table = _turned_to(table, products)
+    listed = {without_unit(label) for label in table.rows}
+    table = aligned(table, [p for p in products if p not in components or without_unit(p) in listed], "products")
     if not table.columns:
         raise InvalidValueError(f"{table._source} has no periods. Give it a column of numbers for each.")
     for j, heading in enumerate(table.columns):
@@ -182,10 +221,14 @@ def _capacity_headings(columns: Columns, periods: Sequence[Hashable]) -> list[Ha
     return headings
 
 
-def _plan(m: Model, columns: Columns, demand: Table, lost_sales: bool, integer: bool) -> tuple[Any, Any, Any]:
-    """Add what is made, sold and stocked in each period, and their balance. Returns make, sell and the holding cost."""
-    axes, wanted = (columns.table.rows, demand.columns), finite(demand, blank=0.0)
-    holding, storage = columns.limits(HOLDING, 0.0), columns.limits(STORAGE, np.inf)
+def _plan(
+    m: Model, columns: Columns, demand: Table, lost_sales: bool, integer: bool, bill: Bill | None
+) -> tuple[Any, Any]:
+    """Add what is made, sold and stocked in each period, and their balance. Returns make and sell."""
+    axes, wanted = (columns.table.rows, demand.columns), np.zeros((len(columns.table), len(demand.columns)))
+    listed = matched(columns.table.T, demand.rows, "demand")
+    wanted[[columns.table._position(label, across=False) for label in listed]] = finite(demand, blank=0.0)
+    storage = columns.limits(STORAGE, np.inf)
     opening, closing, ones = np.zeros(wanted.shape), np.zeros(wanted.shape), np.ones(len(demand.columns))
     opening[:, 0], closing[:, -1] = columns.limits(INITIAL, 0.0), columns.limits(FINAL, 0.0)
     limits = {side: np.outer(values, ones) for side, values in _output_limits(columns).items()}
@@ -193,5 +236,5 @@ def _plan(m: Model, columns: Columns, demand: Table, lost_sales: bool, integer: 
     sell = m.variables("sell", *axes, lower=0.0 if lost_sales else wanted, upper=wanted)
     stock = m.variables("stock", *axes, lower=closing, upper=np.outer(storage, ones))
     carried = stock @ eye_array(len(ones), k=1)
-    m.add(sell + stock - make - carried == opening, name="balance")
-    return make, sell, (holding @ stock).sum()
+    m.add(sell + stock + _consumed(bill, make) - make - carried == opening, name="balance")
+    return make, sell

@@ -1,6 +1,7 @@
 """The commands and their options. Each command that solves knows how to build its model."""
 
 import argparse
+import csv
 from argparse import Namespace
 from typing import Any, NoReturn
 
@@ -89,6 +90,10 @@ def parser() -> Parser:
     )
     production.add_argument("--lost-sales", action="store_true", help="the demand need not be met")
     production.add_argument("--integer", action="store_true", help="make whole units only")
+    production.add_argument(
+        "--bill-of-materials", metavar="TABLE", help="a row for each product that is made of others, with their amounts"
+    )
+    production.set_defaults(files=("products", "resources", "demand", "bill_of_materials"))
     budget = command(
         "budget",
         "choose the projects of greatest net present value",
@@ -103,6 +108,13 @@ def parser() -> Parser:
         action=argparse.BooleanOptionalAction,
         help="what is paid out is positive (default: if nothing is negative)",
     )
+    budget.add_argument(
+        "--exclusive", action="append", type=names, metavar="A,B", help="take at most one of these; may be repeated"
+    )
+    budget.add_argument(
+        "--needs", action="append", type=need, default=[], metavar="A=B,C", help="A needs B and C; may be repeated"
+    )
+    budget.add_argument("--carry", action="store_true", help="carry unspent money forward")
     leontief = command(
         "leontief",
         "find an economy's multipliers, and the output that meets a demand",
@@ -129,6 +141,18 @@ def parser() -> Parser:
 def rate(text: str) -> float:
     number = text.strip().replace(",", ".")
     return float(number[:-1]) / 100 if number.endswith("%") else float(number)
+
+
+def names(text: str) -> list[str]:
+    """A name that holds a comma is in double quotes."""
+    return [name.strip() for name in next(csv.reader([text], skipinitialspace=True), [])]
+
+
+def need(text: str) -> tuple[str, list[str]]:
+    project, _, needed = text.partition("=")
+    if not needed.strip():
+        raise argparse.ArgumentTypeError(f"write the project and what it needs, as in A=B, not {text!r}")
+    return project.strip(), names(needed)
 
 
 def _add_solve_options(command: argparse.ArgumentParser) -> None:
@@ -210,12 +234,24 @@ def _diet(arguments: Namespace) -> Model:
 
 
 def _production(arguments: Namespace) -> Model:
-    return applications.production(*_tables(arguments), lost_sales=arguments.lost_sales, integer=arguments.integer)
+    *tables, bill = _tables(arguments)
+    return applications.production(
+        *tables, lost_sales=arguments.lost_sales, integer=arguments.integer, bill_of_materials=bill
+    )
 
 
 def _budget(arguments: Namespace) -> Model:
+    needs: dict[str, list[str]] = {}
+    for project, needed in arguments.needs:
+        needs.setdefault(project, []).extend(needed)
     return applications.budget(
-        *_tables(arguments), rate=arguments.rate, divisible=not arguments.indivisible, outlays=arguments.outlays
+        *_tables(arguments),
+        rate=arguments.rate,
+        divisible=not arguments.indivisible,
+        outlays=arguments.outlays,
+        exclusive=arguments.exclusive,
+        needs=needs,
+        carry=arguments.carry,
     )
 
 
