@@ -43,8 +43,13 @@ else:
     TableLike = ColumnLike = object  # `as_table` checks them, in the user's words
 
 
-def as_table(data: Any, what: str, labels: Sequence[str] = (), heading: str = "") -> Table:
-    """`what` names the argument and the likely sheet, `labels` the likely label column, `heading` a lone column."""
+def as_table(
+    data: Any, what: str, labels: Sequence[str] = (), heading: str = "", known: Sequence[Hashable] = ()
+) -> Table:
+    """`what` names the argument and the likely sheet, `labels` the likely label column, `heading` a lone column.
+
+    Keys that are pairs give the row and the column, unless they are `known` labels, or could be a lone column's.
+    """
     if isinstance(data, Table):
         return data
     if isinstance(data, str | os.PathLike):
@@ -52,6 +57,8 @@ def as_table(data: Any, what: str, labels: Sequence[str] = (), heading: str = ""
     if isinstance(data, TableFile):
         return open_table(data, Likely(what, labels, heading))
     corner = ""
+    if known or not heading:
+        data = _unstacked(data, known)
     if hasattr(data, "set_index"):  # a DataFrame
         data = _indexed(data, labels)
         corner = str(data.index.name or "")
@@ -75,9 +82,11 @@ def as_it_stands(data: Any, what: str) -> Table | None:
     return Table(f"The table of {what}", Headings(rows), Headings(columns), block)
 
 
-def as_wide_table(data: Any, what: str, labels: Sequence[str] = (), heading: str = "") -> Table:
+def as_wide_table(
+    data: Any, what: str, labels: Sequence[str] = (), heading: str = "", known: Sequence[Hashable] = ()
+) -> Table:
     """As `as_table`, where the table may also be long, with a row for each cell."""
-    table = as_table(data, what, labels, heading)
+    table = as_table(data, what, labels, heading, known)
     return widened(table) or table
 
 
@@ -89,6 +98,22 @@ def _indexed(frame: Any, labels: Sequence[str]) -> Any:
     if type(frame.index).__name__ == "RangeIndex" or isinstance(frame.iloc[0, 0], str):
         named += [name for name, cell in frame.iloc[0].items() if isinstance(cell, str)]
     return frame.set_index(named[0]) if named else frame
+
+
+def _unstacked(data: Any, labels: Iterable[Hashable]) -> Any:
+    """Cells by (row, column) as a dict of dicts. Anything else stays, and so do pairs that are among these labels."""
+    if not hasattr(data, "items") or getattr(data, "ndim", 1) != 1:
+        return data
+    cells, known = list(data.items()), set(labels)
+    if not cells or not all(isinstance(key, tuple) and len(key) == 2 and key not in known for key, _ in cells):
+        return data
+    if any(hasattr(cell, "items") or isinstance(cell, LISTS) for _, cell in cells):
+        return data
+    axes.Axis.of([key for key, _ in cells], "the table")  # labels must differ
+    rows: dict[Hashable, dict[Hashable, object]] = {}
+    for (row, column), cell in cells:
+        rows.setdefault(row, {})[column] = cell
+    return rows
 
 
 def _parts(data: Any, what: str, labels: Sequence[str], heading: str) -> tuple[list, list, np.ndarray]:

@@ -192,7 +192,7 @@ def _output_limits(columns: Columns) -> dict[str, Floats]:
 
 def _by_period(demand: Any, products: Sequence[Hashable], components: Sequence[Hashable]) -> Table:
     """A component needs no row."""
-    table = numbers_of(as_wide_table(demand, "demand", ("product",), heading="1"), is_dated)
+    table = numbers_of(as_wide_table(demand, "demand", ("product",), heading="1", known=products), is_dated)
     table = _turned_to(table, products)
     listed = {without_unit(label) for label in table.rows}
     table = aligned(table, [p for p in products if p not in components or without_unit(p) in listed], "products")
