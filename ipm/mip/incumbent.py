@@ -13,6 +13,7 @@ from ipm.core.result import Progress, Residuals, Status
 from ipm.core.stop import Stop, keep_to
 from ipm.mip.audit import Audit
 from ipm.mip.completion import Completer
+from ipm.mip.tally import Tally
 
 # Objectives are equal if they differ by less than the first share of what varies in them, plus the second of the whole.
 SAME = 1e-9
@@ -45,6 +46,7 @@ class Incumbent:
         self.indicators = indicators
         self.plan: Floats | None = None
         self.objective, self.bound, self.violation, self.nodes = math.inf, -math.inf, 0.0, 0
+        self.improvements, self.tally = 0, Tally()
         self.audit = Audit.if_asked_for()
         self._completer = Completer(form, integer, monitor, indicators)
         self._cost_unit = float(np.abs(form.c[form.c != 0]).min(initial=1.0))
@@ -76,6 +78,7 @@ class Incumbent:
         objective = math.fsum([*(self.form.c * x).tolist(), self.form.offset])
         if objective < self.objective:
             self.plan, self.objective, self.violation = x, objective, violation
+            self.improvements += 1
             if self.audit:
                 self.audit.found(objective, self.noise(objective))
         return objective, is_certain

@@ -16,6 +16,7 @@ from ipm.linalg.threads import blas_threads
 from ipm.linear.solving import solve_linear
 from ipm.mip.branching import Pseudocosts
 from ipm.mip.effort import QUICK, THOROUGH
+from ipm.mip.implied_integers import with_implied_integers
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.indicators import switched
 from ipm.mip.presolve import tightened, with_whole_bounds
@@ -41,6 +42,8 @@ def branch_and_bound(incumbent: Incumbent, presolve: bool = True, start: Floats 
         status = stop.status
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
+    if incumbent.monitor.options.verbose and incumbent.tally.counts:
+        incumbent.monitor.log(str(incumbent.tally))
     if incumbent.gap <= incumbent.wanted_gap and incumbent.plan is not None:
         return Status.OPTIMAL
     return Status.INFEASIBLE if incumbent.bound == math.inf else status
@@ -54,7 +57,8 @@ def whole_problem(incumbent: Incumbent) -> Subproblem:
 
 def _search(incumbent: Incumbent, presolve: bool) -> None:
     """A restart computes nothing new: it takes the bounds that hold at the root, and the incumbent stays."""
-    problem = with_whole_bounds(whole_problem(incumbent))
+    problem = whole_problem(incumbent)
+    problem = with_whole_bounds(with_implied_integers(problem) if presolve else problem)
     if incumbent.audit:
         incumbent.audit.take_in_slacks(problem)
         incumbent.audit.check("rounding bounds and sides", problem)

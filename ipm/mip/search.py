@@ -32,6 +32,8 @@ from ipm.mip.subproblem import Subproblem
 
 # Cutting ends after this many rounds in a row have stalled.
 MOST_STALLS = 3
+# A round of only cheap cuts counts as this share of one, in what it costs and in what it must bring.
+CHEAP_ROUND = 0.1
 # A plunge goes on while its bound lies in this lower part of the gap.
 PLUNGE_SHARE = 0.5
 # With this share of the integers fixed for good, presolving again pays for the loss of a tree of up to so many nodes.
@@ -119,16 +121,20 @@ class Search:
         if not self._propagate():
             return False
         self.domain.commit()
+        self.heuristics.before_root(self.domain)
         if not self._solve():
             return False
-        separation = Separation(self.domain, self.effort, self._check_cuts if self.audit else None)
-        first, stalls = self.lp.objective, 0
-        for _ in range(self.effort.rounds):
+        separation = Separation(
+            self.domain, self.effort, self.incumbent.tally, self._check_cuts if self.audit else None
+        )
+        first, stalls, rounds, is_stalled = self.lp.objective, 0, 0.0, False
+        while rounds < self.effort.rounds:
             uncut = self.lp
             self.heuristics.round(uncut)
             self._report(self.cutoff.raised(uncut.bound))
-            if not uncut.count or stalls == MOST_STALLS or (cut := separation.tighter(uncut)) is None:
+            if not uncut.count or stalls == MOST_STALLS or (cut := separation.tighter(uncut, is_stalled)) is None:
                 break
+            weight = CHEAP_ROUND if separation.is_cheap else 1.0
             try:
                 self.lp = cut
                 if not self._solve():
@@ -138,8 +144,8 @@ class Search:
                     raise
                 self.lp = uncut  # the search can do without these cuts
                 break
-            is_stalled = cut.objective - uncut.objective <= self.effort.least_rise * (cut.objective - first)
-            stalls = stalls + 1 if is_stalled else 0
+            is_stalled = cut.objective - uncut.objective <= weight * self.effort.least_rise * (cut.objective - first)
+            stalls, rounds = (stalls + (not separation.is_cheap)) * is_stalled, rounds + weight
         self.lp = without_slack_cuts(self.lp)
         if self._solve() and self.lp.count:
             self.heuristics.at_root(self.lp)
@@ -344,12 +350,17 @@ class Search:
         self.incumbent.report(-math.inf if self.brief else bound, len(self.waiting))
 
 
-def _explore(whole: Subproblem, incumbent: Incumbent, costs: Pseudocosts, part: Subproblem) -> None:
-    """Search a part briefly. As a method, this would tie a search and its heuristics into a cycle of references."""
+def _explore(whole: Subproblem, incumbent: Incumbent, costs: Pseudocosts, part: Subproblem) -> bool:
+    """Search a part briefly, and say whether that got through all of it.
+
+    As a method, this would tie a search and its heuristics into a cycle of references.
+    """
     if (smaller := tightened(part, incumbent.monitor.deadline, probing=False)) is None:
-        return
+        return True
+    search = Search(smaller, incumbent, costs.of(np.searchsorted(whole.columns, smaller.columns)), BRIEF)
     try:
-        Search(smaller, incumbent, costs.of(np.searchsorted(whole.columns, smaller.columns)), BRIEF).run()
+        search.run()
     except Stop as stop:
         if not stop.is_local:
             raise
+    return search.nodes < BRIEF.nodes

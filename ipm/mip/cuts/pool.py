@@ -116,6 +116,9 @@ class CutPool(Owner):
         self.depths.append((activity - side) / sqrt(squares))
         return True
 
+    def count(self) -> int:
+        return len(self.sides)
+
     def found(self) -> tuple[csr_array, Floats]:
         """Rows and upper sides of all the cuts that were kept."""
         columns, values = np.empty(self.entries.size, np.int32), np.empty(self.entries.size)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -9,6 +10,7 @@ from scipy.sparse import csr_array, vstack
 from ipm.core.arrays import Floats
 from ipm.core.form import Basis, GeneralForm, Place, compressed
 from ipm.mip.cuts.covers import CoverSeparator
+from ipm.mip.cuts.flow_paths import FlowPathSeparator
 from ipm.mip.cuts.implied_bounds import Implications
 from ipm.mip.cuts.mir import MirSeparator
 from ipm.mip.cuts.pool import CutPool
@@ -16,6 +18,7 @@ from ipm.mip.domain import Domain
 from ipm.mip.effort import Effort
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import with_rows
+from ipm.mip.tally import Tally
 
 MOST_GOMORY_CUTS = 100
 MOST_CUTS_A_ROUND = 200
@@ -31,25 +34,28 @@ class Separation:
     Under an audit, `check` is shown the rows and all the cuts so far after each kind of cut, with the kind's name.
     """
 
-    def __init__(self, domain: Domain, effort: Effort, check: Callable[[str, GeneralForm], None] | None) -> None:
-        self.check = check
+    def __init__(
+        self, domain: Domain, effort: Effort, tally: Tally, check: Callable[[str, GeneralForm], None] | None
+    ) -> None:
+        self.tally, self.check = tally, check
         self.domain, self.implications, self.idle = domain, Implications(domain), np.zeros(domain.m, int)
         self.most_entries = effort.free_entries + int(ENTRY_SHARE * domain.form.A.nnz)
 
-    def tighter(self, lp: Relaxation) -> Relaxation | None:
-        """A relaxation that excludes the optimum of this one, or None if no cut was found."""
-        pool = CutPool(lp)
-        mir = MirSeparator(pool, lp)
-        separators: dict[str, Callable[[], None]] = {
-            "an implied bound or a clique cut": lambda: self.implications.separate(pool),
-            "a cover cut": CoverSeparator(pool).from_rows,
-            "a rounding cut": mir.from_rows,
-            "a Gomory cut": lambda: mir.from_tableau(MOST_GOMORY_CUTS),
-        }
-        for name, separate in separators.items():
-            separate()
-            if self.check:
-                self.check(name, _with_cuts(lp.form, *pool.found()))
+    def tighter(self, lp: Relaxation, is_stalled: bool) -> Relaxation | None:
+        """A relaxation that excludes the optimum of this one, or None if no cut was found.
+
+        Flow path cuts are sparse and strong. While they keep the bound rising, the denser kinds wait.
+        """
+        pool, self.form = CutPool(lp), lp.form
+        self.is_cheap = (
+            self._separate("flow path cuts", pool, FlowPathSeparator(pool, self.domain).separate) > 0 and not is_stalled
+        )
+        self._separate("implied bound and clique cuts", pool, partial(self.implications.separate, pool))
+        self._separate("cover cuts", pool, CoverSeparator(pool).from_rows)
+        if not self.is_cheap:
+            mir = MirSeparator(pool, lp)
+            self._separate("MIR cuts", pool, mir.from_rows)
+            self._separate("Gomory cuts", pool, partial(mir.from_tableau, MOST_GOMORY_CUTS))
         rows, sides = pool.best(MOST_CUTS_A_ROUND, self.most_entries)
         if not len(sides):
             return None
@@ -61,6 +67,14 @@ class Separation:
         form = _with_cuts(with_rows(lp.form, kept), rows, sides)
         basis = Basis(places[:n], np.append(places[n:][kept], np.full(len(sides), Place.BASIC, np.int8)))
         return Relaxation(form, self.domain, lp.monitor, basis)
+
+    def _separate(self, name: str, pool: CutPool, separate: Callable[[], None]) -> int:
+        before = pool.count()
+        with self.tally.counting(name, pool.count):
+            separate()
+        if self.check:
+            self.check(name, _with_cuts(self.form, *pool.found()))
+        return pool.count() - before
 
 
 def without_slack_cuts(lp: Relaxation) -> Relaxation:

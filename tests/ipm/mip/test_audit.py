@@ -110,7 +110,7 @@ def no_luck(monkeypatch):
         (plant_a_fixing, "fixing a variable that nothing opposes"),
         (plant_an_entry, "shrinking an entry"),
         (plant_a_propagation, "propagation:"),
-        (plant_a_cut, "a cover cut"),
+        (plant_a_cut, "cover cuts"),
         (plant_a_relaxation, "the bound or the infeasibility of a relaxation"),
         (plant_a_price, "fixing by reduced costs"),
         (plant_a_cutoff, "the cutoff"),
