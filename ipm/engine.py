@@ -73,16 +73,19 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
         instance = instance.unconditional()
     try:
         result = _in_floating_point(instance, is_integer, options, monitor)
-        instance = instance.unconditional(result.x)
         if options.exact:
-            from ipm.exact.solving import proved
+            from ipm.exact.proving import proved
 
             result = proved(instance, result, monitor)
         elif not is_integer and instance.convex is None and (work := work_to_decide(instance, result, options)):
             from ipm.exact.deciding import decided
 
             result = decided(exact_instance or (lambda: instance), result, work, monitor)
-        if result.status is Status.OPTIMAL and not options.exact and (misses := noticed_misses(instance, result)):
+        if (
+            result.status is Status.OPTIMAL
+            and not options.exact
+            and (misses := noticed_misses(instance.unconditional(result.x), result))
+        ):
             result = replace(result, misses=misses)
     except KeyboardInterrupt:
         result = Result(Status.INTERRUPTED, is_integer=is_integer)

@@ -63,6 +63,7 @@ class ExactResult:
     row_upper: np.ndarray | None = None
     farkas: np.ndarray | None = None
     ray: np.ndarray | None = None
+    is_best: bool = True  # false for an integer plan that is only proved feasible
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,5 +127,5 @@ def is_settled(result: Result, usable: float = -math.inf) -> bool:
 
 
 def is_proved(result: Result) -> bool:
-    """Whether the status holds in rational arithmetic. An exact integer plan is proved feasible, but not best."""
-    return result.exact is not None and not (result.is_integer and result.status is Status.OPTIMAL)
+    """Whether the status holds in rational arithmetic."""
+    return result.exact is not None and result.exact.is_best

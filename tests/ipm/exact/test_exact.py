@@ -187,14 +187,14 @@ def test_netlib(path, expected):
     assert answer.objective == pytest.approx(float(expected), rel=1e-10)
 
 
-def test_an_integer_plan_is_exact_and_says_what_is_not_proved():
+def test_an_integer_optimum_is_exact_and_proved():
     m = lp.Model()
     x, y = m.variable("x", integer=True, upper=2.5), m.variable("y")
     m.add(x + 3 * y <= 3)
     m.maximize(x + y / 7)
     answer = exactly(m)
     assert (answer.exact.x.tolist(), answer.exact.objective) == ([2, Fraction(1, 3)], Fraction(43, 21))
-    assert answer.exact.y is None and not is_proved(answer) and "not proved" in answer.message
+    assert answer.exact.y is None and is_proved(answer) and not answer.message
     assert exactly(m, relax=True).exact.y.tolist() == [Fraction(1, 21)]
 
 
@@ -203,9 +203,9 @@ def test_integer_verdicts():
     x = m.variable("x", integer=True)
     row = m.add(x / 3 == 1 / 3)
     inexact = exactly(m)
-    assert (inexact.status, inexact.exact) == ("numerical_trouble", None) and "Fraction(1, 3)" in inexact.message
+    assert inexact.status == "infeasible" and is_proved(inexact) and "Fraction(1, 3)" in inexact.message
     row.rhs = 0.5
-    assert exactly(m).status == "infeasible" and "not proved" in exactly(m).message
+    assert exactly(m).status == "infeasible" and is_proved(exactly(m))
     row.rhs = -1
     assert exactly(m).exact.farkas.tolist() == [-1]
 
