@@ -92,7 +92,9 @@ def test_stigler(run):
 @pytest.mark.parametrize(("path", "expected"), problems("formats"))
 def test_files_of_other_programs(run, path, expected):
     code, out, _ = run("solve --json", path)
-    assert code == {"refused": 2, "unbounded": 4}.get(expected, 0)
+    # The list gives no optimum for the file with a semi-continuous y. It has min -x - y with x = y and both at most 1.
+    expected = -2 if expected == "refused" else expected
+    assert code == (4 if expected == "unbounded" else 0)
     assert code or json.loads(out)["objective"] == approx(float(expected), rel=1e-9, abs=1e-9)
 
 
