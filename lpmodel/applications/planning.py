@@ -124,7 +124,9 @@ def _split(table: Table) -> tuple[Table, Table]:
         raise UnknownNameError(
             f"{table._source} needs one row or column 'Capacity', or a table of resources beside it."
         )
-    limited = [heading for heading, cell in table[rows[0]].items() if cell is not None]
+    limited = [
+        heading for heading, cell in table[rows[0]].items() if cell is not None and not is_remark(table, heading)
+    ]
     signs = [label for label in table.rows if is_remark(table.T, label)]
     products = [label for label in table.rows if label not in rows + signs]
     return table.select(products), table.select(rows + signs, limited).T

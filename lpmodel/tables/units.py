@@ -91,7 +91,7 @@ def is_unit(text: str) -> bool:
 
 def split_unit(label: Hashable) -> tuple[str, Unit | None]:
     """The name and unit of "Iron (mg)", "Iron_mg" or "Iron, mg/100 g". With no known unit, all is the name."""
-    name, unit = str(label), None
+    name, unit = unicodedata.normalize("NFKC", str(label)), None
     for match in reversed(list(BRACKETED.finditer(name))):
         is_name = match[1] in ("S", "M", "H", "T") or (match[1] == "s" and name[: match.start()][-1:].isalpha())
         if not is_name and (found := unit_of(match[1])):  # unlike Shirts (M) and Hour(s)
