@@ -73,6 +73,8 @@ def _integer(instance: Instance, rough: Result, allowance: Allowance, monitor: M
         reason = REASONS[stop.status]
     if tree is not None and tree.plan is not None:
         plan = _completed(instance, np.array(tree.plan, float), Allowance(), monitor).exact
+        if plan is None or plan.objective is None:  # whole values beyond the reach of floats
+            return _without_plan(rough, "the best plan has no form in floating point", monitor)
     if plan is None or plan.objective is None:
         return _without_plan(rough, reason, monitor)
     monitor.notes = [PLAN_PROVED.format(reason)] if reason else []

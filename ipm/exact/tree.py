@@ -112,7 +112,7 @@ class Tree:
             is_near = self.best is not None and self._closes(objective + NEAR * (1 + abs(objective)))
             if not is_near and (j := self._choice(rough.x)) is not None:
                 return self._split(node._replace(basis=rough.basis, objective=objective), j, rough.x[j])
-        return self._exactly(node, rough.basis)
+        return self._exactly(self._switched(node), rough.basis)  # the prices may have fixed a binary
 
     def _relax(self, node: Branch) -> Result:
         unit = self.bounds.unit

@@ -87,7 +87,7 @@ def as_wide_table(
 ) -> Table:
     """As `as_table`, where the table may also be long, with a row for each cell."""
     table = as_table(data, what, labels, heading, known)
-    return widened(table) or table
+    return table if set(known).issuperset(table.rows) else widened(table) or table
 
 
 def _indexed(frame: Any, labels: Sequence[str]) -> Any:

@@ -41,7 +41,8 @@ class FlowPathSeparator(Owner):
     """`total` is the sum of the rows so far, which is at least `side`. `inflows` has the largest weight of each column
     in the sums that count, `demand` their largest demand, and `before[j]` what that was when column j came in.
 
-    `setup[j]` is an integer whose value of 0 holds column j at 0, or -1.
+    `setup[j]` is an integer whose value of 0 holds column j at 0, or -1. Whole flows get none: their cuts make them
+    fractional, and the search then creeps through their values.
     """
 
     pool: CutPool
@@ -86,12 +87,12 @@ class FlowPathSeparator(Owner):
             if pool.lower[j] != 0.0 or (sign * pool.value[k] < 0.0 and (setup >= 0 or not pool.integer[j])):
                 return
             setup = j if sign * pool.value[k] < 0.0 else setup
-            has_flow |= pool.upper[j] > 1.0 or not pool.integer[j]
+            has_flow |= not pool.integer[j]
         if setup >= 0 and has_flow:
             self.is_link[i] = self.has_setups = True
             for k in range(pool.start[i], pool.start[i + 1]):
                 j = pool.index[k]
-                if j != setup and (self.setup[j] < 0 or pool.x[setup] < pool.x[self.setup[j]]):
+                if not pool.integer[j] and (self.setup[j] < 0 or pool.x[setup] < pool.x[self.setup[j]]):
                     self.setup[j] = setup
 
     def separate(self) -> None:

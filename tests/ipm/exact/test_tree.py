@@ -52,6 +52,8 @@ def test_conditions_are_proved():
         assert is_proved(result) or status == "unbounded"
         if result.status == status == "optimal":
             assert result.objective == pytest.approx(objective, abs=1e-6)
+        else:  # a float that is not its decimal may make the exact model infeasible
+            assert result.status == status or (instance.A.data % 1).any()
 
 
 def test_a_difference_that_floats_cannot_see_is_decided():

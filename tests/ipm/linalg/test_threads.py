@@ -1,3 +1,5 @@
+import re
+
 import pytest
 import scipy.linalg  # noqa: F401  (loads the BLAS that the kernels call)
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -6,7 +8,9 @@ from ipm.linalg.threads import blas_threads
 
 
 def counts():
-    return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+    """Those of NumPy's and SciPy's BLAS. A peer that another test loads may bring one of its own."""
+    ours = [library for library in threadpool_info() if re.search(r"(numpy|scipy)[./]", library["filepath"])]
+    return {library["num_threads"] for library in ours if library["user_api"] == "blas"}
 
 
 @pytest.mark.skipif(not counts(), reason="this BLAS has no thread control")
