@@ -2,6 +2,7 @@
 
 import re
 import runpy
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,8 @@ def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch):
     blocks = list(BLOCK.finditer(text))
     assert len(blocks) == text.count("```python"), "a block is indented or not closed"
     for block in blocks:
+        if "cvxpy" in block[1] and not find_spec("cvxpy"):
+            continue
         padding = "\n" * text.count("\n", 0, block.start(1))  # so that a traceback gives the line of the page
         exec(compile(padding + block[1], str(page), "exec"), namespace)
 

@@ -1,9 +1,10 @@
-import cvxpy as cp
 import numpy as np
 import pytest
 
 import lpmodel as lp
-from lpmodel.adapters.cvxpy import Solver
+
+cp = pytest.importorskip("cvxpy")
+Solver = lp.adapters.cvxpy.Solver
 
 PASSES_CERTIFICATES = tuple(map(int, cp.__version__.split(".")[:2])) >= (1, 9)
 
