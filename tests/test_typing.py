@@ -29,7 +29,9 @@ def errors(tmp_path_factory):
         (folder / f"page_{page.stem}.py").write_text(PAGE_SETTINGS + code, encoding="utf-8")
     for script in [SCRIPT, *(ROOT / "examples").glob("*.py")]:
         (folder / f"user_{script.name}").write_bytes(script.read_bytes())
-    command = [sys.executable, "-m", "mypy", "--allow-untyped-defs", "--allow-incomplete-defs", str(folder)]
+    # As for a user, the library's own lines are not reported. `make lint` checks those, against one NumPy's stubs.
+    flags = "--follow-imports=silent", "--allow-untyped-defs", "--allow-incomplete-defs"
+    command = [sys.executable, "-m", "mypy", *flags, str(folder)]
     run = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
     assert run.returncode == 1 and not run.stderr, run.stdout + run.stderr
     found = re.findall(r"(\w+)\.pyi?:(\d+): error: (.*)  \[([\w-]+)\]$", run.stdout, re.MULTILINE)
