@@ -5,13 +5,14 @@ import numpy as np
 from ipm.core.instance import Instance
 from ipm.core.options import SolveOptions
 from ipm.core.result import Result, Status
-from ipm.verify.certificates import farkas_clearance
+from ipm.verify.certificates import DUST, farkas_clearance
 from ipm.verify.misses import noticed_misses
 from ipm.verify.polishing import NEARLY_ZERO
 
 # In multiplications of long numbers, of which a second holds a few million: where there is no verdict, where one has
 # barely passed its check, and where only the last digits of the data could overturn it.
 UNDECIDED, DOUBTFUL, ROUTINE = 2e7, 3e6, 2e5
+SLIGHT = 1e5
 # A program is small if the work allows this much for each of its entries.
 WORK_PER_ENTRY = 100
 # A certificate that holds by this share of its terms is clear.
@@ -42,14 +43,17 @@ def _doubt(instance: Instance, result: Result, options: SolveOptions) -> float:
             return DOUBTFUL
         if result.residuals.dual and _has_open_gain(instance, result):
             return ROUTINE
+        if result.residuals.dual > DUST:  # a dual that was snapped to zero, or one of the wrong sign
+            return SLIGHT
     return 0.0
 
 
 def _has_open_gain(instance: Instance, result: Result) -> bool:
-    """Whether a variable gains, by more than rounding but within the tolerance, in a direction without a bound."""
-    assert result.z is not None
+    """Whether reduced costs of the wrong sign, though within the tolerance, can act over distances that matter."""
+    assert result.x is not None and result.z is not None
     z = instance.sign * result.z
-    return bool(np.isinf(np.where(z > 0, instance.lower, instance.upper)[z != 0]).any())
+    distances = np.where(z > 0, result.x - instance.lower, instance.upper - result.x)
+    return bool(np.abs(z[z != 0]) @ distances[z != 0] > CLEAN * (np.abs(instance.c) @ np.abs(result.x)))
 
 
 def _is_sensitive(instance: Instance, result: Result) -> bool:

@@ -25,7 +25,7 @@ def test_a_sample_agrees_with_exact_arithmetic(family):
     assert {m.name: fault for m in models if (fault := fault_of(m))} == {}
 
 
-@pytest.mark.parametrize("seed", [0, 368, 390, 14285])
+@pytest.mark.parametrize("seed", [0, 368, 390, 10075, 11335, 14285])
 def test_models_whose_answer_hangs_on_the_twelfth_digit(seed):
     assert fault_of(model_of(seed)) is None
     assert "exact arithmetic" in model_of(seed).solve().message
