@@ -8,19 +8,18 @@ stays in the result.
 import heapq
 import itertools
 import math
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ipm.core.arrays import Flags, Floats
-from ipm.core.form import Basis, GeneralForm
+from ipm.core.form import Basis
 from ipm.core.result import Status
 from ipm.core.stop import Stop
 from ipm.mip.branching import Pseudocosts
 from ipm.mip.cutoff import Cutoff
-from ipm.mip.cuts.separation import Separation, without_slack_cuts
+from ipm.mip.cuts.separation import Separation
 from ipm.mip.domain import Domain
 from ipm.mip.effort import BRIEF, Effort
 from ipm.mip.heuristics.schedule import Heuristics
@@ -30,10 +29,6 @@ from ipm.mip.presolve import tightened
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
 
-# Cutting ends after this many rounds in a row have stalled.
-MOST_STALLS = 3
-# A round of only cheap cuts counts as this share of one, in what it costs and in what it must bring.
-CHEAP_ROUND = 0.1
 # A plunge goes on while its bound lies in this lower part of the gap.
 PLUNGE_SHARE = 0.5
 # With this share of the integers fixed for good, presolving again pays for the loss of a tree of up to so many nodes.
@@ -81,6 +76,7 @@ class Search:
         explore = None if self.brief else partial(_explore, problem, incumbent, costs)
         self.heuristics = Heuristics(problem, incumbent, self.cutoff, explore)
         self.audit = None if self.brief else incumbent.audit
+        self.separation = Separation(problem, self.domain, effort, incumbent.tally, self.audit)
         self.lattice = Lattice(problem.form, problem.integer, incumbent.monitor.deadline)
         self.tests_lattice = bool(self.lattice.wide.any())
         self.lattice_helped = False
@@ -122,34 +118,20 @@ class Search:
             return False
         self.domain.commit()
         self.heuristics.before_root(self.domain)
-        if not self._solve():
+        if not (self._solve_round(self.lp) and self.separation.at_root(self.lp, self._solve_round)):
             return False
-        separation = Separation(
-            self.domain, self.effort, self.incumbent.tally, self._check_cuts if self.audit else None
-        )
-        first, stalls, rounds, is_stalled = self.lp.objective, 0, 0.0, False
-        while rounds < self.effort.rounds:
-            uncut = self.lp
-            self.heuristics.round(uncut)
-            self._report(self.cutoff.raised(uncut.bound))
-            if not uncut.count or stalls == MOST_STALLS or (cut := separation.tighter(uncut, is_stalled)) is None:
-                break
-            weight = CHEAP_ROUND if separation.is_cheap else 1.0
-            try:
-                self.lp = cut
-                if not self._solve():
-                    return False
-            except Stop as stop:
-                if not stop.is_local:
-                    raise
-                self.lp = uncut  # the search can do without these cuts
-                break
-            is_stalled = cut.objective - uncut.objective <= weight * self.effort.least_rise * (cut.objective - first)
-            stalls, rounds = (stalls + (not separation.is_cheap)) * is_stalled, rounds + weight
-        self.lp = without_slack_cuts(self.lp)
         if self._solve() and self.lp.count:
             self.heuristics.at_root(self.lp)
         return self._solve()
+
+    def _solve_round(self, lp: Relaxation) -> bool:
+        """Solve the root with its present cuts, round the optimum, and report the bound."""
+        self.lp = lp
+        if not self._solve():
+            return False
+        self.heuristics.round(lp)
+        self._report(self.cutoff.raised(lp.bound))
+        return True
 
     def _plunge(self, node: Node | None) -> None:
         """Go down from a waiting node for as long as that is promising, and leave the other branches waiting."""
@@ -234,10 +216,6 @@ class Search:
             self.audit.check(step, self._rest() if is_open else None, bound)
             self.audit.check_cutoff(self.cutoff.value)
         return is_open
-
-    def _check_cuts(self, step: str, form: GeneralForm) -> None:
-        assert self.audit
-        self.audit.check(step, replace(self.problem, form=form))
 
     def _check_children(self, children: tuple[Node, ...]) -> None:
         assert self.audit

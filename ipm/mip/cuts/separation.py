@@ -9,6 +9,8 @@ from scipy.sparse import csr_array, vstack
 
 from ipm.core.arrays import Floats
 from ipm.core.form import Basis, GeneralForm, Place, compressed
+from ipm.core.stop import Stop
+from ipm.mip.audit import Audit
 from ipm.mip.cuts.covers import CoverSeparator
 from ipm.mip.cuts.flow_paths import FlowPathSeparator
 from ipm.mip.cuts.implied_bounds import Implications
@@ -17,9 +19,13 @@ from ipm.mip.cuts.pool import CutPool
 from ipm.mip.domain import Domain
 from ipm.mip.effort import Effort
 from ipm.mip.relaxation import Relaxation
-from ipm.mip.subproblem import with_rows
+from ipm.mip.subproblem import Subproblem, with_rows
 from ipm.mip.tally import Tally
 
+# Cutting ends after this many rounds in a row have stalled.
+MOST_STALLS = 3
+# A round of only cheap cuts counts as this share of one, in what it costs and in what it must bring.
+CHEAP_ROUND = 0.1
 MOST_GOMORY_CUTS = 100
 MOST_CUTS_A_ROUND = 200
 # Cuts slow down every node. A round may add this share of the model's entries, beside the free ones of its effort.
@@ -29,17 +35,30 @@ MOST_IDLE_ROUNDS = 3
 
 
 class Separation:
-    """Each relaxation that it returns is still to be solved. `idle` counts for each row the rounds it was slack.
+    """`idle` counts for each row the rounds it was slack. An audit is shown all the cuts after each kind of them."""
 
-    Under an audit, `check` is shown the rows and all the cuts so far after each kind of cut, with the kind's name.
-    """
-
-    def __init__(
-        self, domain: Domain, effort: Effort, tally: Tally, check: Callable[[str, GeneralForm], None] | None
-    ) -> None:
-        self.tally, self.check = tally, check
+    def __init__(self, problem: Subproblem, domain: Domain, effort: Effort, tally: Tally, audit: Audit | None) -> None:
+        self.problem, self.effort, self.tally, self.audit = problem, effort, tally, audit
         self.domain, self.implications, self.idle = domain, Implications(domain), np.zeros(domain.m, int)
         self.most_entries = effort.free_entries + int(ENTRY_SHARE * domain.form.A.nnz)
+
+    def at_root(self, lp: Relaxation, solve: Callable[[Relaxation], bool]) -> bool:
+        """Cut a solved root for as long as that pays. `solve` follows each change, and if it is False, so is this."""
+        first, stalls, rounds, is_stalled = lp.objective, 0, 0.0, False
+        while rounds < self.effort.rounds and lp.count and stalls < MOST_STALLS:
+            if (cut := self.tighter(lp, is_stalled)) is None:
+                break
+            try:
+                if not solve(cut):
+                    return False
+            except Stop as stop:
+                if not stop.is_local:
+                    raise
+                break  # the search can do without these cuts
+            weight = CHEAP_ROUND if self.is_cheap else 1.0
+            is_stalled = cut.objective - lp.objective <= weight * self.effort.least_rise * (cut.objective - first)
+            lp, stalls, rounds = cut, (stalls + (not self.is_cheap)) * is_stalled, rounds + weight
+        return solve(without_slack_cuts(lp))
 
     def tighter(self, lp: Relaxation, is_stalled: bool) -> Relaxation | None:
         """A relaxation that excludes the optimum of this one, or None if no cut was found.
@@ -72,8 +91,8 @@ class Separation:
         before = pool.count()
         with self.tally.counting(name, pool.count):
             separate()
-        if self.check:
-            self.check(name, _with_cuts(self.form, *pool.found()))
+        if self.audit:
+            self.audit.check(name, replace(self.problem, form=_with_cuts(self.form, *pool.found())))
         return pool.count() - before
 
 
