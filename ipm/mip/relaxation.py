@@ -22,6 +22,7 @@ from cython.cimports.ipm.simplex.codes import (
 from cython.cimports.ipm.simplex.solver import Simplex
 from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.libc.math import INFINITY, fabs, floor
+from scipy.sparse import csr_array
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import Basis, GeneralForm
@@ -64,6 +65,17 @@ class Relaxation(Owner):
             if domain.integer[j]:
                 self.integers[self.integer_count] = j
                 self.integer_count += 1
+
+    def add_rows(self, rows: csr_array, sides: Floats) -> None:
+        """Append rows <= sides, whose logicals become basic. The relaxation is then to be solved again."""
+        self.simplex.add_rows(rows, sides)
+        self.form, self.prover = self.simplex.form, Prover(self.simplex.form)
+
+    def keep_rows(self, kept: Flags) -> None:
+        """Drop the other rows, normally ones whose logicals are basic. Bases saved before no longer fit."""
+        if not kept.all():
+            self.simplex.keep_rows(kept)
+            self.form, self.prover = self.simplex.form, Prover(self.simplex.form)
 
     def solve(self, cutoff: double) -> bool:
         """False if it is proved that no plan is below the cutoff; otherwise there is an optimum. `Stop` if neither."""

@@ -45,6 +45,7 @@ class Refiner(Owner):
     def correct(self, solution: p_double, count: cython.int, transposed: cython.bint) -> double:
         """Add the solve of the residual in `high`, magnified past the drop tolerance. Returns the relative change."""
         largest, change = 0.0, 0.0
+        self.t.work += 6 * self.t.total + 2 * cython.cast(cython.longlong, self.t.lp.start[self.t.total])
         for i in range(count):
             if not isfinite(self.high[i]):
                 return INFINITY

@@ -16,6 +16,9 @@ cdef class Scaled(Owner):
     cdef double* cost
     cdef double* lower
     cdef double* upper
+    cdef int choose_scales(self, object form) except -1
+    cdef int inherit(self, object form, Scaled before, const int* origin, int count) except -1
+    cdef int check(self) except -1
     cdef void equilibrate(self, double* low, double* high) noexcept nogil
     cdef void balance(self, double* low, double* high, bint geometric) noexcept nogil
     cdef void load_bounds(self, int first, int count, const double* lower, const double* upper) noexcept nogil

@@ -1,8 +1,10 @@
 # cython: infer_types=True
 """A general form as the simplex method sees it: [A -I] x = 0 with bounds on x, scaled by powers of two."""
 
+from __future__ import annotations
+
 import cython
-from cython import double, p_const_double, p_double
+from cython import double, p_const_double, p_const_int, p_double
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
 from cython.cimports.ipm.simplex.storage import Owner, transpose
 from cython.cimports.libc.limits import INT_MAX
@@ -47,17 +49,19 @@ class Scaled(Owner):
     """The n columns, then a logical variable for the activity of each of the m rows.
 
     A value here times `scale[j]` is the user's value. A cost or reduced cost here is the user's times
-    `scale[j] * cost_scale`. The reduced cost of a logical is the dual of its row.
+    `scale[j] * cost_scale`. The reduced cost of a logical is the dual of its row. It is ready once it has chosen its
+    scales, or has inherited them.
     """
 
     def __init__(self, form: GeneralForm) -> None:
-        A, c = form.A, form.c
+        A = form.A
         self.m, self.n = A.shape
         m, n = self.m, self.n
         nonzeros: cython.int = check_compressed(A.indptr, A.indices, n, m)
         if 1.0 * nonzeros + 2.0 * m + n > INT_MAX // 2:
             raise TooLargeError(f"A {m} by {n} matrix with {nonzeros} nonzeros is too large for the simplex method.")
         self.total = total = m + n
+        self.offset, self.cost_scale = form.offset, 1.0
         self.start, self.row_start = self.new_ints(total + 1), self.new_ints(m + 2)
         self.index, self.row_index = self.new_ints(nonzeros + m), self.new_ints(nonzeros + m)
         self.value, self.row_value = self.new_doubles(nonzeros + m), self.new_doubles(nonzeros + m)
@@ -72,16 +76,43 @@ class Scaled(Owner):
                     raise InvalidValueError(f"Column {j} needs finite entries in ascending rows, with no repeats.")
         for i in range(m):
             self.index[nonzeros + i], self.value[nonzeros + i], self.start[n + i + 1] = i, -1.0, nonzeros + i + 1
+
+    def choose_scales(self, form: GeneralForm) -> cython.int:
+        m, n = self.m, self.n
         with cython.nogil:
             self.equilibrate(self.lower, self.upper)
         self.load_bounds(0, n, doubles(form.lower, n), doubles(form.upper, n))
         self.load_bounds(n, m, doubles(form.row_lower, m), doubles(form.row_upper, m))
         self.magnify_bounds()
-        self.load_costs(doubles(c, n))
-        self.offset = form.offset
-        for j in range(total):
+        self.load_costs(doubles(form.c, n))
+        return self.check()
+
+    def inherit(self, form: GeneralForm, before: Scaled, origin: p_const_int, count: cython.int) -> cython.int:
+        """Take scales, costs and bounds for the first `count` variables from their `origin`. The rest are new rows."""
+        n, start, index, value, scale = self.n, self.start, self.index, self.value, self.scale
+        self.cost_scale = before.cost_scale
+        for j in range(count):
+            scale[j], self.cost[j] = before.scale[origin[j]], before.cost[origin[j]]
+            self.lower[j], self.upper[j] = before.lower[origin[j]], before.upper[origin[j]]
+        for j in range(n):
+            for k in range(start[j + 1] - 1, start[j] - 1, -1):
+                if n + index[k] < count:
+                    break
+                scale[n + index[k]] = max(scale[n + index[k]], fabs(value[k]) * scale[j])
+        for j in range(count, self.total):
+            scale[j] = _power_of_two(scale[j]) if scale[j] > 0.0 else 1.0
+        for j in range(n):
+            for k in range(start[j], start[j + 1]):
+                value[k] *= scale[j] / scale[n + index[k]]
+        lower, upper = doubles(form.row_lower, self.m), doubles(form.row_upper, self.m)
+        self.load_bounds(count, self.total - count, lower + count - n, upper + count - n)
+        return self.check()
+
+    def check(self) -> cython.int:
+        for j in range(self.total):
             if not isfinite(self.cost[j]) or self.lower[j] != self.lower[j] or self.upper[j] != self.upper[j]:
                 raise InvalidValueError(f"Variable {j} (columns, then rows) has a NaN bound or a cost not finite.")
+        return 0
 
     def equilibrate(self, low: p_double, high: p_double) -> cython.void:
         """Scale the matrix so that each column's largest entry is near 1. The arguments are work space."""

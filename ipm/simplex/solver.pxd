@@ -1,6 +1,7 @@
 cimport cython
 from ipm.simplex.accuracy cimport Refiner
 from ipm.simplex.dual cimport DualSimplex
+from ipm.simplex.mark cimport Mark
 from ipm.simplex.primal cimport PrimalSimplex
 from ipm.simplex.scaled cimport Scaled
 from ipm.simplex.storage cimport Owner
@@ -9,15 +10,13 @@ from ipm.simplex.tableau cimport Tableau
 @cython.final
 cdef class Simplex(Owner):
     cdef readonly int m, n
+    cdef readonly object form
     cdef Scaled lp
     cdef Tableau t
     cdef Refiner refiner
     cdef DualSimplex dual
     cdef PrimalSimplex primal
-    cdef int marked_updates
-    cdef long long marked_generation
-    cdef signed char* marked_place
-    cdef double* marked_weight
+    cdef Mark marked
 
     # Variable j is column j, or for j >= n the activity of row j - n. All numbers are in the user's units.
     cdef void change_bounds(self, int j, double lower, double upper) noexcept nogil
@@ -34,6 +33,7 @@ cdef class Simplex(Owner):
     cdef int tableau_row(self, int j, int* index, double* value) noexcept nogil
     cdef object outcome(self, int code)
 
+    cdef int equip(self, object form, Scaled lp) except -1
     cdef int finish(self, long long most_pivots) noexcept nogil
     cdef bint begin(self) noexcept nogil
     cdef int evaluate(self, bint precise) noexcept nogil

@@ -6,7 +6,7 @@ import math
 import cython
 import numpy as np
 from cython import double, p_const_schar, p_double, p_int, p_schar
-from cython.cimports.ipm.native.pointers import doubles, flags
+from cython.cimports.ipm.native.pointers import doubles, flags, ints
 from cython.cimports.ipm.simplex.accuracy import Refiner
 from cython.cimports.ipm.simplex.codes import (
     BASIC,
@@ -22,17 +22,20 @@ from cython.cimports.ipm.simplex.codes import (
     UPPER,
 )
 from cython.cimports.ipm.simplex.dual import DualSimplex
+from cython.cimports.ipm.simplex.mark import Mark
 from cython.cimports.ipm.simplex.primal import PrimalSimplex
 from cython.cimports.ipm.simplex.scaled import Scaled
 from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.ipm.simplex.tableau import Tableau, attractive, violation
 from cython.cimports.libc.math import INFINITY
-from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.libc.string import memset
+from scipy.sparse import csr_array
 
-from ipm.core.arrays import Floats
+from ipm.core.arrays import Flags, Floats
 from ipm.core.errors import InvalidValueError
 from ipm.core.form import Basis, GeneralForm
 from ipm.core.result import Result, Status
+from ipm.simplex.rows import changed_rows, no_rows
 
 STATUSES = tuple(Status)
 # The first perturbation against stalling. Each later one is smaller, so that less is left to clean up.
@@ -57,14 +60,40 @@ class Simplex(Owner):
     """
 
     def __init__(self, form: GeneralForm, basis: Basis | None = None) -> None:
-        self.lp = Scaled(form)
-        self.m, self.n = self.lp.m, self.lp.n
-        self.t = Tableau(self.lp)
-        self.refiner = Refiner(self.t)
-        self.dual, self.primal = DualSimplex(self.t, self.refiner), PrimalSimplex(self.t, self.refiner)
-        self.marked_place, self.marked_weight = self.new_flags(self.t.total), self.new_doubles(self.t.total)
+        lp: Scaled = Scaled(form)
+        lp.choose_scales(form)
+        self.equip(form, lp)
         if basis is not None:
             self.set_basis(basis)
+
+    def equip(self, form: GeneralForm, lp: Scaled) -> cython.int:
+        t: Tableau = Tableau(lp)
+        refiner: Refiner = Refiner(t)
+        self.dual, self.primal, self.marked = DualSimplex(t, refiner), PrimalSimplex(t, refiner), Mark(t)
+        self.form, self.lp, self.t, self.refiner, self.m, self.n = form, lp, t, refiner, lp.m, lp.n
+        return 0
+
+    @property
+    def work(self) -> int:
+        """The effort of all runs so far, counted in entries, each of which takes about a nanosecond."""
+        return self.t.work
+
+    def add_rows(self, rows: csr_array, sides: Floats) -> None:
+        """Append rows <= sides, whose logicals become basic."""
+        self.change_rows(np.ones(self.m, bool), rows, sides)
+
+    def keep_rows(self, kept: Flags) -> None:
+        """Drop the other rows. If the logical of one was not basic, the next run mends the basis."""
+        self.change_rows(kept, no_rows(self.n), np.empty(0))
+
+    def change_rows(self, kept: Flags, rows: csr_array, sides: Floats) -> None:
+        """Both at once. Basis, scales, costs, bounds and weights stay; `form`, `lp` and `t` become new objects."""
+        form, before = changed_rows(self.form, kept, rows, sides), self.t
+        origins = np.append(np.arange(self.n), self.n + np.flatnonzero(kept)).astype(np.int32)
+        lp: Scaled = Scaled(form)
+        lp.inherit(form, self.lp, ints(origins, 0), len(origins))
+        self.equip(form, lp)
+        self.t.inherit(before, ints(origins, 0), len(origins))
 
     def set_bounds(self, j: int, lower: float, upper: float) -> None:
         """Change the bounds of variable j."""
@@ -116,21 +145,11 @@ class Simplex(Owner):
 
     def mark(self) -> cython.void:
         """Remember the basis, with its factors, for `rewind`."""
-        memcpy(self.marked_place, self.t.place, self.t.total)
-        memcpy(self.marked_weight, self.t.weight, self.t.total * cython.sizeof(double))
-        self.marked_updates = self.t.lu.updates
-        self.marked_generation = self.t.lu.generation if self.t.factored else -1
+        self.marked.save()
 
     def rewind(self) -> cython.void:
         """Return to the marked basis, as often as wanted, and mostly without factoring. Bounds stay as they are."""
-        memcpy(self.t.place, self.marked_place, self.t.total)
-        memcpy(self.t.weight, self.marked_weight, self.t.total * cython.sizeof(double))
-        if self.marked_generation == self.t.lu.generation and self.marked_generation > 0:
-            self.t.lu.rewind(self.marked_updates)
-            self.t.factored = True
-        else:
-            self.t.refactor()
-            self.mark()
+        self.marked.restore()
 
     def run(self, most_pivots: cython.longlong, cutoff: double, precise: cython.bint) -> cython.int:
         """Optimize, and return a code of codes.pxd. A negative `most_pivots` is no limit.
@@ -161,6 +180,7 @@ class Simplex(Owner):
         """Forget the concessions of the last run. False if a variable has no value within its bounds."""
         self.t.restore()
         self.t.troubles = self.t.postponed = self.t.ticks = 0
+        self.t.work += 200 + 12 * self.t.total
         for j in range(self.t.total if self.t.loosened else 0):
             self.t.set_tolerances(j)
         self.t.loosened = False
@@ -253,6 +273,8 @@ class Simplex(Owner):
 
     def tableau_row(self, j: cython.int, index: p_int, value: p_double) -> cython.int:
         """After a run, for basic j: x[j] + sum(value[k] x[index[k]]) = 0, all nonbasic. Returns the count, up to n."""
+        if not self.t.factored and (self.t.refactor() != RUNNING or self.t.place[j] != BASIC):
+            return 0
         self.t.compute_rho(j)
         self.t.compute_row(True)
         for k in range(self.t.row.count):

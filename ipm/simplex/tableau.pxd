@@ -12,7 +12,7 @@ cdef class Tableau(Owner):
     cdef SparseVector column, row, rho, spare
     cdef int m, n, total, troubles, postponed, ticks, suspect_count
     cdef bint factored, shifted, loosened, interrupted
-    cdef long long pivots, last_pivot
+    cdef long long pivots, last_pivot, work
     cdef unsigned long long seed
     cdef double deadline, next_poll
     cdef object error
@@ -29,6 +29,7 @@ cdef class Tableau(Owner):
     cdef double* dual_give
     cdef double* weight
     cdef double* certificate
+    cdef void inherit(self, Tableau before, const int* origin, int count) noexcept nogil
     cdef void set_tolerances(self, int j) noexcept nogil
     cdef void restore(self) noexcept nogil
     cdef void seat(self, int j, int wish) noexcept nogil

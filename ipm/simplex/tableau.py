@@ -1,8 +1,10 @@
 # cython: infer_types=True
 """The state of a simplex method, and the operations that the primal and dual methods and the pushes share."""
 
+from __future__ import annotations
+
 import cython
-from cython import double
+from cython import double, p_const_int
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.time import monotonic
 from cython.cimports.ipm.simplex.codes import (
@@ -68,11 +70,14 @@ class Tableau(Owner):
 
     `cost`, `lower` and `upper` are working copies; while they differ from those of `lp`, `shifted` is set. `column` is
     inverse(B) a of the entering variable, `rho` is the row of inverse(B) of the leaving one, and `row` is rho'[A -I].
-    `suspects` lists the variables that may be infeasible, so that no pivot needs to scan them all.
+    `suspects` lists the variables that may be infeasible, so that no pivot needs to scan them all. `work` counts
+    the entries touched, with weights that make each about a nanosecond.
     """
 
     def __init__(self, lp: Scaled) -> None:
         self.lp, self.lu = lp, LU(lp)
+        self.work: cython.longlong = 0
+        self.lu.count_in(cython.address(self.work))
         self.lu.elimination.active.alarm, self.lu.elimination.active.context = _alarm, cython.cast(cython.p_void, self)
         self.m, self.n, self.total = lp.m, lp.n, lp.total
         total = lp.total
@@ -97,6 +102,14 @@ class Tableau(Owner):
             self.weight[j], self.place[j] = 1.0, BASIC
             if j < lp.n:
                 self.seat(j, ZERO)
+
+    def inherit(self, before: Tableau, origin: p_const_int, count: cython.int) -> cython.void:
+        """Go on where another tableau stopped, whose variables at `origin` are the first `count` of this one."""
+        for j in range(count):
+            self.place[j], self.weight[j] = before.place[origin[j]], before.weight[origin[j]]
+            self.x[j], self.d[j] = before.x[origin[j]], before.d[origin[j]]
+        self.pivots, self.seed, self.deadline = before.pivots, before.seed, before.deadline
+        self.work = before.work + 30000 + 30 * self.total + 10 * cython.cast(cython.longlong, self.lp.start[self.n])
 
     def set_tolerances(self, j: cython.int) -> cython.void:
         scale = self.lp.scale[j]
@@ -194,6 +207,7 @@ class Tableau(Owner):
     def compute_values(self) -> cython.void:
         """The basic values that go with the nonbasic ones."""
         start, x = self.lp.start, self.x
+        self.work += 3 * self.total
         self.spare.clear()
         for j in range(self.total):
             if self.place[j] == BASIC:
@@ -207,6 +221,7 @@ class Tableau(Owner):
     def compute_prices(self) -> cython.void:
         """The reduced costs of the working costs."""
         start, index, value, y = self.lp.start, self.lp.index, self.lp.value, self.spare.value
+        self.work += 4 * self.total + start[self.total]
         self.spare.clear()
         for j in range(self.total):
             if self.place[j] == BASIC:
@@ -245,6 +260,7 @@ class Tableau(Owner):
         for k in range(self.rho.count):
             work += start[self.rho.index[k] + 1] - start[self.rho.index[k]]
         sparse: cython.bint = work < self.total // 2
+        self.work += 4 * work if sparse else work + 2 * self.total
         for k in range(self.rho.count):
             i = self.rho.index[k]
             factor = self.rho.value[i]
@@ -298,6 +314,7 @@ class Tableau(Owner):
         self.place[entering], self.d[entering] = BASIC, 0.0
         self.place[leaving] = FIXED if self.lp.lower[leaving] == self.lp.upper[leaving] else side
         self.pivots += 1
+        self.work += 200 + 6 * (self.row.count + self.column.count) + 3 * self.suspect_count
         self.factored = not self.lu.worn() and self.lu.update(entering, leaving, pivot)
         return self.factored
 

@@ -18,6 +18,8 @@ cdef class LU(Owner):
     cdef int* position
     cdef int* replaced
     cdef double* pivot
+    cdef long long* meter
+    cdef void count_in(self, long long* meter) noexcept nogil
     cdef bint factor(self, const int* variables, int count, double floor, double least) noexcept nogil
     cdef bint adopt(self, Triangle triangle, Entries entries, const int* start, const int* position) noexcept nogil
     cdef void enter(self, SparseVector source, const int* position) noexcept nogil

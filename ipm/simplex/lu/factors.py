@@ -39,6 +39,10 @@ class LU(Owner):
         self.replaced, self.pivot = self.new_ints(most), self.new_doubles(most)
         memset(self.row_at, -1, most * cython.sizeof(cython.int))
 
+    def count_in(self, meter: cython.p_longlong) -> cython.void:
+        """Name the counter of work. This comes before all else."""
+        self.meter = self.lower.meter = self.upper.meter = meter
+
     def factor(self, variables: p_const_int, count: cython.int, floor: double, least: double) -> cython.bint:
         """Factor a basis of as many of these variables as are independent, and of logicals for the rows left over.
 
@@ -48,6 +52,7 @@ class LU(Owner):
         self.updates = 0
         if not self.elimination.run(variables, count, self.threshold, floor, least):
             return False
+        self.meter[0] += cython.cast(cython.longlong, 2.0 * self.elimination.active.work)
         self.rank = self.elimination.steps.count
         column_position = self.elimination.pending
         memset(column_position, -1, count * cython.sizeof(cython.int))

@@ -16,6 +16,7 @@ cdef class Queue(Owner):
 cdef class Triangle(Owner):
     cdef int m, size
     cdef double drag
+    cdef long long* meter
     cdef double* inverse
     cdef int* ahead_start
     cdef int* behind_start

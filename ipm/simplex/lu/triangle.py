@@ -196,11 +196,15 @@ class Triangle(Owner):
                     x[q], found[count] = v, q
                     count += 1
                     _subtract(x, v, index + start[q], value + start[q], start[q + 1] - start[q])
-        w.count = count
+        w.count, drag = count, self.drag
+        work: cython.longlong = m - p + 8 * count
+        for k in range(count):
+            work += start[found[k] + 1] - start[found[k]]
         if count < m // (4 * SWEEP_RATIO) and SWEEP_RATIO * count < self.size - m + self.behind.size - self.ahead.size:
             self.forward_sparse_border(w)
         else:
             self.forward_border(w)
+        self.meter[0] += work + cython.cast(cython.longlong, self.drag - drag)
 
     def forward_border(self, w: SparseVector) -> cython.void:
         """The rest of `forward`, by a dot product for each row."""
@@ -282,7 +286,10 @@ class Triangle(Owner):
                     count += 1
                     _subtract(x, v, index + start[q], value + start[q], start[q + 1] - start[q])
         w.count = count
+        work: cython.longlong = p + 8 * count
         for k in range(count):
-            if found[k] < self.m:
-                break
-            self.drag += 2 + start[found[k] + 1] - start[found[k]]
+            length = start[found[k] + 1] - start[found[k]]
+            work += length
+            if found[k] >= self.m:
+                self.drag += 2 + length
+        self.meter[0] += work
