@@ -8,6 +8,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ipm.core.errors import InvalidValueError
 from ipm.core.instance import Instance
 from ipm.core.monitor import Monitor
@@ -68,7 +70,7 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
         raise InvalidValueError("exact=True needs a linear model: the optimum of this one need not be a fraction.")
     if options.exact and not options.crossover:
         raise InvalidValueError("exact=True proves a vertex, and crossover=False asks for none. Leave one of them out.")
-    is_integer = bool(instance.integer.any()) and not options.relax
+    is_integer = not options.relax and bool(np.count_nonzero(instance.integer))
     if not is_integer:
         instance = instance.unconditional()
     try:
@@ -77,16 +79,13 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
             from ipm.exact.proving import proved
 
             result = proved(instance, result, monitor)
-        elif not is_integer and instance.convex is None and (work := work_to_decide(instance, result, options)):
-            from ipm.exact.deciding import decided
+        else:
+            result = _with_misses(instance, result)
+            if not is_integer and instance.convex is None and (work := work_to_decide(instance, result, options)):
+                from ipm.exact.deciding import decided
 
-            result = decided(exact_instance or (lambda: instance), result, work, monitor)
-        if (
-            result.status is Status.OPTIMAL
-            and not options.exact
-            and (misses := noticed_misses(instance.unconditional(result.x), result))
-        ):
-            result = replace(result, misses=misses)
+                decision = decided(exact_instance or (lambda: instance), result, work, monitor)
+                result = result if decision is result else _with_misses(instance, decision)
     except KeyboardInterrupt:
         result = Result(Status.INTERRUPTED, is_integer=is_integer)
     if result.status is Status.NUMERICAL_TROUBLE and not monitor.notes:
@@ -113,8 +112,14 @@ def _in_floating_point(instance: Instance, is_integer: bool, options: SolveOptio
     return _in_users_sense(solve_linear(instance.minimization(), options, monitor), instance.sign)
 
 
+def _with_misses(instance: Instance, result: Result) -> Result:
+    if result.status is Status.OPTIMAL and (misses := noticed_misses(instance.unconditional(result.x), result)):
+        return amended(result, misses=misses)
+    return result
+
+
 def _in_users_sense(result: Result, sign: float) -> Result:
     # Adding zero turns -0.0 into 0.0.
     objective = None if result.objective is None else sign * result.objective + 0.0
-    y, z = (None if part is None else sign * part + 0.0 for part in (result.y, result.z))
+    y, z = [None if part is None else part + 0.0 if sign > 0 else 0.0 - part for part in (result.y, result.z)]
     return amended(result, objective=objective, y=y, z=z)

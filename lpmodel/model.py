@@ -530,7 +530,9 @@ class Model:
 
     def _program(self, exact: bool = False, relax: bool = False) -> Program:
         program = assemble(self._rows, self._objective, self._maximize, exact)
-        return replace(program, integer=np.zeros_like(program.integer)) if relax else program
+        if relax and np.count_nonzero(program.integer):
+            return replace(program, integer=np.zeros_like(program.integer))
+        return program
 
     def __repr__(self) -> str:
         rows = self._rows.register

@@ -9,10 +9,10 @@ import numpy as np
 
 from ipm.conic.lagrangian import Lagrangian, diagonal_places, negativity, product
 from ipm.conic.lowering import Multipliers
-from ipm.conic.sparse import peak
 from ipm.core.arrays import Floats
 from ipm.core.convex_parts import OBJECTIVE, SmoothFunction, symmetric
 from ipm.core.result import Result, Status
+from ipm.native.scans import peak
 
 # A sum vanishes if it is this share of its terms, and that share of what the certificate proves.
 ROUNDING, SLACK = 1e-12, 1e-5

@@ -13,9 +13,8 @@ from scipy.sparse import csr_array, hstack
 from ipm.conic.barrier import Barrier, Functions
 from ipm.conic.driver import ConicJudge, follow
 from ipm.conic.problem import ConicProblem, narrowed
-from ipm.conic.sparse import by_rows
 from ipm.core.arrays import Floats
-from ipm.core.form import Point
+from ipm.core.form import Point, by_rows
 from ipm.core.monitor import Monitor
 from ipm.core.result import Result
 

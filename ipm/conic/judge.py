@@ -14,13 +14,13 @@ import numpy as np
 from ipm.conic.certificates import checked_farkas, checked_ray
 from ipm.conic.lagrangian import Lagrangian, diagonal_places, is_definite, negativity, product
 from ipm.conic.lowering import ConicLowering, Multipliers
-from ipm.conic.sparse import least_size, peak
 from ipm.conic.units import Units
 from ipm.core.arrays import Floats
 from ipm.core.convex_parts import OBJECTIVE, ConvexParts, SmoothFunction, symmetric
 from ipm.core.form import Point
 from ipm.core.instance import Instance
 from ipm.core.result import Residuals, Result, Status
+from ipm.native.scans import least_size, peak
 
 # As for linear programs (see ipm.verify.kkt): beyond the largest number of the data, the terms of a sum excuse only
 # their rounding, and a far bound is as good as absent.

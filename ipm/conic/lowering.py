@@ -13,11 +13,11 @@ from scipy.sparse import block_array, block_diag, coo_array, csr_array, diags_ar
 
 from ipm.conic.cones.semidefinite import packing_weights
 from ipm.conic.problem import ConicProblem, by_columns, narrowed, zero_matrix
-from ipm.conic.sparse import assemble, by_rows, stack_sides
+from ipm.conic.sparse import assemble, stack_sides
 from ipm.conic.squares import square_root
 from ipm.core.arrays import Floats, Indices
 from ipm.core.convex_parts import OBJECTIVE, ConvexParts, CurvedTerms, SmoothFunction
-from ipm.core.form import GeneralForm
+from ipm.core.form import GeneralForm, by_rows
 from ipm.core.instance import Instance
 
 

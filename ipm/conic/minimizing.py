@@ -12,7 +12,7 @@ from ipm.conic.barrier import solve_smooth
 from ipm.conic.driver import refuse_linear_options
 from ipm.conic.feasibility import find_feasible
 from ipm.conic.problem import ConicProblem, by_columns, zero_matrix
-from ipm.conic.sparse import peak, stack_sides
+from ipm.conic.sparse import stack_sides
 from ipm.conic.squares import negative_direction
 from ipm.core.arrays import Floats
 from ipm.core.errors import InvalidTypeError, InvalidValueError
@@ -21,6 +21,7 @@ from ipm.core.monitor import Monitor
 from ipm.core.options import Options
 from ipm.core.problem import Problem, finite_vector
 from ipm.core.result import Result, Status
+from ipm.native.scans import peak
 from ipm.verify.certificates import bounds_cross, checked_farkas
 from ipm.verify.judge import CUTS
 from ipm.verify.kkt import measure

@@ -6,7 +6,6 @@ import numpy as np
 
 from ipm.conic.arithmetic import ConicGauge
 from ipm.conic.problem import ConicProblem, ConicScaling
-from ipm.conic.sparse import peak
 from ipm.conic.system import ConicSystem, ConicVector
 from ipm.core.arrays import Floats
 from ipm.core.form import Point
@@ -14,6 +13,7 @@ from ipm.core.monitor import Monitor
 from ipm.core.result import Residuals
 from ipm.core.state import State
 from ipm.linalg.symbolic import Symbolic
+from ipm.native.scans import peak
 
 TINY = 1e-100
 # A direction may miss the residuals that it is to remove by this share. The predictor only guides the corrector.

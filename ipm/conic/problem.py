@@ -10,8 +10,10 @@ from ipm.conic.cones.cone import Cone
 from ipm.conic.cones.nonnegative import Nonnegative
 from ipm.conic.cones.second_order import SecondOrder
 from ipm.conic.cones.semidefinite import Semidefinite
-from ipm.conic.sparse import balance, by_rows, peak, typical_size
+from ipm.conic.sparse import balance, typical_size
 from ipm.core.arrays import Floats, Indices
+from ipm.core.form import by_rows
+from ipm.native.scans import peak
 
 # A limit this many times beyond what the rest of the data asks of x is likely to stand for no limit.
 FAR = 10.0

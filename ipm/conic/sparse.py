@@ -4,25 +4,13 @@
 import cython
 import numpy as np
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints
-from cython.cimports.libc.math import INFINITY, exp, fabs, log, sqrt
+from cython.cimports.libc.math import exp, fabs, log, sqrt
 from scipy.sparse import csc_array, csr_array
 
-from ipm.core.form import compressed
+from ipm.core.form import by_rows
 
 # Each of Ruiz's passes takes the square root of the imbalance.
 PASSES = cython.declare(cython.int, 4)
-
-_BLANK = vars(csr_array((1, 1)))
-
-
-def by_rows(values: np.ndarray, columns: np.ndarray, starts: np.ndarray, shape: tuple) -> csr_array:
-    """A CSR matrix over these arrays, made as cheaply as `compressed` makes its transpose."""
-    transpose = compressed(values, columns, starts, (int(shape[1]), int(shape[0])))
-    if "_shape" not in _BLANK:
-        return transpose.T
-    matrix = csr_array.__new__(csr_array)
-    vars(matrix).update(vars(transpose), _shape=transpose.shape[::-1])
-    return matrix
 
 
 def assemble(major: np.ndarray, minor: np.ndarray, size: cython.int, lower: cython.bint = False) -> tuple:
@@ -127,29 +115,6 @@ def add_product(M: csr_array | csc_array, v: np.ndarray, transposed: cython.bint
             total[i] += term
             terms[i] += fabs(term)
             largest[i] = max(largest[i], fabs(value[k]))
-
-
-def peak(vector: np.ndarray) -> float:
-    """The largest size of an entry, which is infinite if one is not a number."""
-    count: cython.Py_ssize_t = vector.size
-    vector = np.ascontiguousarray(vector, float)
-    v = doubles(vector, count)
-    most: cython.double = 0.0
-    for i in range(count):
-        if not fabs(v[i]) <= most:
-            most = fabs(v[i]) if v[i] == v[i] else INFINITY
-    return most
-
-
-def least_size(vector: np.ndarray) -> float:
-    """The least size of a nonzero entry, which is infinite if there is none."""
-    vector = np.ascontiguousarray(vector, float)
-    v = doubles(vector, len(vector))
-    least: cython.double = INFINITY
-    for i in range(len(vector)):
-        if 0 < fabs(v[i]) < least:
-            least = fabs(v[i])
-    return least
 
 
 def typical_size(vector: np.ndarray) -> float:

@@ -14,10 +14,9 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 
 from ipm.conic.fitting import Fit
-from ipm.conic.sparse import by_rows
 from ipm.core.arrays import Floats, Indices
 from ipm.core.convex_parts import OBJECTIVE, ConvexDuals, ConvexParts, CurvedTerms, SmoothFunction
-from ipm.core.form import compressed
+from ipm.core.form import by_rows, compressed
 from ipm.core.instance import Instance
 from ipm.core.result import Result
 

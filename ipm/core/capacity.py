@@ -26,7 +26,7 @@ def with_capacity(size: int, reserve: int, dtype: Any = np.float64) -> np.ndarra
 def extended(array: np.ndarray, tail: np.ndarray) -> np.ndarray:
     """The array followed by the tail. The result may share its memory with the array, which is left as it was."""
     whole, size = array.base, len(array)
-    store = getattr(getattr(whole, "base", None), "obj", None)
+    store = None if size < WORTH_RESERVING else getattr(getattr(whole, "base", None), "obj", None)
     if isinstance(store, _Store) and isinstance(whole, np.ndarray) and size + len(tail) <= len(whole):
         is_head = array.ctypes.data == whole.ctypes.data and (array.dtype, array.strides) == (
             whole.dtype,

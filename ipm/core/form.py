@@ -2,27 +2,44 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TypeVar
 
 import numpy as np
-from scipy.sparse import csc_array, sparray
+from scipy.sparse import csc_array, csr_array, sparray
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.errors import TooLargeError
 
+# SciPy's constructors would take a fifth of a small solve, to repeat checks that the kernels make themselves.
 _BLANK = vars(csc_array((1, 1)))
+_CAN_SKIP_CONSTRUCTOR = _BLANK.keys() >= {"_shape", "data", "indices", "indptr"}
+_INT32 = np.dtype(np.int32)
+
+Matrix = TypeVar("Matrix", csc_array, csr_array)
 
 
 def compressed(values: Floats, rows: Indices, starts: Indices, shape: tuple[int, int]) -> csc_array:
     """A CSC matrix over these arrays, with the int32 indices that the kernels take."""
-    if max(len(values), *shape) >= 2**31:
-        raise TooLargeError(f"A {shape[0]} by {shape[1]} matrix with {len(values)} nonzeros is past the limit of 2^31.")
-    parts = (values, rows.astype(np.int32, copy=False), starts.astype(np.int32, copy=False))
-    if "_shape" not in _BLANK or not len(values) == len(rows) == starts[-1] or len(starts) != shape[1] + 1:
-        return csc_array(parts, shape=shape)
-    # SciPy's constructor would take a fifth of a small solve, to repeat checks that the kernels make themselves.
-    matrix = csc_array.__new__(csc_array)
-    vars(matrix).update(_BLANK, _shape=(int(shape[0]), int(shape[1])))
-    matrix.data, matrix.indices, matrix.indptr = parts
+    return _matrix(csc_array, values, rows, starts, shape, shape[1])
+
+
+def by_rows(values: Floats, columns: Indices, starts: Indices, shape: tuple[int, int]) -> csr_array:
+    """The same as a CSR matrix."""
+    return _matrix(csr_array, values, columns, starts, shape, shape[0])
+
+
+def _matrix(
+    kind: type[Matrix], values: Floats, indices: Indices, starts: Indices, shape: tuple[int, int], lines: int
+) -> Matrix:
+    m, n, count = int(shape[0]), int(shape[1]), len(values)
+    if m | n | count >= 2**31:
+        raise TooLargeError(f"A {m} by {n} matrix with {count} nonzeros is past the limit of 2^31.")
+    if indices.dtype is not _INT32 or starts.dtype is not _INT32:
+        indices, starts = indices.astype(np.int32, copy=False), starts.astype(np.int32, copy=False)
+    if not (_CAN_SKIP_CONSTRUCTOR and len(starts) == lines + 1 and count == len(indices) == starts.item(lines)):
+        return kind((values, indices, starts), shape=shape)
+    matrix = object.__new__(kind)
+    matrix.__dict__ = {**_BLANK, "_shape": (m, n), "data": values, "indices": indices, "indptr": starts}
     return matrix
 
 

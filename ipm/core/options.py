@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
+from functools import cache
 from numbers import Real
 from typing import Any, Self
 
@@ -45,11 +46,11 @@ class Options:
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> Self:
         """The options that a user passed, or an error that names the faulty one."""
+        options = object.__new__(cls)  # the class holds the defaults, and setting each field shows in a small solve
         if not given:
-            return cls()
-        types = {field.name: field.type for field in fields(cls) if field.init}
-        options = cls(**{name: _typed(name, value, types) for name, value in given.items()})
-        object.__setattr__(options, "given", frozenset(given))
+            return options
+        types = _types_of(cls)
+        vars(options).update({name: _typed(name, given[name], types) for name in given}, given=frozenset(given))
         options._check_ranges()
         return options
 
@@ -72,6 +73,8 @@ class Options:
 
     @property
     def thread_count(self) -> int:
+        if self.threads == 1:
+            return 1
         return min(self.threads, 4 * visible_cores()) if self.threads else usable_cores()
 
     def deadline(self, started: float) -> float:
@@ -100,7 +103,13 @@ def require(holds: bool, name: str, value: object, expected: str) -> None:
 
 
 def require_one_of(name: str, value: str, choices: Any) -> None:
-    require(isinstance(value, str) and value in choices, name, value, "one of " + ", ".join(map(repr, choices)))
+    if not (isinstance(value, str) and value in choices):
+        require(False, name, value, "one of " + ", ".join(map(repr, choices)))
+
+
+@cache
+def _types_of(kind: type[Options]) -> dict[str, object]:
+    return {field.name: field.type for field in fields(kind) if field.init}
 
 
 def _typed(name: str, value: Any, types: Mapping[str, Any]) -> Any:
@@ -112,7 +121,7 @@ def _typed(name: str, value: Any, types: Mapping[str, Any]) -> Any:
     expected = types[name]
     if isinstance(value, np.generic):
         value = value.item()
-    elif isinstance(value, Real) and not isinstance(value, int):
+    elif not isinstance(value, int) and isinstance(value, Real):
         value = float(value)
     if expected is Any or type(value) in getattr(expected, "__args__", (expected,)):
         return value  # the usual case, which need not wait for typeguard's import

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ipm.core.arrays import Floats
-from ipm.core.capacity import extended
 from ipm.core.form import GeneralForm, Point, compressed
 from ipm.core.step import Chain
 from ipm.forms.scaling import Scaling, is_well_scaled
+from ipm.forms.slacks import Slacks
+from ipm.native.scans import count_intervals
 
 
 class Pruning:
@@ -32,8 +33,7 @@ class Pruning:
     @staticmethod
     def applies(form: GeneralForm) -> bool:
         return bool(
-            np.count_nonzero(form.lower == form.upper)
-            or np.count_nonzero(np.isinf(form.row_lower) & np.isinf(form.row_upper))
+            count_intervals(form.lower, form.upper).points or count_intervals(form.row_lower, form.row_upper).free
         )
 
     def undo(self, point: Point) -> Point:
@@ -53,41 +53,12 @@ class Pruning:
         return whole
 
 
-class Slacks:
-    """Each inequality gains a column: a'x + s = upper or a'x - s = lower, with s from 0 to the width of the row."""
-
-    def __init__(self, form: GeneralForm) -> None:
-        A, (m, self.count) = form.A, form.A.shape
-        rows = np.flatnonzero(form.row_lower != form.row_upper).astype(np.int32)
-        from_upper = np.abs(form.row_upper) < np.abs(form.row_lower)  # the smaller side loses fewer digits
-        b = np.where(from_upper, form.row_upper, form.row_lower)
-        zeros = np.zeros(len(rows))
-        widened = compressed(
-            extended(A.data, np.where(from_upper[rows], 1.0, -1.0)),
-            extended(A.indices, rows),
-            extended(A.indptr, np.arange(len(A.data) + 1, len(A.data) + len(rows) + 1)),
-            (m, self.count + len(rows)),
-        )
-        lower = extended(form.lower, zeros)
-        upper = extended(form.upper, (form.row_upper - form.row_lower)[rows])
-        self.form = GeneralForm(extended(form.c, zeros), widened, b, b, lower, upper, form.offset)
-
-    def undo(self, point: Point) -> Point:
-        return Point(point.x[: self.count], point.y, point.z[: self.count])
-
-    def undo_ray(self, ray: Floats) -> Floats:
-        return ray[: self.count]
-
-    def undo_farkas(self, y: Floats) -> Floats:
-        return y
-
-
 def to_bounded(chain: Chain, scale: bool = True) -> Chain:
     """The chain, continued to the bounded form."""
     if Pruning.applies(chain.form):
         chain = chain.then(Pruning(chain.form))
     if scale and not is_well_scaled(chain.form):
         chain = chain.then(Scaling(chain.form))
-    if np.count_nonzero(chain.form.row_lower != chain.form.row_upper):
+    if count_intervals(chain.form.row_lower, chain.form.row_upper).points < len(chain.form.row_lower):
         chain = chain.then(Slacks(chain.form))
     return chain

@@ -1,21 +1,16 @@
 """Scaling of rows and columns by powers of two, which rounds nothing."""
 
-import numpy as np
-
 from ipm.core.arrays import Floats
 from ipm.core.form import GeneralForm, Point, compressed
 from ipm.forms.equilibrate import equilibrate
+from ipm.native.scans import least_size, peak
 
 # Entries within this factor of 1 gain nothing from scaling, and a textbook model then stays as it was written.
 WELL_SCALED = 16.0
-# So many entries fit in the cache.
-STRETCH = 2**15
 
 
 def is_well_scaled(form: GeneralForm) -> bool:
-    data = form.A.data  # taken in stretches, so that a large matrix is never copied
-    stretches = (np.abs(data[k : k + STRETCH]) for k in range(0, len(data), STRETCH))
-    return all(sizes.max() <= WELL_SCALED and sizes.min() >= 1 / WELL_SCALED for sizes in stretches)
+    return peak(form.A.data) <= WELL_SCALED and least_size(form.A.data) >= 1 / WELL_SCALED
 
 
 class Scaling:

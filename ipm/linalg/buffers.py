@@ -81,8 +81,8 @@ def affordable_threads(wanted: int) -> int:
 def _is_limited() -> bool:
     if sys.platform == "win32":
         return False
-    limits = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
-    return any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits)
+    space, data = resource.getrlimit(resource.RLIMIT_AS)[0], resource.getrlimit(resource.RLIMIT_DATA)[0]
+    return not space == data == resource.RLIM_INFINITY
 
 
 def _has_room(size: int) -> bool:

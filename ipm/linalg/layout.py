@@ -7,7 +7,8 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.ipm.linalg.records import PRODUCT_SIZE, Entry, Panel, Update
-from cython.cimports.ipm.native.pointers import check_compressed, flags, ints
+from cython.cimports.ipm.native.arrays import new_flags, new_ints
+from cython.cimports.ipm.native.pointers import check_compressed, check_indices, flags, ints
 
 # Wide panels give dgemm its full speed; narrow ones let threads share a block of moderate size.
 NARROWEST = cython.declare(cython.int, 64)
@@ -36,7 +37,7 @@ def _totals(supernodes: Any) -> tuple:
     count: cython.int = len(supernodes.heights)
     start, heights = ints(supernodes.starts, count + 1), ints(supernodes.heights, count)
     parent = ints(supernodes.parents, count)
-    depths = np.zeros(count, np.int32)  # the panels from a supernode's first to the root
+    depths = new_ints(count)  # the panels from a supernode's first to the root
     depth = ints(depths, count)
     panels: cython.longlong = 0
     values: cython.longlong = 0
@@ -86,19 +87,18 @@ class FactorLayout:
         self.entries = cython.cast(cython.pointer[Entry], self.allocate(total, cython.sizeof(Entry)))
         self.update_starts = cython.cast(cython.p_longlong, self.allocate(self.count + 2, 8))
 
-        positions, row_ends, sorted_entries = (
-            np.empty(n, np.int32),
-            np.zeros(n + 1, np.int32),
-            np.empty((total, 2), "i4"),
-        )
-        positions[supernodes.permutation] = np.arange(n, dtype=np.int32)
-        owners = np.repeat(np.arange(nodes, dtype=np.int32), np.diff(supernodes.starts))
-        lengths = np.zeros(2 * nodes, np.int32)
+        positions, owners, row_ends, lengths = new_ints(n), new_ints(n), new_ints(n + 1), new_ints(2 * nodes)
+        sorted_entries = new_ints(2 * cython.cast(cython.Py_ssize_t, total))
         start, row, position = ints(symbolic.starts, n + 1), ints(symbolic.rows, total), ints(positions, n)
         ends, by_row = ints(row_ends, n + 1), cython.cast(cython.pointer[Entry], ints(sorted_entries, 0))
         node_start, parent = ints(supernodes.starts, nodes + 1), ints(supernodes.parents, nodes)
         node_of, filled = ints(owners, n), ints(lengths, nodes)
+        vertex = ints(supernodes.permutation, n)
+        check_indices(vertex, n, n)
         with cython.nogil:
+            for s in range(nodes):
+                for k in range(node_start[s], node_start[s + 1]):
+                    position[vertex[k]], node_of[k] = k, s
             self.sort_by_row(start, row, position, ends, by_row)
             self.find_rows(ends, by_row, node_start, parent, node_of, filled)
             self.list_updates(True)
@@ -109,7 +109,7 @@ class FactorLayout:
 
     def allocate(self, count: cython.Py_ssize_t, size: cython.Py_ssize_t) -> cython.p_void:
         """Zeroed memory that lives as long as the layout."""
-        self.arrays.append(np.zeros(count * size, np.int8))
+        self.arrays.append(new_flags(count * size))
         return flags(self.arrays[len(self.arrays) - 1], 0)
 
     def parent(self, t: cython.int) -> cython.int:

@@ -27,8 +27,12 @@ from ipm.linalg.threads import blas_threads
 
 # With no panel larger than this, every call is too small for BLAS to wake its own threads.
 QUIET_PANEL = 4096
+# Even a dense factor of this size is too small to ask the system about.
+ALWAYS_FITS = 500
 # Ctrl-C and the deadline are looked for after this many multiplications: some tens of milliseconds.
 WORK_PER_POLL = cython.declare(cython.double, 5e8)
+
+_ANY_THREADS = nullcontext()
 
 
 @cython.final
@@ -42,12 +46,16 @@ class Factor:
 
     def __init__(self, symbolic: Symbolic, signs: np.ndarray, threads: int = 1) -> None:
         n: cython.int = symbolic.size
-        flags(signs, n)
-        if signs.shape != (n,) or np.count_nonzero(np.abs(signs) != 1):
+        sign = flags(signs, n)
+        units: cython.int = 0
+        for j in range(n):
+            units += sign[j] == 1 or sign[j] == -1
+        if signs.shape != (n,) or units < n:
             raise InvalidValueError(f"A factor of size {n} needs {n} signs, each +1 or -1.")
         if threads < 1:
             raise InvalidValueError(f"A factor needs at least one thread, not {threads}.")
-        require_memory(symbolic.bytes, f"The factor of {symbolic.nonzeros:,} nonzeros")
+        if n > ALWAYS_FITS:
+            require_memory(symbolic.bytes, f"The factor of {symbolic.nonzeros:,} nonzeros")
         self.layout = FactorLayout(symbolic)
         self.schedule = Schedule(self.layout, min(threads, self.layout.count))
         self.size, self.entries, self.large = n, symbolic.starts[n], self.layout.largest > QUIET_PANEL
@@ -133,7 +141,7 @@ class Factor:
             self.thread_pool.close(wait=False)
 
     def _blas_scope(self) -> AbstractContextManager:
-        return blas_threads(1) if self.large else nullcontext()
+        return blas_threads(1) if self.large else _ANY_THREADS
 
     def _work(self, worker: cython.int) -> cython.void:
         """Take tasks until none is left. A task's gate is given when the task is finished, or abandoned."""

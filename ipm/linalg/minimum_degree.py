@@ -8,8 +8,10 @@ with equal lists merge into one of greater weight.
 
 import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import new_flags, new_ints, repeated_ints
 from cython.cimports.ipm.native.pointers import check_compressed, flags, ints, longs
 from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.string import memcpy
 
 from ipm.linalg.polling import poll
 
@@ -58,17 +60,16 @@ class QuotientGraph:
         edges: cython.int = check_compressed(starts, neighbours, n, n)
         # A new clique needs at most n free places; the rest of the slack makes compactions rare.
         self.pool_size = min(int(edges) * 5 // 4 + 3 * int(n), 2**31 - 1)
-        pool = np.empty(self.pool_size, np.int32)
-        pool[:edges] = neighbours[:edges]
-        vertices = np.empty(n * cython.sizeof(Vertex) // 4, np.int32)
-        weight, outside = np.ones(n, np.int32), np.ones(n, np.int64)
-        queue, table = np.full(n + 1, NONE, np.int32), np.full(2 * n, NONE, np.int32)
+        pool, vertices = new_ints(self.pool_size), new_ints(n * cython.sizeof(Vertex) // 4)
+        weight, outside = repeated_ints(n, 1), np.empty(n, np.int64)
+        queue, table = repeated_ints(n + 1, NONE), repeated_ints(2 * n, NONE)
         self.arrays = [pool, vertices, weight, outside, queue, table, order, stages]
         self.stages = flags(stages, n)
         self.vertices = cython.cast(cython.pointer[Vertex], ints(vertices, 0))
         self.pool, self.weight, self.outside = ints(pool, edges), ints(weight, n), longs(outside, n)
         self.queue, self.table, self.order = ints(queue, n), ints(table, n), ints(order, n)
         self.size, self.remaining, self.pool_used, self.stamp = n, n, edges, 2
+        memcpy(self.pool, ints(neighbours, edges), edges * cython.sizeof(cython.int))
 
     @cython.cfunc
     @cython.nogil
@@ -78,6 +79,7 @@ class QuotientGraph:
         for i in range(self.size):
             vertex = self.vertices + i
             vertex.start, vertex.length, vertex.elements, vertex.twin = starts[i], starts[i + 1] - starts[i], 0, i
+            self.outside[i] = 1
             if vertex.length > dense:
                 self.remaining -= 1
                 self.order[self.remaining] = i
@@ -381,8 +383,8 @@ def greedy_order(
     starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, stages: np.ndarray | None, deadline: float | None
 ) -> np.ndarray:
     """An order for a graph from `tree.adjacency`. It goes by rising `stages` (int8); degrees above `dense` end it."""
-    order = np.empty(len(starts) - 1, np.int32)
-    stages = np.zeros(len(order), np.int8) if stages is None else stages.copy()
+    order = new_ints(len(starts) - 1)
+    stages = new_flags(len(order)) if stages is None else stages.copy()
     graph: QuotientGraph = QuotientGraph(starts, neighbours, order, stages)
     graph.load(ints(starts, graph.size + 1), dense)
     while graph.remaining:

@@ -12,7 +12,8 @@ import cython
 import numpy as np
 from cython.cimports.ipm.linalg.bands import Bands, index_by_rows
 from cython.cimports.ipm.linalg.records import ByRows, Columns
-from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints, writable
+from cython.cimports.ipm.native.arrays import new_ints, repeated_ints
+from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints, writable
 from cython.cimports.libc.string import memset
 
 from ipm.core.errors import InvalidValueError, TooLargeError
@@ -42,7 +43,7 @@ class NormalProduct:
         entries: cython.int = check_compressed(A.indptr, A.indices, n, m)
         self.A = Columns(m, n, ints(A.indptr, n + 1), ints(A.indices, entries), doubles(A.data, entries))
         destinations = np.empty(self._split_columns(), np.int32)
-        short_columns, offsets = np.empty(n, np.int32), np.empty(n, np.int32)
+        short_columns, offsets = new_ints(n), new_ints(n)
         self.arrays = [A.indptr, A.indices, A.data, destinations, short_columns]
         self.destinations, self.short_columns = ints(destinations, 0), ints(short_columns, n)
         self._order_short_columns(ints(offsets, n))
@@ -53,7 +54,7 @@ class NormalProduct:
 
     def _split_columns(self) -> cython.int:
         """Check the columns, decide which are short, and return the size of their table."""
-        lengths = np.zeros(LONGEST_SHORT + 2, np.int32)
+        lengths = new_ints(LONGEST_SHORT + 2)
         count, start, row = ints(lengths, 0), self.A.start, self.A.row
         j: cython.int
         p: cython.int
@@ -101,7 +102,7 @@ class NormalProduct:
         m: cython.int = self.A.m
         by_rows = cython.declare(ByRows)
         index = index_by_rows(cython.address(self.A), 1, cython.address(by_rows))
-        self.starts, places = np.zeros(m + 1, np.int32), np.full(m, -1, np.int32)
+        self.starts, places = new_ints(m + 1), repeated_ints(m, -1)
         start, where = ints(self.starts, m + 1), ints(places, m)
         rows = np.empty(0, np.int32)
         capacity: cython.longlong = 0
@@ -185,3 +186,13 @@ class NormalProduct:
             if left:
                 values[to[0]] += weight * a[0] * a[0]
                 to += 1
+
+
+def regularize(values: np.ndarray, starts: np.ndarray, share: cython.double, sizes: np.ndarray) -> None:
+    """Note the diagonal of a lower triangle in `sizes`, and then grow each of its entries by a share."""
+    n: cython.Py_ssize_t = len(sizes)
+    value, start, size = doubles(writable(values), 0), ints(starts, n), doubles(writable(sizes), n)
+    check_indices(start, n, len(values))
+    for j in range(n):
+        size[j] = value[start[j]]
+        value[start[j]] = size[j] * (1 + share)

@@ -7,8 +7,8 @@ dense block overlap like a pipeline, and the result does not depend on the timin
 """
 
 import cython
-import numpy as np
 from cython.cimports.ipm.linalg.layout import FactorLayout
+from cython.cimports.ipm.native.arrays import new_doubles, new_ints
 from cython.cimports.ipm.native.pointers import doubles, ints
 
 # Nanoseconds: for an update, for each entry that it changes, and for each multiplication.
@@ -29,11 +29,13 @@ class Schedule:
 
     def __init__(self, layout: FactorLayout, threads: cython.int) -> None:
         count: cython.int = layout.count
-        self.arrays = np.arange(count, dtype=np.int32), np.zeros(count + 2, np.int32)
+        self.arrays = new_ints(count), new_ints(count + 2)
         self.sequence, self.starts = ints(self.arrays[0], count), ints(self.arrays[1], count + 2)
         self.threads, self.count, self.starts[1] = 1, 1, count
+        for t in range(count):
+            self.sequence[t] = t
         if threads > 1:
-            costs = np.zeros(2 * count)
+            costs = new_doubles(2 * count)
             cost = doubles(costs, 2 * count)
             total: cython.double = _estimate_costs(layout, cost, cost + count)
             self.threads = cython.cast(cython.int, max(1.0, min(threads, total / LEAST_SHARE)))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import new_ints
 from cython.cimports.ipm.native.pointers import ints
 
 NONE = cython.declare(cython.int, -1)
@@ -30,12 +31,12 @@ def find_supernodes(order: np.ndarray, parents: np.ndarray, counts: np.ndarray) 
     """Group the columns of an `EliminationTree`, and reorder them so that each group is a range."""
     n: cython.int = len(order)
     vertex, parent, count = ints(order, n), ints(parents, n), ints(counts, n)
-    scratch = np.empty((4, n), np.int32)
+    scratch = new_ints(n), new_ints(n), new_ints(n), new_ints(n)
     top, width, label, sibling = ints(scratch[0], n), ints(scratch[1], n), ints(scratch[2], n), ints(scratch[3], n)
     with cython.nogil:
         _join_chains(n, parent, count, top, width, label)
         total: cython.int = _relax(n, parent, count, top, width, label, sibling)
-    found = Supernodes(*[np.empty(size, np.int32) for size in (n, total + 1, total, total)])
+    found = Supernodes(new_ints(n), new_ints(total + 1), new_ints(total), new_ints(total))
     permutation, start = ints(found.permutation, n), ints(found.starts, total + 1)
     height, above = ints(found.heights, total), ints(found.parents, total)
     k: cython.int

@@ -3,6 +3,7 @@
 
 import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import new_ints, repeated_ints
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, ints
 
 from ipm.core.errors import InvalidValueError, TooLargeError
@@ -19,14 +20,14 @@ def adjacency(starts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndar
     if entries > MOST_ENTRIES:
         raise TooLargeError(f"The matrix to factor has {entries:,} entries; the limit is {MOST_ENTRIES:,}.")
     start, row = ints(starts, n + 1), ints(rows, entries)
-    graph_starts, scratch = np.zeros(n + 1, np.int32), np.full(n, NONE, np.int32)
+    graph_starts, scratch = new_ints(n + 1), repeated_ints(n, NONE)
     first, place = ints(graph_starts, n + 1), ints(scratch, n)
     faulty: cython.int = _count_neighbours(n, start, row, first + 1, place)
     if faulty != NONE:
         raise InvalidValueError(
             f"Column {faulty} of a lower triangle must begin with its diagonal entry, and list each row below it once."
         )
-    neighbours = np.empty(2 * (entries - n), np.int32)
+    neighbours = new_ints(2 * (entries - n))
     neighbour = ints(neighbours, 0)
     j: cython.int
     p: cython.int
@@ -89,10 +90,10 @@ class EliminationTree:
         n: cython.Py_ssize_t = len(starts) - 1
         self.size = n
         self.start, self.neighbour = ints(starts, n + 1), ints(neighbours, check_compressed(starts, neighbours, n, n))
-        self.order, self.parents, self.counts = np.array(order, np.int32), np.empty(n, np.int32), np.empty(n, np.int32)
+        self.order, self.parents, self.counts = np.array(order, np.int32), new_ints(n), new_ints(n)
         self.vertex, self.parent, self.count = ints(self.order, n), ints(self.parents, n), ints(self.counts, n)
         check_indices(self.vertex, n, n)
-        self.firsts, scratch = np.empty(n, np.int32), np.full(4 * n, NONE, np.int32)
+        self.firsts, scratch = new_ints(n), repeated_ints(4 * n, NONE)
         first, work = ints(self.firsts, n), ints(scratch, 4 * n)
         if not self.invert(work):
             raise InvalidValueError("An elimination order must name each vertex once.")

@@ -11,8 +11,9 @@ from ipm.core.form import GeneralForm
 from ipm.core.options import Options
 from ipm.core.problem import finite_vector
 from ipm.core.step import Chain
-from ipm.forms.bounded import Pruning, Slacks
+from ipm.forms.bounded import Pruning
 from ipm.forms.karmarkar import Combination, WithoutSimplex
+from ipm.forms.slacks import Slacks
 from ipm.forms.standard import Standard
 from ipm.methods.method import Feasible
 from ipm.newton.linearization import Linearization

@@ -8,6 +8,7 @@ from scipy.sparse import csc_array
 
 from ipm.core.arrays import Floats
 from ipm.linalg.ldl import Factor
+from ipm.linalg.normal import regularize
 from ipm.linalg.symbolic import analyse
 from ipm.linalg.threads import blas_threads
 from ipm.newton.layout import FLOPS_PER_PAIR, choose_layout
@@ -36,13 +37,13 @@ class SparseCholesky:
         signs = np.ones(size, np.int8)
         signs[:kept] = -1
         self.ldl = Factor(self.symbolic, signs, threads)
-        self.values, self.huge = np.empty(len(layout.rows)), np.full(size, HUGE)
+        self.values, self.sizes, self.huge = np.empty(len(layout.rows)), np.empty(size), np.full(size, HUGE)
         self.values[: len(layout.border)] = layout.border
         self.diagonal = layout.starts[:-1].astype(np.intp)
         self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(kept)
         self.borrowed, self.may_borrow_more = BORROWED, kept > 0
         self.solver = RefinedSolver(A, self.theta, layout.kept, self.kept_h, self.ldl)
-        work = self.symbolic.nonzeros + A.nnz + 3 * A.shape[1] + 1
+        work = self.symbolic.nonzeros + len(A.data) + 3 * A.shape[1] + 1
         self.solves_per_factor = 1 + (self.symbolic.flops + FLOPS_PER_PAIR * layout.pairs) / (SOLVE_FLOPS * work)
         self.scope = ExitStack()
         if self.ldl.large:
@@ -73,9 +74,8 @@ class SparseCholesky:
     def _fill_normal(self) -> Floats:
         """Write the matrix, and return the sizes of its diagonal entries."""
         self.layout.product.fill(self.theta, self.values)
-        sizes = self.values[self.diagonal]
-        self.values[self.diagonal] = sizes * (1 + REGULARIZATION)
-        return sizes
+        regularize(self.values, self.layout.starts, REGULARIZATION, self.sizes)
+        return self.sizes
 
     def _fill_augmented(self, h: Floats) -> Floats:
         layout, kept = self.layout, self.layout.kept

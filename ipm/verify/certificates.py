@@ -10,6 +10,7 @@ from scipy.sparse import sparray
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm, largest_entries
+from ipm.native.scans import count_intervals
 
 # A sum this much smaller than its terms is zero: the data were rounded too, when they became floats.
 DUST = 1e-14
@@ -25,10 +26,7 @@ ROUNDING = 1e-15
 
 def bounds_cross(form: GeneralForm) -> bool:
     """Whether one variable or row alone is impossible."""
-    return any(
-        np.count_nonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
-        for lower, upper in ((form.lower, form.upper), (form.row_lower, form.row_upper))
-    )
+    return bool(count_intervals(form.lower, form.upper).empty or count_intervals(form.row_lower, form.row_upper).empty)
 
 
 def checked_farkas(form: GeneralForm, y: Floats, dust: float = DUST) -> Floats | None:

@@ -1,0 +1,32 @@
+"""New arrays of zeros, for kernels. A small solve makes a hundred, and `np.zeros` takes several times as long."""
+
+import cython
+from cython.cimports import numpy as cnp
+
+cnp.import_array()
+
+
+@cython.cfunc
+def _zeros(count: cnp.npy_intp, kind: cython.int) -> object:
+    return cnp.PyArray_ZEROS(1, cython.address(count), kind, 0)
+
+
+def new_doubles(count: cython.Py_ssize_t) -> object:
+    return _zeros(count, cnp.NPY_FLOAT64)
+
+
+def new_ints(count: cython.Py_ssize_t) -> object:
+    return _zeros(count, cnp.NPY_INT32)
+
+
+def new_flags(count: cython.Py_ssize_t) -> object:
+    return _zeros(count, cnp.NPY_INT8)
+
+
+def repeated_ints(count: cython.Py_ssize_t, value: cython.int) -> object:
+    array = new_ints(count)
+    entries: cython.p_int = cython.cast(cython.p_int, cnp.PyArray_DATA(cython.cast(cnp.ndarray, array)))
+    k: cython.Py_ssize_t
+    for k in range(count):
+        entries[k] = value
+    return array
