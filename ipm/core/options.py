@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from difflib import get_close_matches
 from functools import cache
 from numbers import Real
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class Options:
         options = object.__new__(cls)  # the class holds the defaults, and setting each field shows in a small solve
         if not given:
             return options
-        types = _types_of(cls)
+        types = _types_of(cast(type, cls))
         vars(options).update({name: _typed(name, given[name], types) for name in given}, given=frozenset(given))
         options._check_ranges()
         return options
@@ -108,7 +108,7 @@ def require_one_of(name: str, value: str, choices: Any) -> None:
 
 
 @cache
-def _types_of(kind: type[Options]) -> dict[str, object]:
+def _types_of(kind: type) -> dict[str, object]:
     return {field.name: field.type for field in fields(kind) if field.init}
 
 
