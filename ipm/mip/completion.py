@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ipm.core.arrays import Flags, Floats
-from ipm.core.form import Basis, GeneralForm
+from ipm.core.form import Basis, GeneralForm, Place
 from ipm.core.instance import Indicators
 from ipm.core.monitor import Monitor
 from ipm.core.result import Result, Status
@@ -14,10 +14,14 @@ from ipm.core.stop import Stop
 from ipm.mip.proof import Prover
 from ipm.mip.subproblem import with_columns, with_rows
 from ipm.mip.sums import ROUNDING, as_meant, sides_left, widened
-from ipm.simplex.solver import reoptimize
+from ipm.simplex.solver import Simplex
 
 # The share of its continuous terms by which the simplex method may leave a row unmet.
 SOLVING = 1e-14
+# A value within this share of a bound starts on it.
+NEAR = 1e-9
+# The work of a check, and what each entry, row and column adds to it.
+CHECK_WORK, ENTRY_WORK = 200_000, 20
 
 
 class Completion(NamedTuple):
@@ -38,7 +42,7 @@ class Completer:
         self.sizes = abs(rest.A)
         self.rows = np.bincount(rest.A.indices, minlength=len(sums)) > 0
         self.rest = with_rows(rest, self.rows)
-        self.basis: Basis | None = None
+        self.work = 0.0
 
     def complete(self, candidate: Floats) -> Completion:
         """Round the integers, and solve for the rest with the sides that the user meant.
@@ -47,6 +51,7 @@ class Completer:
         the last point. Its numbers are then small, so that a miss of a cent in a billion is plain to see.
         """
         form, free, tolerance = self.form, self.free, self.monitor.options.tolerance
+        self.work += CHECK_WORK + ENTRY_WORK * (form.A.nnz + sum(form.A.shape))
         x = np.where(self.integer, np.rint(candidate), np.clip(candidate, form.lower, form.upper)) + 0.0
         if self.indicators is not None:
             lower, upper, off = form.row_lower.copy(), form.row_upper.copy(), self.indicators.off(x, x)
@@ -61,7 +66,7 @@ class Completer:
             return Completion(x, miss)
         origin, sides = np.zeros(len(self.rest.c)), as_meant(sides, doubts)
         for _ in range(2):
-            problem, outcome = self._solve(sides, origin)
+            problem, outcome = self._solve(sides, origin, x[free] - origin)
             if outcome.x is not None:
                 x[free] = np.clip(origin + outcome.x, self.rest.lower, self.rest.upper)
             sides, doubts = sides_left(form, x)
@@ -78,7 +83,7 @@ class Completer:
         lower, upper = widened(sides, doubts)
         return np.maximum(lower, -upper) / self.units
 
-    def _solve(self, sides: Floats, origin: Floats) -> tuple[GeneralForm, Result]:
+    def _solve(self, sides: Floats, origin: Floats, start: Floats) -> tuple[GeneralForm, Result]:
         rest, (lower, upper) = self.rest, sides
         problem = replace(
             rest,
@@ -87,9 +92,20 @@ class Completer:
             lower=rest.lower - origin,
             upper=rest.upper - origin,
         )
-        outcome = reoptimize(problem, self.basis, self.monitor.deadline)
+        simplex = Simplex(problem, _basis_at(problem, start))
+        outcome = simplex.solve(self.monitor.deadline)
+        self.work += simplex.work
         if outcome.status in (Status.INTERRUPTED, Status.TIME_LIMIT):
             raise Stop(outcome.status)
-        if outcome.status is Status.OPTIMAL and outcome.x is not None:
-            self.basis = outcome.basis
         return problem, outcome
+
+
+def _basis_at(form: GeneralForm, x: Floats) -> Basis:
+    """What lies between its bounds is basic. The simplex method mends the count."""
+
+    def places(values: Floats, lower: Floats, upper: Floats) -> Flags:
+        near = NEAR * (1.0 + np.abs(values))
+        at_upper = np.where(values >= upper - near, Place.UPPER, Place.BASIC)
+        return np.where(values <= lower + near, Place.LOWER, at_upper).astype(np.int8)
+
+    return Basis(places(x, form.lower, form.upper), places(form.A @ x, form.row_lower, form.row_upper))

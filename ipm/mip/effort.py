@@ -12,6 +12,6 @@ class Effort(NamedTuple):
     nodes: float  # after which the search ends
 
 
-BRIEF = Effort(rounds=3, least_rise=0.01, free_entries=500, reliable=1, nodes=200)  # only looks for plans
+BRIEF = Effort(rounds=3, least_rise=0.01, free_entries=500, reliable=1, nodes=1000)  # only looks for plans
 QUICK = Effort(rounds=30, least_rise=0.02, free_entries=1000, reliable=2, nodes=3000)
 THOROUGH = Effort(rounds=100, least_rise=0.001, free_entries=3000, reliable=8, nodes=math.inf)

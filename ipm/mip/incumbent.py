@@ -56,6 +56,11 @@ class Incumbent:
     def gap(self) -> float:
         return self.gap_to(self.bound)
 
+    @property
+    def work(self) -> float:
+        """What completing and checking plans has taken, in the simplex method's unit."""
+        return self._completer.work
+
     def gap_to(self, bound: float) -> float:
         if self.plan is None:
             return math.inf

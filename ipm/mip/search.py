@@ -328,17 +328,14 @@ class Search:
         self.incumbent.report(-math.inf if self.brief else bound, len(self.waiting))
 
 
-def _explore(whole: Subproblem, incumbent: Incumbent, costs: Pseudocosts, part: Subproblem) -> bool:
-    """Search a part briefly, and say whether that got through all of it.
+def _explore(
+    whole: Subproblem, incumbent: Incumbent, costs: Pseudocosts, part: Subproblem, budget: float
+) -> tuple[bool, float]:
+    """Search a part with about so much work. Returns whether that got through all of it, and the work done.
 
     As a method, this would tie a search and its heuristics into a cycle of references.
     """
     if (smaller := tightened(part, incumbent.monitor.deadline, probing=False)) is None:
-        return True
+        return True, 0.0
     search = Search(smaller, incumbent, costs.of(np.searchsorted(whole.columns, smaller.columns)), BRIEF)
-    try:
-        search.run()
-    except Stop as stop:
-        if not stop.is_local:
-            raise
-    return search.nodes < BRIEF.nodes
+    return search.heuristics.keep_to(budget, search.run) and search.nodes < BRIEF.nodes, search.heuristics.work

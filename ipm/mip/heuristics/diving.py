@@ -1,87 +1,35 @@
-# cython: infer_types=True
-"""Quick ways from a fractional optimum to a plan: rounding, and diving."""
+"""Diving: round some fractions, solve again, and so on down to a plan."""
 
-import cython
-from cython import double
-from cython.cimports.ipm.mip.relaxation import Relaxation
-from cython.cimports.ipm.native.pointers import doubles
-from cython.cimports.ipm.simplex.codes import OPTIMAL
-from cython.cimports.libc.math import INFINITY, ceil, fabs, floor
+from ipm.mip.heuristics.base import CALL, Heuristic, When, solve_work
+from ipm.mip.heuristics.descent import FEWEST_LOCKS, GUIDED, LONGEST_COLUMN, NEAREST, UPWARD
+from ipm.mip.heuristics.propagation import round_the_rest
 
-from ipm.core.arrays import Floats
-
-# How a dive picks the next variable to round: the one that is nearest to whole, that endangers the fewest rows, that
-# costs least for each row that it helps to fill, or that is nearest to its value in the best plan.
-NEAREST, FEWEST_LOCKS, LONGEST_COLUMN, GUIDED = RULES = range(4)
+RULES = (UPWARD, FEWEST_LOCKS, LONGEST_COLUMN, GUIDED, NEAREST)
+# The shortest dive has so many turns, and so many pivots for each fraction.
+LEAST_TURNS, LEAST_PIVOTS = 15, 4
+# A dive that is cut short brings little, so it may outlast its budget.
+OVERTIME = 6
 
 
-def rounded(lp: Relaxation, cutoff: double) -> Floats | None:
-    """The optimum with each fraction rounded in a direction that no row minds, if that stays below the cutoff."""
-    domain, objective, c = lp.domain, lp.objective, doubles(lp.form.c, lp.domain.n)
-    for k in range(lp.count):
-        if domain.up_locks[lp.fractional[k]] and domain.down_locks[lp.fractional[k]]:
-            return None
-    values = lp.values.copy()
-    x = doubles(values, domain.n)
-    for k in range(lp.count):
-        j = lp.fractional[k]
-        x[j] = ceil(x[j]) if domain.down_locks[j] else floor(x[j])
-        objective += c[j] * (x[j] - lp.x[j])
-    return values if objective < cutoff else None
+class Diving(Heuristic):
+    """The rules take turns. A dive that finds no plan is finished by propagation."""
 
+    name = "diving"
+    when = When.BETWEEN_CUTS | When.AFTER_CUTS | When.NESTED
+    weight = 3.0
 
-def dive(lp: Relaxation, rule: cython.int, guide: Floats, cutoff: double, pivots: cython.longlong) -> Floats | None:
-    """Round one variable after another, solving in between. Leaves the domain and the basis as they were."""
-    domain, basis, found = lp.domain, lp.basis(), None
-    start, c, target = domain.mark, doubles(lp.form.c, domain.n), doubles(guide, domain.n)
-    up: cython.bint = False
-    while pivots > 0:
-        if (plan := rounded(lp, cutoff)) is not None:
-            found, cutoff = plan, lp.form.c @ plan + lp.form.offset
-        if lp.count == 0:
-            break
-        j = _pick(lp, rule, c, target, cython.address(up))
-        mark, x = domain.mark, lp.x[j]
-        for _ in range(2):
-            lower, upper = ceil(x) if up else -INFINITY, INFINITY if up else floor(x)
-            if domain.tighten(j, lower, upper) and domain.propagate():
-                code = lp.run(max(pivots, 0), cutoff, False)
-                pivots -= lp.simplex.t.pivots + 1
-                if code == OPTIMAL and lp.simplex.objective() < cutoff:
-                    lp.read()
-                    break
-            domain.undo(mark)
-            up = not up
-        else:
-            break
-    domain.undo(start)
-    lp.load_basis(basis)
-    return found
+    def price(self) -> float:
+        lp = self.scene.lp
+        assert lp is not None
+        return 2 * CALL + LEAST_TURNS * solve_work(lp.form) + LEAST_PIVOTS * lp.count * self.scene.pivot_work
 
-
-@cython.cfunc
-def _pick(
-    lp: Relaxation, rule: cython.int, c: cython.p_double, guide: cython.p_double, goes_up: cython.pointer[cython.bint]
-) -> cython.int:
-    domain, best, least = lp.domain, lp.fractional[0], INFINITY
-    by_locks: cython.bint = rule == FEWEST_LOCKS
-    by_length: cython.bint = rule == LONGEST_COLUMN
-    guided: cython.bint = rule == GUIDED
-    for k in range(lp.count):
-        j = lp.fractional[k]
-        part, ups, downs = lp.x[j] - floor(lp.x[j]), domain.up_locks[j], domain.down_locks[j]
-        up: cython.bint = part > 0.5
-        if guided:
-            up = guide[j] > lp.x[j]
-        elif by_length:
-            up = c[j] >= 0.0
-        elif by_locks and ups != downs:
-            up = ups < downs if ups and downs else ups > 0  # the harmless direction can still be taken at the end
-        penalty = 1.0 - part if up else part
-        if by_length:
-            penalty *= (fabs(c[j]) + 1e-9) / (1.0 + domain.start[j + 1] - domain.start[j])
-        elif by_locks:
-            penalty += ups if up else downs
-        if penalty < least:
-            best, least, goes_up[0] = j, penalty, up
-    return best
+    def search(self, budget: float) -> None:
+        scene, rule = self.scene, RULES[self.calls % len(RULES)]
+        assert scene.lp is not None
+        guide = scene.lp.values.copy() if (plan := scene.plan) is None else plan
+        rule = UPWARD if rule == GUIDED and plan is None else rule
+        noise = scene.random.uniform(1.0, 1.001 if self.calls < len(RULES) else 2.0, len(guide))
+        with scene.descent(OVERTIME * budget) as descent:
+            if not scene.offer(descent.dive(rule, guide, noise, budget)) and (plan is None or descent.left() <= 0):
+                descent.extend(budget)
+                round_the_rest(scene, descent, budget / 4)

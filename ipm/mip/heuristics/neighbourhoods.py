@@ -1,107 +1,139 @@
-"""Parts of a problem that are likely to hold a better plan, and small enough to search briefly."""
+"""Parts of a problem that are likely to hold a better plan, and small enough to search briefly.
 
-from dataclasses import dataclass
+Each kind ranks the integers, and frees the first of them. How many it frees adapts to how its searches end (Hendel,
+2022): more after one that got through, and fewer after one that ran out of work.
+"""
+
+import math
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ipm.core.arrays import Floats
+from ipm.mip.heuristics.base import CALL, Heuristic, Scene, When, solve_work
 from ipm.mip.subproblem import Subproblem
 
 SAME = 1e-6
-# RINS is worth a search if this share of the integers is fixed in it.
-LEAST_FIXED = 0.5
-# A window starts with so many integers, and grows or shrinks by this factor as its search ends or is cut short.
-FIRST_WINDOW, LEAST_WINDOW, ADAPTATION = 40, 10, 1.15
+# The fewest integers that are freed, and the largest share of them.
+LEAST_FREE, MOST_FREE = 10, 0.7
+FIRST_WINDOW = 40
+# The size changes by a factor that starts at the first of these, and nears the second each time that it turns round.
+FIRST_FACTOR, LAST_FACTOR = 2.0, 1.15
+# The work of presolving a part and setting up its search: in calls, and in runs of the simplex method on the whole.
+SETUP_CALLS, SETUP_SOLVES = 30, 30
+# A search may take so many times the work of its set-up.
+LEAST_SEARCH = 8
 
 
-@dataclass
-class Neighbourhood:
-    """`debt` is the effort that it has spent without success. The one with the least goes next."""
+class Neighbourhood(Heuristic):
+    when = When.AFTER_CUTS
+    needs_plan = True
 
-    name: str
-    problem: Subproblem
-    debt: float = 0.0
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self.size: float | None = None
+        self.factor, self.has_grown = FIRST_FACTOR, True
+        self.setup = SETUP_CALLS * CALL + SETUP_SOLVES * solve_work(scene.problem.form)
 
-    def around(self, relaxed: Floats, plan: Floats | None) -> Subproblem | None:
+    def ranking(self, relaxed: Floats, plan: Floats) -> tuple[Floats, Floats, int]:
+        """For each variable how firmly it is held, and at what value; and how many integers it is natural to free."""
         raise NotImplementedError
 
-    def adapt(self, was_exhausted: bool) -> None:
-        """Learn whether the brief search got through the whole of the last part."""
+    def price(self) -> float:
+        if len(self.scene.integers) < 2 * LEAST_FREE or (self.needs_plan and self.scene.incumbent.plan is None):
+            return math.inf
+        return 2 * self.setup
 
-    def _holding(self, held: np.ndarray, lower: Floats, upper: Floats) -> Subproblem:
-        """The plan may lie outside bounds that hold only for better plans, so its values are clipped to them."""
-        form = self.problem.form
-        lower, upper = (np.clip(side, form.lower, form.upper) for side in (lower, upper))
-        return self.problem.within(np.where(held, lower, form.lower), np.where(held, upper, form.upper))
+    def search(self, budget: float) -> None:
+        scene = self.scene
+        assert scene.lp is not None and scene.explore is not None
+        relaxed, before = scene.lp.values, scene.incumbent.objective
+        part = self.around(relaxed, relaxed if (plan := scene.plan) is None else plan)
+        is_exhausted, work = scene.explore(part, max(budget, LEAST_SEARCH * self.setup))
+        scene.work += self.setup + work
+        if is_exhausted or scene.incumbent.objective == before:
+            self.adapt(is_exhausted)
+
+    def around(self, relaxed: Floats, plan: Floats) -> Subproblem:
+        scene, (lower, upper) = self.scene, self.scene.bounds()
+        firmness, values, natural = self.ranking(relaxed, plan)
+        integers = scene.random.permutation(scene.integers[(lower < upper)[scene.integers]])
+        self.size = min(max(self.size or natural, LEAST_FREE), MOST_FREE * len(scene.integers))
+        held = integers[np.argsort(firmness[integers], kind="stable")[int(self.size) :]]
+        lower, upper, values = lower.copy(), upper.copy(), np.clip(values, lower, upper)[held]
+        lower[held], upper[held] = np.floor(values + SAME), np.ceil(values - SAME)
+        return scene.problem.within(lower, upper)
+
+    def adapt(self, grows: bool) -> None:
+        assert self.size is not None
+        if grows != self.has_grown:
+            self.factor, self.has_grown = max(math.sqrt(self.factor), LAST_FACTOR), grows
+        self.size *= self.factor if grows else 1 / self.factor
+
+    def reluctance(self) -> Floats:
+        """The reduced costs of the root, as ranks between 0 and 1."""
+        assert self.scene.prices is not None
+        slopes = np.abs(self.scene.prices[1])
+        return slopes / (slopes + slopes.mean() + 1e-100)
+
+
+class Rens(Neighbourhood):
+    """Try all ways to round the relaxation (Berthold, 2014), and then also the changes that its prices mind least."""
+
+    name = "RENS"
+    needs_plan = False
+
+    def ranking(self, relaxed: Floats, plan: Floats) -> tuple[Floats, Floats, int]:
+        is_fraction = self.scene.problem.integer & (np.abs(relaxed - np.rint(relaxed)) > SAME)
+        return np.where(is_fraction, -1.0, self.reluctance()), relaxed, int(is_fraction.sum())
 
 
 class Rins(Neighbourhood):
-    """Fix the integers on which the relaxation and the incumbent agree (Danna, Rothberg and Le Pape, 2005).
+    """Hold the integers on which the relaxation and the incumbent agree (Danna, Rothberg and Le Pape, 2005)."""
 
-    With no plan yet it is RENS, which tries all ways to round the relaxation (Berthold, 2014).
-    """
+    name = "RINS"
+    weight = 2.0
 
-    def around(self, relaxed: Floats, plan: Floats | None) -> Subproblem | None:
-        integer = self.problem.integer
-        if plan is None:
-            lower, upper, held = np.floor(relaxed + SAME), np.ceil(relaxed - SAME), integer
-        else:
-            lower = upper = np.rint(relaxed)
-            held = integer & (np.abs(relaxed - plan) < SAME)
-        return (
-            self._holding(held, lower, upper)
-            if (held & (lower == upper)).sum() >= LEAST_FIXED * integer.sum()
-            else None
-        )
+    def ranking(self, relaxed: Floats, plan: Floats) -> tuple[Floats, Floats, int]:
+        distances = np.abs(relaxed - plan) * self.scene.problem.integer
+        firmness = np.where(distances > SAME, -distances, self.reluctance())
+        return firmness * self.scene.random.uniform(0.3, 1.0, len(plan)), plan, int((distances > SAME).sum())
 
 
-@dataclass
 class Window(Neighbourhood):
-    """Free the integers that are nearest, through the rows, to a few on which incumbent and relaxation differ.
+    """Free the integers that are nearest, through the rows, to a few on which incumbent and relaxation differ."""
 
-    Where a long row counts as far, a window follows the short ones, such as one product through all periods. Where all
-    rows count alike it spreads through the long ones, as over all products in a few periods.
-    """
-
-    length_exponent: float = 0.0
-    centres: int = 1
-    size: float = FIRST_WINDOW
-
-    @cached_property
-    def _random(self) -> np.random.Generator:
-        return np.random.default_rng(0)
+    length_exponent: float
+    centres: int
 
     @cached_property
     def _graph(self) -> csr_array:
         """The columns and then the rows, with an edge for each entry."""
-        A = self.problem.form.A
+        A = self.scene.problem.form.A
         (m, n), lengths = A.shape, np.bincount(A.indices, minlength=A.shape[0])
         starts = np.append(A.indptr, np.full(m, A.nnz, np.int32))
         return csr_array((lengths[A.indices] ** self.length_exponent, A.indices + n, starts), shape=(n + m, n + m))
 
-    def around(self, relaxed: Floats, plan: Floats | None) -> Subproblem | None:
+    def ranking(self, relaxed: Floats, plan: Floats) -> tuple[Floats, Floats, int]:
         from scipy.sparse.csgraph import dijkstra
 
-        integers, random = np.flatnonzero(self.problem.integer), self._random
-        if plan is None or self.size > 0.7 * len(integers):
-            return None
-        odds = np.abs(relaxed - plan)[integers].clip(0.0, 1.0) + 0.01
-        centres = random.choice(integers, self.centres, p=odds / odds.sum())
-        distances = dijkstra(self._graph, directed=False, indices=centres, min_only=True)[integers]
-        held = self.problem.integer.copy()
-        held[integers[np.lexsort((random.random(len(integers)) / odds, distances))[: int(self.size)]]] = False
-        return self._holding(held, plan, plan)
-
-    def adapt(self, was_exhausted: bool) -> None:
-        most = 0.7 * self.problem.integer.sum()
-        self.size = min(self.size * ADAPTATION, most) if was_exhausted else max(self.size / ADAPTATION, LEAST_WINDOW)
+        integers, random = self.scene.integers, self.scene.random
+        odds = np.abs(relaxed - plan).clip(0.0, 1.0) + 0.01
+        centres = random.choice(integers, self.centres, p=odds[integers] / odds[integers].sum())
+        distances = dijkstra(self._graph, directed=False, indices=centres, min_only=True)[: len(plan)]
+        return distances + 0.005 * random.random(len(plan)) / odds, plan, FIRST_WINDOW
 
 
-def neighbourhoods(problem: Subproblem) -> list[Neighbourhood]:
-    return [
-        Rins("RINS and RENS", problem),
-        Window("windows across long rows", problem, length_exponent=0.0),
-        Window("windows along short rows", problem, length_exponent=2.0, centres=3),
-    ]
+class WindowAcross(Window):
+    """All rows count alike, so the window spreads through the long ones, as over all products in a few periods."""
+
+    name = "windows across long rows"
+    length_exponent, centres = 0.0, 1
+
+
+class WindowAlong(Window):
+    """A long row counts as far, so the window follows the short ones, such as a few products through all periods."""
+
+    name = "windows along short rows"
+    length_exponent, centres = 2.0, 3

@@ -1,114 +1,163 @@
-"""When to look for plans, and by which heuristic. Effort is counted in pivots, so that every run is the same."""
+"""When to look for plans, and by which heuristic.
+
+The heuristics share one budget, which is a part of the work that the search itself has done. So an easy model is solved
+before the costly ones can be afforded. The one that has wasted least goes next, and a success earns further work.
+"""
 
 import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 
-from ipm.core.arrays import Floats
+from ipm.core.stop import Stop
 from ipm.mip.cutoff import Cutoff
 from ipm.mip.domain import Domain
-from ipm.mip.heuristics.diving import GUIDED, RULES, dive, rounded
-from ipm.mip.heuristics.jump import FeasibilityJump
-from ipm.mip.heuristics.neighbourhoods import neighbourhoods
+from ipm.mip.heuristics.base import CALL, ENTRY, Explore, Heuristic, Scene, When, solve_work
+from ipm.mip.heuristics.descent import rounded
+from ipm.mip.heuristics.diving import Diving
+from ipm.mip.heuristics.local_search import LocalSearch
+from ipm.mip.heuristics.neighbourhoods import Rens, Rins, WindowAcross, WindowAlong
+from ipm.mip.heuristics.propagation import FixAndPropagate, GuidedPropagation
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
 
-# The share of all pivots that dives may take, and that searches of neighbourhoods may. Each success raises it.
-DIVING_SHARE = 0.05
-NEIGHBOURHOOD_SHARE = 0.15
-# A dive that is cut short brings nothing. It may take these pivots, and twice what the root took.
-LEAST_DIVE = 200
-# What setting up the search of a neighbourhood costs, in pivots, and for how many such searches a success pays.
-SETUP, REWARD = 500, 6
-# A success takes this share off the gap.
-WORTHWHILE = 0.02
-# With this many entries a first relaxation takes long enough for a jump to come before it.
-LARGE = 20_000
-# The entries that a jump may read: some for any model, and more for each of its own.
-FREE_JUMP, JUMP_EACH, LONGEST_JUMP = 200_000, 200, 50_000_000
+HEURISTICS = (LocalSearch, FixAndPropagate, GuidedPropagation, Diving, Rins, Rens, WindowAcross, WindowAlong)
+
+# The budget, as shares of the search's own work: between the rounds of cuts, once they are over, and in the tree.
+CUTTING_SHARE, ROOT_SHARE, TREE_SHARE = 0.3, 1.0, 0.15
+# While there is no plan, the budget is so many times as large.
+URGENCY = 2.0
+# With this many entries a first relaxation takes long enough for heuristics to come first, with so much work for each.
+LARGE, EARLY_WORK = 20_000, 400
+# A plan that takes this share off the gap is a full success, which earns so many times the work that it took.
+WORTHWHILE, REWARD = 0.05, 3.0
+# A round of cuts, in calls and in runs of the simplex method.
+ROUND_CALLS, ROUND_SOLVES = 10, 30
+
+
+class Spent(Exception):
+    """The search of a neighbourhood has used up its work."""
 
 
 class Heuristics:
-    """`explore` searches a small subproblem briefly, and says whether it got through. Within that it is None."""
+    """The heuristics of one search. Within the search of a neighbourhood, `explore` is None.
+
+    `wasted` holds the work of each heuristic, less what its successes have excused.
+    """
 
     def __init__(
-        self, problem: Subproblem, incumbent: Incumbent, cutoff: Cutoff, explore: Callable[[Subproblem], bool] | None
+        self, problem: Subproblem, incumbent: Incumbent, cutoff: Cutoff, explore: Explore | None, seed: int = 0
     ) -> None:
-        self.problem, self.incumbent, self.cutoff, self.explore = problem, incumbent, cutoff, explore
-        self.neighbourhoods = neighbourhoods(problem)
-        self.started = incumbent.monitor.iterations
-        self.dives = self.root_pivots = 0
-        self.diving_pivots = self.exploring_pivots = 0.0
+        self.scene = scene = Scene(problem, incumbent, cutoff, explore, seed)
+        kinds = [kind for kind in HEURISTICS if (explore or When.NESTED in kind.when) and problem.integer.any()]
+        self.wasted: dict[Heuristic, float] = {kind(scene): 0.0 for kind in kinds}
+        self.searched = self.root_work = self.spent = self.earned = self.due = 0.0
+        self.limit, self.counted, self.first_pivot = math.inf, incumbent.work, incumbent.monitor.iterations
+        self.retired = 0.0
+
+    @property
+    def work(self) -> float:
+        """All that the search and its heuristics have done."""
+        return self.searched + self.spent
+
+    def keep_to(self, limit: float, search: Callable[[], object]) -> bool:
+        """Run the search that these heuristics serve. False if it had to be stopped at so much work."""
+        self.limit = limit
+        try:
+            search()
+        except Spent:
+            return False
+        except Stop as stop:
+            if not stop.is_local:
+                raise
+        self.searched += self._new_work()
+        return True
 
     def before_root(self, domain: Domain) -> None:
-        if domain.form.A.nnz >= LARGE:
-            self.jump(domain)
+        self.scene.domain, entries = domain, domain.form.A.nnz
+        if entries >= LARGE:
+            self._spend(When.BEFORE_ROOT, EARLY_WORK * entries * domain.integers.mean())
+
+    def round(self, lp: Relaxation) -> None:
+        """After the first solve of the root, and after each round of cuts."""
+        scene, (m, _), entries = self.scene, lp.form.A.shape, lp.form.A.nnz
+        if scene.lp is None:
+            pivots = scene.incumbent.monitor.iterations - self.first_pivot
+            scene.pivot_work = (lp.simplex.work + 50 * (1000 + 5 * m + entries / 2)) / (pivots + 50)
+            self.searched += max(0.0, m / 2 - pivots) * scene.pivot_work  # for the interior point method
+        self.searched += ROUND_CALLS * CALL + ROUND_SOLVES * solve_work(lp.form)
+        self._arrive(lp)
+        self.scene.prices = lp.prices()
+        self._spend(When.BETWEEN_CUTS, CUTTING_SHARE * self.searched)
 
     def at_root(self, lp: Relaxation) -> None:
-        self.root_pivots = self.incumbent.monitor.iterations - self.started
-        for _ in RULES:
-            if self.dive(lp):
-                return
-        if lp.domain.form.A.nnz < LARGE:
-            self.jump(lp.domain)
+        self._arrive(lp)
+        self.scene.prices, self.root_work = lp.prices(), self.searched
+        self._spend(When.AFTER_CUTS, ROOT_SHARE * self.searched)
 
     def at_node(self, lp: Relaxation) -> bool:
         """Run what is due. True if the relaxation must then be solved again."""
-        self.round(lp)
-        while self.explore and self.exploring_pivots + SETUP < NEIGHBOURHOOD_SHARE * self._pivots():
-            self.search_nearby(lp, self.explore)
-        if self.diving_pivots < DIVING_SHARE * self._pivots() * (4 if self.incumbent.plan is None else 1):
-            self.dive(lp)
-            return True
-        return False
-
-    def jump(self, domain: Domain) -> None:
-        if self.explore and self.incumbent.plan is None:
-            budget = min(FREE_JUMP + JUMP_EACH * domain.form.A.nnz, LONGEST_JUMP)
-            with self._counting("feasibility jump"):
-                self._offer(FeasibilityJump(domain).search(budget, self.incumbent.monitor.deadline))
-
-    def round(self, lp: Relaxation) -> None:
-        if (x := rounded(lp, self.cutoff.value)) is not None:
-            with self._counting("rounding"):
-                self._offer(x)
-
-    def dive(self, lp: Relaxation) -> bool:
-        """Dive by the next rule. True if that showed that the node holds nothing better."""
-        monitor, plan = self.incumbent.monitor, self.incumbent.plan
-        rule, before = RULES[self.dives % len(RULES)], monitor.iterations
-        self.dives += 1
-        if rule == GUIDED and plan is None:
+        self._arrive(lp)
+        if self.searched < self.due:
             return False
-        guide = lp.values if plan is None else self.problem.restrict(plan)
-        budget = LEAST_DIVE + 2 * self.root_pivots + int(DIVING_SHARE * (before - self.started))
-        with self._counting("diving"):
-            if not self._offer(dive(lp, rule, guide, self.cutoff.value, budget)):
-                self.diving_pivots += monitor.iterations - before + 10
-        return not lp.solve(self.cutoff.value)
+        self.due = self.searched + 10 * CALL
+        return self._spend(When.AFTER_CUTS, ROOT_SHARE * self.root_work + TREE_SHARE * (self.searched - self.root_work))
 
-    def search_nearby(self, lp: Relaxation, explore: Callable[[Subproblem], bool]) -> None:
-        """Search the neighbourhood that has wasted least. One that finds a better plan earns further searches."""
-        incumbent, chosen = self.incumbent, min(self.neighbourhoods, key=lambda each: each.debt)
-        before, best = incumbent.monitor.iterations, incumbent.objective
-        part = chosen.around(lp.values, None if incumbent.plan is None else self.problem.restrict(incumbent.plan))
-        if part is not None:
-            with self._counting(chosen.name):
-                chosen.adapt(explore(part))
-        effort = incumbent.monitor.iterations - before + SETUP
-        is_success = incumbent.objective < best and best - incumbent.objective >= WORTHWHILE * (
-            incumbent.objective - lp.objective
-        )
-        chosen.debt += 0 if is_success else effort
-        self.exploring_pivots += effort - REWARD * SETUP * is_success
+    def _arrive(self, lp: Relaxation) -> None:
+        scene, incumbent = self.scene, self.scene.incumbent
+        if scene.lp is not None and scene.lp.simplex is not lp.simplex:
+            self.retired += scene.lp.simplex.work
+        scene.lp, scene.domain = lp, lp.domain
+        if (x := rounded(lp, scene.goal)) is not None:
+            with incumbent.tally.counting("rounding", lambda: incumbent.improvements):
+                scene.offer(x)
+        self.searched += self._new_work()
+        if self.searched + self.spent > self.limit:
+            raise Spent
 
-    def _pivots(self) -> int:
-        return self.incumbent.monitor.iterations - self.started
+    def _new_work(self) -> float:
+        """What has been done since the last call, by anyone."""
+        scene, before = self.scene, self.counted
+        self.counted = scene.work + scene.incumbent.work + ENTRY * scene.domain.work + self.retired
+        self.counted += 0 if scene.lp is None else scene.lp.simplex.work
+        return self.counted - before
 
-    def _counting(self, name: str) -> AbstractContextManager[None]:
-        incumbent = self.incumbent
-        return incumbent.tally.counting(name, lambda: incumbent.improvements)
+    def _spend(self, now: When, budget: float) -> bool:
+        """Run heuristics for as long as the next one can be afforded. True if any ran."""
+        has_run = False
+        while self._is_open():
+            credit = budget * (URGENCY if self.scene.incumbent.plan is None else 1.0) + self.earned - self.spent
+            prices = {each: each.price() for each in self.wasted if now in each.when} if credit > 0 else {}
+            chosen = min(prices, key=lambda each: (self.wasted[each] + prices[each]) / each.weight, default=None)
+            if chosen is None or prices[chosen] > credit or self.work > self.limit:
+                break
+            self._run(chosen, max(prices[chosen], min(credit, self.wasted[chosen] / 4)))
+            has_run = True
+        return has_run
 
-    def _offer(self, x: Floats | None) -> bool:
-        return x is not None and self.incumbent.offer(self.problem.expand(x)) < math.inf
+    def _is_open(self) -> bool:
+        """Whether the node is fractional, and may hold a plan that is better by enough."""
+        lp, cutoff, incumbent = self.scene.lp, self.scene.cutoff, self.scene.incumbent
+        if lp is None:
+            return incumbent.plan is None or not self.spent
+        bound = cutoff.raised(lp.bound)
+        return bool(lp.count) and bound < cutoff.value and incumbent.gap_to(bound) > incumbent.wanted_gap
+
+    def _run(self, heuristic: Heuristic, budget: float) -> None:
+        incumbent = self.scene.incumbent
+        best = incumbent.objective
+        with incumbent.tally.counting(heuristic.name, lambda: incumbent.improvements):
+            heuristic.search(budget)
+        heuristic.calls += 1
+        work = CALL + self._new_work()
+        success = self._success(best)
+        self.spent += work
+        self.earned += REWARD * success * work
+        self.wasted[heuristic] = self.wasted[heuristic] * (1 - success / 2) + work * (1 - success)
+
+    def _success(self, before: float) -> float:
+        """From 0 to 1, by the share of the gap that the incumbent has closed since it was `before`."""
+        after, prices = self.scene.incumbent.objective, self.scene.prices
+        if after == before or prices is None or before == math.inf:
+            return 0.5 * (after < before)
+        gap = before - max(prices[0], self.scene.incumbent.bound)
+        return min((before - after) / (WORTHWHILE * gap), 1.0) if gap > 0 else 1.0

@@ -97,8 +97,8 @@ def plant_an_unchecked_step(monkeypatch):
 
 @pytest.fixture
 def no_luck(monkeypatch):
-    """Without dives and with few cuts the optimum is found late, so every step has the chance to lose it."""
-    monkeypatch.setattr("ipm.mip.heuristics.schedule.Heuristics.dive", lambda self, lp: False)
+    """Without heuristics and with few cuts the optimum is found late, so every step has the chance to lose it."""
+    monkeypatch.setattr("ipm.mip.heuristics.schedule.HEURISTICS", ())
     monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(rounds=1))
 
 

@@ -1,6 +1,4 @@
-"""Flow path cuts, the jump, windows and implied integers."""
-
-import itertools
+"""Flow path cuts and implied integers."""
 
 import numpy as np
 import pytest
@@ -12,8 +10,6 @@ from ipm.mip.audit import audited
 from ipm.mip.cuts.flow_paths import FlowPathSeparator
 from ipm.mip.cuts.pool import CutPool
 from ipm.mip.domain import Domain
-from ipm.mip.heuristics.jump import FeasibilityJump
-from ipm.mip.heuristics.neighbourhoods import Window
 from ipm.mip.implied_integers import with_implied_integers
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
@@ -73,29 +69,6 @@ def test_lot_sizing_without_capacities_needs_no_branch():
         assert (s.objective, s.nodes <= 3) == (pytest.approx(best), True)
         with audited(s.x, s.objective):
             assert m.solve(presolve=False).objective == pytest.approx(best)
-
-
-def test_the_jump_places_eight_queens_and_gives_up_on_three():
-    for size, is_possible in ((8, True), (3, False)):
-        m = lp.Model()
-        queen = m.variables("queen", size, size, binary=True)
-        m.add(queen.sum(axis=0) == 1)
-        m.add(queen.sum(axis=1) == 1)
-        i, j = np.indices((size, size))
-        for line, k in itertools.product((i + j, i - j + size - 1), range(2 * size - 1)):
-            m.add(((line == k) * queen).sum() <= 1)
-        form, integer = parts(m)
-        x = FeasibilityJump(Domain(form, integer)).search(2_000_000, np.inf)
-        assert (x is not None) == is_possible
-        assert x is None or ((form.A @ x <= form.row_upper) & (form.A @ x >= form.row_lower)).all()
-
-
-def test_a_window_along_short_rows_stays_with_one_product():
-    form, integer = parts(lot_sizing(0, 30, 6))
-    window = Window("", Subproblem.whole(form, integer), length_exponent=2.0, size=6)
-    part = window.around(np.zeros(len(integer)), np.zeros(len(integer)))
-    free = (part.form.lower < part.form.upper)[integer].reshape(30, 6)
-    assert sorted(free.sum(axis=1)) == [0] * 29 + [6]
 
 
 def spreading(hours):
