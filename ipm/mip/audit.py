@@ -2,16 +2,19 @@
 
 Every step that discards plans passes its result to `Audit.check`, under its own name. Outside `audited` there is no
 audit, and nothing is computed.
+
+Symmetry may give the plan up for one of its images. The audit lists them all, and works out by itself which one must
+survive. If they are too many to list, it checks only the cutoff and the bound of the whole search from then on.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 import numpy as np
 
-from ipm.core.arrays import Flags, Floats
+from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.form import GeneralForm
 from ipm.mip.subproblem import Subproblem
 from ipm.mip.sums import ROUNDING
@@ -19,6 +22,7 @@ from ipm.mip.sums import ROUNDING
 # The known plan and the rows are both rounded, so it may seem to miss them by this share of their terms.
 SLACK = 2 * ROUNDING
 SAME = 1e-9
+MOST_IMAGES = 2000
 
 _KNOWN: ContextVar[tuple[Floats, float] | None] = ContextVar("known plan", default=None)
 
@@ -42,7 +46,8 @@ class Audit:
 
     def __init__(self, plan: Floats, objective: float) -> None:
         self.plan, self.objective = np.array(plan, float), objective
-        self.is_inside, self.is_matched = True, False
+        self.is_inside, self.is_matched, self.is_adrift = True, False, False
+        self.images = self.plan[None]
 
     @classmethod
     def if_asked_for(cls) -> "Audit | None":
@@ -55,6 +60,36 @@ class Audit:
         self.plan = plan = whole.restrict(self.plan)
         rows = form.A.indices[form.A.indptr[slacks]]
         plan[slacks] = np.maximum((form.A @ plan - form.row_upper)[rows], 0.0) * (plan[binaries] != values)
+
+    def take_in_images(self, problem: Subproblem, generators: list[Indices]) -> None:
+        """List the orbit of the plan. Each image must be a plan that is as good."""
+        if self.is_matched or self.is_adrift:
+            return
+        self.is_inside, images, seen = True, [self.plan], {self.plan.tobytes()}
+        for plan in images:  # which grows meanwhile
+            for moved, targets in generators:
+                self.plan = plan.copy()
+                self.plan[problem.columns[targets]] = plan[problem.columns[moved]]
+                if self.plan.tobytes() not in seen:
+                    self._check_exchange("a symmetry", problem, plan[problem.columns])
+                    seen.add(self.plan.tobytes())
+                    images.append(self.plan)
+            self.is_adrift = len(images) > MOST_IMAGES
+            if self.is_adrift:
+                break
+        self.plan, self.images = images[0], np.array(images)
+
+    def exchange_for_image(self, step: str, rest: Subproblem) -> None:
+        """A step may keep any one image."""
+        values, form = self.images[:, rest.columns], rest.form
+        if not (self.is_matched or self.is_adrift):
+            self.plan = self.images[((values >= form.lower) & (values <= form.upper))[:, rest.integer].all(1).argmax()]
+        self.check(step, rest)
+
+    def follow(self, problem: Subproblem, branchings: Sequence[int]) -> None:
+        """Below branchings on these columns, the image that reads highest in them must survive."""
+        if branchings and not (self.is_matched or self.is_adrift):
+            self.plan = self.images[np.lexsort(self.images[:, problem.columns[branchings[::-1]]].T)[-1]]
 
     def found(self, objective: float, noise: float) -> None:
         self.is_matched |= objective <= self.objective + noise
@@ -69,12 +104,12 @@ class Audit:
     def exchange(self, step: str, rest: Subproblem) -> None:
         """A step may discard the plan for one that is as good: the nearest within the bounds that it leaves."""
         form, before = rest.form, self.plan[rest.columns]
-        self.plan[rest.columns] = after = np.clip(before, form.lower, form.upper)
-        self.check(step, rest, self.objective + form.c @ (after - before) - SLACK * (abs(form.c) @ abs(before)))
+        self.plan[rest.columns] = np.clip(before, form.lower, form.upper)
+        self._check_exchange(step, rest, before)
 
     def check(self, step: str, rest: Subproblem | None, bound: float = -math.inf) -> None:
         """What the step has left, None for nothing, must hold the plan, and its bound must not pass the plan's."""
-        if self.is_inside and not self.is_matched and (fault := self._fault(rest, bound)):
+        if self.is_inside and not (self.is_matched or self.is_adrift) and (fault := self._fault(rest, bound)):
             raise LostPlanError(f"The optimal plan was lost by {step}: {fault}.")
 
     def check_cutoff(self, cutoff: float) -> None:
@@ -85,6 +120,10 @@ class Audit:
         """The least bound of all that waits. This notices a loss by any step that was not checked."""
         if not self.is_matched and bound > self.objective + SAME * max(abs(self.objective), 1.0):
             raise LostPlanError(f"The optimal plan was lost by pruning: what waits has the bound {bound}.")
+
+    def _check_exchange(self, step: str, rest: Subproblem, before: Floats) -> None:
+        c, after = rest.form.c, self.plan[rest.columns]
+        self.check(step, rest, self.objective + c @ (after - before) - SLACK * (abs(c) @ abs(before)))
 
     def _fault(self, rest: Subproblem | None, bound: float) -> str | None:
         if rest is None:

@@ -22,6 +22,7 @@ from ipm.mip.indicators import switched
 from ipm.mip.presolve import tightened, with_whole_bounds
 from ipm.mip.search import Search
 from ipm.mip.subproblem import Subproblem
+from ipm.mip.symmetry.handling import Symmetry
 from ipm.verify.certificates import bounds_cross
 
 # The bits of a threaded BLAS call depend on the number of threads. A smaller problem, cuts and all, starts none.
@@ -65,6 +66,10 @@ def _search(incumbent: Incumbent, presolve: bool) -> None:
     costs, effort = Pseudocosts(len(problem.columns)), QUICK
     while (smaller := _prepared(problem, incumbent, presolve)) is not None:
         costs = costs.of(np.searchsorted(problem.columns, smaller.columns))
+        symmetry = Symmetry(smaller, incumbent)
+        if presolve and not symmetry.is_tiny and symmetry.placed:
+            problem = symmetry.placed
+            continue
         search = Search(smaller, incumbent, costs, effort, _first_basis(smaller.form, incumbent.monitor, presolve))
         if (rest := search.run(may_shrink=presolve)) is None:
             return

@@ -1,0 +1,65 @@
+"""Symmetric and nearly symmetric models, under the audit and against a peer."""
+
+from collections import Counter
+from contextlib import nullcontext
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ipm.core.monitor import Monitor
+from ipm.core.options import Options
+from ipm.mip.audit import LostPlanError, audited
+from ipm.mip.completion import Completer
+from ipm.mip.incumbent import Incumbent
+from ipm.mip.restarts import branch_and_bound
+from ipm.mip.symmetry import cliques, group, handling
+from tests.support.symmetric_forms import bins, by_peer, machines, marred, shuffled
+
+
+def solved(program, presolve=True):
+    """Under the audit, which follows the peer's optimum."""
+    known, monitor = by_peer(*program), Monitor(Options(time_limit=60))
+    if known:
+        plan = Completer(*program, monitor, None).complete(known[0])[0]
+    with audited(plan, program[0].c @ plan) if known else nullcontext():
+        incumbent = Incumbent(*program, 0.0, monitor)
+        branch_and_bound(incumbent, presolve)
+    assert incumbent.bound == incumbent.objective == pytest.approx(known[1] if known else np.inf, rel=1e-6)
+    return incumbent
+
+
+@pytest.fixture(autouse=True)
+def no_luck(monkeypatch):
+    """With no heuristics the optimum is found late, so that symmetry has the chance to lose it."""
+    monkeypatch.setattr(Incumbent, "offer", lambda self, candidate: np.inf)
+    monkeypatch.setattr(handling, "TINY", 0)
+
+
+@pytest.mark.parametrize("family", [bins, machines])
+def test_the_optimum_survives(family):
+    successes = Counter()
+    for seed in range(12):
+        program = marred(family(seed), seed) if seed >= 8 else family(seed)
+        incumbent = solved(shuffled(program, seed), presolve=seed % 3 > 0)
+        assert not (incumbent.audit and incumbent.audit.is_adrift)
+        successes.update({name: each.successes for name, each in incumbent.tally.counts.items()})
+    assert successes["symmetry: generators"]
+    assert successes["symmetry: cliques placed"] or family not in (bins, machines)
+
+
+def test_the_audit_names_a_false_symmetry(monkeypatch):
+    def blind_to_costs(problem, safe=group.graph_of):
+        return safe(replace(problem, form=replace(problem.form, c=0 * problem.form.c)))
+
+    monkeypatch.setattr(group, "graph_of", blind_to_costs)
+    form, integer = machines(0)
+    form.c[:6] = 0.1
+    with pytest.raises(LostPlanError, match="lost by a symmetry"):
+        solved((form, integer))
+
+
+def test_the_audit_names_a_false_clique(monkeypatch):
+    monkeypatch.setattr(cliques, "_placed", lambda domain, slots: slots[:, 0])
+    with pytest.raises(LostPlanError, match="lost by placing a clique"):
+        solved(machines(0))
