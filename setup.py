@@ -9,6 +9,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
+PACKAGES = ("ipm", "lpmodel")
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True, "auto_pickle": False}
 # No fused multiply-add unless written, so that the kernels round alike on every processor.
 GCC_AND_CLANG = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-fno-wrapv", "-w"]
@@ -16,7 +17,7 @@ MSVC = ["/O2", "/fp:precise", "/utf-8"]
 
 
 def kernels() -> list[Extension]:
-    sources = sorted(path for package in ("ipm", "lpmodel") for path in Path(package).rglob("*.py"))
+    sources = sorted(path for package in PACKAGES for path in Path(package).rglob("*.py"))
     return [
         Extension(
             ".".join(path.with_suffix("").parts),
@@ -36,7 +37,15 @@ class IncrementalBuild(build_ext):
         self.parallel = os.cpu_count()
         if self.inplace:
             self.build_lib, self.build_temp = "build/inplace", "build/objects"
+            self.remove_stale()
         super().run()
+
+    def remove_stale(self) -> None:
+        """A module that is no longer compiled would be hidden by its old kernel."""
+        wanted = {Path(self.get_ext_filename(extension.name)) for extension in self.extensions}
+        for package in PACKAGES:
+            for path in set(Path(package).rglob("*" + self.get_ext_filename("x")[1:])) - wanted:
+                path.unlink()
 
     def build_extensions(self) -> None:
         is_msvc = self.compiler.compiler_type == "msvc"

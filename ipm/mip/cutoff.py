@@ -21,7 +21,8 @@ class Cutoff:
     """
 
     def __init__(self, problem: Subproblem, incumbent: Incumbent) -> None:
-        c, self.offset, self.incumbent = problem.form.c, problem.form.offset, incumbent
+        self.problem, self.incumbent = problem, incumbent
+        c, self.offset = problem.form.c, problem.form.offset
         self.step = 0.0 if c[~problem.integer].any() else float(common_divisors(c, np.zeros(len(c), int), 1)[0])
         if self.step < LEAST_STEP * np.abs(c).max(initial=0.0):
             self.step = 0.0
@@ -39,7 +40,7 @@ class Cutoff:
 
     def raised(self, bound: float) -> float:
         """The least objective that a plan can have, if it is at least `bound`."""
-        if not self._counts_steps(bound):
+        if not self.step or not self._counts_steps(bound):
             return bound
         return self.offset + self.step * math.ceil((bound - self._margin(bound) - self.offset) / self.step)
 

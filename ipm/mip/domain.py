@@ -1,15 +1,16 @@
 # cython: infer_types=True
-"""The bounds of the variables at a node of the search, and what the rows infer from them."""
+"""The bounds of the variables at a node of the search, and what rows, cutoff and clauses infer from them."""
 
 import cython
 import numpy as np
 from cython import double
-from cython.cimports.ipm.mip.domain import Change
+from cython.cimports.ipm.mip.clauses import Clauses, Literal, holds, negation
+from cython.cimports.ipm.mip.domain import DECIDED, SWITCHED, Change, Room, Step
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, flags, ints
-from cython.cimports.ipm.simplex.storage import Owner
+from cython.cimports.ipm.simplex.storage import Owner, transpose
 from cython.cimports.libc.math import INFINITY, fabs, floor
 from cython.cimports.libc.stdlib import free, realloc
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 
 from ipm.core.arrays import Flags, Indices
 from ipm.core.form import GeneralForm
@@ -26,20 +27,50 @@ LEAST_PROGRESS = cython.declare(double, 0.05)
 LARGEST_BOUND = cython.declare(double, 1e9)
 # Rows can also push integers that have no bounds for ever, so one propagation visits each this often on average.
 MOST_VISITS = cython.declare(cython.longlong, 20)
+# A bound beyond this would drown the running sums of its rows, so they count it as none.
+FAR = cython.declare(double, 1e11)
+# The cutoff is a row too, unless more continuous variables have a cost: it would then only push their bounds about.
+MOST_CONTINUOUS_COSTS = cython.declare(cython.int, 3)
 
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _is_whole(number: double) -> cython.bint:
     return number == floor(number)
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_tight(room: cython.pointer[Room], side: cython.int) -> cython.bint:
+    """Whether a side might imply something. The sums drift, so they only choose which rows are read."""
+    return room.endless[side] == 1 or (room.endless[side] == 0 and room.left[side] < room.widest - 1e-9)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.with_gil
+def _refuse(j: cython.int, n: cython.int) -> cython.int:
+    raise IndexError(f"There is no variable {j} among {n}.")
+
+
+@cython.cfunc
+@cython.nogil
+@cython.with_gil
+def _run_out() -> cython.int:
+    raise MemoryError("The search for whole numbers ran out of memory.")
+
+
 @cython.final
 @cython.cclass
 class Domain(Owner):
-    """Bounds that only tighten, with a trail of the old ones. `undo(mark)` returns to an earlier value of `mark`.
+    """Bounds that only tighten, with a trail of the steps. `undo(mark)` returns to an earlier value of `mark`.
 
+    `latest[2 j]` is the last step of the lower bound of j, `latest[2 j + 1]` of the upper, or -1. Row m is the
+    objective. After a propagation that failed, `failure` is the reason that could not be met, if that is known.
     The locks of a variable count the rows that moving it up, or down, could violate. `work` counts entries read.
     The slack of a switch keeps its lower bound of 0, and has an upper bound only while its switch is on.
     """
@@ -48,17 +79,21 @@ class Domain(Owner):
         self.m, self.n = form.A.shape
         m, n, A = self.m, self.n, form.A
         nonzeros: cython.int = check_compressed(A.indptr, A.indices, n, m)
-        self.form, self.integers, self.rows = form, integer, A.tocsr()
+        self.form, self.integers, self.offset, self.cost = form, integer, form.offset, doubles(form.c, n)
         self.lowers, self.uppers = np.array(form.lower), np.array(form.upper)
         self.lower, self.upper, self.integer = doubles(self.lowers, n), doubles(self.uppers, n), flags(integer, n)
         self.start, self.index, self.value = ints(A.indptr, n), ints(A.indices, nonzeros), doubles(A.data, nonzeros)
-        self.row_start, self.row_index = ints(self.rows.indptr, m), ints(self.rows.indices, nonzeros)
-        self.row_value = doubles(self.rows.data, nonzeros)
-        self.row_lower, self.row_upper = doubles(form.row_lower, m), doubles(form.row_upper, m)
-        self.queue, self.queued = self.new_ints(m), self.new_flags(m)
-        self.up_locks, self.down_locks = self.new_ints(n), self.new_ints(n)
-        self.head = self.waiting = self.mark = self.capacity = self.work = 0
+        self.queue, self.queued = self.new_ints(m + 1), self.new_flags(m + 1)
+        self.up_locks, self.down_locks, self.latest = self.new_ints(n), self.new_ints(n), self.new_ints(2 * n)
+        memset(self.latest, -1, 2 * n * cython.sizeof(cython.int))
+        self.head = self.waiting = self.mark = self.capacity = self.work = self.watched = self.clause_hits = 0
+        self.copy_rows(nonzeros)
+        self.connect(switches)
+        self.root_lowers, self.root_uppers = self.lowers.copy(), self.uppers.copy()
+        self.root_lower, self.root_upper = doubles(self.root_lowers, n), doubles(self.root_uppers, n)
+        self.room = cython.cast(cython.pointer[Room], self.allocate(m + 1, cython.sizeof(Room)))
         for i in range(m):
+            self.measure(i)
             self.enqueue(i)
             capped: cython.bint = self.row_upper[i] < INFINITY
             floored: cython.bint = self.row_lower[i] > -INFINITY
@@ -66,7 +101,19 @@ class Domain(Owner):
                 self.up_locks[self.row_index[k]] += capped if self.row_value[k] > 0.0 else floored
                 self.down_locks[self.row_index[k]] += floored if self.row_value[k] > 0.0 else capped
 
-        self.connect(switches)
+    def copy_rows(self, nonzeros: cython.int) -> None:
+        m, n = self.m, self.n
+        self.row_start, self.row_index = self.new_ints(m + 2), self.new_ints(nonzeros + n)
+        self.row_value = self.new_doubles(nonzeros + n)
+        transpose(n, m, self.start, self.index, self.value, self.row_start, self.row_index, self.row_value)
+        for j in range(n):
+            self.row_index[nonzeros], self.row_value[nonzeros] = j, self.cost[j]
+            nonzeros += self.cost[j] != 0.0
+        self.row_start[m + 1] = nonzeros
+        self.row_lower, self.row_upper = self.new_doubles(m + 1), self.new_doubles(m + 1)
+        memcpy(self.row_lower, doubles(self.form.row_lower, m), m * cython.sizeof(double))
+        memcpy(self.row_upper, doubles(self.form.row_upper, m), m * cython.sizeof(double))
+        self.row_lower[m], self.row_upper[m] = -INFINITY, INFINITY
 
     def connect(self, switches: Indices) -> None:
         """Thread the switches of each column into a list, from `first_switch` on. The numbers there count from 1."""
@@ -90,61 +137,164 @@ class Domain(Owner):
     def __dealloc__(self) -> None:
         free(self.trail)
 
+    def cut_off(self, cutoff: double) -> None:
+        """From now on keep only the plans whose objective is at most this."""
+        continuous: cython.int = 0
+        for k in range(self.row_start[self.m], self.row_start[self.m + 1]):
+            continuous += not self.integer[self.row_index[k]]
+        if continuous <= MOST_CONTINUOUS_COSTS and cutoff < INFINITY:
+            side = cutoff - self.offset + ROUNDING * (fabs(cutoff) + fabs(self.offset))
+            self.row_upper[self.m], self.has_objective = min(side, self.row_upper[self.m]), True
+            self.measure(self.m)
+            self.enqueue(self.m)
+
+    def start_learning(self) -> Clauses:
+        self.clauses = Clauses(self.n)
+        return self.clauses
+
     def tighten(self, j: cython.int, lower: double, upper: double) -> cython.bint:
         """Intersect the bounds of variable j with these. False, with nothing changed, if no value would be left."""
         if not 0 <= j < self.n:
-            raise IndexError(f"There is no variable {j} among {self.n}.")
-        lower, upper = max(lower, self.lower[j]), min(upper, self.upper[j])
-        if lower > upper:
+            _refuse(j, self.n)
+        self.failure = DECIDED
+        if max(lower, self.lower[j]) > min(upper, self.upper[j]):
+            return False
+        return self.impose(Literal(2 * j, lower), DECIDED) and self.impose(Literal(2 * j + 1, upper), DECIDED)
+
+    def impose(self, literal: Literal, reason: cython.int) -> cython.bint:
+        """Take one bound. False if it leaves no value."""
+        j: cython.int = literal.side >> 1
+        is_upper: cython.int = literal.side & 1
+        if not (literal.value < self.upper[j] if is_upper else literal.value > self.lower[j]):
+            return True
+        if literal.value < self.lower[j] if is_upper else literal.value > self.upper[j]:
             return False
         switch: cython.int = self.first_switch[j] - 1
-        if switch >= 0 and self.slack[switch] == j and lower > 0.0:  # its row cannot hold, so the switch is off
-            return lower <= GIVE or self.tighten(self.binary[switch], 1 - self.on[switch], 1 - self.on[switch])
-        raised: cython.bint = lower > self.lower[j]
-        lowered: cython.bint = upper < self.upper[j]
-        if raised or lowered:
-            self.remember(j)
-            self.lower[j], self.upper[j] = lower, upper
-            self.work += self.start[j + 1] - self.start[j]
-            for k in range(self.start[j], self.start[j + 1]):
-                i = self.index[k]
-                if (self.row_upper[i] < INFINITY and (raised if self.value[k] > 0.0 else lowered)) or (
-                    self.row_lower[i] > -INFINITY and (lowered if self.value[k] > 0.0 else raised)
-                ):
-                    self.enqueue(i)
-            while switch >= 0 and self.binary[switch] == j:
-                if lower == upper == self.on[switch]:
-                    self.tighten(self.slack[switch], 0.0, 0.0)
-                switch = self.next_switch[switch] - 1
+        if switch >= 0 and self.slack[switch] == j and not is_upper:  # its row cannot hold, so the switch is off
+            off: double = 1 - self.on[switch]
+            return literal.value <= GIVE or self.tighten(self.binary[switch], off, off)
+        self.move(j, is_upper, literal.value, reason)
+        while switch >= 0 and self.binary[switch] == j:
+            if self.lower[j] == self.upper[j] == self.on[switch]:
+                self.impose(Literal(2 * self.slack[switch] + 1, 0.0), SWITCHED)
+            switch = self.next_switch[switch] - 1
         return True
 
+    def move(self, j: cython.int, is_upper: cython.int, bound: double, reason: cython.int) -> cython.int:
+        if self.mark == self.capacity:
+            grown = realloc(self.trail, (2 * self.capacity + 64) * cython.sizeof(Step))
+            if not grown:
+                _run_out()
+            self.trail: cython.pointer[Step] = cython.cast(cython.pointer[Step], grown)
+            self.capacity = 2 * self.capacity + 64
+        bounds = self.upper if is_upper else self.lower
+        old, bounds[j] = bounds[j], bound
+        self.trail[self.mark] = Step(j, is_upper, reason, self.latest[2 * j + is_upper], old, bound)
+        self.latest[2 * j + is_upper] = self.mark
+        self.mark += 1
+        self.follow(j, is_upper, old, bound, True)
+        return 0
+
+    def follow(
+        self, j: cython.int, is_upper: cython.int, old: double, new: double, is_tighter: cython.bint
+    ) -> cython.void:
+        """Bring the rows of a variable up to date with a bound that has moved."""
+        was_far: cython.int = fabs(old) > FAR
+        is_far: cython.int = fabs(new) > FAR
+        shift, span = (0.0 if is_far else new) - (0.0 if was_far else old), self.upper[j] - self.lower[j]
+        last: cython.int = self.start[j + 1]
+        self.work += last - self.start[j]
+        k: cython.int
+        for k in range(self.start[j], last + (self.has_objective & (self.cost[j] != 0.0))):
+            i: cython.int = self.index[k] if k < last else self.m
+            a: double = self.value[k] if k < last else self.cost[j]
+            room = self.room + i
+            side: cython.int = (a > 0.0) == is_upper
+            room.left[side] += a * shift if side else -a * shift
+            room.endless[side] += is_far - was_far
+            if not is_tighter:
+                room.widest = max(room.widest, fabs(a) * span)
+            elif _is_tight(room, side):
+                self.enqueue(i)
+
+    def measure(self, i: cython.int) -> cython.void:
+        room = self.room + i
+        room.left[0], room.left[1], room.widest = self.row_upper[i], -self.row_lower[i], 0.0
+        room.endless[0], room.endless[1] = 2 * (room.left[0] == INFINITY), 2 * (room.left[1] == INFINITY)
+        for k in range(self.row_start[i], self.row_start[i + 1]):
+            a, j = self.row_value[k], self.row_index[k]
+            room.widest = max(room.widest, fabs(a) * (self.upper[j] - self.lower[j]))
+            for side in range(2):
+                bound = self.upper[j] if (a > 0.0) == side else self.lower[j]
+                if fabs(bound) > FAR:
+                    room.endless[side] += 1
+                else:
+                    room.left[side] += a * bound if side else -a * bound
+
     def propagate(self) -> cython.bint:
-        """Draw the consequences of what was tightened. False if a row cannot be met."""
+        """Draw the consequences of what was tightened. False if a row or a clause cannot be met."""
         visits: cython.longlong = MOST_VISITS * (self.m + 10)
-        feasible: cython.bint = True
+        feasible: cython.bint = self.propagate_clauses()
         while self.waiting:
             i = self.dequeue()
             visits -= 1
-            if feasible and visits > 0 and self.row_upper[i] < INFINITY:
-                feasible = self.propagate_side(i, 1.0, self.row_upper[i])
-            if feasible and visits > 0 and self.row_lower[i] > -INFINITY:
-                feasible = self.propagate_side(i, -1.0, -self.row_lower[i])
+            for side in range(2):
+                if feasible and visits > 0 and _is_tight(self.room + i, side):
+                    feasible = self.propagate_side(2 * i + side) and self.propagate_clauses()
         return feasible
+
+    def propagate_clauses(self) -> cython.bint:
+        if self.clauses is None:
+            return True
+        while self.clauses.unchecked:
+            c = self.clauses.count - self.clauses.unchecked
+            self.clauses.unchecked -= 1
+            if self.clauses.is_unit(c, self.lower, self.upper) and not self.enforce(c):
+                return False
+        while self.watched < self.mark:
+            side = 2 * self.trail[self.watched].column + self.trail[self.watched].is_upper
+            self.watched += 1
+            if self.clauses.watchers[side]:
+                self.work += self.clauses.visit(side, self.lower, self.upper)
+                for k in range(self.clauses.unit_count):
+                    if not self.enforce(self.clauses.units[k]):
+                        return False
+        return True
+
+    def enforce(self, c: cython.int) -> cython.bint:
+        """All literals of a clause hold but one at most, so that one must not."""
+        clause, mark = self.clauses.clause + c, self.mark
+        literals = self.clauses.literals + clause.first
+        reason: cython.int = 2 * (self.m + 1) + c
+        k: cython.int = 0
+        while k < clause.count - 1 and holds(literals[k], self.lower, self.upper):
+            k += 1
+        is_met: cython.bint = self.impose(negation(literals[k]), reason)
+        if not is_met or self.mark > mark:
+            clause.used, self.clause_hits, self.failure = self.clauses.clock, self.clause_hits + 1, reason
+        return is_met
 
     def undo(self, mark: cython.Py_ssize_t) -> cython.void:
         while self.waiting:
             self.dequeue()
         while self.mark > max(mark, 0):
             self.mark -= 1
-            old = self.trail[self.mark]
-            self.lower[old.column], self.upper[old.column] = old.lower, old.upper
+            step = self.trail[self.mark]
+            (self.upper if step.is_upper else self.lower)[step.column] = step.old
+            self.latest[2 * step.column + step.is_upper] = step.previous
+            self.follow(step.column, step.is_upper, step.new, step.old, False)
+        self.watched = min(self.watched, self.mark)
 
     def commit(self) -> None:
-        """Make the present bounds those that `undo(0)` returns to."""
-        self.mark = 0
+        """Make the present bounds the root's, which `undo(0)` returns to."""
+        for k in range(self.mark):
+            j = self.trail[k].column
+            self.root_lower[j], self.root_upper[j] = self.lower[j], self.upper[j]
+            self.latest[2 * j] = self.latest[2 * j + 1] = -1
+        self.mark = self.watched = 0
 
     def changes_since(self, mark: cython.Py_ssize_t) -> bytes:
-        """The present bounds of the variables that were tightened after the mark, packed for `apply`."""
+        """The present bounds of the variables that were tightened after the mark, as packed `Change`s."""
         count: cython.Py_ssize_t = self.mark - mark if 0 <= mark <= self.mark else 0
         packed = bytearray(count * cython.sizeof(Change))
         changes = cython.cast(cython.pointer[Change], cython.cast(cython.p_char, packed))
@@ -153,53 +303,27 @@ class Domain(Owner):
             changes[k].column, changes[k].lower, changes[k].upper = j, self.lower[j], self.upper[j]
         return bytes(packed)
 
-    def apply(self, packed: bytes) -> cython.bint:
-        """Tighten to bounds whose consequences were drawn before. False if no value is left for a variable."""
-        change = cython.declare(Change)
-        source: cython.p_const_char = packed
-        for k in range(len(packed) // cython.sizeof(Change)):
-            memcpy(cython.address(change), source + k * cython.sizeof(Change), cython.sizeof(Change))
-            j = change.column
-            if not 0 <= j < self.n:
-                raise IndexError(f"There is no variable {j} among {self.n}.")
-            lower, upper = max(change.lower, self.lower[j]), min(change.upper, self.upper[j])
-            if lower <= upper:
-                self.remember(j)
-                self.lower[j], self.upper[j] = lower, upper
-            elif self.integer[j]:  # continuous bounds may cross by rounding, and are left to the relaxation
-                return False
-        return True
-
-    def remember(self, j: cython.int) -> cython.int:
-        if self.mark == self.capacity:
-            grown = realloc(self.trail, (2 * self.capacity + 64) * cython.sizeof(Change))
-            if not grown:
-                raise MemoryError("The search for whole numbers ran out of memory.")
-            self.trail: cython.pointer[Change] = cython.cast(cython.pointer[Change], grown)
-            self.capacity = 2 * self.capacity + 64
-        self.trail[self.mark] = Change(j, self.lower[j], self.upper[j])
-        self.mark += 1
-        return 0
-
     def enqueue(self, i: cython.int) -> cython.void:
         if not self.queued[i]:
-            self.queued[i] = True
-            self.queue[(self.head + self.waiting) % self.m] = i
+            at = self.head + self.waiting
+            self.queued[i], self.queue[at if at <= self.m else at - self.m - 1] = True, i
             self.waiting += 1
 
     def dequeue(self) -> cython.int:
         i = self.queue[self.head]
         self.queued[i] = False
-        self.head, self.waiting = (self.head + 1) % self.m, self.waiting - 1
+        self.head, self.waiting = self.head + 1 if self.head < self.m else 0, self.waiting - 1
         return i
 
-    def propagate_side(self, i: cython.int, sign: double, side: double) -> cython.bint:
+    def propagate_side(self, reason: cython.int) -> cython.bint:
         """In sign * row <= side, no term can rise above its least value by more than all of them leave over.
 
         What they leave is in doubt by `noise`, the rounding of the data and of this sum, which every conclusion allows.
         """
         index, value, lower, upper = self.row_index, self.row_value, self.lower, self.upper
-        first, last = self.row_start[i], self.row_start[i + 1]
+        i: cython.int = reason >> 1
+        sign, side = -1.0 if reason & 1 else 1.0, -self.row_lower[i] if reason & 1 else self.row_upper[i]
+        first, last, room = self.row_start[i], self.row_start[i + 1], self.room + i
         slack, terms, widest = side, fabs(side), 0.0
         endless: cython.int = -1  # the entry whose term has no least value
         self.work += last - first
@@ -216,15 +340,22 @@ class Domain(Owner):
                 endless = k
         noise = (ROUNDING + ROUNDOFF * (last - first + 2)) * terms
         if endless >= 0:
-            a = sign * value[endless]
-            return self.infer(index[endless], a, slack / fabs(a), noise, i)
+            a, self.failure = sign * value[endless], DECIDED
+            return self.infer(index[endless], a, slack / fabs(a), noise, reason)
+        if room.endless[reason & 1] == 0:
+            room.left[reason & 1] = slack
         if slack < -GIVE - noise:
+            self.failure = reason
             return False
-        slack = max(slack, 0.0)
-        for k in range(first, last if widest > slack else first):
-            a, j = sign * value[k], index[k]
-            if fabs(a) * (upper[j] - lower[j]) > slack:
-                self.infer(j, a, slack / fabs(a) + (lower[j] if a > 0.0 else -upper[j]), noise, i)
+        slack, room.widest = max(slack, 0.0), widest
+        if widest > slack:
+            widest = 0.0
+            for k in range(first, last):
+                a, j = sign * value[k], index[k]
+                if fabs(a) * (upper[j] - lower[j]) > slack:
+                    self.infer(j, a, slack / fabs(a) + (lower[j] if a > 0.0 else -upper[j]), noise, reason)
+                widest = max(widest, fabs(a) * (upper[j] - lower[j]))
+            room.widest = widest
         return True
 
     def is_exact(self, i: cython.int) -> cython.bint:
@@ -236,8 +367,8 @@ class Domain(Owner):
                 return False
         return True
 
-    def infer(self, j: cython.int, a: double, limit: double, noise: double, i: cython.int) -> cython.bint:
-        """Take sign(a) * x[j] <= limit from row i, where it has the entry a, if that is worth having.
+    def infer(self, j: cython.int, a: double, limit: double, noise: double, reason: cython.int) -> cython.bint:
+        """Take sign(a) * x[j] <= limit from a row where it has the entry a, if that is worth having.
 
         Even the least noise is added to a continuous bound, since a later row may magnify it by a big M.
         """
@@ -247,14 +378,14 @@ class Domain(Owner):
         else:
             scale = min(most - least, max(fabs(most), 1.0))
             highest = most - max(LEAST_PROGRESS * scale, 1e3 * GIVE) if most < INFINITY else INFINITY
-            if limit < highest and not (noise < 0.5 and _is_whole(limit) and self.is_exact(i)):
+            if limit < highest and not (noise < 0.5 and _is_whole(limit) and self.is_exact(reason >> 1)):
                 limit += noise / fabs(a)
             limit = max(limit, least)
             if not limit < highest:
                 return True
         if not fabs(limit) < LARGEST_BOUND:
             return True
-        return self.tighten(j, -INFINITY, limit) if a > 0.0 else self.tighten(j, -limit, INFINITY)
+        return self.impose(Literal(2 * j + 1, limit) if a > 0.0 else Literal(2 * j, -limit), reason)
 
     def probe(self, budget: cython.longlong) -> cython.bint:
         """Try both values of each binary variable, and keep what follows from both. False if neither is possible.

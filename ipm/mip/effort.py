@@ -10,8 +10,9 @@ class Effort(NamedTuple):
     free_entries: int  # what the cuts of a round may add to a model of any size
     reliable: int  # observations of a variable after which its pseudocosts are trusted
     nodes: float  # after which the search ends
+    is_brief: bool = False  # it only looks for plans, and proves nothing
 
 
-BRIEF = Effort(rounds=3, least_rise=0.01, free_entries=500, reliable=1, nodes=1000)  # only looks for plans
+BRIEF = Effort(rounds=3, least_rise=0.01, free_entries=500, reliable=1, nodes=1000, is_brief=True)
 QUICK = Effort(rounds=30, least_rise=0.02, free_entries=1000, reliable=2, nodes=3000)
 THOROUGH = Effort(rounds=100, least_rise=0.001, free_entries=3000, reliable=8, nodes=math.inf)

@@ -1,7 +1,8 @@
 """What the search has achieved: the incumbent, which is the best plan, checked on the user's model, and the bound."""
 
 import math
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class Incumbent:
         self.indicators = indicators
         self.plan: Floats | None = None
         self.objective, self.bound, self.violation, self.nodes = math.inf, -math.inf, 0.0, 0
-        self.improvements, self.tally = 0, Tally()
+        self.improvements, self.told_pivots, self.tally = 0, 0, Tally()
         self.audit = Audit.if_asked_for()
         self._completer = Completer(form, integer, monitor, indicators)
         self._cost_unit = float(np.abs(form.c[form.c != 0]).min(initial=1.0))
@@ -67,6 +68,39 @@ class Incumbent:
         if bound >= self.objective:
             return 0.0
         return (self.objective - bound) / abs(self.objective) if self.objective else math.inf
+
+    @property
+    def enough(self) -> float:
+        """A bound from which on the gap is as small as was asked for."""
+        if self.plan is None:
+            return math.inf
+        bound = self.objective - self.wanted_gap * abs(self.objective)
+        while self.gap_to(bound) > self.wanted_gap:
+            bound = math.nextafter(bound, math.inf)
+        return bound
+
+    def fork(self) -> "Incumbent":
+        """One for another worker, which counts for itself and shows nothing."""
+        monitor = Monitor(replace(self.monitor.options, verbose=False, trace=False))
+        monitor.deadline = self.monitor.deadline
+        other = Incumbent(self.form, self.integer, self.wanted_gap, monitor, self.indicators)
+        other.audit = copy(self.audit)
+        other.adopt(self)
+        return other
+
+    def adopt(self, other: "Incumbent") -> None:
+        if other.objective < self.objective:
+            self.plan, self.objective, self.violation = other.plan, other.objective, other.violation
+            if self.audit:
+                self.audit.found(self.objective, self.noise(self.objective))
+
+    def absorb(self, other: "Incumbent") -> None:
+        """Take another worker's plan if it is better, and move its counts here."""
+        self.adopt(other)
+        self.nodes, other.nodes = self.nodes + other.nodes, 0
+        self.monitor.iterations += other.monitor.iterations - other.told_pivots
+        other.told_pivots = other.monitor.iterations
+        self.tally.absorb(other.tally)
 
     def noise(self, objective: float) -> float:
         return SAME * max(abs(objective - self.form.offset), self._cost_unit) + RESOLUTION * abs(objective)

@@ -26,6 +26,8 @@ LARGEST_NUMBER = 10**30
 MOST_DIGITS = 11
 PLAINEST = 10**9
 MOST_ANSWERS = 1000
+# A search tests the nodes at multiples of this depth, and every node once that has helped.
+SUSPICIOUS_DEPTH = 16
 SIDE = -1  # the key of an equation's right side, beside those of its columns
 
 Equation = dict[int, Fraction]
@@ -38,6 +40,16 @@ class Lattice:
         self.form, self.integer, self.deadline = form, integer, deadline
         self.wide = integer & (form.upper - form.lower > WIDE)
         self.answers: dict[bytes, bool] = {}
+        self.is_worth_testing, self.has_helped = bool(self.wide.any()), False
+
+    def excludes_at(self, depth: int, lower: Floats, upper: Floats) -> bool:
+        """`excludes`, if it is due at a node of this depth."""
+        if not (self.has_helped or (depth + 1) % SUSPICIOUS_DEPTH == 0):
+            return False
+        is_excluded = self.excludes(lower, upper)
+        self.has_helped |= is_excluded
+        self.is_worth_testing = self.has_helped or len(self.answers) < SUSPICIOUS_DEPTH
+        return is_excluded
 
     def excludes(self, lower: Floats, upper: Floats) -> bool:
         """Whether there is surely no plan within these bounds."""

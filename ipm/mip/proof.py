@@ -25,6 +25,7 @@ FAR = cython.declare(double, 1e9)
 
 @cython.cfunc
 @cython.inline
+@cython.nogil
 @cython.exceptval(check=False)
 def _add(high: p_double, low: p_double, term: double) -> cython.void:
     total: double = high[0] + term
@@ -61,7 +62,19 @@ class Prover(Owner):
         rounding is charged near `x`: further out it stays within the rounding of that plan's own terms. For each step
         that variable j takes from its lower bound, or its upper if negative, the bound rises by at least `slopes[j]`.
         """
-        start, index, value, y = self.start, self.index, self.value, self.y
+        self.weight = weight
+        return self.bound_within(lower, upper, lower, upper, slopes)
+
+    def bound_within(
+        self,
+        lower: p_const_double,
+        upper: p_const_double,
+        inner_lower: p_const_double,
+        inner_upper: p_const_double,
+        slopes: p_double,
+    ) -> double:
+        """The same for the last weight, where an inner bound stands in for one that is needed and missing."""
+        start, index, value, y, weight = self.start, self.index, self.value, self.y, self.weight
         high, low = weight * self.offset, 0.0
         error = ROUNDING * fabs(high)
         self.error = 0.0
@@ -87,13 +100,15 @@ class Prover(Owner):
             at = lower[j] if price > 0.0 else upper[j]
             if fabs(price) <= (doubt if fabs(at) < FAR else doubt + RESIDUE * size):
                 error += (fabs(price) + doubt) * min(fabs(self.x[j]) + 1.0, max(-lower[j], upper[j]))
-            elif fabs(at) == INFINITY:
+                continue
+            if fabs(at) == INFINITY:
+                at = inner_lower[j] if price > 0.0 else inner_upper[j]
+            if fabs(at) == INFINITY:
                 return -INFINITY
-            else:
-                _add(address(high), address(low), price * at)
-                error += doubt * fabs(at)
-                if slopes:
-                    slopes[j] = price - copysign(doubt, price)
+            _add(address(high), address(low), price * at)
+            error += doubt * fabs(at)
+            if slopes:
+                slopes[j] = price - copysign(doubt, price)
         if not fabs(high + low - error) < INFINITY:
             return -INFINITY
         self.error = error

@@ -35,6 +35,17 @@ class Tally:
             counts.successes += successes() - before
             counts.seconds += time.monotonic() - started
 
+    def absorb(self, other: "Tally") -> None:
+        for name, counts in other.counts.items():
+            self.add(name, counts)
+        other.counts.clear()
+
+    def add(self, name: str, more: Counts) -> None:
+        counts = self.counts.setdefault(name, Counts())
+        counts.calls += more.calls
+        counts.successes += more.successes
+        counts.seconds += more.seconds
+
     def __str__(self) -> str:
         lines = [
             f"{name:32} {each.calls:8,} {each.successes:10,} {each.seconds:8.2f}s" for name, each in self.counts.items()

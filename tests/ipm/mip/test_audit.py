@@ -1,6 +1,7 @@
 """The audit names each unsafe step that is planted in the search, and lets the safe ones pass."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from ipm.mip.cuts import separation
 from ipm.mip.cuts.pool import CutPool
 from ipm.mip.domain import Domain
 from ipm.mip.incumbent import Incumbent
+from ipm.mip.node_audit import NodeAudit
 from ipm.mip.restarts import branch_and_bound
 from tests.support.integer_forms import fixed_charges, knapsacks, packings
 
@@ -73,26 +75,36 @@ def plant_a_relaxation(monkeypatch):
 
 
 def plant_a_price(monkeypatch):
-    safe = search.Search._fix_by
-    monkeypatch.setattr(search.Search, "_fix_by", lambda self, prices: safe(self, (1e9, *prices[1:])))
+    safe = search.Tree
+    monkeypatch.setattr(search, "Tree", lambda lp, prices, *rest: safe(lp, (1e9, *prices[1:]), *rest))
 
 
 def plant_a_cutoff(monkeypatch):
     monkeypatch.setattr(Cutoff, "value", property(lambda self: self.incumbent.objective - 1e3))
-    monkeypatch.setattr(search.Search, "_solve", lambda self: self._kept("solving", self.lp.solve(np.inf)))
 
 
 def plant_a_divisor(monkeypatch):
-    monkeypatch.setattr(search.Search, "_is_indivisible", lambda self, node: True)
+    excluding = SimpleNamespace(is_worth_testing=True, excludes_at=lambda *given: True)
+    monkeypatch.setattr("ipm.mip.tree.Lattice", lambda *given: excluding)
 
 
 def plant_a_branch_bound(monkeypatch):
-    safe = search.Search._children
-    monkeypatch.setattr(search.Search, "_children", lambda *given: safe(*given[:-1], (0.0, 0.0)))
+    safe, report = Cutoff.raised, search.Search._search
+
+    def searched(self, *given):
+        monkeypatch.setattr(Cutoff, "raised", lambda *given: safe(*given) + 99)
+        return report(self, *given)
+
+    monkeypatch.setattr(search.Search, "_search", searched)
+
+
+def plant_a_clause(monkeypatch):
+    safe = NodeAudit.check_clause
+    monkeypatch.setattr(NodeAudit, "check_clause", lambda self, bounds: safe(self, bounds[1:2]))
 
 
 def plant_an_unchecked_step(monkeypatch):
-    monkeypatch.setattr(search.Search, "_process", lambda self, node, mark: ())
+    monkeypatch.setattr(search.Team, "advance", lambda self, most: self.trees[0].waiting.clear())
 
 
 @pytest.fixture
@@ -116,6 +128,7 @@ def no_luck(monkeypatch):
         (plant_a_cutoff, "the cutoff"),
         (plant_a_divisor, "divisibility"),
         (plant_a_branch_bound, "the bound of a branch"),
+        (plant_a_clause, "conflict analysis"),
         (plant_an_unchecked_step, "pruning"),
     ],
 )

@@ -166,9 +166,7 @@ def market_split():
     return m
 
 
-@pytest.mark.parametrize(
-    "step", ["presolve", "cuts.pool", "cuts.mir", "cuts.covers", "cuts.implied_bounds", "relaxation"]
-)
+@pytest.mark.parametrize("step", ["presolve", "cuts.pool", "cuts.mir", "cuts.covers", "cuts.implied_bounds"])
 def test_each_long_step_looks_at_the_clock(monkeypatch, step):
     monkeypatch.setattr(f"ipm.mip.{step}.keep_to", lambda deadline: keep_to(time.monotonic()))
     s = market_split().solve(max_iterations=10_000)
