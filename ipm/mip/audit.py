@@ -23,6 +23,8 @@ from ipm.mip.sums import ROUNDING
 SLACK = 2 * ROUNDING
 SAME = 1e-9
 MOST_IMAGES = 2000
+# Postsolve may miss a limit by less than a plan may.
+LEAK = 1e-8
 
 _KNOWN: ContextVar[tuple[Floats, float] | None] = ContextVar("known plan", default=None)
 
@@ -48,6 +50,11 @@ class Audit:
         self.plan, self.objective = np.array(plan, float), objective
         self.is_inside, self.is_matched, self.is_adrift = True, False, False
         self.images = self.plan[None]
+        self.drift = 0.0  # of the plan's objective, by the rounding in presolve
+
+    @property
+    def is_awake(self) -> bool:
+        return self.is_inside and not (self.is_matched or self.is_adrift)
 
     @classmethod
     def if_asked_for(cls) -> "Audit | None":
@@ -101,15 +108,31 @@ class Audit:
     def holds(self, branch: Subproblem) -> bool:
         return not self._outside(branch)[branch.integer].any()
 
-    def exchange(self, step: str, rest: Subproblem) -> None:
-        """A step may discard the plan for one that is as good: the nearest within the bounds that it leaves."""
-        form, before = rest.form, self.plan[rest.columns]
-        self.plan[rest.columns] = np.clip(before, form.lower, form.upper)
-        self._check_exchange(step, rest, before)
+    def exchange(self, step: str, before: Subproblem, rest: Subproblem | None, values: Floats) -> None:
+        """A step of presolve may trade the plan for one that is as good, which has these `values` of `before`.
+
+        That one must hold in what is left, and its postsolve in what there was. Then it is followed instead.
+        """
+        if rest is None:
+            return self.check(step, None)
+        x = values[np.searchsorted(before.columns, rest.columns)]
+        self.plan = rest.expand(x)
+        self.images = self.plan[None]
+        self.check(step, rest)
+        form, whole = before.form, self.plan[before.columns]
+        outside = np.maximum(form.lower - whole, whole - form.upper) - SLACK * np.abs(whole)
+        if (miss := np.append(_misses(form, whole), outside).max(initial=0.0)) > LEAK:
+            raise LostPlanError(f"The optimal plan was lost by {step}: postsolve misses a limit by {miss:.3g}.")
+        objective = math.fsum([rest.form.offset, *(rest.form.c * x).tolist()])
+        unreduced, noise = form.c @ whole + form.offset, SAME * max(abs(self.objective), 1.0)
+        noise += SLACK * (abs(form.c) @ abs(whole) + abs(form.offset))
+        if objective > self.objective + noise or abs(objective - unreduced) > noise:
+            raise LostPlanError(f"The optimal plan was lost by {step}: {self.objective} has become {objective}.")
+        self.drift = max(objective - self.objective, 0.0)
 
     def check(self, step: str, rest: Subproblem | None, bound: float = -math.inf) -> None:
         """What the step has left, None for nothing, must hold the plan, and its bound must not pass the plan's."""
-        if self.is_inside and not (self.is_matched or self.is_adrift) and (fault := self._fault(rest, bound)):
+        if self.is_awake and (fault := self._fault(rest, bound)):
             raise LostPlanError(f"The optimal plan was lost by {step}: {fault}.")
 
     def check_cutoff(self, cutoff: float) -> None:
@@ -129,14 +152,14 @@ class Audit:
         if rest is None:
             return "nothing is left"
         form, x = rest.form, self.plan[rest.columns]
-        if (moved := np.abs(rest.expand(x) - self.plan) > SLACK * np.abs(self.plan)).any():
-            return f"column {moved.argmax()} is fixed at another value"
         if (outside := self._outside(rest)).any():
             j = outside.argmax()
             return f"column {rest.columns[j]} is {x[j]}, outside [{form.lower[j]}, {form.upper[j]}]"
         if (misses := _misses(form, x)).max(initial=0.0) > 0:
             return f"row {misses.argmax()} of {len(misses)} is missed by {misses.max():.3g}"
-        if bound > self.objective + SLACK * (abs(form.c) @ abs(x) + abs(form.offset) + abs(self.objective)):
+        if bound - self.drift > self.objective + SLACK * (
+            abs(form.c) @ abs(x) + abs(form.offset) + abs(self.objective)
+        ):
             return f"the bound {bound} is above its objective {self.objective}"
         return None
 

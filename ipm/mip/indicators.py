@@ -14,23 +14,26 @@ from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm, compressed, largest_entries
 from ipm.core.instance import Indicators
 from ipm.mip.domain import Domain
-from ipm.mip.presolve import PROBING_WORK, excess_over, with_whole_bounds
+from ipm.mip.presolve import with_dust_forgiven, with_whole_bounds
 from ipm.mip.subproblem import NO_SWITCHES, Subproblem
 from ipm.mip.sums import ROUNDING, ROUNDOFF
-from ipm.verify.certificates import bounds_cross
 
 # Beyond this many times the largest entry of its row, a big M lets more through a relaxation than it holds back.
 HUGE = 1e6
+# Entries that probing may read: some milliseconds' worth.
+PROBING_WORK = 3_000_000
 
 
 def switched(form: GeneralForm, integer: Flags, indicators: Indicators) -> Subproblem:
     """The same plans without indicators. The slack columns come last."""
     sides = _one_sided(form, indicators)
     n, count = len(integer), len(sides[1].rows)
-    loose = with_whole_bounds(_eased(*sides, integer, np.full(count, np.inf)))
+    unbounded = _eased(*sides, integer, np.full(count, np.inf))
+    if (loose := with_whole_bounds(replace(unbounded, form=with_dust_forgiven(unbounded.form)))) is None:
+        return unbounded
     domain = Domain(loose.form, loose.integer, loose.switches)
-    if bounds_cross(loose.form) or not (domain.propagate() and domain.probe(PROBING_WORK)):
-        return _eased(*sides, integer, np.full(count, np.inf))
+    if not (domain.propagate() and domain.probe(PROBING_WORK)):
+        return unbounded
     # These bounds follow from the conditions too, so they must stay beside the big Ms that they justify.
     bounded = replace(sides[0], lower=domain.lowers[:n], upper=domain.uppers[:n])
     return _eased(bounded, sides[1], integer, _big_m(bounded, sides[1]))
@@ -48,10 +51,22 @@ def _one_sided(form: GeneralForm, indicators: Indicators) -> tuple[GeneralForm, 
     return replace(form, A=stacked, row_lower=lower, row_upper=upper), one_sided
 
 
+def _excess(form: GeneralForm) -> tuple[Floats, Floats]:
+    """By how much each row can exceed its upper side, and for each entry the bound at which it does."""
+    A, sides, m = form.A, form.row_upper, form.A.shape[0]
+    columns = np.repeat(np.arange(A.shape[1]), np.diff(A.indptr))
+    bounds = np.where(A.data > 0, form.upper[columns], form.lower[columns])
+    with np.errstate(invalid="ignore", over="ignore"):
+        # Whole parts add up exactly, so that a big M in a row and in its side costs the other terms no digits.
+        (parts, wholes), (side_part, side_whole) = np.modf(A.data * bounds), np.modf(sides)
+        excess = (np.bincount(A.indices, wholes, m) - side_whole) + (np.bincount(A.indices, parts, m) - side_part)
+    return np.nan_to_num(excess, nan=np.inf, posinf=np.inf), bounds
+
+
 def _big_m(form: GeneralForm, indicators: Indicators) -> Floats:
     """How far each row can exceed its side, rounded up by more than the error of that sum; infinite if it is huge."""
     A, rows = form.A, indicators.rows
-    excess, bounds = excess_over(form, np.ones(A.shape[0]), form.row_upper)
+    excess, bounds = _excess(form)
     terms = np.bincount(A.indices, np.abs(A.data * bounds), A.shape[0])[rows] + np.abs(form.row_upper[rows])
     lengths = np.bincount(A.indices, minlength=A.shape[0])[rows]
     big = np.maximum(excess[rows], 0.0) + 2 * (ROUNDING + ROUNDOFF * lengths) * terms

@@ -3,6 +3,7 @@
 import math
 import time
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,14 +17,12 @@ from ipm.linalg.threads import blas_threads
 from ipm.linear.solving import solve_linear
 from ipm.mip.branching import Pseudocosts
 from ipm.mip.effort import QUICK, THOROUGH
-from ipm.mip.implied_integers import with_implied_integers
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.indicators import switched
-from ipm.mip.presolve import tightened, with_whole_bounds
+from ipm.mip.presolve import tightened, with_dust_forgiven, with_whole_bounds
 from ipm.mip.search import Search
 from ipm.mip.subproblem import Subproblem
 from ipm.mip.symmetry.handling import Symmetry
-from ipm.verify.certificates import bounds_cross
 
 # The bits of a threaded BLAS call depend on the number of threads. A smaller problem, cuts and all, starts none.
 THREADED_SIZE = 50
@@ -59,10 +58,9 @@ def whole_problem(incumbent: Incumbent) -> Subproblem:
 def _search(incumbent: Incumbent, presolve: bool) -> None:
     """A restart computes nothing new: it takes the bounds that hold at the root, and the incumbent stays."""
     problem = whole_problem(incumbent)
-    problem = with_whole_bounds(with_implied_integers(problem) if presolve else problem)
+    problem = replace(problem, form=with_dust_forgiven(problem.form))
     if incumbent.audit:
         incumbent.audit.take_in_slacks(problem)
-        incumbent.audit.check("rounding bounds and sides", problem)
     costs, effort = Pseudocosts(len(problem.columns)), QUICK
     while (smaller := _prepared(problem, incumbent, presolve)) is not None:
         costs = costs.of(np.searchsorted(problem.columns, smaller.columns))
@@ -81,7 +79,7 @@ def _search(incumbent: Incumbent, presolve: bool) -> None:
 
 def _prepared(problem: Subproblem, incumbent: Incumbent, presolve: bool) -> Subproblem | None:
     if not presolve:
-        return None if bounds_cross(problem.form) else problem
+        return with_whole_bounds(problem, incumbent.audit)
     if (smaller := tightened(problem, incumbent.monitor.deadline, incumbent.audit)) is not None:
         (m, n), (rows, columns) = problem.form.A.shape, smaller.form.A.shape
         incumbent.monitor.log(f"presolve: {m:,} rows and {n:,} columns became {rows:,} and {columns:,}")

@@ -1,20 +1,19 @@
 """An integer program that stands for a part of the user's."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.form import GeneralForm, compressed
-from ipm.mip.sums import sides_left, widened
+from ipm.presolve.postsolve import Postsolve
 
 NO_SWITCHES = np.empty((3, 0), np.int32)
 
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """Its variables are the user's `columns`; the others have their values in `fixed`. Objectives are the same.
+    """Its variables are the user's `columns`; the `steps` of postsolve give all `size`. Objectives are the same.
 
     Each column of `switches` has a binary, a value of it, and a slack that this value holds at zero (see `indicators`).
     """
@@ -22,42 +21,32 @@ class Subproblem:
     form: GeneralForm
     integer: Flags
     columns: Indices
-    fixed: Floats
+    size: int
     switches: Indices = field(default_factory=lambda: NO_SWITCHES)
+    steps: tuple[Postsolve, ...] = ()
 
     @classmethod
     def whole(cls, form: GeneralForm, integer: Flags) -> "Subproblem":
-        return cls(form, integer, np.arange(len(integer)), np.zeros(len(integer)))
+        return cls(form, integer, np.arange(len(integer)), len(integer))
 
     def expand(self, x: Floats) -> Floats:
-        """A point of this problem in the user's variables."""
-        full = self.fixed.copy()
-        full[self.columns] = x
-        return full
+        """A point of this problem in the user's variables. Its integers are rounded first, as others depend on them."""
+        x = np.where(self.integer, np.rint(x), x)
+        for step in self.steps:
+            x = step.undo_values(x)
+        return x
 
     def restrict(self, plan: Floats) -> Floats:
         """A plan of the user's in this problem's variables. The slacks of switches, which it lacks, are zero."""
-        return np.append(plan, np.zeros(len(self.fixed) - len(plan)))[self.columns]
+        return np.append(plan, np.zeros(self.size - len(plan)))[self.columns]
 
     def within(self, lower: Floats, upper: Floats) -> "Subproblem":
         return replace(self, form=replace(self.form, lower=lower, upper=upper))
 
-    def without_fixed(self) -> "Subproblem":
-        """Move the fixed terms to the sides, which are widened by the rounding that these terms stood for.
-
-        The switch of a fixed binary goes too: a `Domain` must have seen to its slack.
-        """
-        form = self.form
-        free = form.lower < form.upper
-        if free.all():
-            return self
-        values = np.where(free, 0.0, form.lower)
-        lower, upper = widened(*sides_left(form, values))
-        offset = math.fsum([form.offset, *(form.c * values)[~free].tolist()])
-        smaller = replace(with_columns(form, free), row_lower=lower, row_upper=upper, offset=offset)
-        switches = np.ascontiguousarray(self.switches[:, free[self.switches[::2]].all(axis=0)])
-        switches[::2] = (np.cumsum(free) - 1)[switches[::2]]
-        return Subproblem(smaller, self.integer[free], self.columns[free], self.expand(values), switches)
+    def after(self, postsolve: Postsolve, integer: Flags, switches: Indices) -> "Subproblem":
+        """What presolve has left of this problem."""
+        steps = (postsolve, *self.steps) if len(integer) < len(self.integer) else self.steps
+        return Subproblem(postsolve.form, integer, self.columns[postsolve.kept_columns], self.size, switches, steps)
 
 
 def with_columns(form: GeneralForm, kept: Flags) -> GeneralForm:

@@ -14,7 +14,7 @@ from cython.cimports.ipm.presolve.layout import (
     State,
     value_at,
 )
-from cython.cimports.ipm.presolve.tape import Tape, pressed_place
+from cython.cimports.ipm.presolve.tape import Scratch, Tape, pressed_place
 from cython.cimports.ipm.presolve.workspace import Workspace
 from cython.cimports.libc.stdlib import calloc, free
 
@@ -35,21 +35,23 @@ class Postsolve:
     form = cython.declare(object, visibility="readonly")
     suspect = cython.declare(cython.bint, visibility="readonly")
     conflict = cython.declare(object, visibility="readonly")
+    kept_columns = cython.declare(object, visibility="readonly")
     original = cython.declare(object)
     kept_rows: object
-    kept_columns: object
     tape: Tape
 
     def __init__(self, original: GeneralForm, work: Workspace) -> None:
         if work.tape.out_of_memory:
             raise MemoryError("Presolve ran out of memory. Solve with presolve=False.")
         self.original, self.form, self.suspect = original, original, work.suspect
-        if work.impossible_row < 0 and (work.suspect or work.tape.last == cython.NULL):
+        if work.impossible_row < 0 and (work.suspect or (work.tape.last == cython.NULL and not work.mixed)):
             return
         self.tape = work.tape
         self.kept_rows, row_lower, row_upper, _ = _survivors(work.rows, work.m, work.rows_left)
         self.kept_columns, lower, upper, c = _survivors(work.columns, work.n, work.columns_left)
-        self.form = GeneralForm(c, _matrix(work), row_lower, row_upper, lower, upper, work.offset)
+        if work.mixed:
+            _widen(work, doubles(row_lower, work.rows_left), doubles(row_upper, work.rows_left))
+        self.form = GeneralForm(c, _matrix(work), row_lower, row_upper, lower, upper, work.offset + work.offset_rest)
         if work.suspect:
             alone = (self.kept_rows == work.impossible_row).astype(float)
             self.conflict = np.array([self.undo_farkas(alone), self.undo_farkas(-alone)])
@@ -58,6 +60,21 @@ class Postsolve:
     def undo(self, point: Point) -> Point:
         """The matching point of the original: as nearly optimal as this one, and with a basis if this one has one."""
         return self.restore(point, False)
+
+    def undo_values(self, x: Floats) -> Floats:
+        """The matching plan of the original. The steps of a mixed program restore no more than this."""
+        m: cython.Py_ssize_t = len(self.original.row_lower)
+        n: cython.Py_ssize_t = len(self.original.c)
+        plan, memory = np.empty(n), Scratch()
+        states = cython.cast(cython.pointer[State], memory.zeros(m + n, cython.sizeof(State)))
+        recovery: Recovery = Recovery(states, states + m, False, False)
+        _scatter(recovery.columns, self.kept_columns, x, x, None)
+        value = doubles(plan, n)
+        with cython.nogil:
+            self.tape.rewind(cython.address(recovery))
+            for j in range(n):
+                value[j] = recovery.columns[j].value
+        return plan
 
     def undo_ray(self, ray: Floats) -> Floats:
         return self.restore(Point(ray, np.zeros(len(self.form.row_lower)), np.zeros(len(ray))), True).x
@@ -109,6 +126,17 @@ def _survivors(lines: cython.pointer[Line], count: cython.int, left: cython.int)
                 kept[k], lower[k], upper[k], cost[k] = index, lines[index].lower, lines[index].upper, lines[index].cost
                 k += 1
     return arrays
+
+
+@cython.cfunc
+def _widen(work: Workspace, lower: cython.p_double, upper: cython.p_double) -> cython.void:
+    """Give the sides the benefit of their doubt: small ones no longer show the size of what cancelled in them."""
+    k: cython.int = 0
+    for i in range(work.m):
+        if work.rows[i].alive:
+            upper[k] += work.doubts[i].sides[0]
+            lower[k] -= work.doubts[i].sides[1]
+            k += 1
 
 
 @cython.cfunc

@@ -3,7 +3,7 @@
 """The order of the rules. Those that read one line run as lines change; those that read all run in a few sweeps."""
 
 import cython
-from cython.cimports.ipm.presolve.layout import LOWER
+from cython.cimports.ipm.presolve.layout import LOWER, ROUNDING
 from cython.cimports.ipm.presolve.rules.dominated_columns import fix_dominated
 from cython.cimports.ipm.presolve.rules.doubleton_equations import eliminate_doubleton
 from cython.cimports.ipm.presolve.rules.dual_fixing import fix_unlocked
@@ -48,7 +48,7 @@ EVERY_RULE = dict.fromkeys(cython.cast(dict, _every_rule), True)
 def apply_rules(work: Workspace, chosen: dict[str, bool]) -> None:
     """Reduce the program in the workspace. `chosen` says of each name in EVERY_RULE whether to use it."""
     rules: Rules = chosen
-    twins: Twins = Twins(max(work.m, work.n))
+    twins: Twins = Twins(max(work.m, work.n), ROUNDING)
     removed = cython.declare(cython.double[5])  # by each of the five sweeps, when it last ran
     left = cython.declare(cython.double[5])  # after it
     with cython.nogil:

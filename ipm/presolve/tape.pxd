@@ -15,6 +15,11 @@ cdef struct Entry:
 cdef void* take(Arena* arena, size_t size) noexcept nogil
 cdef void release(Arena* arena) noexcept nogil
 
+cdef class Scratch:
+    cdef Arena arena
+    cdef void* zeros(self, size_t count, size_t size) except NULL
+    cdef int* new_ints(self, size_t count) except NULL
+
 @cython.final
 cdef class Tape:
     cdef Arena arena

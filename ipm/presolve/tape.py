@@ -28,7 +28,7 @@ from cython.cimports.ipm.presolve.layout import (
 )
 from cython.cimports.ipm.presolve.tape import Arena, Entry
 from cython.cimports.libc.stdlib import free, malloc
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 
 FIRST_BLOCK = cython.declare(cython.size_t, 16384)  # bytes; enough for a small model in one allocation
 
@@ -52,6 +52,23 @@ def release(arena: cython.pointer[Arena]) -> cython.void:
         block = arena.block
         arena.block = cython.cast(cython.pp_void, block[0])
         free(block)
+
+
+@cython.cclass
+class Scratch:
+    """The memory of one sweep."""
+
+    def __dealloc__(self) -> None:
+        release(cython.address(self.arena))
+
+    def zeros(self, count: cython.size_t, size: cython.size_t) -> cython.p_void:
+        memory = take(cython.address(self.arena), count * size // 8 * 8 + 8)
+        if memory == cython.NULL:
+            raise MemoryError("Presolve ran out of memory. Solve with presolve=False.")
+        return memset(memory, 0, count * size)
+
+    def new_ints(self, count: cython.size_t) -> cython.p_int:
+        return cython.cast(cython.p_int, self.zeros(count, cython.sizeof(cython.int)))
 
 
 @cython.final

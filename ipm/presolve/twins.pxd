@@ -11,6 +11,7 @@ cdef class Twins:
     cdef Slot* slots
     cdef size_t size
     cdef double* dense
+    cdef double tolerance  # by which the entries of twins may differ
     cdef void clear(self, int lines) noexcept nogil
     cdef unsigned long long key(self, Line* line) noexcept nogil
     cdef unsigned long long key_with_cost(self, Line* line, unsigned long long key) noexcept nogil

@@ -2,7 +2,7 @@
 """Find lines that are multiples of each other, by a hash that ignores the scale and the order of their entries."""
 
 import cython
-from cython.cimports.ipm.presolve.layout import ROUNDING, Cell, Line
+from cython.cimports.ipm.presolve.layout import Cell, Line
 from cython.cimports.ipm.presolve.twins import Slot
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdlib import calloc, free, malloc
@@ -17,7 +17,8 @@ SPREAD = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
 class Twins:
     """A hash table from keys to lines, with room for two keys a line."""
 
-    def __init__(self, most_lines: cython.Py_ssize_t) -> None:
+    def __init__(self, most_lines: cython.Py_ssize_t, tolerance: cython.double) -> None:
+        self.tolerance = tolerance
         self.slots = cython.cast(cython.pointer[Slot], malloc((3 * most_lines + 1) * cython.sizeof(Slot)))
         self.dense = cython.cast(cython.p_double, calloc(most_lines + 1, cython.sizeof(cython.double)))
         if self.slots == cython.NULL or self.dense == cython.NULL:
@@ -60,7 +61,7 @@ class Twins:
             self.dense[cell.index] = cell.value
         factor = line.cells[0].value / self.dense[line.cells[0].index]
         for cell in line.cells[: line.size]:
-            if not fabs(cell.value - factor * self.dense[cell.index]) <= ROUNDING * fabs(cell.value):
+            if not fabs(cell.value - factor * self.dense[cell.index]) <= self.tolerance * fabs(cell.value):
                 factor = 0.0
                 break
         for cell in other.cells[: other.size]:

@@ -1,5 +1,5 @@
 # cython: infer_types=True
-# mypy: disable-error-code="attr-defined"
+# mypy: disable-error-code="attr-defined, has-type"
 """The program while presolve edits it: a matrix held by rows and by columns, and the lines that await the rules.
 
 Every edit takes constant time per nonzero. A line is queued once its changes pay for reading it again, so a long row
@@ -9,6 +9,7 @@ stops when that is spent: the program is whole and equivalent after every step.
 
 import cython
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
+from cython.cimports.ipm.presolve.decimals import Number, minus
 from cython.cimports.ipm.presolve.layout import (
     ROUNDING,
     VIOLATION,
@@ -21,6 +22,7 @@ from cython.cimports.ipm.presolve.layout import (
     finite,
     limits_of,
 )
+from cython.cimports.ipm.presolve.reach import Reach, limit_of, measure, set_side, side_of
 from cython.cimports.ipm.presolve.tape import Tape, release, take
 from cython.cimports.ipm.presolve.workspace import Queue
 from cython.cimports.libc.math import INFINITY, fabs
@@ -98,13 +100,25 @@ class Workspace:
                 if values[k] != 0:
                     _link(self.rows + indices[k], indices[k], column, j, values[k])
 
+    def report(self, rule: cython.p_const_char) -> cython.void:
+        """Show the observer, if there is one, what this rule has changed. It returns whether to halt."""
+        if self.known != cython.NULL and (self.edits != self.reported or self.suspect):
+            self.reported = self.edits
+            with cython.gil:
+                self.suspect |= cython.cast(cython.bint, self.observer(rule.decode()))
+
     def halted(self) -> cython.bint:
         return self.suspect or self.work_left < 0 or self.tape.out_of_memory
 
     def touch_row(self, i: cython.int) -> cython.void:
+        self.edits += 1
         _touch(cython.address(self.row_queue), self.rows + i, i)
 
+    def queue_row(self, i: cython.int) -> cython.void:
+        _push(cython.address(self.row_queue), self.rows + i, i)
+
     def touch_column(self, j: cython.int) -> cython.void:
+        self.edits += 1
         _touch(cython.address(self.column_queue), self.columns + j, j)
 
     def announce_bounds(self, j: cython.int) -> cython.void:
@@ -151,6 +165,7 @@ class Workspace:
             self.touch_row(column.cells[k].index)
         column.size, column.alive = 0, False
         self.columns_left -= 1
+        self.edits += 1
 
     def remove_entry(self, i: cython.int, position: cython.int) -> cython.void:
         """Remove the entry at this position of row i."""
@@ -188,6 +203,18 @@ class Workspace:
         self.touch_row(i)
         self.touch_column(j)
 
+    def set_entry(self, i: cython.int, j: cython.int, value: cython.double) -> cython.void:
+        row, column = self.rows + i, self.columns + j
+        position = self.find(i, j)
+        if position >= 0 and value == 0:
+            self.remove_entry(i, position)
+        elif position >= 0:
+            row.cells[position].value = column.cells[row.cells[position].twin].value = value
+        elif value != 0 and self.make_room(row) and self.make_room(column):
+            _link(row, i, column, j, value)
+        self.touch_row(i)
+        self.touch_column(j)
+
     def make_room(self, line: cython.pointer[Line]) -> cython.bint:
         """See that the line can take one more entry."""
         if line.size < line.capacity:
@@ -206,6 +233,20 @@ class Workspace:
         row = self.rows + i
         row.lower, row.upper = _shifted(row, row.lower, amount), _shifted(row, row.upper, amount)
         self.suspect |= not finite(amount)
+
+    def shift_side(self, i: cython.int, side: cython.int, amount: Number) -> cython.void:
+        """Take an amount off one side of a row of a mixed program, and add its error to the doubt."""
+        row, doubt = self.rows + i, self.doubts + i
+        if amount.value != 0 and finite(limit_of(row, side)):
+            set_side(row, doubt, side, minus(side_of(row, doubt, side), amount))
+            self.touch_row(i)
+            self.queue_row(i)
+
+    def shift_offset(self, amount: cython.double) -> cython.void:
+        total = self.offset + amount
+        added = total - self.offset
+        self.offset_rest += (self.offset - (total - added)) + (amount - added)
+        self.offset = total
 
     def shift_cost(self, j: cython.int, amount: cython.double) -> cython.void:
         """Take an amount off the cost of column j."""
@@ -254,6 +295,15 @@ class Workspace:
             self.work_left -= row.size
             row.changes = 0
         return self.activities + i
+
+    def reach(self, i: cython.int) -> cython.pointer[Reach]:
+        """What `activity` is to a linear program. A workspace keeps only one of the two up to date."""
+        row = self.rows + i
+        if row.changes > 0:
+            measure(self.reaches + i, row, self.doubts + i, self.columns, self.integer)
+            self.work_left -= row.size
+            row.changes = 0
+        return self.reaches + i
 
     def activity_is_cheap(self, i: cython.int) -> cython.bint:
         """Whether the activity of row i is known, or has had the changes to pay for it."""

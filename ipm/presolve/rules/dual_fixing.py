@@ -7,6 +7,7 @@ the simplest case.
 """
 
 import cython
+from cython.cimports.ipm.presolve.decimals import LARGEST_BOUND
 from cython.cimports.ipm.presolve.layout import (
     BASIC,
     LOWER,
@@ -23,9 +24,10 @@ from cython.cimports.ipm.presolve.layout import (
     resting_place,
     value_at,
 )
-from cython.cimports.ipm.presolve.rules.fixed_columns import fix_column, fix_or_suspect
+from cython.cimports.ipm.presolve.rules.fixed_columns import fix_at, fix_column, fix_or_suspect
 from cython.cimports.ipm.presolve.rules.redundant_rows import drop_row
-from cython.cimports.ipm.presolve.workspace import Workspace
+from cython.cimports.ipm.presolve.workspace import NO_FALL, NO_RISE, Workspace
+from cython.cimports.libc.math import fabs
 
 # `sides` pairs with `entries`: the value of each cell is the one finite side of that row.
 Loose = cython.struct(column=cython.int, direction=cython.double, bounds=Interval, entries=Span, sides=Span)
@@ -33,20 +35,37 @@ Loose = cython.struct(column=cython.int, direction=cython.double, bounds=Interva
 
 def fix_unlocked(work: Workspace, j: cython.int) -> cython.void:
     column = work.columns + j
-    may_fall: cython.bint = column.cost >= 0
-    may_rise: cython.bint = column.cost <= 0
+    may_fall: cython.bint = column.cost >= 0 and not (work.mixed and work.locks[j] & NO_FALL)
+    may_rise: cython.bint = column.cost <= 0 and not (work.mixed and work.locks[j] & NO_RISE)
     for cell in column.cells[: column.size]:
         row = work.rows + cell.index
         may_fall &= not finite(row.lower if cell.value > 0 else row.upper)
         may_rise &= not finite(row.upper if cell.value > 0 else row.lower)
         if not may_fall and not may_rise:
             return
-    if may_fall and may_rise:
+    if work.mixed:
+        _fix_mixed(work, j, may_fall, may_rise)
+    elif may_fall and may_rise:
         fix_column(work, j, resting_place(limits_of(column)))
     elif column.cost == 0 and not finite(column.lower if may_fall else column.upper):
         _remove_with_rows(work, j, -1.0 if may_fall else 1.0)
     else:
         fix_or_suspect(work, j, LOWER if may_fall else UPPER)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _fix_mixed(work: Workspace, j: cython.int, may_fall: cython.bint, may_rise: cython.bint) -> cython.void:
+    """A column that gains without end stays, for the relaxation to show that."""
+    column = work.columns + j
+    value = column.lower if may_fall else column.upper
+    if may_fall and may_rise:
+        value = min(max(0.0, column.lower), column.upper)
+    if (may_fall or may_rise) and fabs(value) < LARGEST_BOUND:
+        fix_at(work, j, value)
+    elif (may_fall or may_rise) and column.cost == 0 and not finite(value) and not work.integer[j]:
+        _remove_with_rows(work, j, -1.0 if may_fall else 1.0)
 
 
 @cython.cfunc

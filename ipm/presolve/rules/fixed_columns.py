@@ -3,7 +3,9 @@
 """A column whose value is known moves into the sides of its rows and the objective's constant."""
 
 import cython
+from cython.cimports.ipm.presolve.decimals import given, times
 from cython.cimports.ipm.presolve.layout import (
+    LOWER,
     Recovery,
     Span,
     State,
@@ -29,6 +31,20 @@ def fix_column(work: Workspace, j: cython.int, place: cython.int) -> cython.void
         work.offset += column.cost * value
         for cell in column.cells[: column.size]:
             work.shift_sides(cell.index, cell.value * value)
+    work.remove_column(j)
+
+
+def fix_at(work: Workspace, j: cython.int, value: cython.double) -> cython.void:
+    """Remove a column of a mixed program, at this value."""
+    column = work.columns + j
+    step: Fixed = Fixed(j, LOWER, value, 0.0, Span(cython.NULL, 0))
+    work.tape.record(_undo, cython.address(step), cython.sizeof(step))
+    column.lower = column.upper = value
+    if value != 0:
+        work.shift_offset(column.cost * value)
+        for cell in column.cells[: column.size]:
+            for side in range(2):
+                work.shift_side(cell.index, side, times(given(cell.value), given(value)))
     work.remove_column(j)
 
 

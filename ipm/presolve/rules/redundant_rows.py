@@ -55,9 +55,14 @@ def relax_row(work: Workspace, i: cython.int, drop_lower: cython.bint, drop_uppe
 
 def drop_row(work: Workspace, i: cython.int) -> cython.void:
     """Remove row i. It comes back basic, with no dual."""
+    note_activity(work, i)
+    work.remove_row(i)
+
+
+def note_activity(work: Workspace, i: cython.int) -> cython.void:
+    """Have postsolve compute the row's activity at this point from its entries."""
     step: Dropped = Dropped(i, work.tape.keep(work.rows + i))
     work.tape.record(_undo, cython.address(step), cython.sizeof(step))
-    work.remove_row(i)
 
 
 @cython.cfunc

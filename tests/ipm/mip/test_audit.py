@@ -40,20 +40,9 @@ def tighter(form):
     return replace(form, row_upper=form.row_upper - 500)
 
 
-def plant_a_side(monkeypatch):
-    monkeypatch.setattr(tightening, "_forgive_dust", tighter)
-
-
 def plant_a_bound(monkeypatch):
-    monkeypatch.setattr(tightening, "Domain", lambda form, *rest: Domain(replace(form, upper=form.lower), *rest))
-
-
-def plant_a_fixing(monkeypatch):
-    monkeypatch.setattr(tightening, "_fix_unopposed", lambda form, lower, upper: (lower, lower))
-
-
-def plant_an_entry(monkeypatch):
-    monkeypatch.setattr(tightening, "_shrink_entries", lambda form, integer: tighter(form))
+    safe = tightening.IntegerPresolve
+    monkeypatch.setattr(tightening, "IntegerPresolve", lambda form, *rest: safe(replace(form, upper=form.lower), *rest))
 
 
 def plant_a_propagation(monkeypatch):
@@ -117,10 +106,7 @@ def no_luck(monkeypatch):
 @pytest.mark.parametrize(
     ("plant", "step"),
     [
-        (plant_a_side, "rounding bounds and sides"),
-        (plant_a_bound, "propagation in presolve"),
-        (plant_a_fixing, "fixing a variable that nothing opposes"),
-        (plant_an_entry, "shrinking an entry"),
+        (plant_a_bound, "rounding bounds and sides"),
         (plant_a_propagation, "propagation:"),
         (plant_a_cut, "cover cuts"),
         (plant_a_relaxation, "the bound or the infeasibility of a relaxation"),

@@ -166,9 +166,16 @@ def market_split():
     return m
 
 
-@pytest.mark.parametrize("step", ["presolve", "cuts.pool", "cuts.mir", "cuts.covers", "cuts.implied_bounds"])
+@pytest.mark.parametrize("step", ["cuts.pool", "cuts.mir", "cuts.covers", "cuts.implied_bounds"])
 def test_each_long_step_looks_at_the_clock(monkeypatch, step):
     monkeypatch.setattr(f"ipm.mip.{step}.keep_to", lambda deadline: keep_to(time.monotonic()))
+    s = market_split().solve(max_iterations=10_000)
+    assert s.status == "time_limit" and s.nodes == 0
+
+
+@pytest.mark.parametrize("step", ["schedule", "probing"])
+def test_presolve_looks_at_the_clock(monkeypatch, step):
+    monkeypatch.setattr(f"ipm.presolve.integer.{step}.keep_to", lambda deadline: keep_to(time.monotonic()))
     s = market_split().solve(max_iterations=10_000)
     assert s.status == "time_limit" and s.nodes == 0
 

@@ -10,7 +10,7 @@ from ipm.mip.audit import audited
 from ipm.mip.cuts.flow_paths import FlowPathSeparator
 from ipm.mip.cuts.pool import CutPool
 from ipm.mip.domain import Domain
-from ipm.mip.implied_integers import with_implied_integers
+from ipm.mip.presolve import tightened
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
 from tests.support.highs import load, verdict
@@ -86,7 +86,7 @@ def test_the_spread_of_whole_loads_is_whole():
     hours = np.array([12, 7, 19, 23, 5, 14, 9, 17, 21, 8, 11, 16, 6, 13, 20])  # 201 in all
     s = spreading(hours).solve(max_iterations=20_000)
     assert (s.status, s.objective) == ("optimal", 1)
-    assert not with_implied_integers(Subproblem.whole(*parts(spreading(hours + 0.5)))).integer.all()
+    assert not tightened(Subproblem.whole(*parts(spreading(hours + 0.5)))).integer.all()
 
 
 def test_the_log_ends_with_the_count_of_each_technique(capsys):
