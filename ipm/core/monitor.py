@@ -22,6 +22,7 @@ class Monitor:
         self.work = 0  # entries that a search has read: a measure of time that is the same in every run
         self.notes: list[str] = []
         self.runs = 0
+        self.remains: Any = None  # of the last run, if another may follow
         self.recorder: Any = None
         if options.trace:
             self.start_recording()

@@ -18,14 +18,14 @@ cdef class Factor:
     cdef object kept, deadline, failure, busy
     cdef FactorLayout layout
     cdef Schedule schedule
-    cdef ThreadPool thread_pool
+    cdef readonly ThreadPool thread_pool
     cdef Sweeps sweeps
     cdef Gates gates
     cdef Worker* workers
     cdef Pivots pivots
     cdef double* matrix
     cdef int entries, next_task
-    cdef bint ready, stopped
+    cdef bint ready, stopped, owns_threads
 
     cdef void solve_in_place(self, double* rhs) noexcept nogil
     cdef int _equip_workers(self) except -1

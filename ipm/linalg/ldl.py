@@ -41,10 +41,11 @@ class Factor:
     """The numeric factor of an analysed pattern. `signs` (int8) has the sign that each pivot must have.
 
     The same input and `threads` give the same bits. If the factor is `large`, BLAS must keep to one thread while it
-    is used: `factor` and `solve` see to that, and a caller of `solve_in_place` enters `blas_threads(1)` itself.
+    is used: `factor` and `solve` see to that, and a caller of `solve_in_place` enters `blas_threads(1)` itself. A
+    `shared` pool of threads serves instead of one of its own, and is left open.
     """
 
-    def __init__(self, symbolic: Symbolic, signs: np.ndarray, threads: int = 1) -> None:
+    def __init__(self, symbolic: Symbolic, signs: np.ndarray, threads: int = 1, shared: ThreadPool = None) -> None:
         n: cython.int = symbolic.size
         sign = flags(signs, n)
         units: cython.int = 0
@@ -66,7 +67,8 @@ class Factor:
         self.failure: Any = None
         self.gates = Gates(self.schedule.count + 1)  # one for each task, and the last for `next_task`
         self.gates.give(self.schedule.count)
-        self.thread_pool = ThreadPool(affordable_threads(self.schedule.threads))
+        self.owns_threads = shared is None
+        self.thread_pool = ThreadPool(affordable_threads(self.schedule.threads)) if shared is None else shared
         self.sweeps = Sweeps(self.layout, self.thread_pool)
         self._equip_workers()
 
@@ -98,9 +100,10 @@ class Factor:
         with self.busy, self._blas_scope():
             self.matrix = doubles(values, self.entries)
             self.pivots.floor, self.pivots.replacement = doubles(floor, self.size), doubles(replacement, self.size)
+            workers: cython.int = min(self.thread_pool.size, self.schedule.threads)
             self.deadline, self.next_task, self.ready, self.stopped = deadline, 0, False, False
             with cython.nogil:
-                self.thread_pool.run(_work, cython.cast(cython.p_void, self), self.thread_pool.size)
+                self.thread_pool.run(_work, cython.cast(cython.p_void, self), workers)
                 for k in range(self.schedule.count):
                     self.gates.take(k)
             if self.stopped:
@@ -110,7 +113,7 @@ class Factor:
                     self.failure = None
             self.ready = True
             repaired: cython.int = 0
-            for k in range(self.thread_pool.size):
+            for k in range(workers):
                 repaired += self.workers[k].repaired
             return repaired
 
@@ -134,10 +137,11 @@ class Factor:
     def close(self) -> None:
         """End the worker threads. The factor still works, on the caller's thread."""
         with self.busy:
-            self.thread_pool.close()
+            if self.owns_threads:
+                self.thread_pool.close()
 
     def __del__(self) -> None:
-        if self.thread_pool is not None:
+        if self.thread_pool is not None and self.owns_threads:
             self.thread_pool.close(wait=False)
 
     def _blas_scope(self) -> AbstractContextManager:

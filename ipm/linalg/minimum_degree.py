@@ -10,10 +10,10 @@ import cython
 import numpy as np
 from cython.cimports.ipm.native.arrays import new_flags, new_ints, repeated_ints
 from cython.cimports.ipm.native.pointers import check_compressed, flags, ints, longs
-from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.math import INFINITY, sqrt
 from cython.cimports.libc.string import memcpy
 
-from ipm.linalg.polling import poll
+from ipm.linalg.polling import TooMuchFillError, poll
 
 NONE = cython.declare(cython.int, -1)
 # Ctrl-C and the deadline are looked for after this many list entries were read: some tens of milliseconds.
@@ -54,6 +54,9 @@ class QuotientGraph:
     placed: cython.int
     remaining: cython.int
     reads: cython.longlong
+    flops: cython.double  # of the columns so far
+    most_flops: cython.double
+    is_hopeless: cython.bint
 
     def __init__(self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray, stages: np.ndarray) -> None:
         n: cython.int = len(starts) - 1
@@ -106,6 +109,7 @@ class QuotientGraph:
                 self.begin_next_stage()
                 continue
             pivot = self.queue[self.least_key]
+            placed = self.placed
             self.dequeue(pivot)
             self.place(pivot)
             self.form_clique(pivot)
@@ -114,6 +118,11 @@ class QuotientGraph:
             self.stamp += self.size + 1
             self.merge_twins(pivot)
             self.requeue(pivot)
+            clique: cython.double = self.vertices[pivot].degree
+            self.flops += (self.placed - placed) * clique * clique
+            if self.flops + clique * clique * clique / 3 > self.most_flops:
+                self.is_hopeless = True
+                return
 
     @cython.cfunc
     @cython.nogil
@@ -380,16 +389,27 @@ class QuotientGraph:
 
 
 def greedy_order(
-    starts: np.ndarray, neighbours: np.ndarray, dense: cython.int, stages: np.ndarray | None, deadline: float | None
+    starts: np.ndarray,
+    neighbours: np.ndarray,
+    dense: cython.int,
+    stages: np.ndarray | None,
+    deadline: float | None,
+    most_flops: cython.double = INFINITY,
 ) -> np.ndarray:
-    """An order for a graph from `tree.adjacency`. It goes by rising `stages` (int8); degrees above `dense` end it."""
+    """An order for a graph from `tree.adjacency`. It goes by rising `stages` (int8); degrees above `dense` end it.
+
+    Raises TooMuchFillError as soon as the factor is sure to take more than `most_flops`.
+    """
     order = new_ints(len(starts) - 1)
     stages = new_flags(len(order)) if stages is None else stages.copy()
     graph: QuotientGraph = QuotientGraph(starts, neighbours, order, stages)
     graph.load(ints(starts, graph.size + 1), dense)
+    graph.most_flops = most_flops
     while graph.remaining:
         with cython.nogil:
             graph.eliminate()
+        if graph.is_hopeless:
+            raise TooMuchFillError
         if graph.remaining:
             poll(deadline)
     return order

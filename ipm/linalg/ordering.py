@@ -29,11 +29,13 @@ HOPELESS = 2
 LONG_PASS = 1_000_000
 
 
-def greedy_tree(graph: Graph, deadline: float | None, stages: np.ndarray | None = None) -> EliminationTree:
+def greedy_tree(
+    graph: Graph, deadline: float | None, stages: np.ndarray | None = None, most_flops: float = math.inf
+) -> EliminationTree:
     """By approximate minimum fill; a vertex waits for all those of lower `stages`."""
     if len(graph[1]) > LONG_PASS:
         poll(deadline)
-    tree = EliminationTree(*graph, greedy_order(*graph, _dense(graph), stages, deadline))
+    tree = EliminationTree(*graph, greedy_order(*graph, _dense(graph), stages, deadline, most_flops))
     if len(graph[1]) > LONG_PASS:
         poll(deadline)
     return tree

@@ -3,6 +3,10 @@
 import time
 
 
+class TooMuchFillError(Exception):
+    """An ordering gave up, since its factor would take more flops than its caller allowed."""
+
+
 def poll(deadline: float | None) -> None:
     """Raise TimeoutError once time.monotonic() passes the deadline. Being interpreted, this also delivers Ctrl-C."""
     if deadline is not None and time.monotonic() > deadline:

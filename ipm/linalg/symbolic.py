@@ -4,6 +4,7 @@ A pattern is the lower triangle of a symmetric matrix in int32 CSC arrays. Each 
 its other rows come once each, in any order. Long work raises TimeoutError once time.monotonic() passes a `deadline`.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,10 +63,15 @@ class Symbolic:
         return bytes_needed(self.supernodes, int(self.starts[-1]))
 
 
-def estimate(starts: np.ndarray, rows: np.ndarray, deadline: float | None = None) -> Estimate:
-    """Order greedily and count, so that candidate systems can be compared. `analyse` can go on from the result."""
+def estimate(
+    starts: np.ndarray, rows: np.ndarray, deadline: float | None = None, most_flops: float = math.inf
+) -> Estimate:
+    """Order greedily and count, so that candidate systems can be compared. `analyse` can go on from the result.
+
+    Raises TooMuchFillError if the order passes `most_flops`.
+    """
     graph = adjacency(starts, rows)
-    return Estimate(starts, rows, graph, greedy_tree(graph, deadline))
+    return Estimate(starts, rows, graph, greedy_tree(graph, deadline, None, most_flops))
 
 
 def analyse(

@@ -18,3 +18,4 @@ cdef class ThreadPool:
     cdef Job job
     cdef void* subject
     cdef void run(self, Job job, void* subject, int workers) noexcept nogil
+    cdef int parts_for(self, double work, double least) noexcept nogil

@@ -17,8 +17,8 @@ from cython.cimports.cpython.pythread import (
 from cython.cimports.ipm.linalg.thread_pool import Job
 from cython.cimports.libc.stdlib import calloc, free
 
-# A thread keeps trying a lock for about as long as falling asleep and being woken would take.
-TRIES_BEFORE_SLEEP = cython.declare(cython.int, 1500)
+# A thread keeps trying a lock for long enough to bridge the serial steps between the passes of an iteration.
+TRIES_BEFORE_SLEEP = cython.declare(cython.int, 5000)
 
 
 @cython.final
@@ -83,13 +83,21 @@ class ThreadPool:
                 self.begun.take(worker)
 
     def run(self, job: Job, subject: cython.p_void, workers: cython.int) -> cython.void:
-        """Call job(subject, worker) on so many workers, at most `size`, and wait for them all."""
+        """Call job(subject, worker) on so many workers, and wait for them all. Past `size`, they take turns."""
+        if workers == 1 or workers > self.size:
+            for worker in range(workers):
+                job(subject, worker)
+            return
         self.job, self.subject = job, subject
         for worker in range(1, workers):
             self.begun.give(worker)
         job(subject, 0)
         for worker in range(1, workers):
             self.ended.take(worker)
+
+    def parts_for(self, work: cython.double, least: cython.double) -> cython.int:
+        """Into how many parts to cut some work, so that each has a thread and is worth waking it."""
+        return cython.cast(cython.int, max(1.0, min(self.size, work / least)))
 
     def close(self, wait: bool = True) -> None:
         """End the threads. Later jobs run on the caller alone."""

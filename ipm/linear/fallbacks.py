@@ -10,7 +10,7 @@ from ipm.core.monitor import Monitor
 from ipm.core.result import Result, Status, is_settled, kkt_error, point_of
 from ipm.core.step import Chain
 from ipm.linear.vertex import by_simplex, to_vertex
-from ipm.methods.driver import run_method
+from ipm.methods.driver import can_resume, run_method
 from ipm.methods.registry import METHODS
 from ipm.verify.judge import Judge
 
@@ -26,6 +26,11 @@ def sturdier_method(chain: Chain, troubled: Result, monitor: Monitor) -> Result:
     if (fallback := METHODS[name].fallback) is None:
         return troubled
     monitor.note(f"The {name} method reached no verdict, so the {fallback} method took over.")
+    if can_resume(chain, monitor):
+        troubled = _more_accurate(_run(fallback, chain, monitor, resume=True), troubled)
+        if is_settled(troubled):
+            return troubled
+        monitor.log("Starting afresh.")
     return _more_accurate(_run(fallback, chain, monitor), troubled)
 
 
@@ -85,8 +90,8 @@ def confirm_unbounded(result: Result, chain: Chain, monitor: Monitor) -> Result:
     return result if feasibility.status is Status.OPTIMAL else Result(feasibility.status, farkas=feasibility.farkas)
 
 
-def _run(method: str, chain: Chain, monitor: Monitor) -> Result:
-    return confirm_unbounded(run_method(method, chain, monitor), chain, monitor)
+def _run(method: str, chain: Chain, monitor: Monitor, resume: bool = False) -> Result:
+    return confirm_unbounded(run_method(method, chain, monitor, resume), chain, monitor)
 
 
 def _steepest_ray(form: GeneralForm, monitor: Monitor) -> Result | None:

@@ -12,8 +12,10 @@ from ipm.core.options import Options, require_one_of
 from ipm.core.result import Result, Status
 from ipm.core.state import State
 from ipm.core.step import Chain
+from ipm.methods.homogeneous import homogeneous
 from ipm.methods.method import Method
 from ipm.methods.registry import METHODS, check_options
+from ipm.methods.remains import Remains
 from ipm.newton.choice import check_pair, open_system
 from ipm.verify.certificates import bounds_cross
 from ipm.verify.judge import Judge
@@ -31,11 +33,14 @@ def check_choices(options: Options) -> None:
         check_options(options)
 
 
-def run_method(name: str, chain: Chain, monitor: Monitor) -> Result:
-    """One run of one method. An unbounded result still needs `confirm_unbounded`."""
+def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False) -> Result:
+    """One run of one method. An unbounded result still needs `confirm_unbounded`.
+
+    With `resume`, the homogeneous method goes on from the iterate that the last run left on this chain.
+    """
     if bounds_cross(chain.origin):
         return Result(Status.INFEASIBLE, farkas=np.zeros(chain.origin.A.shape[0]))
-    method = METHODS[name]
+    method, given, earlier, monitor.remains = METHODS[name], chain, monitor.remains, None
     with np.errstate(all="ignore"):  # a diverging iterate may overflow; the judge then rejects it
         chain, options = _lowered(method, chain, monitor)
         monitor.begin(name, chain)
@@ -43,14 +48,31 @@ def run_method(name: str, chain: Chain, monitor: Monitor) -> Result:
         if not form.A.shape[1]:
             nothing = Point(np.empty(0), np.zeros(len(form.b)), np.empty(0))
             return _first_violated(judge) or judge.point(nothing)
+        if earlier is not None and not earlier.has_matrix(form.A):
+            earlier = None
         try:
-            system = open_system(form.A, options, monitor.deadline)
+            system = earlier.system.reopened() if earlier else open_system(form.A, options, monitor.deadline)
         except (TimeoutError, KeyboardInterrupt) as stop:
             return Result(Status.TIME_LIMIT if isinstance(stop, TimeoutError) else Status.INTERRUPTED)
         with closing(system):
             if options.verbose:
                 monitor.log(f"{name}: {form.A.shape[0]:,} rows, {form.A.shape[1]:,} columns; {system.description}")
-            return follow(method, method.iterate(form, system, options), judge, monitor)
+            remains = Remains(given, form.A, system)
+            if resume and earlier:
+                states = homogeneous(form, system, options, earlier.iterate)
+            else:
+                states = method.iterate(form, system, options)
+            result = follow(method, remains.watched(states) if method.fallback else states, judge, monitor)
+        if system.note and system.note not in monitor.notes:
+            monitor.note(system.note)
+        if result.status in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED):
+            monitor.remains = remains
+        return result
+
+
+def can_resume(chain: Chain, monitor: Monitor) -> bool:
+    remains = monitor.remains
+    return remains is not None and remains.chain is chain and remains.iterate is not None
 
 
 def _lowered(method: Method, chain: Chain, monitor: Monitor) -> tuple[Chain, Options]:

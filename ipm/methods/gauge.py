@@ -22,6 +22,9 @@ NOISE = cython.declare(cython.double, 1e-11)
 # A solve aims to leave only this share of the primal residual that the step sets out to remove, or of the gap.
 SHARE_OF_RESIDUAL = cython.declare(cython.double, 0.02)
 SHARE_OF_GAP = cython.declare(cython.double, 1e-4)
+# Nor does it aim below this share of the gap, in the units of b. Where the rows force variables onto their bounds, a
+# residual that runs far ahead of the gap sends their duals to infinity, and the matrix loses its digits for nothing.
+PACE = cython.declare(cython.double, 1e-6)
 # Missing that aim by this factor still leaves the residual no worse than it was.
 HARMLESS_MISS = cython.declare(cython.double, 30.0)
 # A relative error that keeps a run from its tolerance. The remedy may stall the run, so the homogeneous method, which
@@ -84,14 +87,18 @@ class Gauge:
             state.ray = newton.point.x
 
         near_the_end: cython.double = SHARE_OF_GAP * min(gap, 1e-5) * min(1.0, self.b_size) * tau
-        accuracy: cython.double = max(SHARE_OF_RESIDUAL * primal_error, near_the_end, 1e-15 * x_size)
+        complementarity: cython.double = mu * self.bounds / max(objective_size, fabs(bound)) / tau
+        pace: cython.double = min(gap, complementarity, 1.0) * tau
+        in_step: cython.double = PACE * pace * self.b_size
+        accuracy: cython.double = max(SHARE_OF_RESIDUAL * primal_error, near_the_end, in_step, 1e-15 * x_size)
         # x may be on its way out along a ray, and must then be left to grow.
         is_leaving: cython.bint = cost < min(bound, 0.0) and dual_error > 1e-6 * self.c_size * tau
         noise: cython.double = INFINITY if is_leaving else NOISE * self.b_size * tau
         newton.accuracy, newton.harmless = accuracy, max(HARMLESS_MISS * accuracy, noise)
+        dual_noise: cython.double = max(NOISE * self.c_size * tau, 1e-14 * y_size)
+        newton.dual_accuracy = max(SHARE_OF_RESIDUAL * dual_error, SHARE_OF_GAP * pace * self.c_size, dual_noise)
         newton.ruinous = RUINOUS * self.b_size if tau == 1.0 else INFINITY
 
-        complementarity: cython.double = mu * self.bounds / max(objective_size, fabs(bound)) / tau
         merit: cython.double = (primal_error / self.b_size + NOISE) * (dual_error / self.c_size + NOISE)
         if complementarity > 0:
             merit *= mu / min(1.0, complementarity / SPENT)

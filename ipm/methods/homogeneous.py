@@ -8,6 +8,7 @@ y proves infeasibility or x is an improving ray.
 
 from collections.abc import Iterator
 
+from ipm.core.arrays import Floats
 from ipm.core.form import GeneralForm
 from ipm.core.options import Options
 from ipm.core.state import State
@@ -21,7 +22,9 @@ from ipm.newton.system import NewtonSystem
 STEP_FRACTION = 0.99
 
 
-def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> Iterator[State]:
+def homogeneous(
+    form: GeneralForm, system: NewtonSystem, options: Options, resumed: tuple[Floats, ...] | None = None
+) -> Iterator[State]:
     """Take predictor-corrector steps on the embedding, with one step length so that the residuals fall with mu.
 
     Step: `step_fraction` of the way to the boundary.
@@ -31,6 +34,8 @@ def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> It
     newton = Linearization(form, system)
     place_start(form, newton, options)
     gauge = Gauge(form, newton)
+    if resumed is not None:
+        newton.point.x[:], newton.point.s[:], newton.point.y[:], newton.point.w[:] = resumed
     predictor, direction = newton.blank(), newton.blank()
     start = gauge.measure(0.0, 0.0)
     start.farkas = contradiction(form, system)
@@ -46,7 +51,7 @@ def homogeneous(form: GeneralForm, system: NewtonSystem, options: Options) -> It
         newton.aim_at(target, predictor)
         dtau, dkappa, max_step = embedding.solve(direction, share=1 - sigma, aim=target - dtau * dkappa)
         step = min((options.step_fraction or STEP_FRACTION) * max_step, 1.0)
-        newton.point.advance(direction, step, step)
+        newton.advance(direction, step, step)
         embedding.tau += step * dtau
         embedding.kappa += step * dkappa
         yield gauge.measure(step, step, embedding.tau)

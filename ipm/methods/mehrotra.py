@@ -34,22 +34,21 @@ def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> Itera
     """
     newton = Linearization(form, system)
     place_start(form, newton, options)
-    point, gauge = newton.point, Gauge(form, newton)
+    gauge = Gauge(form, newton)
     direction, spare, fraction = newton.blank(), newton.blank(), options.step_fraction
-    # Each doubling of what a factorization costs, counted in solves, pays for one more corrector.
-    correctors = min(int(math.log2(system.solves_per_factor)) + 1, MOST_CORRECTORS)
     yield gauge.measure(0.0, 0.0)
     while not gauge.is_stuck:
         gauge.factor()
         target = predict(newton, spare)
         newton.aim_at(target, spare, min(min(spare.full_steps()) / TRUSTED_STEP, 1.0))
         newton.solve(direction)
-        for _ in range(correctors):
+        # Each doubling of what a factorization costs, counted in solves, pays for one more corrector.
+        for _ in range(min(int(math.log2(system.solves_per_factor)) + 1, MOST_CORRECTORS)):
             if not corrects(newton, direction, spare, target):
                 break
             direction, spare = spare, direction
-        steps = step_lengths(point, direction) if fraction is None else fixed_steps(direction, fraction)
-        point.advance(direction, *steps)
+        steps = step_lengths(newton, direction) if fraction is None else fixed_steps(direction, fraction)
+        newton.advance(direction, *steps)
         yield gauge.measure(*steps)
 
 
@@ -61,7 +60,7 @@ def predict(newton: Linearization, predictor: Iterate) -> float:
     """Write the affine scaling direction, and return the target sigma mu."""
     newton.aim_at(0.0)
     newton.solve(predictor, 1.0, rough=True)
-    reached = newton.point.mu_after(predictor, *predictor.full_steps())
+    reached = newton.mu_after(predictor, *predictor.full_steps())
     return newton.mu * min(reached / newton.mu, 1.0) ** 3 if reached > 0 else 0.0
 
 

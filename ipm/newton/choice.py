@@ -1,10 +1,14 @@
 """Which form of the Newton system goes with which linear solver."""
 
+import math
+
 from scipy.sparse import csc_array
 
-from ipm.core.errors import InvalidValueError
+from ipm.core.errors import InvalidValueError, TooLargeError
 from ipm.core.options import Options, require_one_of
+from ipm.linalg.polling import TooMuchFillError
 from ipm.newton.cholesky import SparseCholesky
+from ipm.newton.iterative import IterativeSystem, flops_worth_iterating
 from ipm.newton.system import NewtonSystem
 
 SYSTEMS = ("auto", "normal", "dual-normal", "augmented", "full")
@@ -16,6 +20,8 @@ NEEDS = {
     "dense": "a dense Cholesky factor needs a symmetric positive definite matrix",
     "cg": "conjugate gradients need a symmetric positive definite matrix",
 }
+# The methods that take inexact directions in their stride.
+TOLERANT = ("mehrotra", "homogeneous")
 
 
 def check_pair(system: str, linear_solver: str) -> None:
@@ -31,6 +37,8 @@ def check_pair(system: str, linear_solver: str) -> None:
 
 
 def open_system(A: csc_array, options: Options, deadline: float) -> NewtonSystem:
+    if options.system == options.linear_solver == "auto" and options.method in TOLERANT:
+        return _direct_or_iterative(A, options.thread_count, deadline)
     if options.system in ("auto", "normal", "augmented") and options.linear_solver in ("auto", "cholesky"):
         return SparseCholesky(A, options.system, options.thread_count, deadline)
 
@@ -39,3 +47,14 @@ def open_system(A: csc_array, options: Options, deadline: float) -> NewtonSystem
     system = "normal" if options.system == "auto" else options.system
     default = "lu" if system == "full" else "cholesky"
     return PairedSystem(A, system, default if options.linear_solver == "auto" else options.linear_solver, deadline)
+
+
+def _direct_or_iterative(A: csc_array, threads: int, deadline: float) -> NewtonSystem:
+    refused = flops_worth_iterating(A)
+    try:
+        return SparseCholesky(A, "auto", threads, deadline, most_flops=refused)
+    except TooMuchFillError:
+        pass
+    except TooLargeError:
+        refused = math.inf
+    return IterativeSystem(A, threads, deadline, refused)

@@ -1,7 +1,10 @@
 """The Newton system on our sparse LDL' factorization."""
 
+from __future__ import annotations
+
 import math
 from contextlib import ExitStack
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -10,6 +13,7 @@ from ipm.core.arrays import Floats
 from ipm.linalg.ldl import Factor
 from ipm.linalg.normal import regularize
 from ipm.linalg.symbolic import analyse
+from ipm.linalg.thread_pool import ThreadPool
 from ipm.linalg.threads import blas_threads
 from ipm.newton.layout import FLOPS_PER_PAIR, choose_layout
 from ipm.newton.refinement import RefinedSolver
@@ -29,25 +33,43 @@ SOLVE_FLOPS = 40.0
 class SparseCholesky:
     """A `NewtonSystem` that is ordered and analysed once, and factored at each iteration."""
 
-    def __init__(self, A: csc_array, system: str = "auto", threads: int = 1, deadline: float = math.inf) -> None:
-        self.layout = layout = choose_layout(A, system, deadline)
-        self.symbolic = analyse(layout.starts, layout.rows, estimate=layout.estimate, deadline=deadline)
+    note = ""
+
+    def __init__(
+        self,
+        A: csc_array,
+        system: str = "auto",
+        threads: int = 1,
+        deadline: float = math.inf,
+        *,
+        most_flops: float = math.inf,
+        ordering: str = "auto",
+        shared: ThreadPool | None = None,
+    ) -> None:
+        self.layout = layout = choose_layout(A, system, deadline, most_flops)
+        self.symbolic = analyse(layout.starts, layout.rows, ordering, layout.estimate, deadline)
         del layout.estimate  # it holds the graph of the whole matrix
-        size, kept, self.deadline = self.symbolic.size, len(layout.kept), deadline
-        signs = np.ones(size, np.int8)
-        signs[:kept] = -1
-        self.ldl = Factor(self.symbolic, signs, threads)
+        self.A, self.threads, self.deadline, size = A, threads, deadline, self.symbolic.size
         self.values, self.sizes, self.huge = np.empty(len(layout.rows)), np.empty(size), np.full(size, HUGE)
         self.values[: len(layout.border)] = layout.border
         self.diagonal = layout.starts[:-1].astype(np.intp)
-        self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(kept)
-        self.borrowed, self.may_borrow_more = BORROWED, kept > 0
-        self.solver = RefinedSolver(A, self.theta, layout.kept, self.kept_h, self.ldl)
-        work = self.symbolic.nonzeros + len(A.data) + 3 * A.shape[1] + 1
-        self.solves_per_factor = 1 + (self.symbolic.flops + FLOPS_PER_PAIR * layout.pairs) / (SOLVE_FLOPS * work)
+        self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(len(layout.kept))
+        self.factor_flops = self.symbolic.flops + FLOPS_PER_PAIR * layout.pairs
+        self.solve_flops = SOLVE_FLOPS * (self.symbolic.nonzeros + len(A.data) + 3 * A.shape[1] + 1)
+        self.solves_per_factor = 1 + self.factor_flops / self.solve_flops
+        self.reopened(shared)
+
+    def reopened(self, shared: ThreadPool | None = None) -> Self:
+        kept, signs = self.layout.kept, np.ones(self.symbolic.size, np.int8)
+        signs[: len(kept)] = -1
+        self.ldl = Factor(self.symbolic, signs, self.threads, shared)
+        self.thread_pool = self.ldl.thread_pool
+        self.borrowed, self.may_borrow_more = BORROWED, len(kept) > 0
+        self.solver = RefinedSolver(self.A, self.theta, kept, self.kept_h, self.ldl)
         self.scope = ExitStack()
         if self.ldl.large:
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
+        return self
 
     @property
     def description(self) -> str:
@@ -59,17 +81,25 @@ class SparseCholesky:
         sizes = self._fill_augmented(h) if len(self.kept_h) else self._fill_normal()
         self.ldl.factor(self.values, NOISE * sizes, self.huge, self.deadline)
 
-    def solve(self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float) -> float:
-        error = self.solver.solve(f, g, dx, dy, accuracy)
+    def solve(
+        self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float, dual_accuracy: float = math.inf
+    ) -> float:
+        error = self.solver.solve(f, g, dx, dy, accuracy, dual_accuracy)
         if self.may_borrow_more and error > BAD_MISS * accuracy:
             self.may_borrow_more, first_error = False, error
             for share in (MORE_BORROWED, BORROWED):  # go back unless it helps
                 self.borrowed = share
                 self.factor(self.h)
-                error = self.solver.solve(f, g, dx, dy, accuracy)
+                error = self.solver.solve(f, g, dx, dy, accuracy, dual_accuracy)
                 if error < first_error / 2:
                     break
         return error
+
+    def inverse_times(self, rows: Floats) -> Floats:
+        """dy for f = 0 and this g, from the factor alone."""
+        unknowns = np.concatenate((np.zeros(len(self.kept_h)), rows))
+        self.ldl.solve(unknowns)
+        return unknowns[len(self.kept_h) :]
 
     def _fill_normal(self) -> Floats:
         """Write the matrix, and return the sizes of its diagonal entries."""
@@ -88,3 +118,4 @@ class SparseCholesky:
     def close(self) -> None:
         self.ldl.close()
         self.scope.close()
+        del self.ldl, self.solver

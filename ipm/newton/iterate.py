@@ -43,14 +43,3 @@ class Iterate:
             add_multiple(self.ps, primal_step, direction.ps, self.bounds)
             add_multiple(self.py, dual_step, direction.py, self.m)
             add_multiple(self.pw, dual_step, direction.pw, self.bounds)
-
-    def mu_after(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> float:
-        """The mean of the products s w that these steps would leave."""
-        self.check_shape(direction)
-        s, w, ds, dw = self.ps, self.pw, direction.ps, direction.pw
-        total: cython.double = 0.0
-        k: cython.int
-        with cython.nogil:
-            for k in range(self.bounds):
-                total += (s[k] + primal_step * ds[k]) * (w[k] + dual_step * dw[k])
-        return total / max(self.bounds, 1)

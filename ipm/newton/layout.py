@@ -10,12 +10,17 @@ dense block that each would put into the normal equations. Keeping all but the s
 than variables, since the ordering is then free to eliminate the rows first.
 """
 
+import math
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csc_array
 
 from ipm.core.arrays import Flags, Indices
 from ipm.core.form import compressed
 from ipm.linalg.normal import NormalProduct
+from ipm.linalg.polling import TooMuchFillError
 from ipm.linalg.symbolic import estimate
 
 # A column is long if it has this many times the average count, and at least SHORTEST_LONG entries.
@@ -46,7 +51,7 @@ def _columns(A: csc_array, chosen: Indices) -> csc_array:
 class KktLayout:
     """The lower triangle of the matrix above: its pattern, and its first values with those of A_K in place."""
 
-    def __init__(self, A: csc_array, keep: Flags | None, deadline: float) -> None:
+    def __init__(self, A: csc_array, keep: Flags | None, deadline: float, most_flops: float) -> None:
         self.name, self.kept, self.border, rest = "normal equations", np.empty(0, np.int32), np.empty(0), A
         if keep is not None:
             self.kept, self.eliminated = np.flatnonzero(keep).astype(np.int32), np.flatnonzero(~keep)
@@ -56,7 +61,11 @@ class KktLayout:
         self.starts, self.rows = self.product.starts, self.product.rows
         if keep is not None:
             self._put_in_front(_columns(A, self.kept))
-        self.estimate = estimate(self.starts, self.rows, deadline)
+        try:
+            self.estimate = found = estimate(self.starts, self.rows, deadline, most_flops)
+            self.cost = found.flops + FLOPS_PER_ENTRY * found.nonzeros + FLOPS_PER_PAIR * self.pairs
+        except TooMuchFillError:
+            self.cost = math.inf
 
     def _put_in_front(self, border: csc_array) -> None:
         count, heads = border.shape[1], border.indptr[:-1]
@@ -65,9 +74,8 @@ class KktLayout:
         self.starts = np.concatenate((heads + np.arange(count), self.starts + len(rows))).astype(np.int32)
         self.rows = np.concatenate((rows, self.rows + count)).astype(np.int32)
 
-    @property
-    def cost(self) -> float:
-        return self.estimate.flops + FLOPS_PER_ENTRY * self.estimate.nonzeros + FLOPS_PER_PAIR * self.pairs
+
+Layouts = Callable[[Flags | None], KktLayout]
 
 
 def _pairs(counts: np.ndarray) -> float:
@@ -75,35 +83,43 @@ def _pairs(counts: np.ndarray) -> float:
     return float(np.square(counts, dtype=float).sum()) / 2
 
 
-def choose_layout(A: csc_array, system: str, deadline: float) -> KktLayout:
+def choose_layout(A: csc_array, system: str, deadline: float, most_flops: float = math.inf) -> KktLayout:
+    """Raises TooMuchFillError if no factor keeps within `most_flops`."""
+    layout = partial(KktLayout, A, deadline=deadline, most_flops=most_flops)
+    if system == "auto":
+        best = _cheapest(A, layout, most_flops)
+    else:
+        best = layout(np.ones(A.shape[1], bool) if system == "augmented" else None)
+    if best.cost == math.inf:
+        raise TooMuchFillError
+    return best
+
+
+def _cheapest(A: csc_array, layout: Layouts, most_flops: float) -> KktLayout:
     """Ordering a matrix costs an iteration or two, so a second layout is tried only where it may well win."""
-    if system == "augmented":
-        return KktLayout(A, np.ones(A.shape[1], bool), deadline)
-    if system == "normal":
-        return KktLayout(A, None, deadline)
     counts = A.indptr[1:] - A.indptr[:-1]
-    best, coupling = _with_or_without_long_columns(A, counts, deadline), counts >= SHORTEST_COUPLING
+    best, coupling = _with_or_without_long_columns(A, counts, layout, most_flops), counts >= SHORTEST_COUPLING
     if best.cost > HEAVY_IF_TALL * A.nnz and len(best.kept) < np.count_nonzero(coupling) < A.shape[0]:
-        tall = KktLayout(A, coupling, deadline)
+        tall = layout(coupling)
         return tall if best.cost > WORTHWHILE * tall.cost else best
     return best
 
 
-def _with_or_without_long_columns(A: csc_array, counts: Indices, deadline: float) -> KktLayout:
+def _with_or_without_long_columns(A: csc_array, counts: Indices, layout: Layouts, most_flops: float) -> KktLayout:
     longest = float(counts.max(initial=0))
     if longest < SHORTEST_LONG:
-        return KktLayout(A, None, deadline)
+        return layout(None)
     long = counts >= max(SHORTEST_LONG, LONG_OVER_AVERAGE * A.nnz / len(counts))
     if not 0 < np.count_nonzero(long) < A.shape[0]:
-        return KktLayout(A, None, deadline)
+        return layout(None)
     pairs = _pairs(counts)
     dense_block = longest**3 / 3 + FLOPS_PER_ENTRY * longest**2 / 2  # what the longest column alone costs
     split = None
     if _pairs(counts[long]) > DOMINANT * pairs or dense_block > FLOPS_PER_ENTRY * 5 * A.nnz:
-        split = KktLayout(A, long, deadline)
-        if max(dense_block, FLOPS_PER_PAIR * pairs) > split.cost / 10:
+        split = layout(long)
+        if max(dense_block, FLOPS_PER_PAIR * pairs) > min(split.cost, most_flops) / 10:
             return split
-    normal = KktLayout(A, None, deadline)
+    normal = layout(None)
     if split is None and normal.cost > HEAVY * A.nnz:
-        split = KktLayout(A, long, deadline)
+        split = layout(long)
     return split if split is not None and normal.cost > WORTHWHILE * split.cost else normal

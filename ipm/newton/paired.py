@@ -1,6 +1,8 @@
 """The Newton system from any formulation and any linear solver, refined against the true equations."""
 
+import math
 from contextlib import ExitStack
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -18,14 +20,18 @@ MOST_STALLS, LEAST_GAIN = 3, 0.1
 class PairedSystem:
     """A `NewtonSystem`. It is built anew at each iteration, since it is there to be compared, not to be fast."""
 
-    solves_per_factor = 4.0
+    solves_per_factor, thread_pool, note = 4.0, None, ""
 
     def __init__(self, A: sparse.csc_array, system: str, linear_solver: str, deadline: float) -> None:
         self.A, self.squares = A, A.power(2)
         self.formulate, self.factorize = FORMULATIONS[system], make_solver(linear_solver, deadline)
         self.description = f"{system} system, solved by {linear_solver}"
+        self.reopened()
+
+    def reopened(self) -> Self:
         self.scope = ExitStack()
         self.scope.enter_context(blas_threads(1))  # the bits of a threaded call depend on the machine
+        return self
 
     def factor(self, h: Floats) -> None:
         A, lengths = self.A, np.sqrt(self.squares @ (1 / h))
@@ -44,7 +50,9 @@ class PairedSystem:
         du, dv = self.formulation.solve(self.inverse, p + u - self.B.T @ v, q - self.B @ u)
         return self.columns * (u + du), self.rows * (v + dv)
 
-    def solve(self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float) -> float:
+    def solve(
+        self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float, dual_accuracy: float = math.inf
+    ) -> float:
         """Refine by generalized conjugate residuals, which keep the first block of equations as it is."""
         dx[:], dy[:] = self._approximate(f, g)
         residual, stalls = g - self.A @ dx, 0

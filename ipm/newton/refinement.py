@@ -8,8 +8,18 @@ by generalized conjugate residuals, which never increase the residual and need n
 import cython
 import numpy as np
 from cython.cimports.ipm.linalg.ldl import Factor
-from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints, writable
+from cython.cimports.ipm.native.pointers import check_indices, doubles, ints, writable
 from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
+from cython.cimports.ipm.newton.products import (
+    Operands,
+    Products,
+    add_normal,
+    add_weighted,
+    correct,
+    expand,
+    gather,
+    scatter,
+)
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy, memset
 from scipy.sparse import csc_array
@@ -33,9 +43,7 @@ class RefinedSolver:
     n: cython.int
     kept: cython.int
     size: cython.Py_ssize_t  # of the reduced system: the kept columns, then the rows
-    start: cython.p_int
-    row: cython.p_int
-    value: cython.p_double
+    products: Products
     kept_column: cython.p_int
     kept_h: cython.p_double
     theta: cython.p_double
@@ -51,17 +59,18 @@ class RefinedSolver:
         self.kept, self.size, self.factor = len(kept), len(kept) + A.shape[0], factor
         if factor is None or factor.size != self.size:
             raise InvalidValueError("The factor must have an unknown for each kept column and each row.")
-        count: cython.int = check_compressed(A.indptr, A.indices, self.n, self.m)
+        self.products = Products(A, factor.thread_pool)
         work = np.empty((2 + 2 * MOST_REFINEMENTS, self.size))
-        self.arrays = (A.indptr, A.indices, A.data, theta, kept, kept_h, work)
-        self.start, self.row, self.value = ints(A.indptr, self.n + 1), ints(A.indices, count), doubles(A.data, count)
+        self.arrays = (theta, kept, kept_h, work)
         self.kept_column, self.kept_h = ints(kept, self.kept), doubles(kept_h, self.kept)
         check_indices(self.kept_column, self.kept, self.n)
         self.theta, self.unknowns = doubles(theta, self.n), doubles(work, self.size)
         self.residual = self.unknowns + self.size
         self.searched = self.residual + self.size
 
-    def solve(self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: cython.double) -> float:
+    def solve(
+        self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: cython.double, dual_accuracy: cython.double
+    ) -> float:
         """See `NewtonSystem.solve`."""
         first: cython.p_double = doubles(f, self.n)
         second: cython.p_double = doubles(g, self.m)
@@ -74,7 +83,7 @@ class RefinedSolver:
             self._reduce(first, second)
             self.factor.solve_in_place(self.unknowns)
             memcpy(y, self.unknowns + self.kept, self.m * cython.sizeof(cython.double))
-            self._expand(first, second, x, y)
+            self._expand(first, second, x, y, accuracy / dual_accuracy if dual_accuracy < INFINITY else 0.0)
             error = largest(self.residual, self.size)
             for _ in range(ROUNDS):
                 if error <= accuracy or error > before / 10:
@@ -89,52 +98,48 @@ class RefinedSolver:
     @cython.exceptval(check=False)
     def _reduce(self, f: cython.p_double, g: cython.p_double) -> cython.void:
         """unknowns = the right side of the reduced system: f of the kept columns, then g + A Theta f."""
-        start, row, value, theta, rows = self.start, self.row, self.value, self.theta, self.unknowns + self.kept
         j: cython.int
-        memcpy(rows, g, self.m * cython.sizeof(cython.double))
-        for j in range(self.n):
-            _scatter(start, row, value, j, theta[j] * f[j], rows)
+        memcpy(self.unknowns + self.kept, g, self.m * cython.sizeof(cython.double))
+        self.products.run(add_weighted, Operands(self.theta, cython.NULL, f, cython.NULL), self.unknowns + self.kept)
         for j in range(self.kept):
             self.unknowns[j] = f[self.kept_column[j]]
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _expand(self, f: cython.p_double, g: cython.p_double, dx: cython.p_double, dy: cython.p_double) -> cython.void:
-        """All of dx and the residual, in one pass over A."""
-        start, row, value, theta, rows = self.start, self.row, self.value, self.theta, self.residual + self.kept
+    def _expand(
+        self, f: cython.p_double, g: cython.p_double, dx: cython.p_double, dy: cython.p_double, least: cython.double
+    ) -> cython.void:
+        """All of dx and the residual, in one pass over A. The balance is at least `least`."""
+        A, rows = self.products.A, self.residual + self.kept
         j: cython.int
         k: cython.int
         memcpy(rows, g, self.m * cython.sizeof(cython.double))
-        for j in range(self.n):
-            dx[j] = theta[j] * (_gather(start, row, value, j, dy) - f[j])
-            _scatter(start, row, value, j, -dx[j], rows)
+        self.products.run(expand, Operands(self.theta, dy, f, dx), rows)
         if self.kept:
             self.balance = largest(dx, self.n) + largest(self.unknowns, self.kept) + 1e-100
             self.balance /= largest(dy, self.m) + 1e-100
-            self.balance = min(max(self.balance, 1e-8), 1e8)
+            self.balance = min(max(self.balance, least, 1e-8), 1e8)
         for k in range(self.kept):
             j = self.kept_column[k]
             dx[j] = self.unknowns[k]
-            _scatter(start, row, value, j, -dx[j], rows)
-            self.residual[k] = self.balance * (f[j] + self.kept_h[k] * dx[j] - _gather(start, row, value, j, dy))
+            scatter(A, j, -dx[j], rows)
+            self.residual[k] = self.balance * (f[j] + self.kept_h[k] * dx[j] - gather(A, j, dy))
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _apply(self, source: cython.p_double, image: cython.p_double) -> cython.void:
         """image = the true reduced matrix times source."""
-        start, row, value, theta = self.start, self.row, self.value, self.theta
-        dy, rows = source + self.kept, image + self.kept
+        A, dy, rows = self.products.A, source + self.kept, image + self.kept
         j: cython.int
         k: cython.int
         memset(rows, 0, self.m * cython.sizeof(cython.double))
-        for j in range(self.n):
-            _scatter(start, row, value, j, theta[j] * _gather(start, row, value, j, dy), rows)
+        self.products.run(add_normal, Operands(self.theta, dy, cython.NULL, cython.NULL), rows)
         for k in range(self.kept):
             j = self.kept_column[k]
-            _scatter(start, row, value, j, source[k], rows)
-            image[k] = self.balance * (_gather(start, row, value, j, dy) - self.kept_h[k] * source[k])
+            scatter(A, j, source[k], rows)
+            image[k] = self.balance * (gather(A, j, dy) - self.kept_h[k] * source[k])
 
     @cython.cfunc
     @cython.nogil
@@ -180,45 +185,10 @@ class RefinedSolver:
     @cython.exceptval(check=False)
     def _correct(self, g: cython.p_double, dx: cython.p_double, dy: cython.p_double) -> cython.void:
         """Add the correction, and measure g - A dx again. Computing dx anew from dy would lose the digits gained."""
-        start, row, value, change = self.start, self.row, self.value, self.unknowns + self.kept
+        change = self.unknowns + self.kept
         j: cython.int
         add_multiple(dy, 1.0, change, self.m)
         for j in range(self.kept):
             dx[self.kept_column[j]] += self.unknowns[j]
         memcpy(self.residual + self.kept, g, self.m * cython.sizeof(cython.double))
-        for j in range(self.n):
-            dx[j] += self.theta[j] * _gather(start, row, value, j, change)
-            _scatter(start, row, value, j, -dx[j], self.residual + self.kept)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _gather(
-    start: cython.p_int, row: cython.p_int, value: cython.p_double, j: cython.int, y: cython.p_double
-) -> cython.double:
-    """Column j times y."""
-    total: cython.double = 0.0
-    k: cython.Py_ssize_t
-    for k in range(start[j], start[j + 1]):
-        total += value[k] * y[row[k]]
-    return total
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _scatter(
-    start: cython.p_int,
-    row: cython.p_int,
-    value: cython.p_double,
-    j: cython.int,
-    weight: cython.double,
-    target: cython.p_double,
-) -> cython.void:
-    """Add a multiple of column j."""
-    k: cython.Py_ssize_t
-    for k in range(start[j], start[j + 1]):
-        target[row[k]] += value[k] * weight
+        self.products.run(correct, Operands(self.theta, change, cython.NULL, dx), self.residual + self.kept)

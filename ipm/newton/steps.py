@@ -3,6 +3,8 @@
 import cython
 from cython.cimports.ipm.newton.iterate import Iterate
 
+from ipm.newton.linearization import Linearization
+
 # A step goes at least this share of the way to the boundary, and at most that.
 LEAST_FRACTION = cython.declare(cython.double, 0.9)
 MOST_FRACTION = cython.declare(cython.double, 1 - 1e-6)
@@ -10,12 +12,13 @@ MOST_FRACTION = cython.declare(cython.double, 1 - 1e-6)
 BLOCKER_SHARE = cython.declare(cython.double, 0.05)
 
 
-def step_lengths(point: Iterate, direction: Iterate) -> tuple[float, float]:
+def step_lengths(newton: Linearization, direction: Iterate) -> tuple[float, float]:
     """Mehrotra's rule: stop where the blocking product s w is still a fair share of the mean that full steps leave."""
+    point: Iterate = newton.point
     primal: cython.double
     dual: cython.double
     primal, dual = direction.full_steps()
-    least: cython.double = BLOCKER_SHARE * point.mu_after(direction, primal, dual)
+    least: cython.double = BLOCKER_SHARE * newton.mu_after(direction, primal, dual)
     k: cython.int = direction.primal_blocker
     at_primal: cython.double = point.ps[k] * (point.pw[k] + dual * direction.pw[k]) if k >= 0 else 0.0
     k = direction.dual_blocker

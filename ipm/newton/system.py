@@ -1,8 +1,12 @@
 """The two operations behind which every form of the Newton system stands."""
 
+from __future__ import annotations
+
+import math
 from typing import Protocol
 
 from ipm.core.arrays import Floats
+from ipm.linalg.thread_pool import ThreadPool
 
 
 class NewtonSystem(Protocol):
@@ -20,11 +24,27 @@ class NewtonSystem(Protocol):
     def solves_per_factor(self) -> float:
         """About how many solves cost as much as one factorization."""
 
+    @property
+    def thread_pool(self) -> ThreadPool | None:
+        """Threads that the vector work may use between the operations."""
+
+    @property
+    def note(self) -> str:
+        """What the user should hear of how it was solved, if anything."""
+
     def factor(self, h: Floats) -> None:
         """Prepare for solves with H = diag(h)."""
 
-    def solve(self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float) -> float:
-        """Write dx and dy, refining until no entry of g - A dx exceeds `accuracy`; return the largest entry left."""
+    def solve(
+        self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float, dual_accuracy: float = math.inf
+    ) -> float:
+        """Write dx and dy, refining until no entry of g - A dx exceeds `accuracy`; return the largest entry left.
+
+        Where the first block does not hold by construction, its errors are to stay within `dual_accuracy`.
+        """
 
     def close(self) -> None:
         """Release threads."""
+
+    def reopened(self) -> NewtonSystem:
+        """After `close`: the system as new, but for its analysis, which it keeps."""
