@@ -10,7 +10,7 @@ from benchmarks.measure import Line
 
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 HEAD = ["| Section | Work | Beside | Ratio | Detail |", "|---|---|---|---|---|"]
-FIRST = ["netlib", "large", "memory", "growth", "factorization", "modeling", "reading"]
+FIRST = ["netlib", "large", "contested", "flow", "threads", "memory", "growth", "factorization", "modeling", "reading"]
 
 
 def sections() -> list[str]:

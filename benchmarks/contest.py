@@ -1,5 +1,6 @@
-"""Whole solves of one public set, beside HiGHS's interior point solvers and its dual simplex."""
+"""Whole solves to a vertex on one thread, beside whichever of HiGHS's three solvers is fastest on each problem."""
 
+import re
 import tempfile
 import time
 from dataclasses import dataclass
@@ -11,10 +12,15 @@ import lpmodel as lp
 from benchmarks.measure import THREADS, TOLERANCE, Line, geometric_mean, problem_set
 
 TIME_LIMIT = 120.0
-# The simplex method is only reported, so it is cut short. A cut counts as this time, which flatters it.
-SIMPLEX_LIMIT = 10.0
+# Peers are stopped at this many times our time, or a second. If none has finished, that counts, which flatters them.
+PEER_LIMIT = 10.0
 # Runs are repeated, up to five times, while they total less than this many seconds.
-REPEAT_BUDGET = 0.6
+REPEAT_BUDGET = 0.4
+# Each peer is also stopped once it has lost to an earlier one, so the likeliest winner goes first.
+INTERIOR_FIRST, SIMPLEX_FIRST = ("ipx", "hipo", "simplex"), ("simplex", "ipx", "hipo")
+NAMES = {"ipx": "IPX", "hipo": "HiPO", "simplex": "dual simplex", "": "none in time"}
+BESIDE = "the fastest of HiGHS's dual simplex, IPX and HiPO"
+FALLBACK = re.compile("no verdict|earned a verdict|Crossover ended")
 PICTURES = Path(__file__).parent.parent / "docs"
 
 
@@ -23,11 +29,13 @@ class Run:
     """A wrong or missing answer takes the time limit."""
 
     seconds: float
-    iterations: int
     right: bool
+    solver: str = ""
+    message: str = ""
 
-    def __str__(self) -> str:
-        return f"{self.seconds:8.4f} {self.iterations:6}{' ' if self.right else '!'}"
+
+# Our runs on one thread, for the section on threads.
+ONE_THREAD: dict[Path, Run] = {}
 
 
 def is_right(objective: float, expected: float, accuracy: float = 1e-6) -> bool:
@@ -55,6 +63,7 @@ def load_highs(path: Path, solver: str, crossover: bool = False, **options: obje
 
 def confirm_hipo(path: Path) -> None:
     """Without a matching highspy-extras, HiGHS takes the simplex method instead of HiPO and says so only in its log."""
+    highspy.Highs.resetGlobalScheduler(True)
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "highs.log"
         load_highs(path, "hipo", output_flag=True, log_to_console=False, log_file=str(log)).run()
@@ -62,97 +71,90 @@ def confirm_hipo(path: Path) -> None:
             raise SystemExit("HiPO did not run. Install highspy and highspy-extras at the same version.")
 
 
-def time_highs(path: Path, expected: float, solver: str, crossover: bool, limit: float) -> Run:
-    highs, times = load_highs(path, solver, crossover), []
+def time_highs(highs: highspy.Highs, expected: float, solver: str, limit: float) -> Run:
+    times: list[float] = []
+    highs.setOptionValue("solver", solver)
     while len(times) < 5 and sum(times) < REPEAT_BUDGET:
         highs.clearSolver()
         highs.setOptionValue("time_limit", highs.getRunTime() + limit)
         start = time.perf_counter()
         highs.run()
-        times.append(time.perf_counter() - start)
-    info = highs.getInfo()
-    # HiGHS says "unknown" of a point that narrowly fails its own check. With the right objective, that counts.
-    right = highs.getModelStatus().name in ("kOptimal", "kUnknown") and is_right(
-        info.objective_function_value, expected
-    )
-    iterations = info.simplex_iteration_count if solver == "simplex" else info.ipm_iteration_count
-    return Run(min(times) if right else limit, iterations, right)
+        seconds, objective = time.perf_counter() - start, highs.getInfo().objective_function_value
+        # HiGHS says "unknown" of a point that narrowly fails its own check. With the right objective, that counts.
+        if highs.getModelStatus().name not in ("kOptimal", "kUnknown") or not is_right(objective, expected):
+            break
+        times.append(seconds)
+    return Run(min(times), True, solver) if times else Run(limit, False)
 
 
-def time_ours(model: lp.Model, expected: float, crossover: bool, accuracy: float) -> Run:
+def time_fastest(path: Path, expected: float, ours: Run, solvers: tuple[str, ...]) -> Run:
+    highspy.Highs.resetGlobalScheduler(True)  # which keeps the count of threads that it first had
+    highs = load_highs(path, solvers[0], crossover=True, threads=1)
+    best = Run(min(max(PEER_LIMIT * ours.seconds, 1.0), TIME_LIMIT), False)
+    for solver in solvers:
+        # The margin lets a short run through whose first try, with cold caches, is slower than its best.
+        run = time_highs(highs, expected, solver, best.seconds + min(best.seconds, 0.05))
+        if run.right and run.seconds < best.seconds:
+            best = run
+    highspy.Highs.resetGlobalScheduler(True)
+    return best
+
+
+def time_ours(model: lp.Model, expected: float, accuracy: float = 1e-6, threads: int = 1) -> Run:
     times: list[float] = []
     while len(times) < 5 and sum(times) < REPEAT_BUDGET:
         start = time.perf_counter()
-        s = model.solve(crossover=crossover, relax=True, threads=THREADS, tolerance=TOLERANCE, time_limit=TIME_LIMIT)
+        s = model.solve(relax=True, threads=threads, tolerance=TOLERANCE, time_limit=TIME_LIMIT)
         times.append(time.perf_counter() - start)
-    right = s.status == "optimal" and is_right(s.objective, expected, accuracy)
-    right = right and (s._result.basis is not None) == crossover
-    return Run(min(times) if right else TIME_LIMIT, s.iterations, right)
+    right = s.status == "optimal" and is_right(s.objective, expected, accuracy) and s._result.basis is not None
+    return Run(min(times) if right else TIME_LIMIT, right, message=s.message)
 
 
-def race(path: Path, model: lp.Model, expected: float, crossover: bool, accuracy: float) -> dict[str, Run]:
-    ours, ipx = (
-        time_ours(model, expected, crossover, accuracy),
-        time_highs(path, expected, "ipx", crossover, TIME_LIMIT),
-    )
-    # Only the faster of the two counts, so HiPO stops once it has lost.
-    hipo = time_highs(path, expected, "hipo", crossover, min(ipx.seconds + 0.5, TIME_LIMIT))
-    return {
-        "ours": ours,
-        "ipx": ipx,
-        "hipo": hipo,
-        "faster": hipo if hipo.right and hipo.seconds < ipx.seconds else ipx,
-    }
+def race(path: Path, expected: float, accuracy: float, solvers: tuple[str, ...]) -> tuple[Run, Run]:
+    ONE_THREAD[path] = ours = time_ours(lp.read(path), expected, accuracy)
+    peer = time_fastest(path, expected, ours, solvers)
+    times = f"{ours.seconds:9.4f}{' ' if ours.right else '!'} {peer.seconds:9.4f} {ours.seconds / peer.seconds:6.2f}"
+    print(f"{name_of(path):24}{times}  {NAMES[peer.solver]:13}{ours.message}", flush=True)
+    return ours, peer
 
 
-def contest(folder: str, target: float, vertex_accuracy: float, worst_target: float | None = None) -> list[Line]:
-    problems = problem_set(folder)
+def name_of(path: Path) -> str:
+    return path.name.split(".")[0]
+
+
+def contest(
+    folder: str, target: float, accuracy: float = 1e-6, solvers: tuple[str, ...] = INTERIOR_FIRST
+) -> list[Line]:
     confirm_hipo(next(iter(problem_set("netlib"))))
-    interior, vertex = {}, {}
-    titles = ["ours", "ipx", "hipo", "simplex", "ours+x", "ipx+x", "hipo+x"]
-    print(f"{'seconds, iterations':22}" + "".join(f"{title:>15} " for title in titles))
-    for path, text in problems.items():
-        name, model, expected = path.name.split(".")[0], lp.read(path), float(text)
-        interior[name] = off = race(path, model, expected, False, 1e-6)
-        off["simplex"] = time_highs(path, expected, "simplex", False, SIMPLEX_LIMIT)
-        vertex[name] = on = race(path, model, expected, True, vertex_accuracy)
-        runs = [off["ours"], off["ipx"], off["hipo"], off["simplex"], on["ours"], on["ipx"], on["hipo"]]
-        print(f"{name:22}" + "".join(map(str, runs)), flush=True)
-    draw_profile(folder, interior)
-    worst = max(interior, key=lambda name: interior[name]["ours"].seconds / interior[name]["faster"].seconds)
-    faster = "the faster of IPX and HiPO"
+    print(f"{'seconds':24}{'ours':>9}  {'fastest':>9} {'ratio':>6}")
+    races = {name_of(path): race(path, float(text), accuracy, solvers) for path, text in problem_set(folder).items()}
+    draw_profile(folder, list(races.values()))
+    ratios = {name: ours.seconds / peer.seconds for name, (ours, peer) in races.items()}
+    worst, winners = max(ratios, key=ratios.__getitem__), [peer.solver for _, peer in races.values()]
+    right = sum(ours.right for ours, _ in races.values())
+    fallbacks = sum(bool(FALLBACK.search(ours.message)) for ours, _ in races.values())
+    wins = ", ".join(f"{name} {winners.count(solver)}" for solver, name in NAMES.items() if solver in winners)
+    detail = f"{right} of {len(races)} right, {fallbacks} by a fallback; fastest: {wins}"
+    losses = f"{NAMES[races[worst][1].solver]}; slower on {sum(ratio > 1 for ratio in ratios.values())} of {len(races)}"
     return [
-        compare(f"{folder}, crossover off", faster, interior, "faster", target),
-        compare(f"{folder}, its worst problem ({worst})", faster, {worst: interior[worst]}, "faster", worst_target),
-        compare(f"{folder}, crossover off", "IPX", interior, "ipx", 1.5),
-        compare(f"{folder}, crossover off", "HiGHS's dual simplex", interior, "simplex"),
-        compare(f"{folder}, to a vertex", f"{faster}, with crossover", vertex, "faster", 0.8),
+        Line(f"{folder}, to a vertex", BESIDE, geometric_mean(ratios.values()), target, detail),
+        Line(f"{folder}, its worst problem ({worst})", BESIDE, ratios[worst], 1.5, losses),
     ]
 
 
-def compare(work: str, beside: str, races: dict[str, dict[str, Run]], peer: str, target: float | None = None) -> Line:
-    pairs = [(runs["ours"], runs[peer]) for runs in races.values()]
-    right, peer_right = sum(ours.right for ours, _ in pairs), sum(theirs.right for _, theirs in pairs)
-    iterations = geometric_mean(max(ours.iterations, 1) / max(theirs.iterations, 1) for ours, theirs in pairs)
-    detail = f"right: {right} of {len(pairs)}, peer {peer_right}; iterations {iterations:.2g} of the peer's"
-    return Line(work, beside, geometric_mean(ours.seconds / theirs.seconds for ours, theirs in pairs), target, detail)
-
-
-def draw_profile(folder: str, races: dict[str, dict[str, Run]]) -> None:
+def draw_profile(folder: str, races: list[tuple[Run, Run]]) -> None:
     """Dolan and More's performance profile: the share of problems solved within a factor of the best time."""
     from matplotlib.figure import Figure
 
-    solvers = {"ours": "lpmodel", "faster": "the faster of IPX and HiPO", "simplex": "HiGHS dual simplex"}
-    best = {name: min(runs[solver].seconds for solver in solvers if runs[solver].right) for name, runs in races.items()}
     figure = Figure(figsize=(5.2, 3.4), layout="constrained")
     axes = figure.subplots()
-    for solver, label in solvers.items():
-        factors = sorted(runs[solver].seconds / best[name] for name, runs in races.items() if runs[solver].right)
+    for side, label in enumerate(("lpmodel", "the fastest of HiGHS's three")):
+        factors = sorted(runs[side].seconds / min(run.seconds for run in runs) for runs in races if runs[side].right)
         shares = [count / len(races) for count in range(len(factors) + 1)]
         axes.step([1, *factors, 1e3], [*shares, shares[-1]], where="post", label=label)
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlim=(1, 32), ylim=(0, 1.02), title=f"{folder}: {len(races)} problems, crossover off")
-    axes.set(xlabel="time, as a multiple of the fastest solver's", ylabel="share of problems solved")
+    axes.set(xlim=(1, 16), ylim=(0, 1.02), title=f"{folder}: {len(races)} problems, one thread, to a vertex")
+    axes.set(xlabel="time, as a multiple of the faster one's", ylabel="share of problems solved")
     axes.legend(loc="lower right")
     figure.savefig(PICTURES / f"profile-{folder}.png", dpi=100)

@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 
 import lpmodel as lp
+from benchmarks.contest import BESIDE, NAMES, SIMPLEX_FIRST, load_highs, race
+from benchmarks.measure import Line
 
 NODES, ARCS_PER_NODE = 40_000, 5
 
@@ -26,3 +28,14 @@ def random_flow(nodes: int = NODES, arcs_per_node: int = ARCS_PER_NODE, terminal
     m.add(incidence @ flow == supply - rng.permutation(supply), name="balance")
     m.minimize(costs @ flow)
     return m
+
+
+def run() -> list[Line]:
+    with tempfile.TemporaryDirectory() as folder:
+        random_flow().write(path := Path(folder) / "flow.mps")
+        oracle = load_highs(path, "simplex", threads=0)
+        oracle.run()
+        ours, peer = race(path, oracle.getInfo().objective_function_value, 1e-9, SIMPLEX_FIRST)
+    work = f"a minimum-cost flow on a random graph of {NODES:,} nodes and {ARCS_PER_NODE * NODES:,} arcs"
+    detail = f"{ours.seconds:.1f} s against {peer.seconds:.1f} s by {NAMES[peer.solver]}"
+    return [Line(work, BESIDE, ours.seconds / peer.seconds, 1.0, detail)]

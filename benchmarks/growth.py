@@ -48,7 +48,7 @@ def run() -> list[Line]:
     work, beside = "production plan of 1,000,000 variables", "the same at 100,000"
     return [
         Line(
-            f"{work}, time", beside, more_seconds / seconds, 15, f"{more_seconds:.1f} s, built and solved to a vertex"
+            f"{work}, time", beside, more_seconds / seconds, 12, f"{more_seconds:.1f} s, built and solved to a vertex"
         ),
         Line(f"{work}, memory", beside, more_memory / memory, 12, f"{more_memory:.0f} MB above the imports"),
     ]

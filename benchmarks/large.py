@@ -5,4 +5,4 @@ from benchmarks.measure import Line
 
 
 def run() -> list[Line]:
-    return contest("large", target=0.6, vertex_accuracy=1e-6, worst_target=2.0)
+    return contest("large", target=0.3)

@@ -5,4 +5,4 @@ from benchmarks.measure import Line
 
 
 def run() -> list[Line]:
-    return contest("netlib", target=0.5, vertex_accuracy=1e-9)
+    return contest("netlib", target=0.3, accuracy=1e-9)
