@@ -4,6 +4,7 @@ from ipm.mip.clauses cimport Literal
 from ipm.mip.conflicts cimport Conflicts
 from ipm.mip.domain cimport Domain
 from ipm.mip.relaxation cimport Relaxation
+from ipm.mip.symmetry.lexicographic cimport LexicographicOrder
 
 # How a node ends.
 cdef enum:
@@ -29,6 +30,7 @@ cdef class NodeSolver:
     cdef Relaxation lp
     cdef readonly Conflicts conflicts
     cdef readonly Branching branching
+    cdef public LexicographicOrder symmetry
     cdef object audit, lattice, look_for_plans
     cdef double cutoff
     cdef bint tests_lattice, wants_plans
@@ -36,6 +38,7 @@ cdef class NodeSolver:
     cdef bint replay(self, const Literal* path, int count) except -1 nogil
     cdef int solve(self, Node node, Choice* choice) except -1 nogil
     cdef int split(self, Choice* choice) except -1 nogil
+    cdef bint deduce(self) except -1 nogil
     cdef bint propagate(self) except -1 nogil
     cdef bint relax(self) except -1 nogil
     cdef bint kept(self, const char* step, bint is_open, double bound) except -1 nogil

@@ -16,6 +16,7 @@ from cython.cimports.ipm.mip.conflicts import Conflicts
 from cython.cimports.ipm.mip.domain import DECIDED
 from cython.cimports.ipm.mip.node import CLOSED, LOOKS_WHOLE, SPLIT
 from cython.cimports.ipm.mip.relaxation import Relaxation
+from cython.cimports.ipm.mip.symmetry.lexicographic import LexicographicOrder
 from cython.cimports.libc.math import INFINITY, floor
 
 from ipm.mip.lattice import Lattice
@@ -23,6 +24,8 @@ from ipm.mip.node_audit import NodeAudit
 
 # A node is tightened and solved again this often at most before it is split, or it might creep on for ever.
 MOST_RESOLVES = cython.declare(cython.int, 100)
+# Rows and symmetry could push integers without bounds for ever.
+MOST_PASSES = cython.declare(cython.int, 10)
 
 
 @cython.final
@@ -62,6 +65,7 @@ class NodeSolver:
         self.conflicts = Conflicts(lp.domain, audit.check_clause if audit else None)
         self.tests_lattice = lattice.is_worth_testing
         self.look_for_plans, self.wants_plans = look_for_plans, False
+        self.symmetry: LexicographicOrder = None
         self.branching = Branching(lp, costs, self.conflicts, reliable)
 
     def replay(self, path: cython.pointer[cython.const[Literal]], count: cython.int) -> cython.bint:
@@ -76,7 +80,7 @@ class NodeSolver:
         """From the bounds and the basis of its parent. After SPLIT, `choice` says how."""
         self.level = self.domain.mark
         is_open: cython.bint = self.domain.impose(node.branch, DECIDED)
-        is_open = self.kept(b"a bound that holds at the root", is_open, -INFINITY) and self.propagate()
+        is_open = self.kept(b"a bound that holds at the root", is_open, -INFINITY) and self.deduce()
         if is_open and self.tests_lattice:
             is_open = self.kept(b"divisibility", not self.is_indivisible(node.depth), -INFINITY)
         is_open = is_open and self.relax()
@@ -92,7 +96,7 @@ class NodeSolver:
         resolves: cython.int = 0
         while self.lp.count:
             is_open: cython.bint = self.lp.fix_by(self.lp.priced_bound, self.lp.slopes, self.lp.anchors, self.cutoff)
-            if not (self.kept(b"fixing by reduced costs", is_open, -INFINITY) and self.propagate()):
+            if not (self.kept(b"fixing by reduced costs", is_open, -INFINITY) and self.deduce()):
                 return CLOSED
             resolves += 1
             if self.lp.is_current() or resolves > MOST_RESOLVES:
@@ -102,11 +106,22 @@ class NodeSolver:
                 goes_down: cython.int = choice.bound[1] == INFINITY
                 other = Literal(2 * choice.column + goes_down, floor(self.lp.x[choice.column]) + 1 - goes_down)
                 is_open = self.domain.impose(other, DECIDED)
-                if not (self.kept(b"a trial of a branch", is_open, -INFINITY) and self.propagate()):
+                if not (self.kept(b"a trial of a branch", is_open, -INFINITY) and self.deduce()):
                     return CLOSED
             if not self.relax():
                 return CLOSED
         return LOOKS_WHOLE
+
+    def deduce(self) -> cython.bint:
+        """Propagate the rows and the order that `symmetry` imposes, if there is one, in turn."""
+        is_open: cython.bint = self.propagate()
+        for _ in range(MOST_PASSES if self.symmetry is not None else 0):
+            mark = self.domain.mark
+            is_open = is_open and self.kept(b"symmetry", self.symmetry.reduce(self.domain), -INFINITY)
+            if not is_open or self.domain.mark == mark:
+                break
+            is_open = self.propagate()
+        return is_open
 
     def propagate(self) -> cython.bint:
         if self.kept(b"propagation", self.domain.propagate(), -INFINITY):

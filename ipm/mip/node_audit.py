@@ -20,6 +20,9 @@ class NodeAudit:
         """The steps that follow concern the root within these bounds."""
         self.audit.enter(self._within(*bounds))
 
+    def follow(self, branchings: list[int]) -> None:
+        self.audit.follow(self.problem, branchings)
+
     def kept(self, step: str, is_open: bool, bound: float = -math.inf) -> None:
         self.audit.check_cutoff(self.cutoff.value)
         self.audit.check(step, self.problem.within(self.domain.lowers, self.domain.uppers) if is_open else None, bound)

@@ -69,7 +69,7 @@ def _search(incumbent: Incumbent, presolve: bool) -> None:
             problem = symmetry.placed
             continue
         search = Search(smaller, incumbent, costs, effort, _first_basis(smaller.form, incumbent.monitor, presolve))
-        if (rest := search.run(may_shrink=presolve)) is None:
+        if (rest := search.run(may_shrink=presolve, symmetry=symmetry)) is None:
             return
         if incumbent.audit:
             incumbent.audit.check("a restart", rest)

@@ -20,6 +20,7 @@ from ipm.mip.node_audit import NodeAudit
 from ipm.mip.presolve import tightened
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
+from ipm.mip.symmetry.handling import Symmetry
 from ipm.mip.tally import Counts
 from ipm.mip.team import Team
 from ipm.mip.tree import Tree
@@ -50,7 +51,7 @@ class Search:
         # These promise the user a say after each node, or at an exact count of pivots.
         self.is_watched = options.callback is not None or options.max_iterations is not None
 
-    def run(self, may_shrink: bool = False) -> Subproblem | None:
+    def run(self, may_shrink: bool = False, symmetry: Symmetry | None = None) -> Subproblem | None:
         """Search until the gap is closed, or return the rest of the problem if a fresh start is better."""
         try:
             if not self._solve_root():
@@ -59,15 +60,20 @@ class Search:
         except Stop as stop:
             if stop.status is not Status.NUMERICAL_TROUBLE:
                 raise
-        prices = self.lp.prices()
+        prices, bound = self.lp.prices(), self.cutoff.raised(self.lp.bound)
+        symmetry = symmetry if bound < self.incumbent.enough else None
+        if symmetry and may_shrink and symmetry.placed:
+            return symmetry.placed
         first = Tree(self.lp, prices, self.costs, self.effort, self.cutoff, self.audit, self.heuristics.at_node)
-        first.plant(self.cutoff.raised(self.lp.bound))
+        first.solver.symmetry = symmetry and symmetry.new_order()
+        first.plant(bound)
         size = 1 if self.is_watched or self.effort.is_brief else self.incumbent.monitor.options.thread_count
-        with Team(first, size, partial(self._recruit, prices)) as team:
+        with Team(first, size, partial(self._recruit, prices, symmetry)) as team:
             try:
-                return self._search(team, may_shrink)
+                rest = self._search(team, may_shrink)
             finally:
                 self._count(team)
+        return symmetry.with_shared_bounds(rest) if symmetry and rest else rest
 
     def _search(self, team: Team, may_shrink: bool) -> Subproblem | None:
         first, most_nodes = team.trees[0], self.effort.nodes
@@ -120,14 +126,16 @@ class Search:
             self.audit.kept(step, is_open, bound)
         return is_open
 
-    def _recruit(self, prices: tuple[float, Floats, Floats], number: int) -> Tree:
+    def _recruit(self, prices: tuple[float, Floats, Floats], symmetry: Symmetry | None, number: int) -> Tree:
         """The tree of a further worker, which shares nothing that changes."""
         problem, incumbent = self.problem, self.incumbent.fork()
         domain, cutoff = Domain(self._rest().form, problem.integer, problem.switches), Cutoff(problem, incumbent)
         costs = self.costs.of(np.arange(domain.n))
         lp, heuristics = self.lp.copy(domain, incumbent.monitor), self._heuristics(domain, cutoff, costs, number)
         heuristics.scene.prices, heuristics.scene.pivot_work = prices, self.heuristics.scene.pivot_work
-        return Tree(lp, prices, costs, self.effort, cutoff, self._audit(domain, cutoff), heuristics.at_node)
+        tree = Tree(lp, prices, costs, self.effort, cutoff, self._audit(domain, cutoff), heuristics.at_node)
+        tree.solver.symmetry = symmetry and symmetry.new_order()
+        return tree
 
     def _heuristics(self, domain: Domain, cutoff: Cutoff, costs: Pseudocosts, seed: int = 0) -> Heuristics:
         explore = None if self.effort.is_brief else partial(_explore, self.problem, cutoff.incumbent, costs)
@@ -152,6 +160,8 @@ class Search:
             conflicts, branching = tree.solver.conflicts, tree.solver.branching
             self.incumbent.tally.add("conflict analysis", Counts(conflicts.calls, conflicts.learned))
             self.incumbent.tally.add("trials of branches", Counts(branching.trials, branching.closed))
+            if order := tree.solver.symmetry:
+                self.incumbent.tally.add("symmetry: bounds in the tree", Counts(order.calls, order.reductions))
 
     def _report(self, bound: float, waiting: int = 0) -> None:
         if self.audit:

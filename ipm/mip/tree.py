@@ -227,6 +227,8 @@ class Tree:
         self.lp.work += WORK_A_NODE
         if not self.is_brief:
             self.incumbent.nodes += 1
+        if solver.symmetry is not None and node.depth:
+            self.follow(node, is_jump)
         if self.audit is not None:
             self.audit.enter(*_bounds_of(node))
         solver.wants_plans = effort >= self.next_heuristics
@@ -257,6 +259,18 @@ class Tree:
         elif outcome not in (CLOSED, LOOKS_WHOLE):
             self.branch(node, floor(self.lp.x[self.choice.column]), True)
         return outcome != LOOKS_WHOLE or len(self.leaves.abandoned) <= MOST_ABANDONED
+
+    @cython.cfunc
+    def follow(self, node: Node, is_jump: cython.bint) -> cython.int:
+        """Tell the symmetry of the branchings down to this node. Within a plunge it knows all but the last."""
+        if is_jump:
+            for depth, j in enumerate(_branchings(node)):
+                self.solver.symmetry.branch(depth, j)
+        else:
+            self.solver.symmetry.branch(node.depth - 1, node.branch.side >> 1)
+        if self.audit is not None:
+            self.audit.follow(_branchings(node))
+        return 0
 
     @cython.cfunc
     def branch(self, node: Node, below: double, is_fractional: cython.bint) -> cython.int:
@@ -320,6 +334,17 @@ def _decisions(path: tuple | None) -> bytes:
         path = path[1]
     parts.reverse()
     return b"".join(parts)
+
+
+@cython.cfunc
+def _branchings(node: Node) -> list:
+    """The columns that were branched on, from the root down."""
+    columns, path = [node.branch.side >> 1], node.path
+    while path[1] is not None:
+        columns.append(cython.cast(cython.pointer[Literal], PyBytes_AS_STRING(path[0])).side >> 1)
+        path = path[1]
+    columns.reverse()
+    return columns
 
 
 @cython.cfunc

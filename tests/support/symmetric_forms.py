@@ -9,11 +9,11 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from tests.support.reducible_forms import form_of
 
 
-def bins(seed, items=8, count=5):
+def bins(seed, items=9, count=5):
     """Bin packing in which some items exclude each other, and some weigh the same. A bin is its items and its use."""
     rng = np.random.default_rng(seed)
-    weights = rng.choice(rng.uniform(18, 55, items).round(2), items)
-    pairs = [pair for pair in itertools.combinations(range(items), 2) if rng.random() < 0.25]
+    weights = rng.choice(rng.uniform(28, 48, items).round(2), items)
+    pairs = [pair for pair in itertools.combinations(range(items), 2) if rng.random() < 0.15]
     block = np.array([[*weights, -100.3], *([*np.isin(range(items), pair), -1] for pair in pairs)])
     A = np.vstack((np.kron(np.eye(count), block), np.tile(np.eye(items, items + 1), count)))
     sides = np.repeat([[-np.inf, 1], [0, 1]], [count * len(block), items], axis=1)
@@ -30,7 +30,7 @@ def machines(seed, jobs=6, count=4):
     return form_of(np.eye(n + 1)[n], A, *sides, 0, [1] * n + [np.inf]), np.arange(n + 1) < n
 
 
-def plants(seed, width=5, count=4):
+def plants(seed, width=4, count=4):
     """Copies of a random block of binary, general and continuous variables, which meet demands together."""
     rng = np.random.default_rng(seed)
     upper, integer = rng.choice([1, 1, 3], width), np.arange(width) > 0
@@ -42,7 +42,7 @@ def plants(seed, width=5, count=4):
     return form_of(c, A, *sides, 0, np.tile(upper, count)), np.tile(integer, count)
 
 
-def rotations(seed, n=13):
+def rotations(seed, n=11):
     """A roster on a cycle: two patterns of cover, each shifted to every day."""
     rng = np.random.default_rng(seed)
     patterns = rng.uniform(1, 4, (2, n)).round(1) * (rng.random((2, n)) < 0.4)

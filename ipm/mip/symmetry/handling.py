@@ -2,7 +2,6 @@
 
 from functools import cached_property
 
-from ipm.core.arrays import Floats
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.subproblem import Subproblem
 from ipm.mip.symmetry.cliques import with_cliques_placed
@@ -51,6 +50,6 @@ class Symmetry:
         group = self.group
         return LexicographicOrder(group.n, group.orbitopes, group.permutations) if group else None
 
-    def rest(self, lower: Floats, upper: Floats) -> Subproblem:
-        """What a restart takes over, given the bounds at the root. It is as symmetric as the problem was."""
-        return self.problem.within(*(self.group.shared_bounds(lower, upper) if self.group else (lower, upper)))
+    def with_shared_bounds(self, rest: Subproblem) -> Subproblem:
+        """Make the bounds that a search has proved at its root as symmetric as the problem, for a restart."""
+        return rest.within(*self.group.shared_bounds(rest.form.lower, rest.form.upper)) if self.group else rest

@@ -42,9 +42,9 @@ cdef class LexicographicOrder(Owner):
     cdef int* order
     cdef signed char* is_ordered
     cpdef int branch(self, int depth, int j) except -1
-    cpdef bint reduce(self, Domain domain) except -1
+    cpdef bint reduce(self, Domain domain) except -1 nogil
     cdef int link(self, int length) noexcept nogil
-    cdef int swap(self, Domain domain, int a, int b) except -1
-    cdef int permute(self, Domain domain, int length) except -1
-    cdef int compare(self, Domain domain, Comparison* comparison, int j, int image) except -1
-    cdef int separate(self, Domain domain, int high, int low, double least) except -1
+    cdef int swap(self, Domain domain, int a, int b) except -1 nogil
+    cdef int permute(self, Domain domain, int length) except -1 nogil
+    cdef int compare(self, Domain domain, Comparison* comparison, int j, int image) except -1 nogil
+    cdef int separate(self, Domain domain, int high, int low, double least) except -1 nogil

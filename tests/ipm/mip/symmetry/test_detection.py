@@ -51,7 +51,7 @@ def test_every_symmetry_of_a_small_model_is_found_and_no_other(seed):
 
 @pytest.mark.parametrize(
     ("program", "expected"),
-    [(machines(0), 24), (plants(0, count=7), 5040), (rotations(0), 13), (edges(0), 720), (knapsacks(0), 1)],
+    [(machines(0), 24), (plants(0, count=7), 5040), (rotations(0), 11), (edges(0), 720), (knapsacks(0), 1)],
 )
 def test_known_groups_are_found_in_any_order_of_rows_and_columns(program, expected):
     assert {order(Subproblem.whole(*shuffled(program, seed))) for seed in range(4)} == {expected}
@@ -84,7 +84,7 @@ def test_switches_move_with_their_binaries(values, expected):
 def test_bins_are_an_orbitope_and_all_that_is_derived_is_a_symmetry(seed):
     form, integer = shuffled(bins(seed) if seed < 9 else edges(seed), seed)
     group, n = detect(Subproblem.whole(form, integer)), len(integer)
-    assert seed >= 9 or (5, 9) in [each.shape for each in group.orbitopes]
+    assert seed >= 9 or (5, 10) in [each.shape for each in group.orbitopes]
     swaps = [np.array([np.r_[a, b], np.r_[b, a]]) for each in group.orbitopes for a, b in itertools.pairwise(each)]
     for each in swaps + group.permutations[::7]:
         assert described(form, integer, dense(each, n)) == described(form, integer, range(n))
@@ -93,7 +93,7 @@ def test_bins_are_an_orbitope_and_all_that_is_derived_is_a_symmetry(seed):
 
 def test_a_small_budget_finds_a_part_of_the_group():
     graph = graph_of(Subproblem.whole(*plants(0, count=40)))
-    counts = [len(generators(graph, budget, math.inf)) for budget in (0, 15_000, 10**6)]
+    counts = [len(generators(graph, budget, math.inf)) for budget in (0, 12_000, 10**6)]
     assert counts[0] == 0 < counts[1] < counts[2] == 39
 
 

@@ -9,17 +9,18 @@ import pytest
 
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options
+from ipm.mip import restarts, team
 from ipm.mip.audit import LostPlanError, audited
 from ipm.mip.completion import Completer
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.restarts import branch_and_bound
 from ipm.mip.symmetry import cliques, group, handling
-from tests.support.symmetric_forms import bins, by_peer, machines, marred, shuffled
+from tests.support.symmetric_forms import bins, by_peer, edges, machines, marred, plants, rotations, shuffled
 
 
-def solved(program, presolve=True):
+def solved(program, presolve=True, threads=1):
     """Under the audit, which follows the peer's optimum."""
-    known, monitor = by_peer(*program), Monitor(Options(time_limit=60))
+    known, monitor = by_peer(*program), Monitor(Options(time_limit=60, threads=threads))
     if known:
         plan = Completer(*program, monitor, None).complete(known[0])[0]
     with audited(plan, program[0].c @ plan) if known else nullcontext():
@@ -31,21 +32,43 @@ def solved(program, presolve=True):
 
 @pytest.fixture(autouse=True)
 def no_luck(monkeypatch):
-    """With no heuristics the optimum is found late, so that symmetry has the chance to lose it."""
+    """With no heuristics and few cuts the optimum is found late, so that symmetry has the chance to lose it."""
     monkeypatch.setattr(Incumbent, "offer", lambda self, candidate: np.inf)
+    monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(rounds=1))
     monkeypatch.setattr(handling, "TINY", 0)
 
 
-@pytest.mark.parametrize("family", [bins, machines])
+@pytest.mark.parametrize("family", [bins, machines, plants, rotations, edges])
 def test_the_optimum_survives(family):
     successes = Counter()
-    for seed in range(12):
-        program = marred(family(seed), seed) if seed >= 8 else family(seed)
+    for seed in range(8):
+        program = marred(family(seed), seed) if seed >= 4 else family(seed)
         incumbent = solved(shuffled(program, seed), presolve=seed % 3 > 0)
         assert not (incumbent.audit and incumbent.audit.is_adrift)
         successes.update({name: each.successes for name, each in incumbent.tally.counts.items()})
-    assert successes["symmetry: generators"]
+    assert successes["symmetry: bounds in the tree"]
     assert successes["symmetry: cliques placed"] or family not in (bins, machines)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_several_workers_keep_the_optimum(monkeypatch, seed):
+    monkeypatch.setattr(team, "LEAST_WORK", 0)
+    monkeypatch.setattr(team, "SHORTEST_STINT", 2e4)
+    assert solved(plants(seed, width=5), threads=2).tally.counts["symmetry: bounds in the tree"].successes
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_restart_finds_the_symmetry_again(monkeypatch, seed):
+    monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(nodes=5))
+    detections = solved(plants(seed, width=5)).tally.counts["symmetry: generators"]
+    assert detections.calls > 1
+    assert detections.successes == 3 * detections.calls
+
+
+def test_the_audit_names_a_false_order(monkeypatch):
+    monkeypatch.setattr(group, "orbitopes", lambda *_: ([np.arange(24, dtype=np.int32)[:, None]], []))
+    with pytest.raises(LostPlanError, match="lost by symmetry"):
+        [solved(machines(seed), presolve=False) for seed in range(5)]
 
 
 def test_the_audit_names_a_false_symmetry(monkeypatch):
