@@ -275,13 +275,13 @@ class Relaxation(Owner):
         self.simplex.load_basis(flags(places, self.simplex.t.total))
 
     def packed_basis(self) -> bytes:
-        """Four places to a byte, since every waiting node keeps a basis."""
-        places, size = self.places, (self.simplex.t.total + 3) // 4
-        self.simplex.save_basis(places)
+        """Two places to a byte, with rough edge weights, since every waiting node keeps a basis."""
+        places, size = self.places, (self.simplex.t.total + 1) // 2
+        self.simplex.save_weighted(places)
         packed: bytes = PyBytes_FromStringAndSize(cython.NULL, size)
         out = PyBytes_AS_STRING(packed)
         for k in range(size):
-            out[k] = places[4 * k] | places[4 * k + 1] << 2 | places[4 * k + 2] << 4 | places[4 * k + 3] << 6
+            out[k] = places[2 * k] | places[2 * k + 1] << 4
         return packed
 
     def load_packed(self, packed: bytes, row_names: Floats) -> cython.int:
@@ -289,7 +289,7 @@ class Relaxation(Owner):
         source, total = PyBytes_AS_STRING(packed), self.simplex.t.total
         is_same: cython.bint = row_names is self.row_names
         for j in range(total if is_same else self.simplex.n):
-            self.places[j] = source[j >> 2] >> 2 * (j & 3) & 3
+            self.places[j] = source[j >> 1] >> 4 * (j & 1) & 15
         if not is_same:
             count: cython.int = len(row_names)
             old, new = doubles(row_names, count), doubles(self.row_names, self.simplex.m)
@@ -299,8 +299,8 @@ class Relaxation(Owner):
                     k += 1
                 j = self.simplex.n + k
                 is_known: cython.bint = k < count and old[k] == new[i]
-                self.places[self.simplex.n + i] = source[j >> 2] >> 2 * (j & 3) & 3 if is_known else BASIC
-        self.simplex.load_basis(self.places)
+                self.places[self.simplex.n + i] = source[j >> 1] >> 4 * (j & 1) & 15 if is_known else BASIC
+        self.simplex.load_weighted(self.places)
         return 0
 
     def prices(self) -> tuple[float, Floats, Floats]:

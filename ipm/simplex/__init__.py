@@ -1,7 +1,7 @@
 """Vertices: the primal and dual simplex methods, crossover from an interior point, and ranging.
 
-There is no phase one. The dual method shifts costs and the primal shifts bounds, in turns, until a basis needs no
-shift. A cold start is only the fallback, and is not tuned.
+From a given basis there is no phase one. The dual method shifts costs and the primal shifts bounds, in turns, until a
+basis needs no shift. After a change of bounds an optimal basis is only updated, at a cost that follows the change.
 
 A vertex gets its last bits from refinement on compensated residuals. A value is snapped to a bound or to zero only
 within what the rounding of the data could explain.

@@ -11,6 +11,7 @@ from cython.cimports.ipm.simplex.accuracy import Refiner
 from cython.cimports.ipm.simplex.codes import (
     BASIC,
     CUTOFF,
+    FIXED,
     INFEASIBLE,
     LOWER,
     OPTIMAL,
@@ -20,8 +21,10 @@ from cython.cimports.ipm.simplex.codes import (
     UPPER,
     ZERO,
 )
+from cython.cimports.ipm.simplex.entering import Entering
+from cython.cimports.ipm.simplex.leaving import Leaving
 from cython.cimports.ipm.simplex.storage import Owner, SparseVector
-from cython.cimports.ipm.simplex.tableau import Tableau, acquit, against, attractive, span, suspect, violation
+from cython.cimports.ipm.simplex.tableau import Tableau, against, attractive, span, violation
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 
 # Entries of the pivot row below LEAST_PIVOT count only after refinement.
@@ -31,29 +34,65 @@ LEAST_REFINED_PIVOT = cython.declare(double, 1e-12)
 WORTH_A_FLIP = cython.declare(double, 1e-5)
 # Costs are perturbed after this many more steps of length zero than real ones.
 MOST_STALLS = cython.declare(cython.int, 40)
+# The next perturbation waits for so many more, and for one in four rows.
+MOST_LATER_STALLS = cython.declare(cython.int, 400)
+# A wrong-signed reduced cost below this is the rounding of its updates, and needs no shift.
+NOISE = cython.declare(double, 1e-13)
+# The weights of a basis that came from elsewhere are guesses. One below this share of the truth spoils the choice.
+POOR_GUESS = cython.declare(double, 0.3)
 # A violation within this share of the terms that cause it proves nothing: the data are rounded.
 DATA_ERROR = cython.declare(double, 1e-12)
 LEAST_WEIGHT = cython.declare(double, 1e-4)
+# Values are computed afresh after so many runs that only updated them, and for a bound that moves further than this.
+MOST_RESUMES = cython.declare(cython.int, 30)
+LONGEST_MOVE = cython.declare(double, 1e4)
 
 
 @cython.final
 @cython.cclass
 class DualSimplex(Owner):
-    """The ratio test works on `count` candidates: a `variable`, the `rate` at which its reduced cost nears zero, and
-    the `slack` that is left. The first `flips` of them are passed, and move to their other bound."""
+    """`objective` follows that of the working costs. `fresh` says that no value was updated since it was computed."""
 
     def __init__(self, t: Tableau, refiner: Refiner) -> None:
-        self.t, self.refiner, self.tau, self.objective = t, refiner, SparseVector(t.total), 0.0
-        self.variable = self.new_ints(t.total + 1)
-        self.rate, self.slack = self.new_doubles(t.total + 1), self.new_doubles(t.total + 1)
+        self.t, self.refiner, self.leaving, self.entering = t, refiner, Leaving(t), Entering(t)
+        self.shift, self.tau, self.objective = SparseVector(t.total), self.new_doubles(t.m + 1), 0.0
 
     def run(self, cutoff: double, perturbation: double) -> cython.int:
         """From current values and prices to primal feasibility, or until the optimum is known to pass the cutoff."""
-        self.perturbation, self.stalls, self.fresh = perturbation, 0, True
+        self.fresh = True
         self.make_feasible()
+        return self.go_on(cutoff, perturbation)
+
+    def catch_up(self) -> cython.bint:
+        """Bring a settled tableau up to date with its changed bounds. False if all must be computed afresh instead."""
+        place, x, lower, upper = self.t.place, self.t.x, self.t.lower, self.t.upper
+        if not self.t.settled or self.t.shifted or self.t.loosened or self.t.resumes >= MOST_RESUMES:
+            return False
+        self.leaving.clear()
+        self.shift.clear()
+        for k in range(self.t.changed.count):
+            j = self.t.changed.index[k]
+            if not upper[j] - lower[j] >= 0.0 or (place[j] == FIXED and lower[j] != upper[j]):  # its price is stale
+                return False
+            if place[j] == BASIC:
+                self.leaving.review(j)
+            else:
+                before = x[j]
+                self.reseat(j, place[j])
+                if attractive(self.t, j) or fabs(x[j] - before) > LONGEST_MOVE:
+                    return False
+        self.follow_shift()
+        self.t.resumes += 1
+        self.t.work += 300 + self.t.n + 20 * self.t.changed.count
+        self.objective, self.fresh = self.t.objective(), False
+        return True
+
+    def go_on(self, cutoff: double, perturbation: double) -> cython.int:
+        """The pivots of a run, from a dual feasible basis whose violated bounds are listed."""
+        self.perturbation, self.stalls = perturbation, 0
         code: cython.int = RUNNING
         while code == RUNNING:
-            leaving = self.choose_leaving()
+            leaving = self.leaving.best()
             if leaving < 0:
                 return OPTIMAL
             if self.objective > cutoff:
@@ -93,21 +132,23 @@ class DualSimplex(Owner):
         if flipped:
             self.t.compute_values()
         self.objective = self.t.objective()
-        for j in range(self.t.total):
-            if place[j] == BASIC and violation(self.t, j) != 0.0:
-                suspect(self.t, j)
+        self.leaving.list_all()
+        self.t.work += 2 * self.t.total
 
     def perturb(self) -> cython.void:
         """Break ties, by moving each nonbasic cost a little further to its safe side."""
         d, cost = self.t.d, self.t.cost
-        for j in range(self.t.total):
+        self.t.rows.sort(self.t.place)
+        self.t.work += 5 * self.t.rows.admitted.count
+        for k in range(self.t.rows.admitted.count):
+            j = self.t.rows.admitted.index[k]
             if self.t.place[j] == LOWER or self.t.place[j] == UPPER:
                 shift = self.perturbation * (1.0 + fabs(cost[j])) * self.t.random()
                 shift = shift if self.t.place[j] == LOWER else -shift
                 cost[j] += shift
                 d[j] += shift
         self.t.shifted = True
-        self.stalls = -10 * MOST_STALLS - self.t.m // 4
+        self.stalls = -MOST_LATER_STALLS - self.t.m // 4
 
     def proven_bound(self) -> double:
         """The lower bound on the true optimum that the true costs and this basis give."""
@@ -123,101 +164,31 @@ class DualSimplex(Owner):
         self.t.cost, self.t.d = working, prices
         return bound
 
-    def choose_leaving(self) -> cython.int:
-        """The basic variable with the steepest violation, or -1."""
-        best: cython.int = -1
-        merit = 0.0
-        for k in range(self.t.suspect_count - 1, -1, -1):
-            j = self.t.suspects[k]
-            excess = violation(self.t, j)
-            if excess == 0.0 or self.t.place[j] != BASIC:
-                acquit(self.t, k)
-            elif excess * excess > merit * self.t.weight[j] or best < 0:
-                best, merit = j, excess * excess / self.t.weight[j]
-        return best
-
     def iterate(self, leaving: cython.int) -> cython.int:
         weight = self.t.weight
         self.t.compute_rho(leaving)
-        weight[leaving] = max(self.t.rho.squared_norm(), LEAST_WEIGHT)
+        guess, weight[leaving] = weight[leaving], max(self.t.rho.squared_norm(), LEAST_WEIGHT)
+        if guess < POOR_GUESS * weight[leaving] and self.leaving.listed.count > 1:
+            self.leaving.review(leaving)
+            if self.leaving.best() != leaving:
+                return RUNNING
         self.t.compute_row(False)
-        entering = self.choose_entering(leaving, LEAST_PIVOT)
+        entering = self.entering.best(leaving, LEAST_PIVOT)
         if entering < 0:
             self.refiner.refine_row(leaving)
-            entering = self.choose_entering(leaving, LEAST_REFINED_PIVOT)
+            entering = self.entering.best(leaving, LEAST_REFINED_PIVOT)
             if entering < 0:
                 return self.conclude(leaving)
-        self.t.compute_column(entering)
-        advice = self.t.vet_pivot(entering, leaving)
+        self.t.load_column(entering)
+        self.t.lu.solve_both(self.t.column, self.t.rho, self.tau)
+        advice = self.t.vet_pivot(entering, leaving, self.leaving.listed.count > 1 or self.leaving.floor > 0.0)
         if advice == RENEW:
             return self.rebuild()
         if advice == POSTPONE:
             weight[leaving] *= 1e6 * self.t.postponed
+            self.leaving.review(leaving)
             return RUNNING
         return self.pivot(entering, leaving)
-
-    def choose_entering(self, leaving: cython.int, least_pivot: double) -> cython.int:
-        """Pass breakpoints, in Harris's groups, for as long as the dual objective rises. -1 if it never stops."""
-        variable, rate, slack, give = self.variable, self.rate, self.slack, self.t.dual_give
-        slope = violation(self.t, leaving)
-        sign, place, alpha, d = -copysign(1.0, slope), self.t.place, self.t.row.value, self.t.d
-        count: cython.int = 0
-        for k in range(self.t.row.count):
-            j = self.t.row.index[k]
-            variable[count], rate[count] = j, against(place[j], sign * alpha[j])
-            count += rate[count] > least_pivot
-        for k in range(count):
-            j = variable[k]
-            slack[k] = -d[j] if sign * alpha[j] > 0.0 else d[j]
-        self.count, slope = count, fabs(slope) - self.t.primal_give[leaving]
-        self.narrow(slope)
-        passed: cython.int = 0
-        entering: cython.int = -1
-        size = 0.0
-        while slope > 0.0 and passed < self.count:
-            limit, first, best = INFINITY, passed, passed
-            for k in range(first, self.count):
-                if slack[k] + give[variable[k]] < limit * rate[k]:
-                    limit, best = (slack[k] + give[variable[k]]) / rate[k], k
-            limit = max(limit, 0.0)
-            self.swap(best, first)
-            best = first
-            for k in range(first, self.count):
-                if k == first or slack[k] <= limit * rate[k]:
-                    slope -= rate[k] * span(self.t, variable[k])
-                    self.swap(k, passed)
-                    best = passed if rate[passed] > rate[best] else best
-                    passed += 1
-            if rate[best] > 0.05 * size:  # otherwise a shorter step on a much better pivot is kept
-                entering, self.flips, size = variable[best], first, max(size, min(rate[best], 1.0))
-        if slope > 0.0 and passed == count:
-            self.flips = count
-            return -1
-        return entering
-
-    def swap(self, a: cython.int, b: cython.int) -> cython.void:
-        self.variable[a], self.variable[b] = self.variable[b], self.variable[a]
-        self.rate[a], self.rate[b] = self.rate[b], self.rate[a]
-        self.slack[a], self.slack[b] = self.slack[b], self.slack[a]
-
-    def narrow(self, slope: double) -> cython.void:
-        """Keep only the candidates up to a step by which the slope has surely turned, found by doubling."""
-        variable, rate, slack, give = self.variable, self.rate, self.slack, self.t.dual_give
-        kept: cython.int = 0
-        limit = 0.0
-        while slope > 0.0 and kept < self.count and self.count > 8:
-            nearest = INFINITY
-            for k in range(kept, self.count):
-                if slack[k] + give[variable[k]] < nearest * rate[k]:
-                    nearest = (slack[k] + give[variable[k]]) / rate[k]
-            limit = max(2.0 * limit, 1.5 * nearest, 0.0)
-            for k in range(kept, self.count):
-                if not slack[k] > limit * rate[k]:
-                    slope -= rate[k] * span(self.t, variable[k])
-                    self.swap(k, kept)
-                    kept += 1
-        if slope <= 0.0 and kept:
-            self.count = kept
 
     def conclude(self, leaving: cython.int) -> cython.int:
         """No pivot can mend the violation. If it is real, and more than rounding, `rho` proves infeasibility."""
@@ -230,51 +201,63 @@ class DualSimplex(Owner):
                 return RUNNING
         excess, size, give = violation(self.t, leaving), 0.0, self.t.primal_give
         gap = fabs(excess)
-        for k in range(self.flips):
-            gap -= self.rate[k] * span(self.t, self.variable[k])
+        for k in range(self.entering.flips):
+            gap -= self.entering.rate[k] * span(self.t, self.entering.variable[k])
         for k in range(self.t.rho.count):
             i = self.t.rho.index[k]
-            for at in range(self.t.lp.row_start[i], self.t.lp.row_start[i + 1]):
-                size += fabs(self.t.rho.value[i] * self.t.lp.row_value[at] * self.t.x[self.t.lp.row_index[at]])
+            for at in range(self.t.rows.start[i], self.t.rows.start[i + 1]):
+                size += fabs(self.t.rho.value[i] * self.t.rows.value[at] * self.t.x[self.t.rows.index[at]])
         if gap <= 2.0 * give[leaving] + DATA_ERROR * size:
             give[leaving], self.t.loosened = 2.0 * max(gap, give[leaving]), True
+            self.leaving.review(leaving)
             return RUNNING
         certificate = self.t.certificate
         for i in range(self.t.m):
             certificate[i] = copysign(1.0, excess) * self.t.rho.value[i]
         return INFEASIBLE
 
+    def reseat(self, j: cython.int, side: cython.int) -> cython.void:
+        """Move a nonbasic variable, and collect in `shift` what that does to the rows."""
+        before, first = self.t.x[j], self.t.lp.start[j]
+        self.t.seat(j, side)
+        if self.t.x[j] != before:
+            move = self.t.x[j] - before
+            self.objective += self.t.d[j] * move
+            self.shift.add(move, self.t.lp.index + first, self.t.lp.value + first, self.t.lp.start[j + 1] - first)
+
+    def follow_shift(self) -> cython.void:
+        """Let the basic variables make up for `shift`."""
+        if self.shift.count:
+            self.t.lu.solve(self.shift, False)
+            self.t.work += 5 * self.shift.count
+        index, value, x = self.shift.index, self.shift.value, self.t.x
+        for k in range(self.shift.count):
+            x[index[k]] -= value[index[k]]
+        self.leaving.review_many(index, self.shift.count)
+
     def flip(self) -> cython.void:
         """Move the variables whose breakpoints were passed to their other bounds."""
-        start, x = self.t.lp.start, self.t.x
-        self.tau.clear()
-        for k in range(self.flips):
-            j = self.variable[k]
-            before = x[j]
-            self.t.seat(j, UPPER if self.t.place[j] == LOWER else LOWER)
-            self.objective += self.t.d[j] * (x[j] - before)
-            self.tau.add(x[j] - before, self.t.lp.index + start[j], self.t.lp.value + start[j], start[j + 1] - start[j])
-        self.t.lu.solve(self.tau, False)
-        self.follow(self.tau, 1.0)
+        self.shift.clear()
+        for k in range(self.entering.flips):
+            j = self.entering.variable[k]
+            self.reseat(j, UPPER if self.t.place[j] == LOWER else LOWER)
+        self.follow_shift()
 
-    def follow(self, direction: SparseVector, step: double) -> cython.void:
-        x = self.t.x
-        for k in range(direction.count):
-            j = direction.index[k]
-            x[j] -= step * direction.value[j]
-            if not self.t.suspected[j] and violation(self.t, j) != 0.0:
-                suspect(self.t, j)
+    def follow_column(self, entering: cython.int, leaving: cython.int, step: double) -> cython.void:
+        """Move the basic variables, and keep the squared norms of the rows of inverse(B) (Forrest and Goldfarb, 1992).
 
-    def update_weights(self, entering: cython.int, leaving: cython.int) -> cython.void:
-        """Keep the squared norms of the rows of inverse(B) (Forrest and Goldfarb, 1992)."""
-        weight, alpha, tau = self.t.weight, self.t.column.value, self.tau.value
-        self.tau.assign(self.t.rho.index, self.t.rho.value, self.t.rho.count)
-        self.t.lu.solve(self.tau, False)
+        `tau` is inverse(B) rho, at the places that `column` lists.
+        """
+        index, alpha, x, weight, tau = self.t.column.index, self.t.column.value, self.t.x, self.t.weight, self.tau
         norm, cross = weight[leaving] / (alpha[leaving] * alpha[leaving]), 2.0 / alpha[leaving]
         for k in range(self.t.column.count):
-            j = self.t.column.index[k]
-            weight[j] = max(weight[j] + alpha[j] * (alpha[j] * norm - cross * tau[j]), LEAST_WEIGHT)
-        weight[entering], weight[leaving] = max(norm, LEAST_WEIGHT), 1.0
+            j = index[k]
+            x[j] -= step * alpha[j]
+            weight[j] = max(weight[j] + alpha[j] * (alpha[j] * norm - cross * tau[k]), LEAST_WEIGHT)
+        self.leaving.review_many(index, self.t.column.count)
+        x[entering] += step
+        weight[entering] = max(norm, LEAST_WEIGHT)
+        self.leaving.review(entering)
 
     def pivot(self, entering: cython.int, leaving: cython.int) -> cython.int:
         x, d, cost = self.t.x, self.t.d, self.t.cost
@@ -282,18 +265,17 @@ class DualSimplex(Owner):
         bound = self.t.upper[leaving] if side == UPPER else self.t.lower[leaving]
         dual_step = -d[entering] / self.t.row.value[entering]
         if against(side, dual_step) > 0.0:  # within the tolerance, but a step backwards could cycle
-            cost[entering] -= d[entering]
-            dual_step, self.t.shifted = 0.0, True
+            dual_step = 0.0
+            if fabs(d[entering]) > NOISE:
+                cost[entering] -= d[entering]
+                self.t.shifted = True
         self.stalls += 1 if fabs(d[entering]) <= self.t.dual_give[entering] else -(self.stalls > 0)
-        if self.flips:
+        if self.entering.flips:
             self.flip()
         step = (x[leaving] - bound) / self.t.column.value[leaving]
         self.objective += step * d[entering]
-        self.follow(self.t.column, step)
-        x[entering] += step
-        x[leaving] = bound
-        suspect(self.t, entering)
+        self.follow_column(entering, leaving, step)
+        x[leaving], self.leaving.merit[leaving] = bound, 0.0
         self.t.move_prices(leaving, dual_step)
-        self.update_weights(entering, leaving)
         self.fresh = False
         return RUNNING if self.t.exchange(entering, leaving, side, self.t.column.value[leaving]) else self.rebuild()

@@ -1,6 +1,6 @@
 cimport cython
 from ipm.simplex.accuracy cimport Refiner
-from ipm.simplex.storage cimport Owner
+from ipm.simplex.storage cimport Members, Owner
 from ipm.simplex.tableau cimport Tableau
 
 cdef int blocking(
@@ -11,6 +11,7 @@ cdef int blocking(
 cdef class PrimalSimplex(Owner):
     cdef Tableau t
     cdef Refiner refiner
+    cdef Members candidates
     cdef int stalls, errors
     cdef double perturbation
     cdef double* weight

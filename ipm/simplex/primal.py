@@ -8,8 +8,8 @@ import cython
 from cython import address, double, p_double
 from cython.cimports.ipm.simplex.accuracy import Refiner
 from cython.cimports.ipm.simplex.codes import BASIC, LOWER, OPTIMAL, POSTPONE, RENEW, RUNNING, UNBOUNDED, UPPER
-from cython.cimports.ipm.simplex.storage import Owner
-from cython.cimports.ipm.simplex.tableau import Tableau, acquit, attractive, suspect, violation
+from cython.cimports.ipm.simplex.storage import Members, Owner
+from cython.cimports.ipm.simplex.tableau import Tableau, attractive, violation
 from cython.cimports.libc.math import INFINITY, copysign, fabs
 
 # Entries of the pivot column below LEAST_PIVOT count only after refinement, which a step past LONG_STEP calls for.
@@ -53,10 +53,13 @@ def blocking(
 @cython.final
 @cython.cclass
 class PrimalSimplex(Owner):
-    """`weight` estimates the squared length of each edge, measured on the variables in `reference`."""
+    """`weight` estimates the squared length of each edge, measured on the variables in `reference`.
+
+    `candidates` has every attractive variable, so that no pivot needs to scan them all.
+    """
 
     def __init__(self, t: Tableau, refiner: Refiner) -> None:
-        self.t, self.refiner = t, refiner
+        self.t, self.refiner, self.candidates = t, refiner, Members(t.total)
         self.weight, self.ray = self.new_doubles(t.total), self.new_doubles(t.total)
         self.reference = self.new_flags(t.total)
 
@@ -88,7 +91,7 @@ class PrimalSimplex(Owner):
         x, lower, upper = self.t.x, self.t.lower, self.t.upper
         for j in range(self.t.total):
             if attractive(self.t, j):
-                suspect(self.t, j)
+                self.candidates.add(j)
             elif self.t.place[j] == BASIC and violation(self.t, j) != 0.0:
                 margin = self.t.primal_give[j] * self.t.random()
                 lower[j], upper[j] = min(lower[j], x[j] - margin), max(upper[j], x[j] + margin)
@@ -114,10 +117,11 @@ class PrimalSimplex(Owner):
         """The nonbasic variable with the steepest descent, or -1."""
         best: cython.int = -1
         merit, d = 0.0, self.t.d
-        for k in range(self.t.suspect_count - 1, -1, -1):
-            j = self.t.suspects[k]
+        self.t.work += 4 * self.candidates.count
+        for k in range(self.candidates.count - 1, -1, -1):
+            j = self.candidates.index[k]
             if not attractive(self.t, j):
-                acquit(self.t, k)
+                self.candidates.remove(k)
             elif d[j] * d[j] > merit * self.weight[j] or best < 0:
                 best, merit = j, d[j] * d[j] / self.weight[j]
         return best
@@ -167,7 +171,7 @@ class PrimalSimplex(Owner):
             return RUNNING
         self.t.compute_rho(leaving)
         self.t.compute_row(False)
-        advice = self.t.vet_pivot(entering, leaving)
+        advice = self.t.vet_pivot(entering, leaving, self.candidates.count > 1)
         if advice == RENEW:
             return self.rebuild()
         if advice == POSTPONE:
@@ -184,8 +188,8 @@ class PrimalSimplex(Owner):
         for k in range(self.t.row.count):
             j = self.t.row.index[k]
             weight[j] = max(weight[j], norm * alpha[j] * alpha[j])
-            if not self.t.suspected[j] and attractive(self.t, j):
-                suspect(self.t, j)
+            if not self.candidates.has[j] and attractive(self.t, j):
+                self.candidates.add(j)
         weight[leaving] = max(norm, 1.0)
         updated = self.t.exchange(entering, leaving, LOWER if direction * pivot > 0.0 else UPPER, pivot)
         if self.errors > MOST_WEIGHT_ERRORS:

@@ -4,14 +4,10 @@ from ipm.simplex.storage cimport Owner
 @cython.final
 cdef class Scaled(Owner):
     cdef int m, n, total
-    cdef bint has_rows
     cdef double offset, cost_scale
     cdef int* start
     cdef int* index
     cdef double* value
-    cdef int* row_start
-    cdef int* row_index
-    cdef double* row_value
     cdef double* scale
     cdef double* cost
     cdef double* lower
@@ -24,4 +20,3 @@ cdef class Scaled(Owner):
     cdef void load_bounds(self, int first, int count, const double* lower, const double* upper) noexcept nogil
     cdef void magnify_bounds(self) noexcept nogil
     cdef void load_costs(self, const double* c) noexcept nogil
-    cdef void index_rows(self) noexcept nogil

@@ -6,7 +6,7 @@ from __future__ import annotations
 import cython
 from cython import double, p_const_double, p_const_int, p_double
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
-from cython.cimports.ipm.simplex.storage import Owner, transpose
+from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.libc.limits import INT_MAX
 from cython.cimports.libc.math import INFINITY, fabs, frexp, isfinite, ldexp, sqrt
 from cython.cimports.libc.string import memcpy
@@ -62,9 +62,8 @@ class Scaled(Owner):
             raise TooLargeError(f"A {m} by {n} matrix with {nonzeros} nonzeros is too large for the simplex method.")
         self.total = total = m + n
         self.offset, self.cost_scale = form.offset, 1.0
-        self.start, self.row_start = self.new_ints(total + 1), self.new_ints(m + 2)
-        self.index, self.row_index = self.new_ints(nonzeros + m), self.new_ints(nonzeros + m)
-        self.value, self.row_value = self.new_doubles(nonzeros + m), self.new_doubles(nonzeros + m)
+        self.start, self.index = self.new_ints(total + 1), self.new_ints(nonzeros + m)
+        self.value = self.new_doubles(nonzeros + m)
         self.scale, self.cost = self.new_doubles(total), self.new_doubles(total)
         self.lower, self.upper = self.new_doubles(total), self.new_doubles(total)
         memcpy(self.start, ints(A.indptr, n + 1), (n + 1) * cython.sizeof(cython.int))
@@ -187,10 +186,3 @@ class Scaled(Owner):
         self.cost_scale = ldexp(1.0, -max(-LARGEST_EXPONENT, min(exponent, LARGEST_EXPONENT)))
         for j in range(self.n):
             self.cost[j] *= self.cost_scale
-
-    def index_rows(self) -> cython.void:
-        """Make the copy by rows, which only pivots need."""
-        if not self.has_rows:
-            start, index, value = self.row_start, self.row_index, self.row_value
-            transpose(self.total, self.m, self.start, self.index, self.value, start, index, value)
-            self.has_rows: cython.bint = True

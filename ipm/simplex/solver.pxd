@@ -22,6 +22,8 @@ cdef class Simplex(Owner):
     cdef void change_bounds(self, int j, double lower, double upper) noexcept nogil
     cdef void load_basis(self, const signed char* places) noexcept nogil
     cdef void save_basis(self, signed char* places) noexcept nogil
+    cdef void save_weighted(self, signed char* codes) noexcept nogil
+    cdef void load_weighted(self, const signed char* codes) noexcept nogil
     cdef void mark(self) noexcept nogil
     cdef void rewind(self) noexcept nogil
     cdef int run(self, long long most_pivots, double cutoff, bint precise) noexcept nogil

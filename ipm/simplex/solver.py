@@ -20,6 +20,7 @@ from cython.cimports.ipm.simplex.codes import (
     TROUBLE,
     UNBOUNDED,
     UPPER,
+    ZERO,
 )
 from cython.cimports.ipm.simplex.dual import DualSimplex
 from cython.cimports.ipm.simplex.mark import Mark
@@ -27,7 +28,7 @@ from cython.cimports.ipm.simplex.primal import PrimalSimplex
 from cython.cimports.ipm.simplex.scaled import Scaled
 from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.ipm.simplex.tableau import Tableau, attractive, violation
-from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.math import INFINITY, frexp, sqrt
 from cython.cimports.libc.string import memset
 from scipy.sparse import csr_array
 
@@ -130,10 +131,13 @@ class Simplex(Owner):
         self.lp.lower[j] = self.t.lower[j] = lower / self.lp.scale[j]
         self.lp.upper[j] = self.t.upper[j] = upper / self.lp.scale[j]
         self.t.set_tolerances(j)
+        self.t.changed.add(j)
+        self.marked.changed.add(j)
 
     def load_basis(self, places: p_const_schar) -> cython.void:
         """Take a place for each variable. The factors are kept if the same variables are basic."""
         place, weight = self.t.place, self.t.weight
+        self.t.settled = False
         for j in range(self.t.total):
             if (places[j] == BASIC) != (place[j] == BASIC):
                 self.t.factored, weight[j] = False, 1.0
@@ -142,6 +146,24 @@ class Simplex(Owner):
     def save_basis(self, places: p_schar) -> cython.void:
         for j in range(self.t.total):
             places[j] = self.place(j)
+
+    def save_weighted(self, codes: p_schar) -> cython.void:
+        """Like `save_basis`, in codes below 16. A basic variable whose weight is near 2^k gets ZERO + k, if k > 0."""
+        exponent: cython.int = 0
+        for j in range(self.t.total):
+            codes[j] = self.place(j)
+            if codes[j] == BASIC and self.t.weight[j] > sqrt(2.0):
+                frexp(self.t.weight[j] * sqrt(0.5), cython.address(exponent))
+                codes[j] = min(ZERO + max(exponent, 1), 15)
+
+    def load_weighted(self, codes: p_const_schar) -> cython.void:
+        """Even such rough weights save a third of the pivots that lead from an earlier basis to the next optimum."""
+        place, weight = self.t.place, self.t.weight
+        self.t.settled = False
+        for j in range(self.t.total):
+            wish: cython.int = codes[j] if codes[j] <= ZERO else BASIC
+            self.t.factored &= (wish == BASIC) == (place[j] == BASIC)
+            place[j], weight[j] = wish, 1 << max(codes[j] - ZERO, 0)
 
     def mark(self) -> cython.void:
         """Remember the basis, with its factors, for `rewind`."""
@@ -157,14 +179,24 @@ class Simplex(Owner):
         CUTOFF means that the optimum is at least `cutoff`. Only a `precise` run refines its answer. `t.deadline` holds
         throughout, and `t.pivots` counts on from run to run.
         """
-        if not self.begin():
-            memset(self.t.certificate, 0, self.m * cython.sizeof(double))
-            return INFEASIBLE
         cycling: cython.longlong = 10000 + MOST_PIVOTS_EACH * self.t.total
         limited: cython.bint = 0 <= most_pivots < cycling
         self.t.last_pivot = self.t.pivots + (most_pivots if limited else cycling)
-        code = self.alternate((cutoff - self.lp.offset) * self.lp.cost_scale, precise)
-        return TROUBLE if code == ITERATION_LIMIT and not limited else code
+        cutoff = (cutoff - self.lp.offset) * self.lp.cost_scale
+        self.t.troubles = self.t.postponed = self.t.ticks = 0
+        code: cython.int = RUNNING
+        if not precise and self.dual.catch_up():
+            code = self.dual.go_on(cutoff, PERTURBATION)
+            if code == OPTIMAL and self.t.shifted:
+                code = self.alternate(cutoff, False)
+        elif self.begin():
+            code = self.alternate(cutoff, precise)
+        else:
+            memset(self.t.certificate, 0, self.m * cython.sizeof(double))
+            code = INFEASIBLE
+        self.t.settled = code == OPTIMAL
+        self.t.changed.clear()
+        return TROUBLE if code == ITERATION_LIMIT and not limited and self.t.pivots >= self.t.last_pivot else code
 
     def finish(self, most_pivots: cython.longlong) -> cython.int:
         """A precise run that prefers, among the optimal vertices, one that is clear of far bounds."""
@@ -179,8 +211,7 @@ class Simplex(Owner):
     def begin(self) -> cython.bint:
         """Forget the concessions of the last run. False if a variable has no value within its bounds."""
         self.t.restore()
-        self.t.troubles = self.t.postponed = self.t.ticks = 0
-        self.t.work += 200 + 12 * self.t.total
+        self.t.settled = False
         for j in range(self.t.total if self.t.loosened else 0):
             self.t.set_tolerances(j)
         self.t.loosened = False
@@ -193,6 +224,7 @@ class Simplex(Owner):
     def evaluate(self, precise: cython.bint) -> cython.int:
         """Remove all shifts, put the nonbasic variables on their bounds, and compute values and prices."""
         place, d = self.t.place, self.t.d
+        self.t.work += 500 + 12 * self.t.total
         self.t.restore()
         for _ in range(2):
             if not self.t.factored and self.t.refactor() != RUNNING:

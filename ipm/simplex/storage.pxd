@@ -15,8 +15,16 @@ cdef class SparseVector(Owner):
     cdef void clear(self) noexcept nogil
     cdef void put(self, int i, double value) noexcept nogil
     cdef void add(self, double factor, const int* index, const double* value, int count) noexcept nogil
-    cdef void assign(self, const int* index, const double* full, int count) noexcept nogil
     cdef double squared_norm(self) noexcept nogil
+
+@cython.final
+cdef class Members(Owner):
+    cdef int count
+    cdef int* index
+    cdef signed char* has
+    cdef void add(self, int j) noexcept nogil
+    cdef void remove(self, int k) noexcept nogil
+    cdef void clear(self) noexcept nogil
 
 @cython.final
 cdef class Entries:

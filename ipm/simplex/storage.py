@@ -74,19 +74,36 @@ class SparseVector(Owner):
             full[i] = total if total != 0.0 else CANCELLED
         self.count = size
 
-    def assign(self, index: p_const_int, full: p_const_double, count: cython.int) -> cython.void:
-        """Become a copy of another vector, given by its fields."""
-        self.clear()
-        for k in range(count):
-            self.index[k] = index[k]
-            self.value[index[k]] = full[index[k]]
-        self.count = count
-
     def squared_norm(self) -> double:
         total = 0.0
         for k in range(self.count):
             total += self.value[self.index[k]] * self.value[self.index[k]]
         return total
+
+
+@cython.final
+@cython.cclass
+class Members(Owner):
+    """A set of whole numbers below a size, with its `count` members listed in `index`."""
+
+    def __init__(self, size: cython.int) -> None:
+        self.count, self.index, self.has = 0, self.new_ints(size + 1), self.new_flags(size)
+
+    def add(self, j: cython.int) -> cython.void:
+        if not self.has[j]:
+            self.has[j], self.index[self.count] = True, j
+            self.count += 1
+
+    def remove(self, k: cython.int) -> cython.void:
+        """Remove entry k of the list, whose last entry takes that place."""
+        self.has[self.index[k]] = False
+        self.count -= 1
+        self.index[k] = self.index[self.count]
+
+    def clear(self) -> cython.void:
+        for k in range(self.count):
+            self.has[self.index[k]] = False
+        self.count = 0
 
 
 @cython.final

@@ -1,24 +1,25 @@
 cimport cython
 from libc.math cimport INFINITY
+from ipm.simplex.by_rows cimport ByRows
 from ipm.simplex.codes cimport LOWER, UPPER, ZERO
 from ipm.simplex.lu.factors cimport LU
 from ipm.simplex.scaled cimport Scaled
-from ipm.simplex.storage cimport Owner, SparseVector
+from ipm.simplex.storage cimport Members, Owner, SparseVector
 
 @cython.final
 cdef class Tableau(Owner):
     cdef Scaled lp
     cdef LU lu
+    cdef ByRows rows
+    cdef Members changed
     cdef SparseVector column, row, rho, spare
-    cdef int m, n, total, troubles, postponed, ticks, suspect_count
-    cdef bint factored, shifted, loosened, interrupted
-    cdef long long pivots, last_pivot, work
+    cdef int m, n, total, troubles, postponed, ticks, resumes
+    cdef bint factored, shifted, loosened, settled, interrupted
+    cdef long long pivots, last_pivot, work, last_work
     cdef unsigned long long seed
     cdef double deadline, next_poll
     cdef object error
     cdef signed char* place
-    cdef signed char* suspected
-    cdef int* suspects
     cdef int* scratch
     cdef double* x
     cdef double* d
@@ -45,7 +46,7 @@ cdef class Tableau(Owner):
     cdef void compute_column(self, int j) noexcept nogil
     cdef void compute_rho(self, int j) noexcept nogil
     cdef void compute_row(self, bint with_fixed) noexcept nogil
-    cdef int vet_pivot(self, int entering, int leaving) noexcept nogil
+    cdef int vet_pivot(self, int entering, int leaving, bint has_choice) noexcept nogil
     cdef void move_values(self, int entering, double step) noexcept nogil
     cdef void move_prices(self, int leaving, double step) noexcept nogil
     cdef bint exchange(self, int entering, int leaving, int side, double pivot) noexcept nogil
@@ -57,30 +58,13 @@ cdef class Tableau(Owner):
 
 cdef inline double violation(Tableau t, int j) noexcept nogil:
     """How far a value is above its upper bound (positive) or below its lower bound (negative), if past its give."""
-    if t.x[j] > t.upper[j] + t.primal_give[j]:
+    if t.x[j] - t.upper[j] > t.primal_give[j]:
         return t.x[j] - t.upper[j]
-    return t.x[j] - t.lower[j] if t.x[j] < t.lower[j] - t.primal_give[j] else 0.0
-
-cdef inline void suspect(Tableau t, int j) noexcept nogil:
-    """List a variable as a candidate for the next pivot."""
-    if not t.suspected[j]:
-        t.suspected[j] = True
-        t.suspects[t.suspect_count] = j
-        t.suspect_count += 1
-
-cdef inline void acquit(Tableau t, int k) noexcept nogil:
-    """Remove entry k of the list of candidates."""
-    t.suspected[t.suspects[k]] = False
-    t.suspect_count -= 1
-    t.suspects[k] = t.suspects[t.suspect_count]
+    return t.x[j] - t.lower[j] if t.lower[j] - t.x[j] > t.primal_give[j] else 0.0
 
 cdef inline double against(int place, double rate) noexcept nogil:
     """The part of a rate of change that pushes a reduced cost towards the sign that its place forbids."""
-    if place == LOWER:
-        return -rate
-    if place == UPPER:
-        return rate
-    return abs(rate) if place == ZERO else 0.0
+    return abs(rate) if place == ZERO else ((place == UPPER) - (place == LOWER)) * rate
 
 cdef inline double span(Tableau t, int j) noexcept nogil:
     """How far a flip moves a nonbasic variable."""

@@ -7,6 +7,8 @@ import cython
 from cython import double, p_const_int
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.time import monotonic
+from cython.cimports.ipm.native.vectors import dot
+from cython.cimports.ipm.simplex.by_rows import ByRows
 from cython.cimports.ipm.simplex.codes import (
     BASIC,
     FIXED,
@@ -25,7 +27,7 @@ from cython.cimports.ipm.simplex.codes import (
 )
 from cython.cimports.ipm.simplex.lu.factors import LU
 from cython.cimports.ipm.simplex.scaled import Scaled
-from cython.cimports.ipm.simplex.storage import Owner, SparseVector
+from cython.cimports.ipm.simplex.storage import Members, Owner, SparseVector
 from cython.cimports.libc.limits import LLONG_MAX
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memcpy
@@ -36,8 +38,6 @@ GIVE = cython.declare(double, 1e-9)
 LEAST_GIVE = cython.declare(double, 1e-12)
 # A basis with no pivot above this is singular.
 SINGULAR = cython.declare(double, 1e-12)
-# Entries of a tableau row below this are rounding errors.
-DROP = cython.declare(double, 1e-14)
 # The pivot as the row and the column give it may differ by this share.
 PIVOT_ERROR = cython.declare(double, 1e-7)
 # A smaller pivot is taken only from fresh factors, and only after a few others have been tried.
@@ -70,8 +70,9 @@ class Tableau(Owner):
 
     `cost`, `lower` and `upper` are working copies; while they differ from those of `lp`, `shifted` is set. `column` is
     inverse(B) a of the entering variable, `rho` is the row of inverse(B) of the leaving one, and `row` is rho'[A -I].
-    `suspects` lists the variables that may be infeasible, so that no pivot needs to scan them all. `work` counts
-    the entries touched, with weights that make each about a nanosecond.
+
+    While it is `settled`, the basis is optimal, with `x` and `d` up to date, but for the bounds that have `changed`.
+    `work` counts the entries touched, with weights that make each about a nanosecond.
     """
 
     def __init__(self, lp: Scaled) -> None:
@@ -81,21 +82,18 @@ class Tableau(Owner):
         self.lu.elimination.active.alarm, self.lu.elimination.active.context = _alarm, cython.cast(cython.p_void, self)
         self.m, self.n, self.total = lp.m, lp.n, lp.total
         total = lp.total
-        self.column, self.row, self.rho, self.spare = (
-            SparseVector(total),
-            SparseVector(total),
-            SparseVector(lp.m),
-            SparseVector(total),
-        )
-        self.place, self.suspected = self.new_flags(total), self.new_flags(total)
-        self.suspects, self.scratch = self.new_ints(total), self.new_ints(total + 1)
+        self.column, self.row = SparseVector(total), SparseVector(total)
+        self.rho, self.spare = SparseVector(total), SparseVector(total)
+        self.rows, self.changed = ByRows(lp), Members(total)
+        self.place, self.scratch = self.new_flags(total), self.new_ints(total + 1)
         self.x, self.d, self.cost = self.new_doubles(total), self.new_doubles(total), self.new_doubles(total)
         self.lower, self.upper = self.new_doubles(total), self.new_doubles(total)
         self.primal_give, self.dual_give = self.new_doubles(total), self.new_doubles(total)
         self.weight, self.certificate = self.new_doubles(total), self.new_doubles(total)
-        self.factored, self.shifted, self.loosened = False, True, False
-        self.pivots = self.troubles = self.postponed = self.ticks = self.seed = 0
-        self.deadline, self.last_pivot, self.next_poll = INFINITY, LLONG_MAX, monotonic() + POLL_SECONDS
+        self.factored, self.shifted, self.loosened, self.settled = False, True, False, False
+        self.pivots = self.troubles = self.postponed = self.ticks = self.resumes = self.seed = 0
+        self.last_pivot = self.last_work = LLONG_MAX
+        self.deadline, self.next_poll = INFINITY, monotonic() + POLL_SECONDS
         self.restore()
         for j in range(total):
             self.set_tolerances(j)
@@ -124,14 +122,16 @@ class Tableau(Owner):
             memcpy(self.cost, self.lp.cost, size)
             memcpy(self.lower, self.lp.lower, size)
             memcpy(self.upper, self.lp.upper, size)
-            self.shifted = False
+            self.shifted = self.settled = False
 
     def seat(self, j: cython.int, wish: cython.int) -> cython.void:
         """Make a variable nonbasic: on the wished side if that is finite, and otherwise on the one nearer to zero."""
         lower, upper = self.lower[j], self.upper[j]
         if lower == upper:
             self.place[j], self.x[j] = FIXED, lower
-        elif wish == ZERO and min(-lower, upper) * self.lp.scale[j] >= FAR:
+            return
+        self.rows.admit(j)
+        if wish == ZERO and min(-lower, upper) * self.lp.scale[j] >= FAR:
             self.place[j], self.x[j] = ZERO, 0.0
         elif upper < INFINITY and (wish == UPPER or lower == -INFINITY or (wish != LOWER and -lower > upper)):
             self.place[j], self.x[j] = UPPER, upper
@@ -167,6 +167,8 @@ class Tableau(Owner):
         Returns how many were left out, which `scratch` then lists, or -1 if there is no memory.
         """
         wished, place = self.scratch, self.place
+        self.rows.is_sorted = self.settled = False
+        self.work += 2 * self.total
         count: cython.int = 0
         for j in range(self.total - 1, -1, -1):
             wished[count] = j
@@ -208,6 +210,7 @@ class Tableau(Owner):
         """The basic values that go with the nonbasic ones."""
         start, x = self.lp.start, self.x
         self.work += 3 * self.total
+        self.resumes = 0
         self.spare.clear()
         for j in range(self.total):
             if self.place[j] == BASIC:
@@ -219,7 +222,7 @@ class Tableau(Owner):
             x[self.spare.index[k]] = self.spare.value[self.spare.index[k]]
 
     def compute_prices(self) -> cython.void:
-        """The reduced costs of the working costs."""
+        """The reduced costs of the working costs, with zero for a fixed column."""
         start, index, value, y = self.lp.start, self.lp.index, self.lp.value, self.spare.value
         self.work += 4 * self.total + start[self.total]
         self.spare.clear()
@@ -229,7 +232,7 @@ class Tableau(Owner):
         self.lu.solve_transposed(self.spare, False)
         for j in range(self.total):
             d = 0.0
-            if self.place[j] != BASIC:
+            if self.place[j] != BASIC and (j >= self.n or self.lp.lower[j] != self.lp.upper[j]):
                 d = self.cost[j]
                 for k in range(start[j], start[j + 1]):
                     d -= value[k] * y[index[k]]
@@ -245,41 +248,15 @@ class Tableau(Owner):
         self.lu.solve(self.column, True)
 
     def compute_rho(self, j: cython.int) -> cython.void:
-        self.spare.clear()
-        self.spare.put(j, 1.0)
-        self.lu.solve_transposed(self.spare, True)
-        self.rho.assign(self.spare.index, self.spare.value, self.spare.count)
+        self.rho.clear()
+        self.rho.put(j, 1.0)
+        self.lu.solve_transposed(self.rho, True)
 
     def compute_row(self, with_fixed: cython.bint) -> cython.void:
         """Multiply `rho` into the nonbasic columns."""
-        self.lp.index_rows()
-        self.row.clear()
-        start, index, value = self.lp.row_start, self.lp.row_index, self.lp.row_value
-        listed, alpha, place = self.row.index, self.row.value, self.place
-        work: cython.int = 0
-        for k in range(self.rho.count):
-            work += start[self.rho.index[k] + 1] - start[self.rho.index[k]]
-        sparse: cython.bint = work < self.total // 2
-        self.work += 4 * work if sparse else work + 2 * self.total
-        for k in range(self.rho.count):
-            i = self.rho.index[k]
-            factor = self.rho.value[i]
-            if sparse:
-                self.row.add(factor, index + start[i], value + start[i], start[i + 1] - start[i])
-            else:
-                for at in range(start[i], start[i + 1]):
-                    alpha[index[at]] += factor * value[at]
-        ignored: cython.int = BASIC if with_fixed else FIXED
-        count: cython.int = 0
-        for k in range(self.row.count if sparse else self.total):
-            j: cython.int = listed[k] if sparse else k
-            kept: cython.int = (place[j] != BASIC) & (place[j] != ignored) & (fabs(alpha[j]) > DROP)
-            alpha[j] *= kept
-            listed[count] = j
-            count += kept
-        self.row.count = count
+        self.work += self.rows.multiply(self.rho, self.row, self.place, with_fixed)
 
-    def vet_pivot(self, entering: cython.int, leaving: cython.int) -> cython.int:
+    def vet_pivot(self, entering: cython.int, leaving: cython.int, has_choice: cython.bint) -> cython.int:
         """TAKE, RENEW or POSTPONE, by the size of the pivot and by how well `row` and `column` agree on it."""
         size, error = fabs(self.column.value[leaving]), fabs(self.column.value[leaving] - self.row.value[entering])
         sound: cython.bint = error < PIVOT_ERROR * size
@@ -289,7 +266,7 @@ class Tableau(Owner):
                 return RENEW
             hopeless: cython.bint = not error < 0.1 * size
             self.troubles += hopeless and self.postponed >= MOST_POSTPONED
-            if hopeless or (self.postponed < MOST_POSTPONED and self.suspect_count > 1):
+            if hopeless or (self.postponed < MOST_POSTPONED and has_choice):
                 self.postponed += 1
                 return POSTPONE
         self.postponed = 0
@@ -313,16 +290,15 @@ class Tableau(Owner):
         """Change the basis, and no value. False if it must be factored before the next solve."""
         self.place[entering], self.d[entering] = BASIC, 0.0
         self.place[leaving] = FIXED if self.lp.lower[leaving] == self.lp.upper[leaving] else side
+        if self.place[leaving] != FIXED:
+            self.rows.admit(leaving)
         self.pivots += 1
-        self.work += 200 + 6 * (self.row.count + self.column.count) + 3 * self.suspect_count
+        self.work += 500 + 4 * self.row.count + 4 * self.column.count + 3 * self.rho.count
         self.factored = not self.lu.worn() and self.lu.update(entering, leaving, pivot)
         return self.factored
 
     def objective(self) -> double:
-        total = 0.0
-        for j in range(self.total):
-            total += self.cost[j] * self.x[j]
-        return total
+        return dot(self.cost, self.x, self.total if self.shifted else self.n)
 
     def random(self) -> double:
         """The next number in [1, 2) of a fixed sequence (Knuth's 64-bit linear congruence)."""
@@ -331,7 +307,7 @@ class Tableau(Owner):
 
     def must_stop(self) -> cython.int:
         """RUNNING, or the reason to stop."""
-        if self.pivots >= self.last_pivot:
+        if self.pivots >= self.last_pivot or self.work >= self.last_work:
             return ITERATION_LIMIT
         if self.troubles > MOST_TROUBLES:
             return TROUBLE

@@ -14,3 +14,17 @@ cdef extern from *:
     int lowest_bit(unsigned long long word) noexcept nogil
     int highest_bit(unsigned long long word) noexcept nogil
     unsigned long long only_bit(int k) noexcept nogil
+
+# A number if `kept` is 1, and zero if it is 0. A compiler would make a branch of that, and guess it wrong half the time.
+cdef extern from *:
+    """
+    #include <string.h>
+    static CYTHON_INLINE double masked(double number, int kept) {
+        unsigned long long word;
+        memcpy(&word, &number, 8);
+        word &= 0ULL - (unsigned long long) kept;
+        memcpy(&number, &word, 8);
+        return number;
+    }
+    """
+    double masked(double number, int kept) noexcept nogil

@@ -8,16 +8,17 @@ from ipm.simplex.lu.triangle cimport Triangle
 cdef class LU(Owner):
     cdef int m, n, updates, most_updates, rank
     cdef long long generation
-    cdef double threshold
+    cdef double threshold, given, grown
     cdef Elimination elimination
     cdef Triangle lower, upper
-    cdef SparseVector work, spike, eta
+    cdef SparseVector work, second, spike, eta
     cdef int* row_at
     cdef int* row_position
     cdef int* variable_at
     cdef int* position
     cdef int* replaced
     cdef double* pivot
+    cdef double* pairs
     cdef long long* meter
     cdef void count_in(self, long long* meter) noexcept nogil
     cdef bint factor(self, const int* variables, int count, double floor, double least) noexcept nogil
@@ -28,6 +29,7 @@ cdef class LU(Owner):
     cdef void prepare_entering(self, SparseVector v) noexcept nogil
     cdef void prepare_leaving(self, int j) noexcept nogil
     cdef void solve(self, SparseVector v, bint entering) noexcept nogil
+    cdef void solve_both(self, SparseVector v, SparseVector rho, double* tau) noexcept nogil
     cdef void solve_transposed(self, SparseVector v, bint leaving) noexcept nogil
     cdef bint update(self, int entering, int leaving, double alpha) noexcept nogil
     cdef void rewind(self, int updates) noexcept nogil

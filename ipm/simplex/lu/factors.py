@@ -7,7 +7,7 @@ So an update only appends, and can be taken back.
 """
 
 import cython
-from cython import double, p_const_int
+from cython import double, p_const_int, p_double
 from cython.cimports.ipm.simplex.lu.elimination import Elimination
 from cython.cimports.ipm.simplex.lu.triangle import Triangle
 from cython.cimports.ipm.simplex.scaled import Scaled
@@ -19,6 +19,8 @@ from cython.cimports.libc.string import memset
 THRESHOLD = cython.declare(double, 0.1)
 # The new diagonal of U can be computed in two ways. If they differ by more than this, the factors are spoilt.
 UPDATE_ERROR = cython.declare(double, 1e-8)
+# Two solves share one pass over U if the denser is expected to fill this share of the positions.
+PAIRED = cython.declare(double, 0.08)
 
 
 @cython.final
@@ -34,6 +36,7 @@ class LU(Owner):
         self.elimination = Elimination(lp)
         self.lower, self.upper = Triangle(lp.m, most), Triangle(lp.m, most)
         self.work, self.spike, self.eta = SparseVector(most), SparseVector(most), SparseVector(most)
+        self.second, self.pairs, self.given, self.grown = SparseVector(most), self.new_doubles(2 * most), 1.0, 1.0
         self.row_at, self.row_position = self.new_ints(most), self.new_ints(lp.m)
         self.variable_at, self.position = self.new_ints(most), self.new_ints(lp.total)
         self.replaced, self.pivot = self.new_ints(most), self.new_doubles(most)
@@ -76,14 +79,14 @@ class LU(Owner):
     def adopt(self, triangle: Triangle, entries: Entries, start: p_const_int, position: p_const_int) -> cython.bint:
         """Renumber one side of the elimination by position, without the columns that had no pivot."""
         triangle.ahead.size = 0
-        if not triangle.ahead.reserve(entries.size + 1):
+        if not (triangle.ahead.reserve(entries.size + 1) and triangle.ahead_lines.reserve(entries.size + 1)):
             return False
-        index, value = triangle.ahead.index, triangle.ahead.value
+        index, value, line = triangle.ahead.index, triangle.ahead.value, triangle.ahead_lines.index
         size: cython.int = 0
         for p in range(self.m):
             if p < self.rank:
                 for k in range(start[p], start[p + 1]):
-                    index[size], value[size] = position[entries.index[k]], entries.value[k]
+                    index[size], value[size], line[size] = position[entries.index[k]], entries.value[k], p
                     size += index[size] >= 0
             triangle.ahead_start[p + 1] = size
         triangle.ahead.size = size
@@ -144,6 +147,32 @@ class LU(Owner):
         self.upper.backward(self.work)
         self.leave(v, self.variable_at)
 
+    def solve_both(self, v: SparseVector, rho: SparseVector, tau: p_double) -> cython.void:
+        """`solve` for an entering column, and also for rho, of whose solution tau[k] gets the entry at v.index[k].
+
+        The solutions for rho are mostly much denser than what L makes of it: lately, `grown` for each `given`.
+        """
+        for k in range(rho.count):
+            p = self.second.index[k] = self.row_position[rho.index[k]]
+            self.second.value[p] = rho.value[rho.index[k]]
+        self.second.count = rho.count
+        self.lower.forward(self.second)
+        self.enter(v, self.row_position)
+        self.lower.forward(self.work)
+        self.keep(self.spike)
+        given = grown = self.second.count
+        if given * self.grown > PAIRED * self.m * self.given:
+            grown = self.upper.backward_pair(self.work, self.second, self.pairs, tau)
+        else:
+            self.upper.backward(self.work)
+            self.upper.backward(self.second)
+            for k in range(self.work.count):
+                tau[k] = self.second.value[self.work.index[k]]
+            grown = self.second.count
+            self.second.clear()
+        self.given, self.grown = 0.9 * self.given + given, 0.9 * self.grown + grown
+        self.leave(v, self.variable_at)
+
     def solve_transposed(self, v: SparseVector, leaving: cython.bint) -> cython.void:
         """Turn v, by variable, into inverse(B') v, by row. Say if v is the unit vector of the next to leave."""
         self.enter(v, self.position)
@@ -195,4 +224,4 @@ class LU(Owner):
 
     def worn(self) -> cython.bint:
         """Whether the updates have by now slowed the solves by as much as new factors would cost."""
-        return self.lower.drag + self.upper.drag > self.elimination.active.work + 2000.0
+        return self.lower.drag + self.upper.drag > self.elimination.active.work + 2000.0 + 4.0 * self.n

@@ -21,7 +21,7 @@ cdef class Triangle(Owner):
     cdef int* ahead_start
     cdef int* behind_start
     cdef int* last_link
-    cdef Entries ahead, behind, links
+    cdef Entries ahead, behind, links, ahead_lines, behind_lines
     cdef Queue queue, border_queue
     cdef bint complete(self) noexcept nogil
     cdef bint extend(self, int* index, double* value, int count, double inverse) noexcept nogil
@@ -31,3 +31,5 @@ cdef class Triangle(Owner):
     cdef void forward_sparse_border(self, SparseVector w) noexcept nogil
     cdef inline void follow_links(self, int p, double* w) noexcept nogil
     cdef void backward(self, SparseVector w) noexcept nogil
+    cdef int backward_pair(self, SparseVector w, SparseVector second, double* pairs, double* packed) noexcept nogil
+    cdef void collect(self, SparseVector w, int first, int end) noexcept nogil

@@ -3,15 +3,23 @@
 
 import cython
 from cython import double, p_const_double, p_const_int, p_double, p_int
-from cython.cimports.ipm.simplex.lu.bits import highest_bit, lowest_bit, only_bit
-from cython.cimports.ipm.simplex.storage import Entries, Owner, SparseVector, transpose
+from cython.cimports.ipm.simplex.lu.bits import highest_bit, lowest_bit, masked, only_bit
+from cython.cimports.ipm.simplex.storage import Entries, Owner, SparseVector
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.string import memset
 
 # Entries of a solution below this are rounding errors of a scaled problem, and would only spread fill.
 DROP = cython.declare(double, 1e-13)
-# A solve gives up its queue for a plain sweep once it has touched one entry per this many positions.
-SWEEP_RATIO = cython.declare(cython.int, 4)
+# What the queue costs for each nonzero and each entry, in positions or entries of a sweep.
+POP = cython.declare(cython.int, 14)
+PUSH = cython.declare(cython.int, 2)
+# It may cost more than a sweep of the same positions, by the whole sweep over this.
+HEAD = cython.declare(cython.int, 8)
+# A sweep takes BLOCK lines at a time. Where they are this short on average, testing for zeros costs more in wrong
+# guesses of the processor than it saves, and it runs through all their entries in one loop.
+BLOCK = cython.declare(cython.int, 32)
+SHORT_LINE = cython.declare(cython.int, 5)
+SHORT_PAIRED_LINE = cython.declare(cython.int, 16)
 # From this length on, a line without gaps is worth a loop that the compiler can vectorize.
 LONG_LINE = cython.declare(cython.int, 16)
 
@@ -76,6 +84,14 @@ def _subtract(w: p_double, v: double, index: p_const_int, value: p_const_double,
 
 
 @cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _subtract_pair(pair: p_double, factor: double, u: double, v: double) -> cython.void:
+    pair[0], pair[1] = pair[0] - factor * u, pair[1] - factor * v
+
+
+@cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def _align(index: p_int, value: p_double, count: cython.int) -> cython.void:
@@ -100,6 +116,9 @@ class Triangle(Owner):
     `ahead` holds the columns of the first m rows, and `behind` holds all the rows. The entries of the border are also
     chained by column: `links` has, for each, the previous one in its column and its row. `inverse` is one over the
     diagonal; a zero there strikes the position out. `drag` counts the work that solves have spent on the border.
+    `ahead_lines` and `behind_lines` tell for each entry which column or row it is in.
+
+    A solve visits the nonzeros through a queue, until a sweep over all positions would have been cheaper.
     """
 
     def __init__(self, m: cython.int, most: cython.int) -> None:
@@ -109,17 +128,27 @@ class Triangle(Owner):
         self.behind_start = self.new_ints(most + 2)
         self.last_link = self.new_ints(most)
         self.ahead, self.behind, self.links = Entries(), Entries(), Entries()
+        self.ahead_lines, self.behind_lines = Entries(), Entries()
         self.queue, self.border_queue = Queue(most), Queue(most - m)
 
     def complete(self) -> cython.bint:
         """Derive the rows from the columns in `ahead`, and drop the border. False if there is no memory."""
         m = self.m
         self.size, self.drag, self.behind.size, self.links.size = m, 0.0, 0, 0
-        if not self.behind.reserve(self.ahead.size):
+        if not (self.behind.reserve(self.ahead.size) and self.behind_lines.reserve(self.ahead.size)):
             return False
         self.behind.size = self.ahead.size
-        start, index, value = self.behind_start, self.behind.index, self.behind.value
-        transpose(m, m, self.ahead_start, self.ahead.index, self.ahead.value, start, index, value)
+        start, row, column = self.behind_start, self.ahead.index, self.ahead_lines.index
+        memset(start, 0, (m + 2) * cython.sizeof(cython.int))
+        for k in range(self.ahead.size):
+            start[row[k] + 2] += 1
+        for p in range(m):
+            start[p + 2] += start[p + 1]
+        for k in range(self.ahead.size):
+            at = start[row[k] + 1]
+            start[row[k] + 1] = at + 1
+            self.behind.index[at], self.behind.value[at] = column[k], self.ahead.value[k]
+            self.behind_lines.index[at] = row[k]
         for p in range(m):
             first, count = self.ahead_start[p], self.ahead_start[p + 1] - self.ahead_start[p]
             if count >= LONG_LINE:
@@ -132,10 +161,12 @@ class Triangle(Owner):
         if not (self.behind.reserve(count) and self.links.reserve(2 * count)):
             return False
         p, at, link = self.size, self.behind.size, self.links.size
+        if not self.behind_lines.reserve(at + count):
+            return False
         if count >= LONG_LINE:
             _align(index, value, count)
         for k in range(count):
-            self.behind.index[at + k] = index[k]
+            self.behind.index[at + k], self.behind_lines.index[at + k] = index[k], p
             self.behind.value[at + k] = value[k]
             self.links.index[link + 2 * k] = self.last_link[index[k]]
             self.links.index[link + 2 * k + 1] = p
@@ -159,27 +190,28 @@ class Triangle(Owner):
         """w = inverse(T) w, with its nonzeros listed in ascending order."""
         m, x, found, inverse = self.m, w.value, w.index, self.inverse
         start, index, value = self.ahead_start, self.ahead.index, self.ahead.value
+        line = self.ahead_lines.index
         count: cython.int = 0
-        p: cython.int = -1
+        p: cython.int = 0  # all before it is done
         for k in range(w.count if self.size > m else 0):
             if found[k] >= m:
                 self.border_queue.push(found[k] - m)
-        budget = m // SWEEP_RATIO - 2 * w.count
-        if budget > 0:
+        whole: cython.longlong = m + self.ahead.size
+        spent: cython.longlong = 0
+        if 2 * POP * cython.cast(cython.longlong, w.count) < whole:
             self.queue.cursor = 0
             for k in range(w.count):
                 if found[k] < m:
                     self.queue.push(found[k])
             while True:
-                first = self.queue.pop_first()
-                if first < 0:
+                p = self.queue.pop_first()
+                if p < 0:
                     p = m
                     break
-                budget -= 1 + start[first + 1] - start[first]
-                if budget < 0:
+                spent += POP + PUSH * (start[p + 1] - start[p])
+                if spent > whole // HEAD + p + start[p]:
                     self.queue.clear()
                     break
-                p = first
                 v = x[p] * inverse[p]
                 x[p] = 0.0
                 if fabs(v) > DROP:
@@ -188,23 +220,40 @@ class Triangle(Owner):
                     for k in range(start[p], start[p + 1]):
                         x[index[k]] -= v * value[k]
                         self.queue.push(index[k])
-        for q in range(p + 1, m):
-            if x[q] != 0.0:
-                v = x[q] * inverse[q]
-                x[q] = 0.0
-                if fabs(v) > DROP:
-                    x[q], found[count] = v, q
-                    count += 1
-                    _subtract(x, v, index + start[q], value + start[q], start[q + 1] - start[q])
+        low = p
+        while low < m:
+            high = min(low + BLOCK, m)
+            if start[high] - start[low] <= SHORT_LINE * BLOCK:
+                for k in range(start[low], start[high]):
+                    x[index[k]] -= value[k] * inverse[line[k]] * x[line[k]]
+                spent += start[high] - start[low]
+            else:
+                for q in range(low, high):
+                    v = x[q] * inverse[q]
+                    if fabs(v) > DROP:
+                        _subtract(x, v, index + start[q], value + start[q], start[q + 1] - start[q])
+                        spent += POP + start[q + 1] - start[q]
+            low = high
         w.count, drag = count, self.drag
-        work: cython.longlong = m - p + 8 * count
-        for k in range(count):
-            work += start[found[k] + 1] - start[found[k]]
-        if count < m // (4 * SWEEP_RATIO) and SWEEP_RATIO * count < self.size - m + self.behind.size - self.ahead.size:
+        self.collect(w, p, m)
+        count = w.count
+        if 16 * count < m and 4 * count < self.size - m + self.behind.size - self.ahead.size:
             self.forward_sparse_border(w)
         else:
             self.forward_border(w)
-        self.meter[0] += work + cython.cast(cython.longlong, self.drag - drag)
+        self.meter[0] += spent + cython.cast(cython.longlong, self.drag - drag)
+
+    def collect(self, w: SparseVector, first: cython.int, end: cython.int) -> cython.void:
+        """End a sweep over these positions: divide by the diagonal, and list the nonzeros."""
+        x, found, inverse = w.value, w.index, self.inverse
+        count: cython.int = w.count
+        for p in range(first, end):
+            v = x[p] * inverse[p]
+            kept: cython.int = fabs(v) > DROP
+            x[p], found[count] = masked(v, kept), p
+            count += kept
+        w.count = count
+        self.meter[0] += end - first + 2 * count
 
     def forward_border(self, w: SparseVector) -> cython.void:
         """The rest of `forward`, by a dot product for each row."""
@@ -252,44 +301,93 @@ class Triangle(Owner):
         """w = inverse(T') w."""
         x, found, inverse = w.value, w.index, self.inverse
         start, index, value = self.behind_start, self.behind.index, self.behind.value
+        line, size = self.behind_lines.index, self.size
         count: cython.int = 0
-        p: cython.int = self.size
-        budget = self.size // SWEEP_RATIO - 2 * w.count
-        if budget > 0:
+        p: cython.int = size  # all from here on is done
+        whole: cython.longlong = size + start[size]
+        spent: cython.longlong = 0
+        border: cython.longlong = 0
+        if 2 * POP * cython.cast(cython.longlong, w.count) < whole:
             self.queue.cursor = self.queue.groups - 1
             for k in range(w.count):
                 self.queue.push(found[k])
             while True:
                 last = self.queue.pop_last()
+                p = last + 1
                 if last < 0:
-                    p = 0
                     break
-                budget -= 1 + start[last + 1] - start[last]
-                if budget < 0:
+                spent += POP + PUSH * (start[p] - start[last])
+                if spent > whole // HEAD + whole - p - start[p]:
                     self.queue.clear()
                     break
-                p = last
-                v = x[p] * inverse[p]
-                x[p] = 0.0
+                border = spent if last >= self.m else border
+                v = x[last] * inverse[last]
+                x[last] = 0.0
                 if fabs(v) > DROP:
-                    x[p], found[count] = v, p
+                    x[last], found[count] = v, last
                     count += 1
-                    for k in range(start[p], start[p + 1]):
+                    for k in range(start[last], start[p]):
                         x[index[k]] -= v * value[k]
                         self.queue.push(index[k])
-        for q in range(p - 1, -1, -1):
-            if x[q] != 0.0:
-                v = x[q] * inverse[q]
-                x[q] = 0.0
-                if fabs(v) > DROP:
-                    x[q], found[count] = v, q
-                    count += 1
-                    _subtract(x, v, index + start[q], value + start[q], start[q + 1] - start[q])
+        high = p
+        while start[high] > 0:
+            low = max(high - BLOCK, 0)
+            if start[high] - start[low] <= SHORT_LINE * BLOCK:
+                for k in range(start[high] - 1, start[low] - 1, -1):
+                    x[index[k]] -= value[k] * inverse[line[k]] * x[line[k]]
+                spent += start[high] - start[low]
+            else:
+                for q in range(high - 1, low - 1, -1):
+                    v = x[q] * inverse[q]
+                    if fabs(v) > DROP:
+                        _subtract(x, v, index + start[q], value + start[q], start[q + 1] - start[q])
+                        spent += POP + start[q + 1] - start[q]
+            border = spent if high > self.m else border
+            high = low
         w.count = count
-        work: cython.longlong = p + 8 * count
-        for k in range(count):
-            length = start[found[k] + 1] - start[found[k]]
-            work += length
-            if found[k] >= self.m:
-                self.drag += 2 + length
-        self.meter[0] += work
+        self.collect(w, 0, p)
+        self.drag += border // 2
+        self.meter[0] += spent
+
+    def backward_pair(self, w: SparseVector, second: SparseVector, pairs: p_double, packed: p_double) -> cython.int:
+        """`backward` for two vectors in one sweep, side by side in `pairs`, which is zero before and after.
+
+        `second` is cleared, and packed[k] gets its solution at w.index[k]. Returns how many nonzeros that had in all.
+        """
+        start, index, value, line = self.behind_start, self.behind.index, self.behind.value, self.behind_lines.index
+        inverse, x, found = self.inverse, w.value, w.index
+        for k in range(w.count):
+            pairs[2 * found[k]], x[found[k]] = x[found[k]], 0.0
+        for k in range(second.count):
+            p = second.index[k]
+            pairs[2 * p + 1], second.value[p] = second.value[p], 0.0
+        spent: cython.longlong = 2 * (self.size + second.count)
+        high = self.size
+        while start[high] > 0:
+            low = max(high - BLOCK, 0)
+            if start[high] - start[low] <= SHORT_PAIRED_LINE * BLOCK:
+                for k in range(start[high] - 1, start[low] - 1, -1):
+                    source = pairs + 2 * line[k]
+                    _subtract_pair(pairs + 2 * index[k], value[k] * inverse[line[k]], source[0], source[1])
+                spent += start[high] - start[low]
+            else:
+                for q in range(high - 1, low - 1, -1):
+                    u, v = pairs[2 * q] * inverse[q], pairs[2 * q + 1] * inverse[q]
+                    if fabs(u) + fabs(v) > DROP:
+                        for k in range(start[q], start[q + 1]):
+                            _subtract_pair(pairs + 2 * index[k], value[k], u, v)
+                        spent += POP + start[q + 1] - start[q]
+            high = low
+        count: cython.int = 0
+        others: cython.int = 0
+        for p in range(self.size):
+            u, v = pairs[2 * p] * inverse[p], pairs[2 * p + 1] * inverse[p]
+            pairs[2 * p] = pairs[2 * p + 1] = 0.0
+            kept: cython.int = fabs(u) > DROP
+            x[p], found[count], packed[count] = masked(u, kept), p, v
+            count += kept
+            others += fabs(v) > DROP
+        w.count, second.count = count, 0
+        self.drag += 3 * (self.size - self.m) + start[self.size] - start[self.m]
+        self.meter[0] += spent
+        return others
