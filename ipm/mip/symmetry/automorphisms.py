@@ -8,9 +8,10 @@ a generator costs about as much as it moves. The search never backtracks far, an
 import cython
 import numpy as np
 from cython import p_int
-from cython.cimports.ipm.mip.symmetry.partition import Graph, Partition
+from cython.cimports.ipm.mip.symmetry.partition import Graph, Partition, hashed, mixed, sort_by
 from cython.cimports.ipm.native.pointers import ints
 from cython.cimports.ipm.simplex.storage import Owner
+from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.libc.string import memcpy
 
 from ipm.core.arrays import Indices
@@ -18,6 +19,8 @@ from ipm.core.stop import keep_to
 
 # A level is given up after so many of its vertices in a row have proved to be no image of the first.
 MOST_FAILURES = cython.declare(cython.int, 30)
+# So often a search for one generator guesses the rest before the partitions have settled it.
+MOST_GUESSES = cython.declare(cython.int, 3)
 
 
 def generators(graph: Graph, budget: int, deadline: float) -> list[Indices]:
@@ -100,12 +103,7 @@ class _Search(Owner):
             w = self.candidates[k]
             if self.find(w) == self.find(v) or self.failed_for[self.find(w)] == v:
                 continue
-            if (
-                right.individualize(w) == trace
-                and right.splits == splits
-                and self.match(base)
-                and self.is_automorphism()
-            ):
+            if right.individualize(w) == trace and right.splits == splits and self.match(base):
                 self.record(found)
                 failures = 0
             else:
@@ -119,28 +117,51 @@ class _Search(Owner):
     @cython.cfunc
     @cython.exceptval(check=False)
     def match(self, base: cython.int) -> cython.bint:
-        """Individualize pairs until all that differs stands alone. A pair that completes a swap is tried first."""
+        """Individualize pairs until a guess is an automorphism. A pair that completes a swap is tried first."""
         left, right = self.left, self.right
+        guesses: cython.int = 0
         while not self.is_spent():
             self.forget_moved()
             self.list_moved(left, base)
             self.list_moved(right, base)
             crowded: cython.int = -1
-            is_paired: cython.bint = False
+            source: cython.int = -1
             for k in range(self.count):
                 v = self.moved[k]
                 if left.size[left.cell[v]] > 1:
-                    crowded, source = v, left.vertex[right.cell[v]]
-                    if right.size[right.cell[v]] == 1 and right.cell[source] == left.cell[v]:
-                        is_paired = self.pair(v, source)
+                    crowded, w = v, left.vertex[right.cell[v]]
+                    if right.size[right.cell[v]] == 1 and right.cell[w] == left.cell[v]:
+                        source = w
                         break
-            if crowded < 0:
-                for k in range(self.count):
-                    self.image[self.moved[k]] = right.vertex[left.cell[self.moved[k]]]
+            guesses += 1
+            if (crowded < 0 or guesses <= MOST_GUESSES) and self.guess() and self.is_automorphism():
                 return True
-            if not (is_paired or self.pair_with_any(crowded)):
+            if crowded < 0 or not ((source >= 0 and self.pair(crowded, source)) or self.pair_with_any(crowded)):
                 return False
         return False
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def guess(self) -> cython.bint:
+        """Suppose that nothing else moves. Then a vertex and its image have the same neighbours among what stays."""
+        left, right, graph = self.left, self.right, self.graph
+        for at in range(self.count):
+            v = self.partners[at] = self.moved[at]
+            key: uint64_t = 0
+            left.work += graph.start[v + 1] - graph.start[v]
+            for k in range(graph.start[v], graph.start[v + 1]):
+                u = graph.neighbour[k]
+                if left.cell[u] == right.cell[u]:
+                    key += mixed(hashed(graph.entry[k]) + u)
+            left.key[v], right.key[v] = mixed(key + left.cell[v]), mixed(key + right.cell[v])
+        sort_by(self.moved, self.count, left.key)
+        sort_by(self.partners, self.count, right.key)
+        for at in range(self.count):
+            v = self.moved[at]
+            self.image[v] = self.partners[at]
+            if left.key[v] != right.key[self.image[v]] or self.image[v] == v:
+                return False
+        return True
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -194,13 +215,13 @@ class _Search(Owner):
     @cython.cfunc
     @cython.exceptval(check=False)
     def is_automorphism(self) -> cython.bint:
-        """Compare the numbers themselves. The images are distinct, so they are a permutation if all of them move."""
+        """Compare the numbers themselves, at every vertex that moves."""
         graph, image = self.graph, self.image
         start, neighbour = graph.start, graph.neighbour
         for at in range(self.count):
             v: cython.Py_ssize_t = self.moved[at]
             w: cython.Py_ssize_t = image[v]
-            if image[w] == w or start[v + 1] - start[v] != start[w + 1] - start[w]:
+            if start[v + 1] - start[v] != start[w + 1] - start[w]:
                 return False
             for k in range(4):
                 if graph.colour[4 * v + k] != graph.colour[4 * w + k]:

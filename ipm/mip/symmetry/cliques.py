@@ -79,6 +79,8 @@ def _clique(conflicts: Flags, weights: Indices) -> list[int]:
     best: list[int] = []
     edges = conflicts * weights.astype(np.float32)
     for first in np.argsort(-(edges.sum(axis=1) + weights), kind="stable")[:STARTS].tolist():
+        if first in best:
+            continue
         clique, left = [first], conflicts[first].copy()
         while left.any():
             clique.append(int(np.where(left, edges @ left + weights, -1).argmax()))

@@ -43,15 +43,12 @@ class Group:
     @cached_property
     def permutations(self) -> list[Indices]:
         """The generators outside the orbitopes, and more of what they generate."""
-        if not self.others:
-            return []
+        if not 0 < len(self.others) < MOST_PERMUTATIONS:
+            return self.others
         labels, families = _orbits(self.n, [_chained(each[0]) for each in self.others]), dict[int, list[Indices]]()
         for each in self.others:
             families.setdefault(labels[each[0, 0]], []).append(each)
-        shared = sum(len(family) for family in families.values() if len(family) > 1)
-        return [
-            each for family in families.values() for each in _multiplied(family, len(family) / max(shared, len(family)))
-        ]
+        return [each for family in families.values() for each in _multiplied(family, len(family) / len(self.others))]
 
     def shared_bounds(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """A bound that holds for all plans worth having holds for their images, and so for its column's whole orbit.

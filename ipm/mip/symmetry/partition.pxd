@@ -2,6 +2,10 @@ cimport cython
 from libc.stdint cimport uint64_t
 from ipm.simplex.storage cimport Owner
 
+cdef uint64_t mixed(uint64_t bits) noexcept
+cdef uint64_t hashed(double number) noexcept
+cdef void sort_by(int* items, int count, uint64_t* key) noexcept
+
 @cython.final
 cdef class Graph(Owner):
     cdef readonly int columns, vertices, edges

@@ -18,28 +18,20 @@ from ipm.core.arrays import Floats
 SCATTER = cython.declare(uint64_t, 0x9E3779B97F4A7C15)
 
 
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _mixed(bits: uint64_t) -> uint64_t:
+def mixed(bits: uint64_t) -> uint64_t:
     bits = (bits ^ (bits >> 32)) * SCATTER + 1
     bits = (bits ^ (bits >> 29)) * SCATTER
     return bits ^ (bits >> 32)
 
 
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _hashed(number: double) -> uint64_t:
+def hashed(number: double) -> uint64_t:
     bits: uint64_t = 0
     if number != 0.0:  # zero has two signs
         memcpy(cython.address(bits), cython.address(number), 8)
-    return _mixed(bits)
+    return mixed(bits)
 
 
-@cython.cfunc
-@cython.exceptval(check=False)
-def _sort(items: p_int, count: cython.int, key: cython.pointer[uint64_t]) -> cython.void:
+def sort_by(items: p_int, count: cython.int, key: cython.pointer[uint64_t]) -> cython.void:
     """Quicksort in three parts, since most keys are equal. They are hashes, so any pivot will do."""
     while count > 1:
         pivot = key[items[count // 2]]
@@ -58,10 +50,10 @@ def _sort(items: p_int, count: cython.int, key: cython.pointer[uint64_t]) -> cyt
                 less += 1
             at += 1
         if less < count - more:
-            _sort(items, less, key)
+            sort_by(items, less, key)
             items, count = items + more, count - more
         else:
-            _sort(items + more, count - more, key)
+            sort_by(items + more, count - more, key)
             count = less
 
 
@@ -109,11 +101,11 @@ class Partition(Owner):
         self.cell_key = cython.cast(cython.pointer[uint64_t], self.allocate(n, 8))
         for v in range(n):
             self.vertex[v] = self.place[v] = v
-            self.cell_key[v] = _mixed(v)
+            self.cell_key[v] = mixed(v)
             for k in range(4):
-                self.key[v] = _mixed(self.key[v] + _hashed(graph.colour[4 * cython.cast(cython.Py_ssize_t, v) + k]))
+                self.key[v] = mixed(self.key[v] + hashed(graph.colour[4 * cython.cast(cython.Py_ssize_t, v) + k]))
             for k in range(graph.start[v], graph.start[v + 1]):
-                self.key[v] += _hashed(graph.entry[k])
+                self.key[v] += hashed(graph.entry[k])
         self.size[0] = self.touched[0] = n
         if n:
             self.split(0)
@@ -158,8 +150,8 @@ class Partition(Owner):
                         count += 1
                     if self.place[u] < c + self.size[c] - self.touched[c]:
                         self.touch(u)
-                    self.key[u] += _hashed(entry[k])
-            _sort(self.touched_cells, count, self.cell_key)
+                    self.key[u] += hashed(entry[k])
+            sort_by(self.touched_cells, count, self.cell_key)
             for k in range(count):
                 self.split(self.touched_cells[k])
 
@@ -176,7 +168,7 @@ class Partition(Owner):
         """Part the touched vertices by their keys. The largest part need not split others: the rest do (Hopcroft)."""
         end: cython.int = c + self.size[c]
         first: cython.int = end - self.touched[c]
-        _sort(self.vertex + first, end - first, self.key)
+        sort_by(self.vertex + first, end - first, self.key)
         self.work += end - first
         self.touched[c], self.size[c] = 0, first - c
         part, before = c, self.splits
@@ -186,7 +178,7 @@ class Partition(Owner):
                 part = at
                 self.child[self.splits], self.parent[self.splits], self.size[part] = part, c, 0
                 self.splits += 1
-                self.trace = _mixed(self.trace + self.key[v] + part)
+                self.trace = mixed(self.trace + self.key[v] + part)
             self.place[v], self.cell[v] = at, part
             self.size[part] += 1
         largest = c

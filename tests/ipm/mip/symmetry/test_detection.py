@@ -91,6 +91,16 @@ def test_bins_are_an_orbitope_and_all_that_is_derived_is_a_symmetry(seed):
     assert generated(swaps + group.permutations[:40], n).order() == generated(group.generators, n).order()
 
 
+def test_equal_items_and_equal_bins_are_swapped_apart():
+    """A generator that swapped both at once would tie with a plan too seldom to prune anything."""
+    weights = np.repeat(np.arange(1.5, 21), 4)
+    A = np.vstack((np.kron(np.eye(30), weights), np.tile(np.eye(80), 30)))
+    program = form_of([0] * 2400, A, [0] * 30 + [1] * 80, [99] * 30 + [1] * 80, 0, 1), np.ones(2400, bool)
+    group = detect(Subproblem.whole(*shuffled(program, 0)))
+    assert sorted(each.shape for each in group.orbitopes) == [(4, 30)] * 20 + [(30, 80)]
+    assert not group.others
+
+
 def test_a_small_budget_finds_a_part_of_the_group():
     graph = graph_of(Subproblem.whole(*plants(0, count=40)))
     counts = [len(generators(graph, budget, math.inf)) for budget in (0, 12_000, 10**6)]
