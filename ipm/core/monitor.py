@@ -19,7 +19,7 @@ class Monitor:
         self.started = time.monotonic()
         self.deadline = options.deadline(self.started)
         self.iterations = 0
-        self.work = 0  # entries that a search has read: a measure of time that is the same in every run
+        self.work = 0.0  # entries that a search has read: a measure of time that is the same in every run
         self.notes: list[str] = []
         self.runs = 0
         self.remains: Any = None  # of the last run, if another may follow

@@ -57,11 +57,6 @@ class Incumbent:
     def gap(self) -> float:
         return self.gap_to(self.bound)
 
-    @property
-    def work(self) -> float:
-        """What completing and checking plans has taken, in the simplex method's unit."""
-        return self._completer.work
-
     def gap_to(self, bound: float) -> float:
         if self.plan is None:
             return math.inf
@@ -105,13 +100,13 @@ class Incumbent:
     def noise(self, objective: float) -> float:
         return SAME * max(abs(objective - self.form.offset), self._cost_unit) + RESOLUTION * abs(objective)
 
-    def offer(self, candidate: Floats) -> float:
+    def offer(self, candidate: Floats, is_vertex: bool = False) -> float:
         """Round the integers, solve for the rest, and keep the plan if it is the best. Infinite if it is no plan."""
-        return self.settle(candidate)[0]
+        return self.settle(candidate, is_vertex)[0]
 
-    def settle(self, candidate: Floats) -> tuple[float, bool]:
+    def settle(self, candidate: Floats, is_vertex: bool = False) -> tuple[float, bool]:
         """As `offer`, and whether it is certain that these integers can do no better."""
-        x, violation, is_certain = self._completer.complete(candidate[: len(self.integer)])
+        x, violation, is_certain = self._completer.complete(candidate[: len(self.integer)], is_vertex)
         if x is None:
             return math.inf, is_certain
         objective = math.fsum([*(self.form.c * x).tolist(), self.form.offset])

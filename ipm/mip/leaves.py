@@ -32,8 +32,9 @@ class Leaves:
         Rounding may spoil the plan, as 1e-7 does in x <= 1e9 y. If plan and bound differ only by the rounding of the
         data, the splitting is limited, since any number of plans may tie that closely.
         """
-        objective, is_certain = self.incumbent.settle(self.problem.expand(lp.values))
-        if not (spans := self._spans(lp)).any():
+        spans = self._spans(lp)
+        objective, is_certain = self.incumbent.settle(self.problem.expand(lp.values), is_vertex=bool(spans.any()))
+        if not spans.any():
             self._close(max(bound, lp.bound), is_certain)
             return None
         is_tie = objective < math.inf and self.cutoff.ties(objective, lp.bound + 2 * lp.error)

@@ -10,6 +10,7 @@ from ipm.core.form import Basis
 from ipm.core.result import Status
 from ipm.core.stop import Stop
 from ipm.mip.branching import Pseudocosts
+from ipm.mip.crash import basis_at
 from ipm.mip.cutoff import Cutoff
 from ipm.mip.cuts.separation import Separation
 from ipm.mip.domain import Domain
@@ -58,6 +59,8 @@ class Search:
                 self._report(math.inf)
                 return None
         except Stop as stop:
+            if stop.status is Status.OPTIMAL:
+                return None
             if stop.status is not Status.NUMERICAL_TROUBLE:
                 raise
         prices, bound = self.lp.prices(), self.cutoff.raised(self.lp.bound)
@@ -113,8 +116,11 @@ class Search:
         self.lp = lp
         if not self._solve():
             return False
+        self._report(bound := self.cutoff.raised(lp.bound))
         self.heuristics.round(lp)
-        self._report(self.cutoff.raised(lp.bound))
+        if bound >= self.incumbent.enough:
+            self._report(bound)
+            raise Stop(Status.OPTIMAL)  # further cuts are not needed
         return True
 
     def _solve(self) -> bool:
@@ -171,13 +177,14 @@ class Search:
 
 
 def _explore(
-    whole: Subproblem, incumbent: Incumbent, costs: Pseudocosts, part: Subproblem, budget: float
-) -> tuple[bool, float]:
-    """Search a part with about so much work. Returns whether that got through all of it, and the work done.
+    whole: Subproblem, incumbent: Incumbent, costs: Pseudocosts, part: Subproblem, near: Floats, budget: float
+) -> bool:
+    """Search a part from near a point, with about so much work. True if that got through all of it.
 
     As a method, this would tie a search and its heuristics into a cycle of references.
     """
     if (smaller := tightened(part, incumbent.monitor.deadline, probing=False)) is None:
-        return True, 0.0
-    search = Search(smaller, incumbent, costs.of(np.searchsorted(whole.columns, smaller.columns)), BRIEF)
-    return search.heuristics.keep_to(budget, search.run) and search.nodes < BRIEF.nodes, search.heuristics.work
+        return True
+    kept = np.searchsorted(whole.columns, smaller.columns)
+    search = Search(smaller, incumbent, costs.of(kept), BRIEF, basis_at(smaller.form, near[kept]))
+    return search.heuristics.keep_to(budget, search.lp, search.run) and search.nodes < BRIEF.nodes

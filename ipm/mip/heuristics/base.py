@@ -23,8 +23,8 @@ from ipm.mip.incumbent import Incumbent
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
 
-# Searches a subproblem with about so much work. Returns whether it got through, and the work that it did.
-Explore = Callable[[Subproblem, float], tuple[bool, float]]
+# Searches a subproblem from near a point, with about so much work. True if it got through.
+Explore = Callable[[Subproblem, Floats, float], bool]
 # The work of some dozens of calls of NumPy, which no heuristic does without.
 CALL = 100_000
 # The work of reading one entry of the matrix, in propagation or in a walk.
@@ -35,8 +35,7 @@ LEAST_GAIN = 0.005
 
 class When(Flag):
     BEFORE_ROOT = auto()
-    BETWEEN_CUTS = auto()
-    AFTER_CUTS = auto()  # at the root, and in the tree
+    SOLVED = auto()  # at a fractional optimum: between the rounds of cuts, after them, and in the tree
     NESTED = auto()  # in the search of a neighbourhood
 
 
@@ -45,11 +44,16 @@ def solve_work(form: GeneralForm) -> float:
     return 1500 + 24 * sum(form.A.shape) + 3 * form.A.nnz
 
 
+def pivot_work(form: GeneralForm) -> float:
+    """A guess at the work of a pivot, before any has been seen."""
+    return 1000 + 5 * form.A.shape[0] + form.A.nnz / 2
+
+
 class Scene:
     """The search as a heuristic sees it. `lp` is solved within `domain`, and both must be left as they were found.
 
-    Before the root there is no `lp`, and within the search of a neighbourhood no `explore`. A heuristic adds what it
-    does to `work`, but for what `domain`, `lp` and `incumbent` count themselves.
+    Before the root there is no `lp`, and within the search of a neighbourhood no `explore`. Relaxations and the
+    incumbent count their work in `monitor.work`, and a heuristic adds the rest.
     """
 
     def __init__(
@@ -60,11 +64,11 @@ class Scene:
         self.lp: Relaxation | None = None
         self.prices: tuple[float, Floats, Floats] | None = None  # those of the root
         self.pivot_work = 0.0  # on average so far
-        self.work, self.deadline = 0.0, incumbent.monitor.deadline
+        self.monitor = incumbent.monitor
 
     @cached_property
     def random(self) -> np.random.Generator:
-        return np.random.default_rng((self.seed, self.incumbent.monitor.iterations))
+        return np.random.default_rng((self.seed, self.monitor.iterations))
 
     @cached_property
     def integers(self) -> Indices:
@@ -83,28 +87,28 @@ class Scene:
 
     def bounds(self) -> tuple[Floats, Floats]:
         """Bounds that hold for every better plan, whatever the node, by the reduced costs of the root."""
-        form = self.problem.form
+        least, most = self.domain.root_lowers, self.domain.root_uppers
         if self.prices is None or self.cutoff.value == math.inf:
-            return form.lower, form.upper
+            return least, most
         bound, slopes, anchors = self.prices
         reach = np.floor(max(self.cutoff.value - bound, 0.0) / np.maximum(np.abs(slopes), 1e-100) + 1e-4)
-        lower = np.where(slopes < 0, np.clip(anchors - reach, form.lower, form.upper), form.lower)
-        return lower, np.where(slopes > 0, np.clip(anchors + reach, form.lower, form.upper), form.upper)
+        lower = np.where(slopes < 0, np.clip(anchors - reach, least, most), least)
+        return lower, np.where(slopes > 0, np.clip(anchors + reach, least, most), most)
 
     def walk(self, start: Floats) -> Walk:
-        self.work += CALL + 2 * solve_work(self.problem.form)
+        self.monitor.work += CALL + 2 * solve_work(self.problem.form)
         seed = int(self.random.integers(2**62))
         return Walk(self.domain, self.bounds(), start, self.cutoff.step, seed)
 
     def walk_on(self, walk: Walk, patience: float, most: float) -> Floats | None:
         before = walk.work
-        plan = walk.search(self.goal, int(patience / ENTRY), int(most / ENTRY), self.deadline)
-        self.work += ENTRY * (walk.work - before)
+        plan = walk.search(self.goal, int(patience / ENTRY), int(most / ENTRY), self.monitor.deadline)
+        self.monitor.work += ENTRY * (walk.work - before)
         return plan
 
-    def offer(self, x: Floats | None) -> bool:
+    def offer(self, x: Floats | None, is_vertex: bool = False) -> bool:
         """Hand a point to the incumbent. True if its integers belong to a plan."""
-        return x is not None and self.incumbent.offer(self.problem.expand(x)) < math.inf
+        return x is not None and self.incumbent.offer(self.problem.expand(x), is_vertex) < math.inf
 
     @contextmanager
     def descent(self, budget: float) -> Iterator[Descent]:

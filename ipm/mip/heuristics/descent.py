@@ -61,6 +61,7 @@ class Descent:
         if self.lp.simplex.t.work > self.first:
             self.lp.simplex.rewind()
             self.lp.solve(INFINITY)
+        self.lp.account()
 
     @cython.ccall
     def left(self) -> double:

@@ -15,7 +15,7 @@ class LocalSearch(Heuristic):
     """The walk goes on from call to call, with its weights, until another heuristic finds a better plan."""
 
     name = "local search"
-    when = When.BEFORE_ROOT | When.BETWEEN_CUTS | When.AFTER_CUTS
+    when = When.BEFORE_ROOT | When.SOLVED
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)

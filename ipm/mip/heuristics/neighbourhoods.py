@@ -16,9 +16,9 @@ from ipm.mip.subproblem import Subproblem
 
 SAME = 1e-6
 # The fewest integers that are freed, and the largest share of them.
-LEAST_FREE, MOST_FREE = 10, 0.7
+LEAST_FREE, MOST_FREE = 10, 0.95
 FIRST_WINDOW = 40
-# The size changes by a factor that starts at the first of these, and nears the second each time that it turns round.
+# The odds of being free change by a factor that starts at the first of these, and nears the second with each turn.
 FIRST_FACTOR, LAST_FACTOR = 2.0, 1.15
 # The work of presolving a part and setting up its search: in calls, and in runs of the simplex method on the whole.
 SETUP_CALLS, SETUP_SOLVES = 30, 30
@@ -27,7 +27,7 @@ LEAST_SEARCH = 8
 
 
 class Neighbourhood(Heuristic):
-    when = When.AFTER_CUTS
+    when = When.SOLVED
     needs_plan = True
 
     def __init__(self, scene: Scene) -> None:
@@ -49,9 +49,9 @@ class Neighbourhood(Heuristic):
         scene = self.scene
         assert scene.lp is not None and scene.explore is not None
         relaxed, before = scene.lp.values, scene.incumbent.objective
-        part = self.around(relaxed, relaxed if (plan := scene.plan) is None else plan)
-        is_exhausted, work = scene.explore(part, max(budget, LEAST_SEARCH * self.setup))
-        scene.work += self.setup + work
+        plan = relaxed if (best := scene.plan) is None else best
+        is_exhausted = scene.explore(self.around(relaxed, plan), plan, max(budget, LEAST_SEARCH * self.setup))
+        scene.monitor.work += self.setup
         if is_exhausted or scene.incumbent.objective == before:
             self.adapt(is_exhausted)
 
@@ -59,17 +59,23 @@ class Neighbourhood(Heuristic):
         scene, (lower, upper) = self.scene, self.scene.bounds()
         firmness, values, natural = self.ranking(relaxed, plan)
         integers = scene.random.permutation(scene.integers[(lower < upper)[scene.integers]])
-        self.size = min(max(self.size or natural, LEAST_FREE), MOST_FREE * len(scene.integers))
+        self.size = min(
+            max(self.size or min(natural, len(scene.integers) / 2), LEAST_FREE), MOST_FREE * len(scene.integers)
+        )
         held = integers[np.argsort(firmness[integers], kind="stable")[int(self.size) :]]
-        lower, upper, values = lower.copy(), upper.copy(), np.clip(values, lower, upper)[held]
-        lower[held], upper[held] = np.floor(values + SAME), np.ceil(values - SAME)
+        values = np.clip(values, lower, upper)
+        is_fraction = scene.problem.integer & (np.abs(values - np.rint(values)) > SAME)
+        lower, upper = np.where(is_fraction, np.floor(values), lower), np.where(is_fraction, np.ceil(values), upper)
+        lower[held] = upper[held] = np.rint(values[held])
         return scene.problem.within(lower, upper)
 
     def adapt(self, grows: bool) -> None:
         assert self.size is not None
         if grows != self.has_grown:
             self.factor, self.has_grown = max(math.sqrt(self.factor), LAST_FACTOR), grows
-        self.size *= self.factor if grows else 1 / self.factor
+        count = len(self.scene.integers)
+        odds = self.size / (count - self.size) * (self.factor if grows else 1 / self.factor)
+        self.size = count * odds / (1 + odds)
 
     def reluctance(self) -> Floats:
         """The reduced costs of the root, as ranks between 0 and 1."""
@@ -85,8 +91,8 @@ class Rens(Neighbourhood):
     needs_plan = False
 
     def ranking(self, relaxed: Floats, plan: Floats) -> tuple[Floats, Floats, int]:
-        is_fraction = self.scene.problem.integer & (np.abs(relaxed - np.rint(relaxed)) > SAME)
-        return np.where(is_fraction, -1.0, self.reluctance()), relaxed, int(is_fraction.sum())
+        parts = np.abs(relaxed - np.rint(relaxed)) * self.scene.problem.integer
+        return np.where(parts > SAME, -parts, self.reluctance()), relaxed, int((parts > SAME).sum())
 
 
 class Rins(Neighbourhood):

@@ -41,21 +41,21 @@ class GuidedPropagation(Heuristic):
     """Each variable wishes for its value in the relaxation, after the first call rounded at random."""
 
     name = "guided propagation"
-    when = When.BETWEEN_CUTS | When.AFTER_CUTS | When.NESTED
+    when = When.SOLVED | When.NESTED
     weight = 0.5
 
     def price(self) -> float:
         return _price(self.scene)
 
     def search(self, budget: float) -> None:
+        assert self.scene.lp is not None
         with self.scene.descent(budget) as descent:
-            round_the_rest(self.scene, descent, budget, at_random=self.calls > 0)
+            round_near(self.scene, self.scene.lp.values, descent, budget, at_random=self.calls > 0)
 
 
-def round_the_rest(scene: Scene, descent: Descent, budget: float, at_random: bool = False) -> None:
-    """Fix the integers near the last optimum. Those that are set go first, as they say the most about the others."""
-    assert scene.lp is not None
-    x, integers, domain = scene.lp.values.copy(), scene.integers, scene.domain
+def round_near(scene: Scene, x: Floats, descent: Descent, budget: float, at_random: bool = False) -> None:
+    """Fix the integers near a point. Those that are set go first, as they say the most about the others."""
+    integers, domain = scene.integers, scene.domain
     downs, ups = locks(domain)
     parts = x - np.floor(x + 1e-6)
     sureness = np.where(parts > 1e-6, parts, 1.0 * (x > domain.lowers + 0.5))
@@ -70,18 +70,20 @@ def fix_and_repair(scene: Scene, order: Indices, wishes: Floats, budget: float, 
     """Without a relaxation, the walk must also find the continuous values."""
     domain, point, fewest = scene.domain, wishes, math.inf
     mark, entries, is_solved = domain.mark, budget / ENTRY, descent is not None and len(order) < domain.n
-    last = domain.work + int(entries)
+    first, last = domain.work, domain.work + int(entries)
     for _ in range(MOST_ATTEMPTS):
-        scene.work += CALL
-        stuck = fix_in_order(domain, order, wishes, last - domain.work, scene.deadline)
+        scene.monitor.work += CALL
+        stuck = fix_in_order(domain, order, wishes, last - domain.work, scene.monitor.deadline)
         if stuck is not None and len(stuck) < fewest:
             point, fewest = np.clip(wishes, domain.lowers, domain.uppers), len(stuck)
         if not fewest and is_solved and descent and scene.lp and descent.solve():
-            scene.offer(scene.lp.values)
+            scene.offer(scene.lp.values, is_vertex=True)
         domain.undo(mark)
         if stuck is None or not fewest or domain.work > last - entries / 2:
             break
         order = np.concatenate((stuck, order[~np.isin(order, stuck, kind="table")]))
+    if descent is None:
+        scene.monitor.work += ENTRY * (domain.work - first)
     if not scene.problem.switches.size and (fewest or not is_solved):
         scene.offer(scene.walk_on(scene.walk(point), budget / 2, 2 * budget))
 

@@ -10,17 +10,18 @@ from collections.abc import Callable
 from ipm.core.stop import Stop
 from ipm.mip.cutoff import Cutoff
 from ipm.mip.domain import Domain
-from ipm.mip.heuristics.base import CALL, ENTRY, Explore, Heuristic, Scene, When, solve_work
-from ipm.mip.heuristics.descent import rounded
+from ipm.mip.heuristics.base import CALL, Explore, Heuristic, Scene, When, pivot_work, solve_work
+from ipm.mip.heuristics.descent import Descent, rounded
 from ipm.mip.heuristics.diving import Diving
 from ipm.mip.heuristics.local_search import LocalSearch
 from ipm.mip.heuristics.neighbourhoods import Rens, Rins, WindowAcross, WindowAlong
 from ipm.mip.heuristics.propagation import FixAndPropagate, GuidedPropagation
+from ipm.mip.heuristics.pump import Pump
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
 
-HEURISTICS = (LocalSearch, FixAndPropagate, GuidedPropagation, Diving, Rins, Rens, WindowAcross, WindowAlong)
+HEURISTICS = (LocalSearch, FixAndPropagate, GuidedPropagation, Diving, Pump, Rins, Rens, WindowAcross, WindowAlong)
 
 # The budget, as shares of the search's own work: between the rounds of cuts, once they are over, and in the tree.
 CUTTING_SHARE, ROOT_SHARE, TREE_SHARE = 0.3, 1.0, 0.15
@@ -51,25 +52,20 @@ class Heuristics:
         kinds = [kind for kind in HEURISTICS if (explore or When.NESTED in kind.when) and problem.integer.any()]
         self.wasted: dict[Heuristic, float] = {kind(scene): 0.0 for kind in kinds}
         self.searched = self.root_work = self.spent = self.earned = self.due = 0.0
-        self.limit, self.counted, self.first_pivot = math.inf, incumbent.work, incumbent.monitor.iterations
-        self.retired = 0.0
+        self.limit, self.counted, self.first_pivot = math.inf, incumbent.monitor.work, incumbent.monitor.iterations
 
-    @property
-    def work(self) -> float:
-        """All that the search and its heuristics have done."""
-        return self.searched + self.spent
-
-    def keep_to(self, limit: float, search: Callable[[], object]) -> bool:
+    def keep_to(self, budget: float, root: Relaxation, search: Callable[[], object]) -> bool:
         """Run the search that these heuristics serve. False if it had to be stopped at so much work."""
-        self.limit = limit
+        self.limit = self.scene.monitor.work + budget
         try:
+            if not (first := Descent(root, self.scene.cutoff.value, budget, pivot_work(root.form))).solve():
+                return first.left() > 0
             search()
         except Spent:
             return False
         except Stop as stop:
             if not stop.is_local:
                 raise
-        self.searched += self._new_work()
         return True
 
     def before_root(self, domain: Domain) -> None:
@@ -79,20 +75,20 @@ class Heuristics:
 
     def round(self, lp: Relaxation) -> None:
         """After the first solve of the root, and after each round of cuts."""
-        scene, (m, _), entries = self.scene, lp.form.A.shape, lp.form.A.nnz
+        scene, m = self.scene, lp.domain.m
         if scene.lp is None:
             pivots = scene.incumbent.monitor.iterations - self.first_pivot
-            scene.pivot_work = (lp.simplex.work + 50 * (1000 + 5 * m + entries / 2)) / (pivots + 50)
+            scene.pivot_work = (lp.simplex.work + 50 * pivot_work(lp.form)) / (pivots + 50)
             self.searched += max(0.0, m / 2 - pivots) * scene.pivot_work  # for the interior point method
-        self.searched += ROUND_CALLS * CALL + ROUND_SOLVES * solve_work(lp.form)
+        scene.monitor.work += ROUND_CALLS * CALL + ROUND_SOLVES * solve_work(lp.form)
         self._arrive(lp)
         self.scene.prices = lp.prices()
-        self._spend(When.BETWEEN_CUTS, CUTTING_SHARE * self.searched)
+        self._spend(When.SOLVED, CUTTING_SHARE * self.searched)
 
     def at_root(self, lp: Relaxation) -> None:
         self._arrive(lp)
         self.scene.prices, self.root_work = lp.prices(), self.searched
-        self._spend(When.AFTER_CUTS, ROOT_SHARE * self.searched)
+        self._spend(When.SOLVED, ROOT_SHARE * self.searched)
 
     def at_node(self, lp: Relaxation) -> bool:
         """Run what is due. True if the relaxation must then be solved again."""
@@ -100,25 +96,21 @@ class Heuristics:
         if self.searched < self.due:
             return False
         self.due = self.searched + 10 * CALL
-        return self._spend(When.AFTER_CUTS, ROOT_SHARE * self.root_work + TREE_SHARE * (self.searched - self.root_work))
+        return self._spend(When.SOLVED, ROOT_SHARE * self.root_work + TREE_SHARE * (self.searched - self.root_work))
 
     def _arrive(self, lp: Relaxation) -> None:
         scene, incumbent = self.scene, self.scene.incumbent
-        if scene.lp is not None and scene.lp.simplex is not lp.simplex:
-            self.retired += scene.lp.simplex.work
         scene.lp, scene.domain = lp, lp.domain
         if (x := rounded(lp, scene.goal)) is not None:
             with incumbent.tally.counting("rounding", lambda: incumbent.improvements):
-                scene.offer(x)
+                scene.offer(x, is_vertex=True)
         self.searched += self._new_work()
-        if self.searched + self.spent > self.limit:
+        if scene.monitor.work > self.limit:
             raise Spent
 
     def _new_work(self) -> float:
         """What has been done since the last call, by anyone."""
-        scene, before = self.scene, self.counted
-        self.counted = scene.work + scene.incumbent.work + ENTRY * scene.domain.work + self.retired
-        self.counted += 0 if scene.lp is None else scene.lp.simplex.work
+        before, self.counted = self.counted, self.scene.monitor.work
         return self.counted - before
 
     def _spend(self, now: When, budget: float) -> bool:
@@ -128,7 +120,7 @@ class Heuristics:
             credit = budget * (URGENCY if self.scene.incumbent.plan is None else 1.0) + self.earned - self.spent
             prices = {each: each.price() for each in self.wasted if now in each.when} if credit > 0 else {}
             chosen = min(prices, key=lambda each: (self.wasted[each] + prices[each]) / each.weight, default=None)
-            if chosen is None or prices[chosen] > credit or self.work > self.limit:
+            if chosen is None or prices[chosen] > credit or self.scene.monitor.work > self.limit:
                 break
             self._run(chosen, max(prices[chosen], min(credit, self.wasted[chosen] / 4)))
             has_run = True
@@ -148,7 +140,8 @@ class Heuristics:
         with incumbent.tally.counting(heuristic.name, lambda: incumbent.improvements):
             heuristic.search(budget)
         heuristic.calls += 1
-        work = CALL + self._new_work()
+        incumbent.monitor.work += CALL
+        work = self._new_work()
         success = self._success(best)
         self.spent += work
         self.earned += REWARD * success * work

@@ -95,6 +95,23 @@ def test_the_heuristics_leave_the_root_as_they_found_it():
         assert now == pytest.approx(then)
 
 
+def test_a_large_vertex_is_checked_but_not_solved_again(monkeypatch):
+    monkeypatch.setattr("ipm.mip.completion.LARGE", 0)
+    m = lp.Model()
+    make, buy, run = m.variable("make"), m.variable("buy"), m.variable("run", binary=True)
+    m.add(make <= 1e9 * run)
+    m.add(make + buy >= 2.5)
+    m.minimize(run + 6 * make + 7 * buy)
+
+    def objective(point, is_vertex):
+        return scene_of(*parts(m)).incumbent.offer(np.array(point), is_vertex)
+
+    assert objective([0, 2.5, 1], True) == 18.5
+    assert objective([0, 2.5, 1], False) == 16
+    assert objective([2.5, 0, 2.5e-9], True) == 17.5  # nothing leaks past the big M
+    assert objective([2.4, 0, 1], True) == 16
+
+
 def test_a_walk_places_eight_queens_and_gives_up_on_three():
     assert walk_from_zero(*queens(8)).sum() == 8
     assert walk_from_zero(*queens(3)) is None
