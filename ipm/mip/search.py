@@ -46,7 +46,7 @@ class Search:
         self.heuristics = self._heuristics(self.domain, self.cutoff, costs)
         self.audit = self._audit(self.domain, self.cutoff)
         audit = None if effort.is_brief else incumbent.audit
-        self.separation = Separation(problem, self.domain, effort, incumbent.tally, audit)
+        self.separation = Separation(self.cutoff, effort, audit)
         self.nodes = 0
         options = incumbent.monitor.options
         # These promise the user a say after each node, or at an exact count of pivots.
@@ -67,7 +67,8 @@ class Search:
         symmetry = symmetry if bound < self.incumbent.enough else None
         if symmetry and may_shrink and symmetry.placed:
             return symmetry.placed
-        first = Tree(self.lp, prices, self.costs, self.effort, self.cutoff, self.audit, self.heuristics.at_node)
+        at_node = partial(_at_node, self.heuristics, self.separation)
+        first = Tree(self.lp, prices, self.costs, self.effort, self.cutoff, self.audit, at_node)
         first.solver.symmetry = symmetry and symmetry.new_order()
         first.plant(bound)
         size = 1 if self.is_watched or self.effort.is_brief else self.incumbent.monitor.options.thread_count
@@ -139,7 +140,8 @@ class Search:
         costs = self.costs.of(np.arange(domain.n))
         lp, heuristics = self.lp.copy(domain, incumbent.monitor), self._heuristics(domain, cutoff, costs, number)
         heuristics.scene.prices, heuristics.scene.pivot_work = prices, self.heuristics.scene.pivot_work
-        tree = Tree(lp, prices, costs, self.effort, cutoff, self._audit(domain, cutoff), heuristics.at_node)
+        at_node = partial(_at_node, heuristics, self.separation.fork(lp, cutoff))
+        tree = Tree(lp, prices, costs, self.effort, cutoff, self._audit(domain, cutoff), at_node)
         tree.solver.symmetry = symmetry and symmetry.new_order()
         return tree
 
@@ -174,6 +176,11 @@ class Search:
             self.audit.audit.check_bound(bound)
         bound = math.inf if bound >= self.cutoff.value else bound
         self.incumbent.report(-math.inf if self.effort.is_brief else bound, waiting)
+
+
+def _at_node(heuristics: Heuristics, separation: Separation, lp: Relaxation) -> bool:
+    """Run the heuristics or the cuts that are due. True if the relaxation must then be solved again."""
+    return heuristics.at_node(lp) or separation.in_tree(lp)
 
 
 def _explore(

@@ -1,116 +1,114 @@
-"""Rounds of cutting planes at the root."""
+"""When to cut: many rounds at the root, for as long as they pay, and a few cuts now and then in the tree."""
 
+import math
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
-from ipm.core.arrays import Floats
-from ipm.core.form import Basis, GeneralForm, Place, compressed
 from ipm.core.stop import Stop
 from ipm.mip.audit import Audit
-from ipm.mip.cuts.covers import CoverSeparator
-from ipm.mip.cuts.flow_paths import FlowPathSeparator
-from ipm.mip.cuts.implied_bounds import Implications
-from ipm.mip.cuts.mir import MirSeparator
-from ipm.mip.cuts.pool import CutPool
-from ipm.mip.domain import Domain
+from ipm.mip.cutoff import Cutoff
+from ipm.mip.cuts.cutter import SEPARATORS, Cutter
 from ipm.mip.effort import Effort
 from ipm.mip.relaxation import Relaxation
-from ipm.mip.subproblem import Subproblem, with_rows
-from ipm.mip.tally import Tally
+
+LEADING = [k for k, kind in enumerate(SEPARATORS) if kind.leads]
+FOLLOWING = [k for k, kind in enumerate(SEPARATORS) if not kind.leads]
+IN_TREE = [k for k, kind in enumerate(SEPARATORS) if kind.in_tree]
 
 # Cutting ends after this many rounds in a row have stalled.
 MOST_STALLS = 3
-# A round of only cheap cuts counts as this share of one, in what it costs and in what it must bring.
+# A round of only leading cuts counts as this share of one, in what it costs and in what it must bring.
 CHEAP_ROUND = 0.1
-MOST_GOMORY_CUTS = 100
-MOST_CUTS_A_ROUND = 200
+MOST_CUTS_A_ROUND = 300
 # Cuts slow down every node. A round may add this share of the model's entries, beside the free ones of its effort.
 ENTRY_SHARE = 0.3
 # A cut is dropped when this many optima in a row have not rested on it.
 MOST_IDLE_ROUNDS = 3
+# The same three for a round in the tree.
+MOST_CUTS_A_NODE = 20
+MOST_ENTRIES_A_NODE = 400
+MOST_IDLE_NODES = 10
+# Rounds in the tree get a share of all work: this multiple of the share of a node's gap that they close, within limits.
+WORTH = 0.5
+LEAST_SHARE = 0.01
+GREATEST_SHARE = 0.3
+# The weight of the latest round in that mean.
+MEMORY = 0.1
 
 
 class Separation:
-    """`idle` counts for each row the rounds it was slack. An audit is shown all the cuts after each kind of them."""
+    """The cuts of one worker's relaxation. The next round in the tree is `due` at this count of work, and the recent
+    ones have `closed` this share of their nodes' gaps.
+    """
 
-    def __init__(self, problem: Subproblem, domain: Domain, effort: Effort, tally: Tally, audit: Audit | None) -> None:
-        self.problem, self.effort, self.tally, self.audit = problem, effort, tally, audit
-        self.domain, self.implications, self.idle = domain, Implications(domain), np.zeros(domain.m, int)
-        self.most_entries = effort.free_entries + int(ENTRY_SHARE * domain.form.A.nnz)
+    def __init__(self, cutoff: Cutoff, effort: Effort, audit: Audit | None) -> None:
+        self.cutoff, self.effort, self.audit = cutoff, effort, audit
+        self.cutter: Cutter | None = None
+        self.root = -math.inf
+        self.due, self.closed = 0.0, 0.05
+
+    def _cutter(self, lp: Relaxation) -> Cutter:
+        if self.cutter is None:
+            self.cutter = Cutter(self.cutoff.problem, lp, self.cutoff.incumbent.tally, self.audit)
+        return self.cutter
+
+    def fork(self, lp: Relaxation, cutoff: Cutoff) -> "Separation":
+        """One for another worker's copy of the relaxation, with a copy of the pool."""
+        other = Separation(cutoff, self.effort, cutoff.incumbent.audit)
+        other.root = self.root
+        if self.cutter:
+            other._cutter(lp).pool.copy_cuts(self.cutter.pool)
+        return other
 
     def at_root(self, lp: Relaxation, solve: Callable[[Relaxation], bool]) -> bool:
         """Cut a solved root for as long as that pays. `solve` follows each change, and if it is False, so is this."""
+        self.root = lp.objective
+        if not lp.count:
+            return True
+        cutter, effort = self._cutter(lp), self.effort
+        most_entries = effort.free_entries + int(ENTRY_SHARE * lp.form.A.nnz)
         first, stalls, rounds, is_stalled = lp.objective, 0, 0.0, False
-        while rounds < self.effort.rounds and lp.count and stalls < MOST_STALLS:
-            if (cut := self.tighter(lp, is_stalled)) is None:
+        while rounds < effort.rounds and lp.count and stalls < MOST_STALLS:
+            before = lp.objective
+            cutter.begin(True)
+            is_cheap = cutter.separate(LEADING, is_stalled) > 0 and not is_stalled
+            if not is_cheap:
+                if not cutter.separate(FOLLOWING, is_stalled):
+                    cutter.separate(LEADING + FOLLOWING, True)
+                first = before if rounds < 1 else first
+            if not cutter.add_best(MOST_CUTS_A_ROUND, most_entries, MOST_IDLE_ROUNDS):
                 break
             try:
-                if not solve(cut):
+                if not solve(lp):
                     return False
             except Stop as stop:
                 if not stop.is_local:
                     raise
-                break  # the search can do without these cuts
-            weight = CHEAP_ROUND if self.is_cheap else 1.0
-            is_stalled = cut.objective - lp.objective <= weight * self.effort.least_rise * (cut.objective - first)
-            lp, stalls, rounds = cut, (stalls + (not self.is_cheap)) * is_stalled, rounds + weight
-        return solve(without_slack_cuts(lp))
+                cutter.keep(np.arange(len(cutter.idle)) < lp.domain.m)  # the search can do without cuts
+                return solve(lp)
+            weight = CHEAP_ROUND if is_cheap else 1.0
+            is_stalled = lp.objective - before <= weight * effort.least_rise * (lp.objective - first)
+            stalls, rounds = (stalls + (not is_cheap)) * is_stalled, rounds + weight
+        self.root = lp.objective
+        return not cutter.drop_idle(1) or solve(lp)
 
-    def tighter(self, lp: Relaxation, is_stalled: bool) -> Relaxation | None:
-        """A relaxation that excludes the optimum of this one, or None if no cut was found.
-
-        Flow path cuts are sparse and strong. While they keep the bound rising, the denser kinds wait.
-        """
-        pool, self.form = CutPool(lp), lp.form
-        self.is_cheap = (
-            self._separate("flow path cuts", pool, FlowPathSeparator(pool, self.domain).separate) > 0 and not is_stalled
-        )
-        self._separate("implied bound and clique cuts", pool, partial(self.implications.separate, pool))
-        self._separate("cover cuts", pool, CoverSeparator(pool).from_rows)
-        if not self.is_cheap:
-            mir = MirSeparator(pool, lp)
-            self._separate("MIR cuts", pool, mir.from_rows)
-            self._separate("Gomory cuts", pool, partial(mir.from_tableau, MOST_GOMORY_CUTS))
-        rows, sides = pool.best(MOST_CUTS_A_ROUND, self.most_entries)
-        if not len(sides):
-            return None
-        places, n = lp.basis(), self.domain.n
-        self.idle = np.where(places[n:] == Place.BASIC, self.idle + 1, 0)
-        self.idle[: self.domain.m] = 0
-        kept = self.idle < MOST_IDLE_ROUNDS
-        self.idle = np.append(self.idle[kept], np.zeros(len(sides), int))
-        form = _with_cuts(with_rows(lp.form, kept), rows, sides)
-        basis = Basis(places[:n], np.append(places[n:][kept], np.full(len(sides), Place.BASIC, np.int8)))
-        return Relaxation(form, self.domain, lp.monitor, basis)
-
-    def _separate(self, name: str, pool: CutPool, separate: Callable[[], None]) -> int:
-        before = pool.count()
-        with self.tally.counting(name, pool.count):
-            separate()
-        if self.audit:
-            self.audit.check(name, replace(self.problem, form=_with_cuts(self.form, *pool.found())))
-        return pool.count() - before
-
-
-def without_slack_cuts(lp: Relaxation) -> Relaxation:
-    """The relaxation, to be solved again, without the cuts that its optimum does not rest on."""
-    places, n = lp.basis(), lp.domain.n
-    kept = places[n:] != Place.BASIC
-    kept[: lp.domain.m] = True
-    if kept.all():
-        return lp
-    return Relaxation(with_rows(lp.form, kept), lp.domain, lp.monitor, Basis(places[:n], places[n:][kept]))
-
-
-def _with_cuts(form: GeneralForm, rows: csr_array, sides: Floats) -> GeneralForm:
-    A = vstack((form.A.tocsr(), rows), format="csr").tocsc()
-    return replace(
-        form,
-        A=compressed(A.data, A.indices, A.indptr, A.shape),
-        row_lower=np.append(form.row_lower, np.full(len(sides), -np.inf)),
-        row_upper=np.append(form.row_upper, sides),
-    )
+    def in_tree(self, lp: Relaxation) -> bool:
+        """At a solved node, add a few cuts that hold everywhere, if they are due. True if it must be solved again."""
+        if lp.monitor.work < self.due or self.effort.is_brief:
+            return False
+        cutter, started, before, cutoff = self._cutter(lp), lp.monitor.work, lp.objective, self.cutoff.value
+        cutter.begin(False)
+        cutter.separate(IN_TREE)
+        closed = 0.0
+        if not (is_changed := cutter.add_best(MOST_CUTS_A_NODE, MOST_ENTRIES_A_NODE, MOST_IDLE_NODES)):
+            is_changed = cutter.drop_idle(MOST_IDLE_NODES)
+        elif not lp.solve(cutoff):
+            closed = 1.0
+        elif lp.objective > before:
+            room = cutoff - before if cutoff < math.inf else lp.objective - self.root
+            closed = (lp.objective - before) / max(room, lp.objective - before)
+        self.closed += MEMORY * (closed - self.closed)
+        share = min(max(WORTH * self.closed, LEAST_SHARE), GREATEST_SHARE)
+        self.due = started + (lp.monitor.work - started) / share
+        return is_changed

@@ -12,8 +12,7 @@ from ipm.mip import presolve as tightening
 from ipm.mip import restarts, search
 from ipm.mip.audit import LostPlanError, audited
 from ipm.mip.cutoff import Cutoff
-from ipm.mip.cuts import separation
-from ipm.mip.cuts.pool import CutPool
+from ipm.mip.cuts import cutter
 from ipm.mip.domain import Domain
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.node_audit import NodeAudit
@@ -50,12 +49,14 @@ def plant_a_propagation(monkeypatch):
 
 
 def plant_a_cut(monkeypatch):
-    def solved_pool(lp):
+    safe = cutter.Cutter.__init__
+
+    def misled(self, problem, lp, *rest):
         smaller = search.Relaxation(replace(lp.form, row_upper=lp.form.row_upper * 0.5), lp.domain, lp.monitor)
         smaller.solve(np.inf)
-        return CutPool(smaller)
+        safe(self, problem, smaller, *rest)
 
-    monkeypatch.setattr(separation, "CutPool", solved_pool)
+    monkeypatch.setattr(cutter.Cutter, "__init__", misled)
 
 
 def plant_a_relaxation(monkeypatch):
@@ -100,6 +101,7 @@ def plant_an_unchecked_step(monkeypatch):
 def no_luck(monkeypatch):
     """Without heuristics and with few cuts the optimum is found late, so every step has the chance to lose it."""
     monkeypatch.setattr("ipm.mip.heuristics.schedule.HEURISTICS", ())
+    monkeypatch.setattr(search.Separation, "in_tree", lambda self, lp: False)
     monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(rounds=1))
 
 

@@ -4,59 +4,11 @@ import numpy as np
 import pytest
 
 import lpmodel as lp
-from ipm.core.monitor import Monitor
-from ipm.core.options import Options
 from ipm.mip.audit import audited
-from ipm.mip.cuts.flow_paths import FlowPathSeparator
-from ipm.mip.cuts.pool import CutPool
-from ipm.mip.domain import Domain
 from ipm.mip.presolve import tightened
-from ipm.mip.relaxation import Relaxation
 from ipm.mip.subproblem import Subproblem
-from tests.support.highs import load, verdict
-from tests.support.integer_forms import fixed_charges
-
-
-def lot_sizing(seed, products=1, periods=7, backlog=False):
-    rng = np.random.default_rng(seed)
-    m, shape = lp.Model(), (products, periods)
-    make, stock = m.variables("make", *shape), m.variables("stock", *shape, lower=rng.choice([0, 0, 5]))
-    run, late = m.variables("run", *shape, binary=True), m.variables("late", *shape, upper=60 * backlog)
-    kept = rng.choice([1, 1, 0.97]) * stock.shift(1) - late.shift(1)
-    m.add(kept + make - stock + late == rng.uniform(0, 90, shape).round(2) * (rng.random(shape) < 0.8))
-    m.add(make <= 1000 * run)
-    m.add(make.sum(axis=0) <= 1000)
-    m.minimize((rng.integers(50, 400, shape) * run + stock + 3 * late).sum() + 20 * late[:, -1].sum())
-    return m
-
-
-def parts(m):
-    program = m._program()
-    return program.minimization(), program.integer
-
-
-def flow_cuts(form, integer):
-    domain = Domain(form, integer)
-    relaxation = Relaxation(form, domain, Monitor(Options()))
-    assert relaxation.solve(np.inf)
-    FlowPathSeparator(pool := CutPool(relaxation), domain).separate()
-    return relaxation.values, *pool.found()
-
-
-@pytest.mark.parametrize(
-    "family", [lambda seed: parts(lot_sizing(seed, backlog=seed % 2)), lambda seed: fixed_charges(seed, 5, 10, 1e4)]
-)
-def test_flow_cuts_cut_off_the_relaxation_and_no_plan(family):
-    count = 0
-    for seed in range(6):
-        form, integer = family(seed)
-        x, rows, sides = flow_cuts(form, integer)
-        assert (rows @ x > sides).all()
-        for row, side in list(zip(rows.toarray(), sides, strict=True))[::3]:
-            status, least = verdict(type(form)(-row, *list(vars(form).values())[1:]), integer)
-            assert status == "optimal" and -least <= side + 1e-3
-            count += 1
-    assert count > 6
+from tests.support.highs import load
+from tests.support.integer_models import lot_sizing, parts
 
 
 def test_lot_sizing_without_capacities_needs_no_branch():

@@ -1,0 +1,1 @@
+cdef void rank(int* order, int count, const double* merit) noexcept nogil
