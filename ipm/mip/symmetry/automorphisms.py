@@ -75,6 +75,7 @@ class _Search(Owner):
         found: list[Indices] = []
         for at in range(n):
             if left.size[left.cell[order[at]]] > 1 and not self.is_spent():
+                keep_to(deadline)
                 levels.append((order[at], left.splits))
                 left.individualize(order[at])
                 right.individualize(order[at])

@@ -11,8 +11,10 @@ from ipm.core.arrays import Flags, Floats, Indices
 from ipm.mip.domain import Domain
 from ipm.mip.subproblem import Subproblem
 
-# The entries that propagation may read, and how many items of one orbitope are considered.
-MOST_WORK, MOST_ITEMS = 10_000_000, 500
+# The entries that propagation may read.
+MOST_WORK = 10_000_000
+# So many slots of an orbitope are tried, until so many have proved to be items, which lie in so many blocks at most.
+MOST_SLOTS, MOST_ITEMS, MOST_NEED = 2000, 500, 10
 # An orbitope with a smaller share of the integers is not worth presolving again.
 LEAST_SHARE = 0.02
 # A greedy clique is grown from so many items.
@@ -30,7 +32,7 @@ def with_cliques_placed(problem: Subproblem, orbitopes: list[Indices]) -> Floats
     for orbitope in sorted(orbitopes, key=len, reverse=True):
         if (lower[orbitope] == form.lower[orbitope]).all():
             slots = orbitope[:, is_binary[orbitope].all(axis=0)].T
-            slots = slots[np.argsort(-weights[slots[:, 0]], kind="stable")]
+            slots = slots[np.argsort(-weights[slots[:, 0]], kind="stable")[:MOST_SLOTS]]
             lower[_placed(domain, slots)] = 1.0
     return lower
 
@@ -60,8 +62,8 @@ def _placed(domain: Domain, slots: Indices) -> list[int]:
 
 def _need(domain: Domain, columns: Indices) -> int:
     """How many of these binaries are 1 in every plan, or 0 if propagation does not show a set number."""
-    mark, need = domain.mark, 0
-    while need < len(columns) and domain.uppers[columns[need]] and _set(domain, columns[need : need + 1], 1.0):
+    mark, need, most = domain.mark, 0, min(len(columns), MOST_NEED)
+    while need < most and domain.uppers[columns[need]] and _set(domain, columns[need : need + 1], 1.0):
         need += 1
     is_most = 0 < need < len(columns) and not domain.uppers[columns[need:]].any()
     domain.undo(mark)

@@ -1,5 +1,6 @@
 """Symmetric and nearly symmetric models, under the audit and against a peer."""
 
+import itertools
 from collections import Counter
 from contextlib import nullcontext
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import lpmodel as lp
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options
 from ipm.mip import restarts, team
@@ -63,6 +65,20 @@ def test_a_restart_finds_the_symmetry_again(monkeypatch, seed):
     detections = solved(plants(seed, width=5)).tally.counts["symmetry: generators"]
     assert detections.calls > 1
     assert detections.successes == 3 * detections.calls
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_conditions_without_a_big_m_move_with_their_machines(seed):
+    """A machine runs for as long as its longest job and a fifth of all its jobs; nothing bounds that time."""
+    times, m = np.random.default_rng(seed).uniform(1, 9, 6).round(2), lp.Model()
+    on, longest, end = m.variables("on", 6, 3, binary=True), m.variables("longest", 3, lower=-np.inf), m.variable("end")
+    m.add(on.sum(axis=1) == 1)
+    for job, machine in itertools.product(range(6), range(3)):
+        m.add(longest[machine] >= times[job], when=on[job, machine])
+    m.add(longest + 0.2 * times @ on <= end)
+    m.minimize(end)
+    loads = np.eye(3)[list(itertools.product(range(3), repeat=6))] * times[:, None]
+    assert m.solve(gap=0).objective == pytest.approx((loads.max(axis=1) + 0.2 * loads.sum(axis=1)).max(axis=1).min())
 
 
 def test_the_audit_names_a_false_order(monkeypatch):
