@@ -477,7 +477,8 @@ class Model:
         """
         given = locals()
         try:
-            chosen = {name: given[name] for name, usual in SOLVE_DEFAULTS.items() if _differs(given[name], usual)}
+            passed = [name for name, usual in SOLVE_DEFAULTS.items() if given[name] is not usual]
+            chosen = {name: given[name] for name in passed if _differs(given[name], SOLVE_DEFAULTS[name])}
             if not isinstance(exact, bool | np.bool_):
                 raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
             # With relax=True an explanation is of the relaxation too.

@@ -110,7 +110,7 @@ class Solution(SolutionReport):
         in_force = program.unconditional(result.x if result.is_integer else None)
         self._sides = in_force.row_lower, in_force.row_upper
         self._matrices: dict[int, int] = {}  # for the position of each matrix inequality, its place among them
-        if program.convex is not None:
+        if program.convex is not None and rows.nonlinear:
             self._take_in(program.convex, rows)
         self._soft = None
         if rows.penalties:

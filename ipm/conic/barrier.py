@@ -13,9 +13,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ipm.conic.driver import ConicJudge, follow, run_path
-from ipm.conic.path import SHORTEST_STEP, HomogeneousPath, Path, step_lengths
+from ipm.conic.gauge import ConicVector
+from ipm.conic.path import SHORTEST_STEP, HomogeneousPath, Path
 from ipm.conic.problem import ConicProblem, narrowed, zero_matrix
-from ipm.conic.system import ConicVector
 from ipm.core.arrays import Floats, Indices
 from ipm.core.errors import InvalidValueError
 from ipm.core.form import Point
@@ -135,7 +135,7 @@ class Barrier:
             return False
         sigma = path.predict()
         if path.mu:
-            path.direction(min(1.0, max(sigma, LAG * path.gauge.drift / path.gauge.sz)), second_order=0.0)
+            path.direction(min(1.0, max(sigma, LAG * path.gauge.drift / path.gauge.sz)))
         return self._search()
 
     def centre(self) -> bool:
@@ -147,7 +147,7 @@ class Barrier:
     def _search(self) -> bool:
         """Halve the step until it passes Deuflhard's test of natural monotonicity, which no choice of units affects."""
         path, (m, n) = self.path, self.problem.A.shape
-        length, here, way = min(step_lengths(path.max_step(), FRACTION_TO_EDGE)), path.point.all, path.way.all
+        length, here, way = min(1.0, FRACTION_TO_EDGE * path.max_step()), path.point.all, path.way.all
         size, noise = np.linalg.norm(way), 1e-12 * np.linalg.norm(here)
         for _ in range(MOST_CUTS if length > SHORTEST_STEP else 0):
             x, s, z = np.split((here + length * way) * path.scaling.factors, [n, n + m])
@@ -167,7 +167,7 @@ class Barrier:
         dual *= scaling.columns * scaling.cost
         primal = self.into_rows @ (at.values + at.jacobian @ dx - there.values) * scaling.rows
         correction, error = ConicVector(path.problem), 1e-3 * (np.linalg.norm(dual) + np.linalg.norm(primal)) + 1e-100
-        path.system.solve(dual, primal, np.zeros(len(z)), correction, error, error)
+        path.system.correct(dual, primal, correction, error)
         return correction
 
     def _take_up(self, error: Floats, z: Floats) -> Floats:
@@ -210,7 +210,7 @@ class Barrier:
             offset=float(problem.offset + constants[-1] + x @ bend / 2),
         )
         earlier = getattr(self, "path", None)
-        self.path = Path(self.tangent, self.monitor, earlier.system.symbolic if earlier else None)
+        self.path = Path(self.tangent, self.monitor, earlier.system.refined.symbolic if earlier else None)
         if earlier:
             earlier.close()
 

@@ -7,8 +7,9 @@ coefficients differ from the user's by rounding, and no choice of units can chan
 
 import numpy as np
 
-from ipm.conic.lagrangian import Lagrangian, diagonal_places, negativity, product
+from ipm.conic.lagrangian import Lagrangian, diagonal_places, negativity
 from ipm.conic.lowering import Multipliers
+from ipm.conic.sparse import product
 from ipm.core.arrays import Floats
 from ipm.core.convex_parts import OBJECTIVE, SmoothFunction, symmetric
 from ipm.core.result import Result, Status

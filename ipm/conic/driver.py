@@ -13,7 +13,7 @@ from ipm.core.arrays import Floats
 from ipm.core.form import Point
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options, require
-from ipm.core.result import Result, Status, is_settled, kkt_error
+from ipm.core.result import UNDECIDED, Result, Status, is_settled, kkt_error
 from ipm.core.state import State
 from ipm.linalg.polling import poll
 from ipm.methods.registry import refuse_interior_options
@@ -51,7 +51,7 @@ class Run(Protocol):
 
 def refuse_linear_options(options: Options, is_smooth: bool) -> None:
     """Refuse what only the methods for linear problems understand."""
-    if not options.given:
+    if not options.concerns_method:
         return
     if is_smooth:
         allowed = ("method",) if options.method == "barrier" else ()
@@ -66,7 +66,7 @@ def solve_conic(problem: ConicProblem, judge: ConicJudge, monitor: Monitor, usab
 
     Unbounded means only that there is an improving ray: the problem may have no feasible point to start it from.
     """
-    verdict = Result(Status.NUMERICAL_TROUBLE)
+    verdict = UNDECIDED
     if monitor.options.method != "homogeneous":
         verdict = run_path(Path, problem, judge, monitor)
         if is_settled(verdict, usable):
@@ -85,10 +85,10 @@ def run_path(method: type[Path], problem: ConicProblem, judge: ConicJudge, monit
         return Result(Status.TIME_LIMIT)
     with closing(path):
         if monitor.options.verbose:
-            (m, n), symbolic = path.problem.A.shape, path.system.symbolic
+            (m, n), refined = path.problem.A.shape, path.system.refined
             monitor.log(
                 f"{path.name}{' on the dual' * bool(dual)}: {m:,} rows, {n:,} columns; "
-                f"factor of {symbolic.nonzeros:,} nonzeros and {symbolic.flops:.1e} flops"
+                f"factor of {refined.nonzeros:,} nonzeros and {refined.flops:.1e} flops"
             )
         look = (lambda: dual.undo(path.state())) if dual else path.state
         return follow(path, look, judge, monitor)
@@ -97,22 +97,23 @@ def run_path(method: type[Path], problem: ConicProblem, judge: ConicJudge, monit
 def follow(run: Run, look: Callable[[], State], judge: ConicJudge, monitor: Monitor) -> Result:
     """Take steps until an iterate earns a status, a limit is reached or the run stalls."""
     tolerance, stall = monitor.options.tolerance, _Stall()
-    status, state, best = Status.NUMERICAL_TROUBLE, None, None
+    status, state, best, least_error = Status.NUMERICAL_TROUBLE, None, None, math.inf
     most = MOST_ITERATIONS if monitor.options.max_iterations is None else monitor.options.max_iterations
     try:
         run.start()
         for count in range(most + 1):
             state = look()
             stop = monitor.observe(state, is_start=count == 0)
-            if verdict := _verdict(state, judge, tolerance):
-                is_final = stop or verdict.status is not Status.OPTIMAL
+            error = max(state.residuals)
+            if verdict := _verdict(state, judge, error <= tolerance):
+                is_final = stop or run.is_centred or verdict.status is not Status.OPTIMAL
                 return verdict if is_final else _centred(run, look, judge, monitor) or verdict
-            if best is None or max(state.residuals) < max(best.residuals):
-                best = state
+            if best is None or error < least_error:
+                best, least_error = state, error
             if stop:
                 status = stop
                 break
-            if stall.is_reached(state) or not run.step():
+            if stall.is_reached(state, error) or not run.step():
                 break
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
@@ -126,8 +127,8 @@ def follow(run: Run, look: Callable[[], State], judge: ConicJudge, monitor: Moni
     return last if last.status is Status.INFEASIBLE else replace(last, status=status)
 
 
-def _verdict(state: State, judge: ConicJudge, tolerance: float) -> Result | None:
-    if max(state.residuals) <= tolerance and is_settled(verdict := judge.point(state.point)):
+def _verdict(state: State, judge: ConicJudge, is_near: bool) -> Result | None:
+    if is_near and is_settled(verdict := judge.point(state.point)):
         return verdict
     if state.farkas is not None and (proof := judge.farkas(state.farkas, state.point.x)):
         return proof
@@ -151,8 +152,7 @@ class _Stall:
         self.error = self.mu = self.objective = math.inf
         self.idle, self.least_mu = 0, 0.0
 
-    def is_reached(self, state: State) -> bool:
-        error = max(state.residuals)
+    def is_reached(self, state: State, error: float) -> bool:
         self.idle += 1
         if error < 0.9 * self.error:
             self.error, self.idle = error, 0

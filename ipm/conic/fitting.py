@@ -3,6 +3,7 @@
 
 import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import as_doubles
 from cython.cimports.ipm.native.pointers import check_indices, doubles, ints
 from cython.cimports.ipm.native.vectors import dot
 from cython.cimports.libc.math import fabs, isfinite, log2
@@ -22,7 +23,7 @@ def spreads(arrays: list) -> tuple:
     least_peak: cython.double = 1.0
     most: cython.double = 1.0
     for array in arrays:
-        values = np.ascontiguousarray(array, float)
+        values = as_doubles(array)
         count: cython.Py_ssize_t = len(values)
         v = doubles(values, count)
         peak: cython.double = 0.0
@@ -59,7 +60,7 @@ class Fit:
         count: cython.Py_ssize_t = len(values)
         if self.count + count > self.room or len(factors) > 3:
             raise IndexError("The fit has no room for these numbers.")
-        values = np.ascontiguousarray(values, float)
+        values = as_doubles(values)
         v = doubles(values, count)
         slot: cython.int
         power: cython.double

@@ -11,20 +11,19 @@ from typing import Self
 
 import numpy as np
 
+from ipm.conic import errors
 from ipm.conic.certificates import checked_farkas, checked_ray
-from ipm.conic.lagrangian import Lagrangian, diagonal_places, is_definite, negativity, product
+from ipm.conic.lagrangian import Lagrangian, diagonal_places, is_definite, negativity
 from ipm.conic.lowering import ConicLowering, Multipliers
+from ipm.conic.sparse import product
 from ipm.conic.units import Units
 from ipm.core.arrays import Floats
 from ipm.core.convex_parts import OBJECTIVE, ConvexParts, SmoothFunction, symmetric
 from ipm.core.form import Point
 from ipm.core.instance import Instance
-from ipm.core.result import Residuals, Result, Status
+from ipm.core.result import UNDECIDED, Residuals, Result, Status, amended
 from ipm.native.scans import least_size, peak
 
-# As for linear programs (see ipm.verify.kkt): beyond the largest number of the data, the terms of a sum excuse only
-# their rounding, and a far bound is as good as absent.
-ROUNDING_SHARE, ALLOWANCE, FAR = 1e-5, 100.0, 1e3
 # In large units, the user's 1 is lost to rounding. The floor of a sum is at least this share of the program's own.
 LEAST_FLOOR = 1e-4
 # Numbers that span no more than this leave the floors at 1.
@@ -63,7 +62,7 @@ class ConvexJudge:
         self.instance, self.parts, self.tolerance, self.floors = instance, parts, tolerance, floors
         self.lowering = ConicLowering(instance, parts, near)
         self.lagrangian, self.form = Lagrangian(self.lowering, parts), self.lowering.form
-        self.m, self.n = self.form.A.shape
+        self.m = len(self.form.row_lower)
 
     def farkas(self, z: Floats, x: Floats) -> Result | None:
         return checked_farkas(self.lagrangian, z, x)
@@ -73,16 +72,16 @@ class ConvexJudge:
 
     def point(self, point: Point) -> Result:
         form, lowering, sign = self.form, self.lowering, self.instance.sign
-        x = np.minimum(np.maximum(point.x[: self.n], form.lower), form.upper)
-        length = min(1.0, peak(x))
-        length = length if length == 1 else max(length, self._least_length)
-        reach = self._reach(point.z)
+        x, cost, cost_terms = errors.within_bounds(form, point.x)
+        x_size, reach = peak(x), errors.reach(lowering.problem.b, point.z, lowering.problem.linear)
+        length = 1.0 if x_size >= 1 else max(x_size, self._least_length)
         duals, sides = self.lagrangian.signed(point.y)
         gradient, activity = product(lowering.Q, x), product(form.A, x)
-        cost_terms, curved = float(np.abs(form.c) @ np.abs(x)), float(gradient[0] @ x / 2)
-        cost, largest_cost = float(form.c @ x) + curved, max(peak(form.c), peak(gradient[0]))
-        gradient[0] += form.c
-        gap, primal = float(duals.y @ (activity[0] - sides)), 0.0
+        slopes = gradient[0]
+        curved = float(slopes.dot(x)) / 2
+        cost, largest_cost = cost + curved, max(peak(form.c), peak(slopes))
+        slopes += form.c
+        gap, primal = float(duals.y.dot(activity[0] - sides)), 0.0
         if lowering.terms:
             added, primal, excess = self._add_terms(x, length, point.x, duals, activity)
             cost, gap, curved = cost + float(added.sum()), gap + excess, curved + float(np.abs(added).sum())
@@ -91,30 +90,29 @@ class ConvexJudge:
         least = worth if worth == 1 else self._least_worth(length)
         price, worth = min(1.0, max(worth, least) / length), max(worth, VANISHING * least)
         self.lagrangian.add_slopes(gradient, duals)
-        dual, slackness = self._column_errors(x, gradient, largest_cost, price, length)
-        primal, gap = max(primal, self._row_error(x, activity, length, reach)), abs(gap) + slackness
+        dual, slackness = errors.column_errors(
+            form, x, gradient, self.floors.columns, price, largest_cost, length, self.tolerance
+        )
+        primal = max(primal, errors.row_error(form, x_size, activity, self.floors.rows, length, reach))
+        gap = abs(gap) + slackness
         convex = self.lagrangian.convex_duals(duals, sign)
         for block, Y in zip(lowering.inequalities, convex.matrices, strict=True):
             sums = product(block.F, x)
             matrix = symmetric(sums[0] + block.g, block.order)
             if not is_definite(matrix):
                 on = diagonal_places(block.order)
-                primal = max(primal, negativity(matrix, _scale(block.g[on], sums[:, on], length, peak(matrix))))
+                primal = max(primal, negativity(matrix, errors.scales(block.g[on], sums[:, on], length, peak(matrix))))
             dual = max(dual, negativity(sign * Y, np.abs(Y.diagonal()) + price))
             gap += abs(float(np.vdot(matrix, Y)))
         objective, unit = cost + form.offset, min(1.0, largest_cost * reach) or 1.0
-        size = np.minimum(abs(cost), abs(objective)) + min(ROUNDING_SHARE * cost_terms, ALLOWANCE * (unit + abs(cost)))
-        residuals = Residuals(primal, dual, float(gap / (size + min(worth, self.floors.gap))))
+        size = min(abs(cost), abs(objective)) + errors.rounding(cost_terms, unit + abs(cost))
+        residuals = Residuals(primal, dual, errors.share(gap, size + min(worth, self.floors.gap)))
         if not math.isfinite(primal + dual + gap + objective):
             residuals = Residuals(math.inf, math.inf, math.inf)
         status = Status.OPTIMAL if max(residuals) <= self.tolerance else Status.NUMERICAL_TROUBLE
-        y, z = sign * duals.y + 0.0, sign * gradient[0] + 0.0
-        return Result(status, "", x, y, z, sign * objective + 0.0, residuals, convex=convex)
-
-    def _reach(self, slacks: Floats) -> float:
-        """The largest constant, without the limits that are far from binding."""
-        b, linear = self.lowering.problem.b, self.lowering.problem.linear
-        return max(peak(b[slacks < np.abs(b) - 0.9 * b]), peak(b[linear:]))
+        y, z = (duals.y + 0.0, slopes + 0.0) if sign > 0 else (0.0 - duals.y, 0.0 - slopes)
+        objective = sign * objective + 0.0
+        return amended(UNDECIDED, status=status, x=x, y=y, z=z, objective=objective, residuals=residuals, convex=convex)
 
     @cached_property
     def _least_length(self) -> float:
@@ -150,25 +148,3 @@ class ConvexJudge:
             activity[2, rows] = 1.0 if isinstance(terms.function, SmoothFunction) else side
         activity[0] += self.parts.values(x, self.m)[:-1]
         return np.concatenate(costs), outside, float(excess)
-
-    def _column_errors(
-        self, x: Floats, gradient: Floats, largest_cost: float, price: float, length: float
-    ) -> tuple[float, float]:
-        """The largest reduced cost that no bound accounts for, and the columns' share of the gap."""
-        z = gradient[0]
-        errors = np.abs(z) / _scale(self.form.c, gradient, np.minimum(self.floors.columns, price), largest_cost)
-        distance = x - np.where(z > 0, self.form.lower, self.form.upper)
-        loose = np.isinf(distance) | ((errors <= self.tolerance) & (np.abs(distance) > FAR * (length + np.abs(x))))
-        distance[loose] = 0.0
-        return peak(errors[loose]), float(z @ distance + abs(z[loose] @ x[loose]))
-
-    def _row_error(self, x: Floats, activity: Floats, length: float, reach: float) -> float:
-        nearest = np.minimum(np.maximum(activity[0], self.form.row_lower), self.form.row_upper)
-        largest = min(reach, max(peak(x), peak(nearest)))
-        return peak((activity[0] - nearest) / _scale(nearest, activity, np.minimum(self.floors.rows, length), largest))
-
-
-def _scale(constants: Floats, sums: Floats, floors: Floats | float, data_size: float) -> Floats:
-    rounding = np.minimum(ROUNDING_SHARE * sums[1], ALLOWANCE * (min(1.0, data_size or 1.0) + data_size))
-    units = floors * np.minimum(sums[2] + (sums[2] == 0), 1.0)
-    return units + np.abs(constants) + np.minimum(sums[1], data_size) + rounding

@@ -9,12 +9,14 @@ import math
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf
-from scipy.sparse import csc_array, csr_array
 
+from ipm.conic.errors import pressed_sides
 from ipm.conic.lowering import ConicLowering, Multipliers
 from ipm.conic.sparse import add_product
 from ipm.core.arrays import Floats
 from ipm.core.convex_parts import ConvexDuals, ConvexParts, CurvedTerms, SmoothFunction, symmetric
+
+NO_DUALS = ConvexDuals()
 
 
 class Lagrangian:
@@ -24,9 +26,7 @@ class Lagrangian:
     def signed(self, z: Floats) -> tuple[Multipliers, Floats]:
         """The multipliers, with none on a missing side, and the side that each row presses on."""
         duals = self.lowering.multipliers(z)
-        sides = np.where(duals.y > 0, self.form.row_lower, self.form.row_upper)
-        missing = np.isinf(sides)
-        duals.y[missing] = sides[missing] = 0.0
+        sides = pressed_sides(duals.y, self.form.row_lower, self.form.row_upper)
         return duals, sides
 
     def planes(self, duals: Multipliers, of_objective: float, lowered: Floats) -> list[Floats]:
@@ -42,16 +42,18 @@ class Lagrangian:
 
     def add_slopes(self, gradient: Floats, duals: Multipliers) -> None:
         add_product(self.form.A, -duals.y, True, gradient)
-        for terms, v in zip(self.lowering.terms, duals.arguments, strict=True):
-            add_product(terms.F, v, True, gradient)
-        for block, Y in zip(self.lowering.inequalities, duals.matrices, strict=True):
-            add_product(block.F, -self.traced(Y, block.order), True, gradient)
+        for k, terms in enumerate(self.lowering.terms):
+            add_product(terms.F, duals.arguments[k], True, gradient)
+        for k, block in enumerate(self.lowering.inequalities):
+            add_product(block.F, -self.traced(duals.matrices[k], block.order), True, gradient)
 
     def traced(self, Y: Floats, order: int) -> Floats:
         """What a lower triangle is multiplied by to give its trace with Y."""
         return Y * np.rint(self.lowering.weights[order] ** 2)
 
     def convex_duals(self, duals: Multipliers, factor: float) -> ConvexDuals:
+        if not (self.parts.terms or duals.matrices):
+            return NO_DUALS
         pairs = zip(self.lowering.inequalities, duals.matrices, strict=True)
         arguments = iter(duals.arguments)
         return ConvexDuals(
@@ -80,12 +82,6 @@ def _tangent_offsets(function: SmoothFunction, weights: Floats, v: Floats, touch
         return offsets
     np.minimum(v, slopes.ravel(), out=v)
     return offsets + function.lower * (v.reshape(slopes.shape) - slopes).sum(axis=1)
-
-
-def product(matrix: csr_array | csc_array, v: Floats) -> Floats:
-    sums = np.zeros((3, matrix.shape[0]))
-    add_product(matrix, v, False, sums)
-    return sums
 
 
 def diagonal_places(order: int) -> np.ndarray:

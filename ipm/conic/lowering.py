@@ -13,7 +13,7 @@ from scipy.sparse import block_array, block_diag, coo_array, csr_array, diags_ar
 
 from ipm.conic.cones.semidefinite import packing_weights
 from ipm.conic.problem import ConicProblem, by_columns, narrowed, zero_matrix
-from ipm.conic.sparse import assemble, stack_sides
+from ipm.conic.sparse import signed_rows, stack_sides, unstack_duals
 from ipm.conic.squares import square_root
 from ipm.core.arrays import Floats, Indices
 from ipm.core.convex_parts import OBJECTIVE, ConvexParts, CurvedTerms, SmoothFunction
@@ -21,7 +21,7 @@ from ipm.core.form import GeneralForm, by_rows
 from ipm.core.instance import Instance
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Multipliers:
     """The duals of a minimization: of the rows, of the curved terms' arguments, and of the matrix inequalities."""
 
@@ -47,7 +47,7 @@ class ConicLowering:
         if table:
             form, P = table.extended_form(), narrowed(block_diag((P, diags_array(table.curvature))))
         A, b, equations, self.origins, self.signs = stack_sides(form)
-        self.sides = sum(form.A.shape)
+        self.sides = len(form.row_lower) + len(form.c)
         self.problem = ConicProblem(P, form.c, A, b, equations, len(b), offset=form.offset)
         if table or self.inequalities:
             self._add_cones()
@@ -82,7 +82,7 @@ class ConicLowering:
 
     def multipliers(self, z: Floats) -> Multipliers:
         at, table = self.problem.linear, self.table
-        y = np.bincount(self.origins, -self.signs * z[:at], self.sides).astype(float, copy=False)
+        y = unstack_duals(z, self.origins, self.signs, self.sides)
         arguments = []
         if table:
             arguments = table.take_multipliers(y, z[at : at + table.spread.shape[0]])
@@ -105,11 +105,7 @@ class ConicLowering:
 
 
 def _objective_matrix(parts: ConvexParts, sign: float, n: int) -> csr_array:
-    if OBJECTIVE not in parts.quadratics:
-        return zero_matrix(n)
-    Q = parts.quadratics[OBJECTIVE]
-    starts, columns, places = assemble(Q.row.astype(np.int32), Q.col.astype(np.int32), n)
-    return by_rows(sign * np.bincount(places, Q.data, len(columns)), columns, starts, (n, n))
+    return signed_rows(parts.quadratics[OBJECTIVE], sign) if OBJECTIVE in parts.quadratics else zero_matrix(n)
 
 
 def _minimized(terms: CurvedTerms, sign: float) -> CurvedTerms:

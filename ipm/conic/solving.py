@@ -12,6 +12,7 @@ from ipm.conic.fitting import spreads
 from ipm.conic.judge import ConvexJudge, Floors
 from ipm.conic.questions import best_ray_instance, without_objective
 from ipm.conic.smooth_terms import SmoothTerms
+from ipm.conic.sparse import idle_columns
 from ipm.conic.units import Units, numbers_of
 from ipm.core.convex_parts import OBJECTIVE, ConvexParts, SmoothFunction
 from ipm.core.errors import InvalidValueError
@@ -88,14 +89,8 @@ def _run_reshaping(judge: ConvexJudge, monitor: Monitor) -> Result:
 
 def _with_idle_variables_fixed(instance: Instance, parts: ConvexParts) -> Instance:
     """A variable that occurs nowhere would be pushed ever further from its bound."""
-    idle = (instance.c == 0) & (instance.A.indptr[1:] == instance.A.indptr[:-1])
-    if not np.count_nonzero(idle):
-        return instance
-    for Q in parts.quadratics.values():
-        idle[Q.row] = False
-    for F in parts.arguments():
-        idle[F.indices] = False
-    if not idle.any():
+    used = [Q.coords[0] for Q in parts.quadratics.values()] + [F.indices for F in parts.arguments()]
+    if (idle := idle_columns(instance, used)) is None:
         return instance
     rest = np.clip(0.0, instance.lower, instance.upper)
     return replace(instance, lower=np.where(idle, rest, instance.lower), upper=np.where(idle, rest, instance.upper))

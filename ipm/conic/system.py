@@ -1,3 +1,5 @@
+# cython: infer_types=True
+# mypy: disable-error-code="attr-defined, has-type"
 """The Newton system of a conic problem:
 
     P dx + A'dz = d
@@ -11,17 +13,27 @@ Without ds, and without the rows that the cones fold, it is symmetric and quasi-
 """
 
 from contextlib import ExitStack
-from itertools import accumulate, pairwise
 
+import cython
 import numpy as np
+from cython import double, p_double
+from cython.cimports.ipm.conic.cones.cone import Cone
+from cython.cimports.ipm.conic.gauge import ConicVector
+from cython.cimports.ipm.conic.refined import RefinedFactor
+from cython.cimports.ipm.conic.system import Errors
+from cython.cimports.ipm.native.arrays import new_doubles, new_flags, repeated_ints
+from cython.cimports.ipm.native.pointers import doubles, flags, ints
+from cython.cimports.ipm.native.vectors import add_multiple
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.string import memcpy, memset
 
-from ipm.conic.arithmetic import RefinedFactor
+from ipm.conic.condensing import CondensedMatrix
 from ipm.conic.problem import ConicProblem
-from ipm.conic.sparse import add_product, assemble, couplings
+from ipm.conic.sparse import add_product
 from ipm.core.arrays import Floats
-from ipm.linalg.ldl import Factor
+from ipm.core.errors import InvalidValueError
 from ipm.linalg.polling import poll
-from ipm.linalg.symbolic import Symbolic, analyse
+from ipm.linalg.symbolic import Symbolic
 from ipm.linalg.threads import blas_threads
 
 # From this length on, NumPy's products would wake the threads of BLAS.
@@ -32,78 +44,117 @@ REGULARIZATION, LEAST_REGULARIZATION, MOST_REGULARIZATION, RISE, FALL = 1e-10, 1
 MOST_CORRECTIONS = 6
 
 
-class ConicVector:
-    """A point or a direction: x, s and z are views of `all`."""
-
-    __slots__ = ("all", "kappa", "s", "tau", "x", "z")
-
-    def __init__(self, problem: ConicProblem) -> None:
-        m, n = problem.A.shape
-        self.all = np.zeros(n + 2 * m)
-        self.x, self.s, self.z = self.all[:n], self.all[n : n + m], self.all[n + m :]
-        self.tau = self.kappa = 0.0
-
-
+@cython.final
+@cython.cclass
 class ConicSystem:
     """Ordered and analysed once, or not at all if it has the pattern of a `known` analysis. Close it after use."""
 
-    def __init__(self, problem: ConicProblem, threads: int, deadline: float, known: Symbolic | None = None) -> None:
-        m, n = problem.A.shape
+    def __init__(
+        self, problem: ConicProblem, threads: int, deadline: double, takes_leaves: bool, known: Symbolic | None
+    ) -> None:
         self.problem, self.deadline, self.cones = problem, deadline, problem.cones(deadline)
-        size = n + problem.equations
-        self.of_x, self.of_equations, self.equations = slice(n), slice(n, size), slice(problem.equations)
-        unknown_of_row = np.full(m, -1, np.int32)
-        unknown_of_row[self.equations] = np.arange(n, size)
-        own = np.ones(size, np.int8)
-        own[n:] = -1
-        layouts = []
+        self.n, self.equations, self.is_polyhedral = len(problem.c), problem.equations, problem.is_polyhedral
+        self.size = self.n + self.equations
+        unknown_of_row, own = repeated_ints(len(problem.b), -1), new_flags(self.size)
+        unknown, sign = ints(unknown_of_row, self.equations), flags(own, self.size)
+        for j in range(self.size):
+            sign[j] = 1 if j < self.n else -1
+        for i in range(self.equations):
+            unknown[i] = self.n + i
+        layouts, ends = [], [0]
         for cone in self.cones:
-            layouts.append(cone.lay_out(unknown_of_row, size))
-            size += len(layouts[-1][0])
+            layouts.append(layout := cone.lay_out(unknown_of_row, self.size))
+            self.size += len(layout[0])
+            ends.append(ends[len(ends) - 1] + len(layout[1]))
         poll(deadline)
-        rows, columns, values = couplings(problem.P, problem.A, unknown_of_row, size)
-        signs, rows, columns = map(np.concatenate, zip((own, rows, columns), *layouts, strict=True))
-        starts, rows, places = assemble(rows, columns, size, lower=True)
+        signs = np.concatenate([own, *[layout[0] for layout in layouts]])
+        matrix = CondensedMatrix(problem, unknown_of_row, signs, layouts, takes_leaves)
         poll(deadline)
-        is_known = known and np.array_equal(known.starts, starts) and np.array_equal(known.rows, rows)
-        self.symbolic = known if known and is_known else analyse(starts, rows, deadline=deadline)
-        self.ldl = Factor(self.symbolic, signs, threads)
-        constant = np.bincount(places[: len(values)], values, len(rows)).astype(float, copy=False)  # even if empty
-        self.refined = RefinedFactor(self.ldl, (starts, rows), signs, n, constant, places[len(values) :].copy())
-        self.entries, self.rhs = np.empty(len(places) - len(values)), np.empty(size)
-        ends = accumulate((len(layout[1]) for layout in layouts), initial=0)
-        self.shares = [self.entries[start:end] for start, end in pairwise(ends)]
-        self.regularization = REGULARIZATION
-        self.scope = ExitStack()
-        self.is_large = self.ldl.large or problem.orders or max(m, n) > LONG_VECTOR
+        self.refined = RefinedFactor(matrix, signs, self.n, threads, deadline, known)
+        self.arrays = entries, sides = new_doubles(self.refined.varying), new_doubles(2 * self.size)
+        self.shares = [entries[ends[k] : ends[k + 1]] for k in range(len(layouts))]
+        self.entries, self.rhs = doubles(entries, 0), doubles(sides, 0)
+        self.given, self.regularization = self.rhs + self.size, REGULARIZATION
+        self.is_large = self.refined.ldl.large or bool(problem.orders) or max(len(problem.b), self.n) > LONG_VECTOR
         if self.is_large:
+            self.scope = ExitStack()
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
 
-    def factor(self, point: ConicVector) -> bool:
+    def factor(self, point: ConicVector) -> cython.bint:
         """Scale the cones at a point, and factor. False if the point is not inside them."""
-        for cone, share in zip(self.cones, self.shares, strict=True):
-            if not cone.scale(point.s, point.z, share):
+        for k in range(len(self.cones)):
+            if not cython.cast(Cone, self.cones[k]).scale(point.s, point.z, self.shares[k]):
                 return False
         self._factor()
         return True
 
-    def _factor(self) -> None:
+    def _factor(self) -> cython.int:
         self.repaired = self.refined.factor(self.entries, self.regularization, self.deadline)
         self.is_untried = True
+        return 0
 
-    def solve(
-        self, d: Floats, p: Floats, aim: Floats, way: ConicVector, dual_error: float, primal_error: float
-    ) -> None:
-        """Write the solution to `way`, trying to meet the first two equations within these errors."""
-        self._solve_once(d, p, aim, way, dual_error, primal_error)
-        if self.problem.is_polyhedral:
-            return
-        # Forming inv(H) loses digits that applying it in factors does not, so refine against the unfolded equations.
-        missed, nothing = d - self._dual_side(way), np.zeros(len(p))
+    def solve(self, d: p_double, p: p_double, aim: p_double, way: ConicVector, allowed: Errors) -> cython.int:
+        """Write the solution to `way`, trying to meet the first two equations within errors that may be infinite."""
+        self._solve_once(d, p, aim, way, allowed)
+        return 0 if self.is_polyhedral else self._refine_unfolded(d, way, allowed)
+
+    def correct(self, dual: Floats, primal: Floats, way: ConicVector, error: double) -> None:
+        """Write the direction that removes these residuals, and leaves the products s o z as they are."""
+        m = len(self.problem.b)
+        if way is None or (way.m, way.n) != (m, self.n):
+            raise InvalidValueError("This direction belongs to another problem.")
+        nothing = new_doubles(m)
+        self.solve(doubles(dual, self.n), doubles(primal, m), doubles(nothing, m), way, Errors(error, error))
+
+    def _solve_once(self, d: p_double, p: p_double, aim: p_double, way: ConicVector, allowed: Errors) -> cython.int:
+        if self.is_large:
+            poll(self.deadline)
+        rhs, own, width = self.rhs, self.n + self.equations, cython.sizeof(double)
+        memcpy(rhs, d, width * self.n)
+        memcpy(rhs + self.n, p, width * self.equations)
+        memset(rhs + own, 0, width * (self.size - own))
+        cone: Cone
+        for cone in self.cones:
+            cone.fold(p, aim, rhs)
+        if allowed.dual == INFINITY:
+            self.refined.solve_roughly(rhs)
+        elif self.is_untried:
+            self._solve_adapting(allowed)
+        else:
+            self.refined.solve(rhs, allowed.dual, allowed.primal)
+        memcpy(way.x, rhs, width * self.n)
+        memcpy(way.z, rhs + self.n, width * self.equations)
+        for cone in self.cones:
+            cone.unfold(p, aim, rhs, way.s, way.z)
+        return 0
+
+    def _solve_adapting(self, allowed: Errors) -> cython.int:
+        """The first refined solve with a factor shows whether its regularization suits.
+
+        If the solve fails and pivots were repaired, rounding has swamped the regularization, which must grow at once.
+        If it fails with sound pivots, the regularization itself is in the way, and the next factor gets less.
+        """
+        memcpy(self.given, self.rhs, cython.sizeof(double) * self.size)
+        while not self.refined.solve(self.rhs, allowed.dual, allowed.primal):
+            if not self.repaired:
+                self.regularization = max(self.regularization / FALL, LEAST_REGULARIZATION)
+            if not self.repaired or self.regularization >= MOST_REGULARIZATION:
+                break
+            self.regularization *= RISE
+            self._factor()
+            memcpy(self.rhs, self.given, cython.sizeof(double) * self.size)
+        self.is_untried = False
+        return 0
+
+    def _refine_unfolded(self, d: p_double, way: ConicVector, allowed: Errors) -> cython.int:
+        """Forming inv(H) loses digits that applying it in factors does not, so refine against the equations above."""
+        missed, zeros = -self._dual_side(way), new_doubles(way.m)
+        miss, nothing = doubles(missed, self.n), doubles(zeros, way.m)
+        add_multiple(miss, 1.0, d, self.n)
         earlier: list[tuple[Floats, Floats]] = []
-        while np.linalg.norm(missed) > dual_error and len(earlier) < MOST_CORRECTIONS:
+        while np.linalg.norm(missed) > allowed.dual and len(earlier) < MOST_CORRECTIONS:
             correction = ConicVector(self.problem)
-            self._solve_once(missed, nothing, nothing, correction, dual_error, primal_error)
+            self._solve_once(miss, nothing, nothing, correction, allowed)
             change, image = correction.all, self._dual_side(correction)
             for other, its_image in earlier:
                 overlap = image @ its_image
@@ -111,49 +162,18 @@ class ConicSystem:
             if not (length := np.linalg.norm(image)) > 0:
                 break
             earlier.append((change / length, image / length))
-            step = image @ missed / length**2
-            way.all += step * change
-            missed -= step * image
+            step: double = image @ missed / length**2
+            add_multiple(way.x, step, doubles(change, 0), len(change))
+            add_multiple(miss, -step, doubles(image, self.n), self.n)
+        return 0
 
     def _dual_side(self, way: ConicVector) -> Floats:
-        sums = np.zeros((3, len(way.x)))
-        add_product(self.problem.P, way.x, False, sums)
-        add_product(self.problem.A, way.z, True, sums)
-        return sums[0]
-
-    def _solve_once(self, d: Floats, p: Floats, aim: Floats, way: ConicVector, dual: float, primal: float) -> None:
-        if self.is_large:
-            poll(self.deadline)
-        rhs = self.rhs
-        rhs.fill(0.0)
-        rhs[self.of_x], rhs[self.of_equations] = d, p[self.equations]
-        for cone in self.cones:
-            cone.fold(p, aim, rhs)
-        if self.is_untried:
-            self._solve_adapting(dual, primal)
-        else:
-            self.refined.solve(rhs, dual, primal)
-        way.x[:], way.z[self.equations] = rhs[self.of_x], rhs[self.of_equations]
-        for cone in self.cones:
-            cone.unfold(p, aim, rhs, way.s, way.z)
-
-    def _solve_adapting(self, dual: float, primal: float) -> None:
-        """The first solve with a factor shows whether its regularization suits.
-
-        If the solve fails and pivots were repaired, rounding has swamped the regularization, which must grow at once.
-        If it fails with sound pivots, the regularization itself is in the way, and the next factor gets less.
-        """
-        given = self.rhs.copy()
-        while not self.refined.solve(self.rhs, dual, primal):
-            if not self.repaired:
-                self.regularization = max(self.regularization / FALL, LEAST_REGULARIZATION)
-            if not self.repaired or self.regularization >= MOST_REGULARIZATION:
-                break
-            self.regularization *= RISE
-            self._factor()
-            self.rhs[:] = given
-        self.is_untried = False
+        sums = new_doubles(3 * self.n)
+        add_product(self.problem.P, way.all, False, sums)
+        add_product(self.problem.A, way.all[way.n + way.m :], True, sums)
+        return sums[: self.n]
 
     def close(self) -> None:
-        self.ldl.close()
-        self.scope.close()
+        self.refined.ldl.close()
+        if self.is_large:
+            self.scope.close()

@@ -15,6 +15,8 @@ from ipm.core.form import Basis
 from ipm.core.machine import usable_cores, visible_cores
 from ipm.core.result import Progress
 
+FOR_EVERY_METHOD = frozenset({"tolerance", "time_limit", "max_iterations", "threads", "verbose", "callback", "relax"})
+
 
 @dataclass(frozen=True)
 class Options:
@@ -65,6 +67,11 @@ class Options:
     @property
     def has_start(self) -> bool:
         return self.x0 is not None or self.y0 is not None or self.z0 is not None
+
+    @property
+    def concerns_method(self) -> bool:
+        """Whether the user passed anything that only some methods understand."""
+        return not self.given <= FOR_EVERY_METHOD
 
     @property
     def is_watched(self) -> bool:

@@ -105,10 +105,13 @@ class Result:
 
 def amended(result: Result, **fields: object) -> Result:
     """What `dataclasses.replace` gives, in a fraction of its time, which shows in the solve of a small model."""
-    assert fields.keys() <= vars(result).keys()
-    twin = object.__new__(Result)
-    vars(twin).update(vars(result), **fields)
+    twin, values = object.__new__(Result), result.__dict__ | fields
+    assert len(values) == len(result.__dict__)
+    object.__setattr__(twin, "__dict__", values)
     return twin
+
+
+UNDECIDED = Result(Status.NUMERICAL_TROUBLE)
 
 
 def point_of(result: Result) -> Point:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ipm.core.form import Basis, GeneralForm
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
-from ipm.core.result import Result, Status, is_settled, kkt_error, point_of
+from ipm.core.result import UNDECIDED, Result, Status, is_settled, kkt_error, point_of
 from ipm.core.step import Chain
 from ipm.forms.dual import Dual, dual_is_cheaper
 from ipm.linear.fallbacks import LAST_RESORTS, confirm_unbounded, fall_back, solve_chain
@@ -91,14 +91,14 @@ def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor) -> Result:
 
 def _carried_back(inner: Result, chain: Chain, monitor: Monitor) -> Result:
     """A result about the end of the chain, judged anew at its origin."""
-    judge, trouble = Judge(chain, monitor.options.tolerance, monitor.deadline), Result(Status.NUMERICAL_TROUBLE)
+    judge = Judge(chain, monitor.options.tolerance, monitor.deadline)
     if not chain.steps:
         return inner
     if inner.farkas is not None:
-        return judge.farkas(inner.farkas) or trouble
+        return judge.farkas(inner.farkas) or UNDECIDED
     if inner.ray is not None:
         proof = judge.ray(inner.ray)
-        return confirm_unbounded(proof, chain, monitor) if proof else trouble
+        return confirm_unbounded(proof, chain, monitor) if proof else UNDECIDED
     if inner.x is None:
         return inner
     result = judge.point(point_of(inner))

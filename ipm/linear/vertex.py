@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ipm.core.form import Basis, GeneralForm, Point
 from ipm.core.monitor import Monitor
-from ipm.core.result import Result, Status, amended, point_of
+from ipm.core.result import UNDECIDED, Result, Status, amended, point_of
 from ipm.core.step import Chain
 from ipm.linalg.threads import blas_threads
 from ipm.simplex.crossover import crossover
@@ -47,15 +47,15 @@ def _one_blas_thread(form: GeneralForm) -> AbstractContextManager[None]:
 
 
 def _judged(outcome: Result, form: GeneralForm, monitor: Monitor) -> Result:
-    judge, trouble = Judge(Chain(form), monitor.options.tolerance, monitor.deadline), Result(Status.NUMERICAL_TROUBLE)
+    judge = Judge(Chain(form), monitor.options.tolerance, monitor.deadline)
     if outcome.farkas is not None:
-        return judge.farkas(outcome.farkas) or trouble
+        return judge.farkas(outcome.farkas) or UNDECIDED
     if outcome.x is None:
         return Result(outcome.status)
     result = judge.point(point_of(outcome))
     if outcome.ray is not None:
         is_feasible = result.residuals is not None and result.residuals.primal <= judge.tolerance
-        return (judge.ray(outcome.ray) if is_feasible else None) or trouble
+        return (judge.ray(outcome.ray) if is_feasible else None) or UNDECIDED
     if outcome.status is Status.OPTIMAL and result.status is Status.OPTIMAL:
         # The simplex method's reduced costs are exactly zero on the basis, where c - A'y leaves rounding.
         return amended(result, z=outcome.z, basis=outcome.basis)

@@ -27,7 +27,7 @@ NEARLY_OPTIMAL = 1e-4
 
 
 def check_choices(options: Options) -> None:
-    if options.given:
+    if options.concerns_method:
         require_one_of("method", options.method, METHODS)
         check_pair(options.system, options.linear_solver)
         check_options(options)

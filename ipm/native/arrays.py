@@ -30,3 +30,8 @@ def repeated_ints(count: cython.Py_ssize_t, value: cython.int) -> object:
     for k in range(count):
         entries[k] = value
     return array
+
+
+def as_doubles(values: object) -> object:
+    """What `np.ascontiguousarray(values, float)` gives."""
+    return cnp.PyArray_FROM_OTF(values, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY | cnp.NPY_ARRAY_FORCECAST)

@@ -58,7 +58,11 @@ def writable(array: object) -> object:
 def check_indices(indices: cython.p_const_int, count: cython.Py_ssize_t, limit: cython.Py_ssize_t) -> cython.int:
     """Raise unless every index lies in [0, limit)."""
     k: cython.Py_ssize_t
-    for k in range(count):
+    last: cython.int = max(min(limit, 2**31), 0) - 1
+    outside: cython.int = 0
+    for k in range(count):  # without a branch, so that the compiler takes several at a time
+        outside |= (indices[k] < 0) | (indices[k] > last)
+    for k in range(count if outside else 0):
         if not 0 <= indices[k] < limit:
             raise InvalidValueError(f"Index {indices[k]} at position {k} is outside 0 to {limit - 1}.")
     return 0

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import as_doubles
 from cython.cimports.ipm.native.pointers import doubles
 from cython.cimports.libc.math import INFINITY, fabs
-
-_contiguous = cython.declare(object, np.ascontiguousarray)
 
 
 class Intervals(NamedTuple):
@@ -22,7 +21,7 @@ class Intervals(NamedTuple):
 def peak(vector: np.ndarray) -> float:
     """The largest size of an entry, which is infinite if one is not a number."""
     count: cython.Py_ssize_t = vector.size
-    vector = _contiguous(vector, float)
+    vector = as_doubles(vector)
     v = doubles(vector, count)
     most: cython.double = 0.0
     for i in range(count):
@@ -33,7 +32,7 @@ def peak(vector: np.ndarray) -> float:
 
 def least_size(vector: np.ndarray) -> float:
     """The least size of a nonzero entry, which is infinite if there is none."""
-    vector = _contiguous(vector, float)
+    vector = as_doubles(vector)
     v = doubles(vector, len(vector))
     least: cython.double = INFINITY
     for i in range(len(vector)):
@@ -44,7 +43,7 @@ def least_size(vector: np.ndarray) -> float:
 
 def count_intervals(lower: np.ndarray, upper: np.ndarray) -> Intervals:
     count: cython.Py_ssize_t = len(lower)
-    lower, upper = _contiguous(lower, float), _contiguous(upper, float)
+    lower, upper = as_doubles(lower), as_doubles(upper)
     low, high = doubles(lower, count), doubles(upper, count)
     empty: cython.Py_ssize_t = 0
     points: cython.Py_ssize_t = 0

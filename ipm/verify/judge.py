@@ -9,7 +9,7 @@ from scipy.sparse import sparray
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm, Point
-from ipm.core.result import Result, Status
+from ipm.core.result import UNDECIDED, Result, Status, amended
 from ipm.core.step import Chain
 from ipm.verify.certificates import DUST, checked_farkas, checked_ray
 from ipm.verify.kkt import measure
@@ -32,7 +32,9 @@ class Judge:
         """An optimal result if the point passes, and else one that claims nothing."""
         point, objective, residuals = measure(self.chain.origin, self.chain.undo(point), self.tolerance)
         status = Status.OPTIMAL if max(residuals) <= self.tolerance else Status.NUMERICAL_TROUBLE
-        return Result(status, "", point.x, point.y, point.z, objective, residuals)
+        return amended(
+            UNDECIDED, status=status, x=point.x, y=point.y, z=point.z, objective=objective, residuals=residuals
+        )
 
     def farkas(self, y: Floats) -> Result | None:
         form = self.chain.origin

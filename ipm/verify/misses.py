@@ -3,7 +3,7 @@
 
 import cython
 import numpy as np
-from cython.cimports.ipm.native.arrays import new_doubles
+from cython.cimports.ipm.native.arrays import as_doubles, new_doubles
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
 from cython.cimports.ipm.native.vectors import largest
 from cython.cimports.libc.math import INFINITY, fabs
@@ -22,7 +22,7 @@ PLAN_SHARE = cython.declare(cython.double, 0.01)
 
 def row_sums(form: GeneralForm | Instance, plan: Floats) -> tuple[Floats, Floats, Floats]:
     """For each row: its activity, the size of its terms, and its largest entry."""
-    A, plan = form.A, np.ascontiguousarray(plan, float)
+    A, plan = form.A, as_doubles(plan)
     m: cython.int = len(form.row_lower)
     n: cython.int = len(form.c)
     count = check_compressed(A.indptr, A.indices, n, m)
@@ -49,7 +49,7 @@ def noticed_misses(instance: Instance, result: Result) -> dict[int, float]:
     if result.x is None or result.residuals is None or result.residuals.primal <= DUST:
         return {}
     m: cython.int = len(instance.row_lower)
-    plan, dust = np.ascontiguousarray(result.x, float), cython.cast(cython.double, DUST)
+    plan, dust = as_doubles(result.x), cython.cast(cython.double, DUST)
     sums, lower, upper = row_sums(instance, plan), doubles(instance.row_lower, m), doubles(instance.row_upper, m)
     activity, terms, entry = doubles(sums[0], m), doubles(sums[1], m), doubles(sums[2], m)
     # The terms of a row may vanish along with its miss. Without a side it takes its size from the plan as a whole,

@@ -44,7 +44,8 @@ def _is_curved(*objectives: Any) -> bool:
 
 
 def _state(rows: Rows) -> tuple[Any, ...]:
-    sides = [rows.view(side).tobytes() for side in (LOWER, UPPER)]
+    stored = rows.settle()
+    sides = bytes(stored[LOWER]), bytes(stored[UPPER])
     return rows.columns.register.size, len(rows.register.removed), len(rows.penalties), *sides
 
 

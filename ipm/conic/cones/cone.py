@@ -9,43 +9,51 @@ A cone either keeps a row's dz as an unknown of the Newton system, or folds the 
 A' inv(H) A to them. Vectors have an entry for every row of the problem, and each cone touches only its own.
 """
 
-from typing import Protocol
+import cython
+from cython import double, p_double
+from cython.cimports.ipm.conic.cones.cone import Steps
 
 from ipm.core.arrays import Flags, Floats, Indices
 
 
-class Cone(Protocol):
-    """The product of one or more cones of a kind."""
+@cython.cclass
+class Cone:
+    """The product of one or more cones of a kind. On the central path, s'z = `degree` * mu."""
 
-    degree: int
-    """s'z = degree * mu on the central path."""
-
-    def lay_out(self, unknown_of_row: Indices, first: int, /) -> tuple[Flags, Indices, Indices]:
+    def lay_out(self, unknown_of_row: Indices, first: int) -> tuple[Flags, Indices, Indices]:
         """Number the cone's unknowns from `first`, and note those of kept rows.
 
         Returns the signs of their pivots, and the rows and columns of the entries that `scale` writes.
         """
+        raise NotImplementedError
 
-    def margin(self, v: Floats, /) -> float:
+    def margin(self, v: p_double) -> double:
         """The least eigenvalue of v, which is positive inside the cone."""
+        raise NotImplementedError
 
-    def shift(self, v: Floats, amount: float, /) -> None:
+    def shift(self, v: p_double, amount: double) -> cython.void:
         """Add a multiple of the cone's identity e to v."""
+        raise NotImplementedError
 
-    def scale(self, s: Floats, z: Floats, entries: Floats, /) -> bool:
+    def scale(self, s: p_double, z: p_double, entries: Floats) -> cython.bint:
         """Take the scaling at (s, z) and write the cone's entries of the system. False if either is not inside."""
+        raise NotImplementedError
 
-    def aim(self, target: float, ds: Floats, dz: Floats, second_order: float, aim: Floats, /) -> None:
+    def aim(self, target: double, ds: p_double, dz: p_double, second_order: double, aim: p_double) -> cython.int:
         """Write the right side that steers s o z to target * e, less `second_order` times the scaled ds o dz.
 
         Only `fold` and `unfold` read it, and it is linear: a multiple of an aim is an aim.
         """
+        raise NotImplementedError
 
-    def fold(self, p: Floats, aim: Floats, rhs: Floats, /) -> None:
+    def fold(self, p: p_double, aim: p_double, rhs: p_double) -> cython.int:
         """Add the cone's share to the right side of the system."""
+        raise NotImplementedError
 
-    def unfold(self, p: Floats, aim: Floats, solution: Floats, ds: Floats, dz: Floats, /) -> None:
+    def unfold(self, p: p_double, aim: p_double, solution: p_double, ds: p_double, dz: p_double) -> cython.int:
         """Read ds and dz off the solution of the system."""
+        raise NotImplementedError
 
-    def max_step(self, ds: Floats, dz: Floats, /) -> tuple[float, float]:
-        """The steps along ds and along dz that lead from the scaled point to the edge of the cone."""
+    def approach(self, ds: p_double, dz: p_double) -> Steps:
+        """The reciprocals of the steps along ds and along dz that lead from the scaled point to the cone's edge."""
+        raise NotImplementedError

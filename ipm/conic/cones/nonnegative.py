@@ -1,39 +1,38 @@
 # cython: infer_types=True
+# mypy: disable-error-code="attr-defined"
 """The nonnegative orthant, where H = diag(s / z). A row with one entry is a bound, and goes into the diagonal."""
 
 import cython
-import numpy as np
-from cython.cimports.ipm.native.pointers import doubles, ints
+from cython import double, p_double
+from cython.cimports.ipm.conic.cones.cone import Cone, Steps
+from cython.cimports.ipm.native.arrays import new_doubles, new_flags, new_ints
+from cython.cimports.ipm.native.pointers import doubles, flags, ints
 from cython.cimports.libc.math import INFINITY
 from scipy.sparse import csr_array
+
+from ipm.core.arrays import Floats, Indices
+
+# Gondzio's correctors pull each product s z back to within these multiples of the target.
+SMALLEST_PRODUCT = cython.declare(double, 0.1)
+LARGEST_PRODUCT = cython.declare(double, 10.0)
+# What is left of a value that blocks a step, at most.
+SPENT = cython.declare(double, 1e-9)
 
 
 @cython.final
 @cython.cclass
-class Nonnegative:
-    """A `Cone` over so many rows of A from `first` on."""
-
-    degree = cython.declare(cython.int, visibility="readonly")
-    first: cython.int
-    end: cython.int
-    columns: cython.int
-    unknowns: cython.int
-    arrays: tuple
-    place: cython.p_int  # the unknown of a kept row, or the column of a bound
-    entry: cython.p_double  # the one entry of a bound
-    s: cython.p_double
-    inverse_s: cython.p_double
-    inverse_z: cython.p_double
-    h: cython.p_double  # s / z for a kept row, and z / s for a bound
+class Nonnegative(Cone):
+    """Over so many rows of A from `first` on."""
 
     def __init__(self, A: csr_array, first: cython.int, count: cython.int) -> None:
         self.first, self.end, self.degree, self.columns = first, first + count, count, A.shape[1]
-        self.arrays = A, np.empty(self.end, np.int32), np.zeros(5 * self.end)
-        self.place, self.entry = ints(self.arrays[1], self.end), doubles(self.arrays[2], 5 * self.end)
-        self.s, self.h = self.entry + self.end, self.entry + 2 * self.end
-        self.inverse_s, self.inverse_z = self.entry + 3 * self.end, self.entry + 4 * self.end
+        end: cython.Py_ssize_t = self.end
+        self.arrays = A, new_ints(end), new_doubles(6 * end)
+        self.place, self.entry = ints(self.arrays[1], end), doubles(self.arrays[2], 6 * end)
+        self.s, self.z, self.h = self.entry + end, self.entry + 2 * end, self.entry + 3 * end
+        self.inverse_s, self.inverse_z = self.entry + 4 * end, self.entry + 5 * end
 
-    def lay_out(self, unknown_of_row: np.ndarray, first: cython.int) -> tuple:
+    def lay_out(self, unknown_of_row: Indices, first: cython.int) -> tuple:
         A = self.arrays[0]
         start, unknown = ints(A.indptr, self.end + 1), ints(unknown_of_row, self.end)
         column, value = ints(A.indices, start[self.end]), doubles(A.data, start[self.end])
@@ -44,67 +43,90 @@ class Nonnegative:
             else:
                 self.place[i] = unknown[i] = self.unknowns
                 self.unknowns += 1
-        diagonal = self.arrays[1][self.first :]
-        return np.full(self.unknowns - first, -1, np.int8), diagonal, diagonal
+        signs, diagonal = new_flags(self.unknowns - first), self.arrays[1][self.first :]
+        sign = flags(signs, 0)
+        for i in range(self.unknowns - first):
+            sign[i] = -1
+        return signs, diagonal, diagonal
 
-    def margin(self, v: np.ndarray) -> float:
-        values = doubles(v, self.end)
-        least: cython.double = INFINITY
+    def margin(self, v: p_double) -> double:
+        least: double = INFINITY
         for i in range(self.first, self.end):
-            least = min(least, values[i])
+            least = min(least, v[i])
         return least
 
-    def shift(self, v: np.ndarray, amount: cython.double) -> None:
-        values = doubles(v, self.end)
+    def shift(self, v: p_double, amount: double) -> cython.void:
         for i in range(self.first, self.end):
-            values[i] += amount
+            v[i] += amount
 
-    def scale(self, slacks: np.ndarray, duals: np.ndarray, entries: np.ndarray) -> bool:
-        s, z, out = doubles(slacks, self.end), doubles(duals, self.end), doubles(entries, self.degree)
-        for i in range(self.first, self.end):
+    def scale(self, s: p_double, z: p_double, entries: Floats) -> cython.bint:
+        out, first, end = doubles(entries, self.degree), self.first, self.end
+        inverse_s, inverse_z, h, entry = self.inverse_s, self.inverse_z, self.h, self.entry
+        for i in range(first, end):
+            inverse_s[i], inverse_z[i] = 1 / s[i], 1 / z[i]
+        for i in range(first, end):
             if not (s[i] > 0 and z[i] > 0):
                 return False
-            self.s[i], self.inverse_s[i], self.inverse_z[i] = s[i], 1 / s[i], 1 / z[i]
+            self.s[i], self.z[i] = s[i], z[i]
             if self.place[i] < self.columns:
-                self.h[i] = z[i] * self.inverse_s[i]
-                out[i - self.first] = self.entry[i] * self.entry[i] * self.h[i]
+                h[i] = z[i] * inverse_s[i]
+                out[i - first] = entry[i] * entry[i] * h[i]
             else:
-                self.h[i] = s[i] * self.inverse_z[i]
-                out[i - self.first] = -self.h[i]
+                h[i] = s[i] * inverse_z[i]
+                out[i - first] = -h[i]
         return True
 
-    def aim(
-        self, target: cython.double, slacks: np.ndarray, duals: np.ndarray, second_order: cython.double, out: np.ndarray
-    ) -> None:
-        ds, dz, aim = doubles(slacks, self.end), doubles(duals, self.end), doubles(out, self.end)
+    def aim(self, target: double, ds: p_double, dz: p_double, second_order: double, aim: p_double) -> cython.int:
+        s, inverse_z = self.s, self.inverse_z
         for i in range(self.first, self.end):
-            aim[i] = (target - second_order * ds[i] * dz[i]) * self.inverse_z[i] - self.s[i]
+            aim[i] = (target - second_order * ds[i] * dz[i]) * inverse_z[i] - s[i]
+        return 0
 
-    def fold(self, primal: np.ndarray, aims: np.ndarray, right_side: np.ndarray) -> None:
-        p, aim, rhs = doubles(primal, self.end), doubles(aims, self.end), doubles(right_side, self.unknowns)
+    def aim_at_outliers(
+        self, target: double, ds: p_double, dz: p_double, primal: double, dual: double, aim: p_double
+    ) -> cython.void:
+        """Also aim at the products that these steps would leave far from the target."""
+        s, z, inverse_z = self.s, self.z, self.inverse_z
+        low, high = SMALLEST_PRODUCT * target, LARGEST_PRODUCT * target
         for i in range(self.first, self.end):
-            if self.place[i] < self.columns:
-                rhs[self.place[i]] += self.entry[i] * self.h[i] * (p[i] - aim[i])
+            product = (s[i] + primal * ds[i]) * (z[i] + dual * dz[i])
+            aim[i] += max(min(max(product, low), high) - product, -high) * inverse_z[i]
+
+    def fold(self, p: p_double, aim: p_double, rhs: p_double) -> cython.int:
+        place, entry, h, columns = self.place, self.entry, self.h, self.columns
+        for i in range(self.first, self.end):
+            if place[i] < columns:
+                rhs[place[i]] += entry[i] * h[i] * (p[i] - aim[i])
             else:
-                rhs[self.place[i]] = p[i] - aim[i]
+                rhs[place[i]] = p[i] - aim[i]
+        return 0
 
-    def unfold(
-        self, primal: np.ndarray, aims: np.ndarray, solution: np.ndarray, slacks: np.ndarray, duals: np.ndarray
-    ) -> None:
-        p, aim, found = doubles(primal, self.end), doubles(aims, self.end), doubles(solution, self.unknowns)
-        ds, dz = doubles(slacks, self.end), doubles(duals, self.end)
+    def unfold(self, p: p_double, aim: p_double, solution: p_double, ds: p_double, dz: p_double) -> cython.int:
+        place, entry, h, columns = self.place, self.entry, self.h, self.columns
         for i in range(self.first, self.end):
-            if self.place[i] < self.columns:
-                ds[i] = p[i] - self.entry[i] * found[self.place[i]]
-                dz[i] = self.h[i] * (aim[i] - ds[i])
+            found = solution[place[i]]
+            if place[i] < columns:
+                slack = p[i] - entry[i] * found
+                ds[i], dz[i] = slack, h[i] * (aim[i] - slack)
             else:
-                dz[i] = found[self.place[i]]
-                ds[i] = aim[i] - self.h[i] * dz[i]
+                ds[i], dz[i] = aim[i] - h[i] * found, found
+        return 0
 
-    def max_step(self, slacks: np.ndarray, duals: np.ndarray) -> tuple:
-        ds, dz = doubles(slacks, self.end), doubles(duals, self.end)
-        primal: cython.double = 0.0
-        dual: cython.double = 0.0
+    def approach(self, ds: p_double, dz: p_double) -> Steps:
+        inverse_s, inverse_z = self.inverse_s, self.inverse_z
+        primal: double = 0.0
+        dual: double = 0.0
         for i in range(self.first, self.end):
-            primal, dual = max(primal, -ds[i] * self.inverse_s[i]), max(dual, -dz[i] * self.inverse_z[i])
-        return 1 / primal if primal > 0 else INFINITY, 1 / dual if dual > 0 else INFINITY
+            primal, dual = min(primal, ds[i] * inverse_s[i]), min(dual, dz[i] * inverse_z[i])
+        return Steps(-primal, -dual)
+
+    def blockers(self, ds: p_double, dz: p_double, room: Steps) -> Steps:
+        """The s that leaves this room times its z after a full step, and the same for the z that does."""
+        s, z, primal, dual = self.s, self.z, min(room.primal, 1.0), min(room.dual, 1.0)
+        products = Steps(INFINITY, INFINITY)
+        for i in range(self.first, self.end):
+            if s[i] + room.primal * ds[i] < SPENT * s[i]:
+                products.primal = min(products.primal, s[i] * (z[i] + dual * dz[i]))
+            if z[i] + room.dual * dz[i] < SPENT * z[i]:
+                products.dual = min(products.dual, z[i] * (s[i] + primal * ds[i]))
+        return products

@@ -8,6 +8,7 @@ with an unknown each for u and v. They are the two eigenvectors of H that lie in
 
 import cython
 import numpy as np
+from cython.cimports.ipm.conic.cones.cone import Cone, Steps
 from cython.cimports.ipm.native.pointers import doubles, flags, ints
 from cython.cimports.ipm.native.vectors import dot
 from cython.cimports.libc.math import INFINITY, sqrt
@@ -46,10 +47,9 @@ def _rotate(
 
 @cython.final
 @cython.cclass
-class SecondOrder:
-    """A `Cone` over the rows of A from `first` on, made of cones of these sizes."""
+class SecondOrder(Cone):
+    """Over the rows of A from `first` on, made of cones of these sizes."""
 
-    degree = cython.declare(cython.int, visibility="readonly")
     end: cython.int
     unknowns: cython.int
     written: cython.int
@@ -107,21 +107,23 @@ class SecondOrder:
         self.written = at
         return signs[: self.unknowns - first], pairs[0, :at], pairs[1, :at]
 
-    def margin(self, vector: np.ndarray) -> float:
-        v = doubles(vector, self.end)
+    @cython.cfunc
+    def margin(self, v: cython.p_double) -> cython.double:
         least: cython.double = INFINITY
         for c in range(self.degree):
             o = self.head[c]
             least = min(least, v[o] - sqrt(dot(v + o + 1, v + o + 1, self.head[c + 1] - o - 1)))
         return least
 
-    def shift(self, vector: np.ndarray, amount: cython.double) -> None:
-        v = doubles(vector, self.end)
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def shift(self, v: cython.p_double, amount: cython.double) -> cython.void:
         for c in range(self.degree):
             v[self.head[c]] += amount
 
-    def scale(self, slacks: np.ndarray, duals: np.ndarray, entries: np.ndarray) -> bool:
-        all_s, all_z, out = doubles(slacks, self.end), doubles(duals, self.end), doubles(entries, self.written)
+    @cython.cfunc
+    def scale(self, all_s: cython.p_double, all_z: cython.p_double, entries: object) -> cython.bint:
+        out = doubles(entries, self.written)
         for c in range(self.degree):
             o, k = self.head[c], self.head[c + 1] - self.head[c]
             s, z, w, unit = all_s + o, all_z + o, self.w + o, self.unit + o
@@ -170,11 +172,16 @@ class SecondOrder:
         out[3 * k], out[3 * k + 1] = 1.0, -1.0
         return out + 3 * k + 2
 
+    @cython.cfunc
     def aim(
-        self, target: cython.double, slacks: np.ndarray, duals: np.ndarray, second_order: cython.double, out: np.ndarray
-    ) -> None:
+        self,
+        target: cython.double,
+        ds: cython.p_double,
+        dz: cython.p_double,
+        second_order: cython.double,
+        aims: cython.p_double,
+    ) -> cython.int:
         """The aim is held as inv(W) aim, which solves  lambda o x = target e - lambda o lambda - ds o dz."""
-        ds, dz, aims = doubles(slacks, self.end), doubles(duals, self.end), doubles(out, self.end)
         a, b = self.a, self.b
         for c in range(self.degree):
             o, k, size = self.head[c], self.head[c + 1] - self.head[c], self.size[c]
@@ -187,9 +194,10 @@ class SecondOrder:
             aim[0] = head / size - size * unit[0]
             for i in range(1, k):
                 aim[i] = (aim[i] - head * unit[i]) / (unit[0] * size) - size * unit[i]
+        return 0
 
-    def fold(self, primal: np.ndarray, aims: np.ndarray, right_side: np.ndarray) -> None:
-        p, aim, rhs = doubles(primal, self.end), doubles(aims, self.end), doubles(right_side, self.unknowns)
+    @cython.cfunc
+    def fold(self, p: cython.p_double, aim: cython.p_double, rhs: cython.p_double) -> cython.int:
         for c in range(self.degree):
             o, k = self.head[c], self.head[c + 1] - self.head[c]
             if self.place[c] < 0:
@@ -201,12 +209,12 @@ class SecondOrder:
                 _rotate(self.w + o, 1, self.eta[c], aim + o, self.a, k)
                 for i in range(k):
                     rhs[self.place[c] + i] = p[o + i] - self.a[i]
+        return 0
 
+    @cython.cfunc
     def unfold(
-        self, primal: np.ndarray, aims: np.ndarray, solution: np.ndarray, slacks: np.ndarray, duals: np.ndarray
-    ) -> None:
-        p, aim, found = doubles(primal, self.end), doubles(aims, self.end), doubles(solution, self.unknowns)
-        ds, dz = doubles(slacks, self.end), doubles(duals, self.end)
+        self, p: cython.p_double, aim: cython.p_double, found: cython.p_double, ds: cython.p_double, dz: cython.p_double
+    ) -> cython.int:
         for c in range(self.degree):
             o, k = self.head[c], self.head[c + 1] - self.head[c]
             for i in range(o, o + k):
@@ -218,6 +226,7 @@ class SecondOrder:
             else:
                 for i in range(k):
                     dz[o + i] = found[self.place[c] + i]
+        return 0
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -229,14 +238,14 @@ class SecondOrder:
             dz[i] = aim[i] - dz[i]
         _rotate(w, -1, 1 / self.eta[c], dz, dz, k)
 
-    def max_step(self, slacks: np.ndarray, duals: np.ndarray) -> tuple:
-        ds, dz = doubles(slacks, self.end), doubles(duals, self.end)
+    @cython.cfunc
+    def approach(self, ds: cython.p_double, dz: cython.p_double) -> Steps:
         primal: cython.double = 0.0
         dual: cython.double = 0.0
         for c in range(self.degree):
             primal = max(primal, self._approach(c, -1, 1 / self.eta[c], ds))
             dual = max(dual, self._approach(c, 1, self.eta[c], dz))
-        return 1 / primal if primal > 0 else INFINITY, 1 / dual if dual > 0 else INFINITY
+        return Steps(primal, dual)
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -10,6 +10,7 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.ipm.conic.cones.cone import Cone, Steps
 from cython.cimports.ipm.native.pointers import doubles, ints
 from cython.cimports.ipm.native.vectors import add_multiple
 from cython.cimports.libc.math import INFINITY, isfinite, sqrt
@@ -37,10 +38,9 @@ def packing_weights(order: int) -> np.ndarray:
 
 @cython.final
 @cython.cclass
-class Semidefinite:
-    """A `Cone` over the rows of A from `first` on, made of `count` blocks of one order."""
+class Semidefinite(Cone):
+    """Over the rows of A from `first` on, made of `count` blocks of one order."""
 
-    degree = cython.declare(cython.int, visibility="readonly")
     order: cython.int
     count: cython.int
     first: cython.int
@@ -87,23 +87,26 @@ class Semidefinite:
     def lay_out(self, unknown_of_row: np.ndarray, first: int) -> tuple:
         return np.empty(0, np.int8), *self.schur.pattern()
 
-    def margin(self, vector: np.ndarray) -> float:
-        v = doubles(vector, self.end)
+    @cython.cfunc
+    def margin(self, v: cython.p_double) -> cython.double:
         least: cython.double = INFINITY
         for k in range(self.count):
             self._unpack(v, k, self.a)
             least = min(least, self._decompose(self.a, "N"))
         return least
 
-    def shift(self, vector: np.ndarray, amount: cython.double) -> None:
-        v = doubles(vector, self.end) + self.first
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def shift(self, v: cython.p_double, amount: cython.double) -> cython.void:
+        v += self.first
         for k in range(self.count):
             for i in range(self.order):
                 v[k * self.packed + (i + 1) * (i + 2) // 2 - 1] += amount
 
-    def scale(self, slacks: np.ndarray, duals: np.ndarray, entries: np.ndarray) -> bool:
+    @cython.cfunc
+    def scale(self, s: cython.p_double, z: cython.p_double, entries: object) -> cython.bint:
         """With S = LL', Z = MM' and (M'L)(M'L)' = U lambda^2 U':  V = MU / lambda^0.5 and R = LL'MU / lambda^1.5."""
-        s, z, G = doubles(slacks, self.end), doubles(duals, self.end), doubles(self.arrays[0][0], 0)
+        G = doubles(self.arrays[0][0], 0)
         n, L, M, cross = self.order, self.a, self.b, self.c
         for k in range(self.count):
             R, V, U = self.R + k * self.area, self.V + k * self.area, G + k * self.area
@@ -126,11 +129,17 @@ class Semidefinite:
         self.schur.fill(self.arrays[0][0], entries, self.deadline)
         return True
 
+    @cython.cfunc
     def aim(
-        self, target: cython.double, slacks: np.ndarray, duals: np.ndarray, second_order: cython.double, out: np.ndarray
-    ) -> None:
+        self,
+        target: cython.double,
+        ds: cython.p_double,
+        dz: cython.p_double,
+        second_order: cython.double,
+        aim: cython.p_double,
+    ) -> cython.int:
         """The aim is held scaled, as the X that solves  lambda o X = target I - lambda o lambda - ds o dz."""
-        ds, dz, aim, n = doubles(slacks, self.end), doubles(duals, self.end), doubles(out, self.end), self.order
+        n = self.order
         for k in range(self.count):
             point, X = self.point + k * n, self.c
             if second_order:
@@ -142,34 +151,33 @@ class Semidefinite:
                     X[j * n + i] = -2 * second_order * X[j * n + i] / (point[i] + point[j]) if second_order else 0.0
                 X[j * n + j] += target / point[j] - point[j]
             self._pack(X, aim + self.first + k * self.packed)
+        return 0
 
-    def fold(self, primal: np.ndarray, aims: np.ndarray, right_side: np.ndarray) -> None:
-        p, aim, rhs = doubles(primal, self.end), doubles(aims, self.end), doubles(right_side, self.columns)
+    @cython.cfunc
+    def fold(self, p: cython.p_double, aim: cython.p_double, rhs: cython.p_double) -> cython.int:
         for k in range(self.count):
             self._dual_step(p, aim, k, self.b)
             start = self.start + self.first + k * self.packed
             for i in range(self.packed):
                 for q in range(start[i], start[i + 1]):
                     rhs[self.column[q]] -= self.value[q] * self.b[i]
+        return 0
 
+    @cython.cfunc
     def unfold(
-        self, primal: np.ndarray, aims: np.ndarray, solution: np.ndarray, slacks: np.ndarray, duals: np.ndarray
-    ) -> None:
-        p, aim, dx = doubles(primal, self.end), doubles(aims, self.end), doubles(solution, self.columns)
-        ds, dz = doubles(slacks, self.end), doubles(duals, self.end)
+        self, p: cython.p_double, aim: cython.p_double, dx: cython.p_double, ds: cython.p_double, dz: cython.p_double
+    ) -> cython.int:
         for i in range(self.first, self.end):
             ds[i] = p[i]
             for q in range(self.start[i], self.start[i + 1]):
                 ds[i] -= self.value[q] * dx[self.column[q]]
         for k in range(self.count):
             self._dual_step(ds, aim, k, dz + self.first + k * self.packed)
+        return 0
 
-    def max_step(self, slacks: np.ndarray, duals: np.ndarray) -> tuple:
-        primal, dual = (
-            self._approach(doubles(slacks, self.end), self.V),
-            self._approach(doubles(duals, self.end), self.R),
-        )
-        return 1 / primal if primal > 0 else INFINITY, 1 / dual if dual > 0 else INFINITY
+    @cython.cfunc
+    def approach(self, ds: cython.p_double, dz: cython.p_double) -> Steps:
+        return Steps(self._approach(ds, self.V), self._approach(dz, self.R))
 
     @cython.cfunc
     def _approach(self, d: cython.p_double, scalings: cython.p_double) -> cython.double:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import compress, islice, product, takewhile
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -121,7 +122,8 @@ class Register:
         """A register with the same names. The two share their containers until either changes."""
         self.borrowed = True
         twin = Register.__new__(Register)
-        twin.__setstate__(self.__getstate__())
+        twin.__dict__ = self.__getstate__()
+        twin.token = _new_token()
         return twin
 
     def _own(self) -> None:
@@ -339,5 +341,11 @@ class Names(Sequence[str]):
         return repr(list(self))
 
 
+# Tokens must differ between processes too. Asking the system for each would show in a small solve.
+_tokens = Random()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_tokens.seed)
+
+
 def _new_token() -> int:
-    return int.from_bytes(os.urandom(7))
+    return _tokens.getrandbits(56)

@@ -107,7 +107,7 @@ class BoundTable:
             return self.view(which)[indices]
         end = len(self.stored[KIND])
         if end < WORTH_RESERVING and not self.deferred:
-            return self.view(which).copy()
+            return np.frombuffer(self.stored[which][:], DTYPES[which])
         copy = with_capacity(self._size(), reserve, DTYPES[which])
         copy[:end] = np.frombuffer(self.stored[which], DTYPES[which])
         for count, values in self.deferred:
