@@ -98,7 +98,7 @@ class IntegerPresolve(Scratch):
     def reduce(self, thorough: cython.bint, deadline: cython.double) -> None:
         work = self.work
         twins: Twins = Twins(max(work.m, work.n), 2 * ROUNDOFF)
-        prober = Prober(work, deadline) if thorough else None
+        prober = None
         self.after("rounding bounds and sides")
         for _ in range(MOST_ROUNDS if thorough else 1):
             before: cython.double = work.rows_left + work.columns_left
@@ -119,10 +119,11 @@ class IntegerPresolve(Scratch):
                 work.rows[i].changes += 1
             self.all_bounds = True
             self.after("finding implied integers")
-            if prober is not None and not work.suspect:
+            if thorough and not work.suspect:
                 Cliques(work).merge(deadline)
                 self.after("merging cliques")
-            if prober is not None and not work.suspect:
+            if thorough and not work.suspect:
+                prober = prober or Prober(work, deadline)
                 prober.sweep()
                 self.after("probing")
             if work.suspect or work.rows_left + work.columns_left >= (1 - WORTHWHILE_SHARE) * before:

@@ -28,5 +28,6 @@ cdef class Trial(Scratch):
     cdef void use_room(self, int j, double direction, double old, double new) noexcept nogil
     cdef bint propagate(self) noexcept nogil
     cdef bint read(self, int s) noexcept nogil
+    cdef void refresh(self, int s) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef void commit(self) noexcept nogil

@@ -72,6 +72,8 @@ class Trial(Scratch):
             side.endless -= ends
             if side.room < side.widest and side.endless <= 1 and not side.queued:
                 end: cython.int = self.head + self.waiting
+                if side.room < -GIVE and side.endless == 0:  # it will end the trial, so it goes first
+                    end = self.head = self.head - 1 if self.head else capacity - 1
                 side.queued, self.queue[end if end < capacity else end - capacity] = True, s
                 self.waiting += 1
 
@@ -129,6 +131,16 @@ class Trial(Scratch):
             widest = max(widest, size * (bounds[j].upper - bounds[j].lower))
         self.sides[s].widest = widest if endless <= 1 else INFINITY
         return True
+
+    def refresh(self, s: cython.int) -> cython.void:
+        """The side has changed in the workspace, while no trial was open."""
+        row, sign = self.work.rows + s // 2, sign_of(s & 1)
+        side: Side = Side(sign * limit_of(row, s & 1), INFINITY, 0, False, False)
+        for cell in row.cells[: row.size]:
+            bound = self.bounds[cell.index].lower if sign * cell.value > 0 else self.bounds[cell.index].upper
+            side.room -= sign * cell.value * bound if finite(bound) else 0.0
+            side.endless += not finite(bound)
+        self.sides[s] = self.settled_sides[s] = side
 
     def undo(self) -> cython.void:
         for j in self.moved[: self.moved_count]:
