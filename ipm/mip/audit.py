@@ -23,8 +23,9 @@ from ipm.mip.sums import ROUNDING
 SLACK = 2 * ROUNDING
 SAME = 1e-9
 MOST_IMAGES = 2000
-# Postsolve may miss a limit by less than a plan may.
+# Postsolve may miss a limit by what a plan may: this much, and a share of its terms that is larger for continuous ones.
 LEAK = 1e-8
+SOLVING = 1e-14
 
 _KNOWN: ContextVar[tuple[Floats, float] | None] = ContextVar("known plan", default=None)
 
@@ -120,8 +121,9 @@ class Audit:
         self.images = self.plan[None]
         self.check(step, rest)
         form, whole = before.form, self.plan[before.columns]
-        outside = np.maximum(form.lower - whole, whole - form.upper) - SLACK * np.abs(whole)
-        if (miss := np.append(_misses(form, whole), outside).max(initial=0.0)) > LEAK:
+        shares = np.where(before.integer, 2 * SLACK, SOLVING)
+        outside = np.maximum(form.lower - whole, whole - form.upper) - shares * np.abs(whole)
+        if (miss := np.append(_misses(form, whole, shares), outside).max(initial=0.0)) > LEAK:
             raise LostPlanError(f"The optimal plan was lost by {step}: postsolve misses a limit by {miss:.3g}.")
         objective = math.fsum([rest.form.offset, *(rest.form.c * x).tolist()])
         unreduced, noise = form.c @ whole + form.offset, SAME * max(abs(self.objective), 1.0)
@@ -168,7 +170,7 @@ class Audit:
         return np.maximum(form.lower - x, x - form.upper) > SLACK * np.abs(x)
 
 
-def _misses(form: GeneralForm, x: Floats) -> Floats:
-    activities, columns = form.A @ x, np.repeat(np.abs(x), np.diff(form.A.indptr))
+def _misses(form: GeneralForm, x: Floats, shares: Floats | float = SLACK) -> Floats:
+    activities, columns = form.A @ x, np.repeat(shares * np.abs(x), np.diff(form.A.indptr))
     terms = np.bincount(form.A.indices, np.abs(form.A.data) * columns, len(activities))
-    return np.maximum(form.row_lower - activities, activities - form.row_upper) - SLACK * terms
+    return np.maximum(form.row_lower - activities, activities - form.row_upper) - terms

@@ -16,6 +16,7 @@ from ipm.core.stop import Stop
 from ipm.linalg.threads import blas_threads
 from ipm.linear.solving import solve_linear
 from ipm.mip.branching import Pseudocosts
+from ipm.mip.components import with_small_parts_solved
 from ipm.mip.effort import QUICK, THOROUGH
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.indicators import switched
@@ -61,9 +62,16 @@ def _search(incumbent: Incumbent, presolve: bool) -> None:
     problem = replace(problem, form=with_dust_forgiven(problem.form))
     if incumbent.audit:
         incumbent.audit.take_in_slacks(problem)
-    costs, effort = Pseudocosts(len(problem.columns)), QUICK
+    costs, effort, may_split = Pseudocosts(len(problem.columns)), QUICK, presolve
     while (smaller := _prepared(problem, incumbent, presolve)) is not None:
         costs = costs.of(np.searchsorted(problem.columns, smaller.columns))
+        if may_split and effort is THOROUGH:
+            may_split, parted = False, with_small_parts_solved(smaller, incumbent, branch_and_bound)
+            if parted is None:
+                break
+            if parted is not smaller:
+                problem = parted
+                continue
         symmetry = Symmetry(smaller, incumbent)
         if presolve and not symmetry.is_tiny and symmetry.placed:
             problem = symmetry.placed

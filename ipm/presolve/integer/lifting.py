@@ -69,5 +69,7 @@ def _peak(trial: Trial, row: cython.pointer[Line], j: cython.int, sign: cython.d
     for cell in row.cells[: row.size]:
         if cell.index != j:
             bounds = trial.bounds[cell.index]
-            total = plus(total, times(given(sign * cell.value), given(bounds.upper if sign * cell.value > 0 else bounds.lower)))
+            total = plus(
+                total, times(given(sign * cell.value), given(bounds.upper if sign * cell.value > 0 else bounds.lower))
+            )
     return at_most(total)

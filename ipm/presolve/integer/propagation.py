@@ -69,6 +69,18 @@ def narrow(work: Workspace, j: cython.int, direction: cython.double, limit: Numb
         work.announce_bounds(j)
 
 
+def is_progress(least: cython.double, most: cython.double, limit: cython.double) -> cython.bint:
+    """Whether it is worth moving the upper bound of a continuous column to this limit."""
+    return not finite(most) or limit < most - max(LEAST_PROGRESS * min(most - least, max(fabs(most), 1.0)), 1e3 * GIVE)
+
+
+def reach_of(work: Workspace, i: cython.int) -> cython.pointer[Reach]:
+    """For the rules of columns. Measuring a row wipes out the changes that would have queued it."""
+    if work.rows[i].changes > 0:
+        work.queue_row(i)
+    return work.reach(i)
+
+
 def is_bound_implied(work: Workspace, j: cython.int, direction: cython.double, by_rounding: cython.bint) -> cython.bint:
     """Whether some row keeps column j within its bound in this direction, or within what rounds to it."""
     column = work.columns + j
@@ -78,11 +90,10 @@ def is_bound_implied(work: Workspace, j: cython.int, direction: cython.double, b
     most += 0.99 if by_rounding and work.integer[j] else 0.0
     for cell in column.cells[: column.size]:
         side: cython.int = direction * cell.value < 0
-        if finite(limit_of(work.rows + cell.index, side)) and work.activity_is_cheap(cell.index):
-            if work.rows[cell.index].changes > 0:
-                work.queue_row(cell.index)  # measuring it wipes out the changes that would have done so
-            if at_most(_limit(work, work.reach(cell.index), side, j, cell.value)) <= most:
-                return True
+        if not finite(limit_of(work.rows + cell.index, side)) or not work.activity_is_cheap(cell.index):
+            continue
+        if at_most(_limit(work, reach_of(work, cell.index), side, j, cell.value)) <= most:
+            return True
     return False
 
 
@@ -115,9 +126,8 @@ def _bound_columns(work: Workspace, i: cython.int, side: cython.int, all_bounds:
         direction: cython.double = 1.0 if sign_of(side) * cell.value > 0 else -1.0
         limit = _limit(work, reach, side, j, cell.value)
         least, most = (column.lower, column.upper) if direction > 0 else (-column.upper, -column.lower)
-        progress = max(LEAST_PROGRESS * min(span, max(fabs(most), 1.0)), 1e3 * GIVE) if finite(most) else 0.0
         if fabs(limit.value) < LARGEST_BOUND and (
-            work.integer[j] or at_most(limit) <= least or (all_bounds and at_most(limit) < most - progress)
+            work.integer[j] or at_most(limit) <= least or (all_bounds and is_progress(least, most, at_most(limit)))
         ):
             narrow(work, j, direction, limit, GIVE * work.doubts[i].unit / fabs(cell.value))
     if row.changes > 0:

@@ -8,11 +8,13 @@ import cython
 import numpy as np
 from cython.cimports.ipm.native.pointers import check_indices, doubles, flags, ints
 from cython.cimports.ipm.presolve.decimals import HARMLESS, ROUNDOFF, Number
+from cython.cimports.ipm.presolve.integer.cancellation import cancel_entries
 from cython.cimports.ipm.presolve.integer.common_divisors import divide_row
 from cython.cimports.ipm.presolve.integer.dominating_columns import fix_dearer_twins, fix_dominated_pairs
 from cython.cimports.ipm.presolve.integer.equations import aggregate_doubleton, aggregate_if_free, follow_sole_lock
 from cython.cimports.ipm.presolve.integer.implied_integers import find_implied_integers
 from cython.cimports.ipm.presolve.integer.large_entries import shrink_entries
+from cython.cimports.ipm.presolve.integer.needed_bounds import bound_by_need
 from cython.cimports.ipm.presolve.integer.propagation import narrow, propagate
 from cython.cimports.ipm.presolve.layout import Cell, Interval
 from cython.cimports.ipm.presolve.reach import Doubt, Reach
@@ -119,6 +121,10 @@ class IntegerPresolve(Scratch):
                 work.rows[i].changes += 1
             self.all_bounds = True
             self.after("finding implied integers")
+            for j in range(work.n):
+                if work.columns[j].size > 0 and not work.halted():
+                    bound_by_need(work, j)
+            self.after("bounding a column by what its rows need")
             if thorough and not work.suspect:
                 Cliques(work).merge(deadline)
                 self.after("merging cliques")
@@ -126,6 +132,9 @@ class IntegerPresolve(Scratch):
                 prober = prober or Prober(work, deadline)
                 prober.sweep()
                 self.after("probing")
+            if thorough and not work.suspect:
+                cancel_entries(work)
+                self.after("cancelling entries by an equation")
             if work.suspect or work.rows_left + work.columns_left >= (1 - WORTHWHILE_SHARE) * before:
                 break
 
