@@ -1,6 +1,7 @@
-"""1,000 scenarios on a local Dask cluster, beside the same in this process."""
+"""Many small scenarios, and some larger ones, on a local Dask cluster beside the same in this process."""
 
 import time
+from functools import partial
 
 import numpy as np
 from dask.distributed import Client, LocalCluster
@@ -8,32 +9,36 @@ from dask.distributed import Client, LocalCluster
 import lpmodel as lp
 from benchmarks.measure import THREADS, Line
 
-SCENARIOS, PLANTS, MARKETS = 1000, 30, 60
+# How many scenarios, their plants and markets, and the most that the cluster's time should be.
+SWEEPS = ((1000, 30, 60, None), (200, 150, 300, 0.6))
+ADDRESSES = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
 
 
-def transport(seed: int) -> lp.Model:
+def transport(plants: int, markets: int, seed: int) -> lp.Model:
     rng = np.random.default_rng(seed)
     m = lp.Model("transport")
-    ship = m.variables("ship", PLANTS, MARKETS)
-    m.add(ship.sum(axis=1) <= rng.uniform(40, 60, PLANTS))
-    m.add(ship.sum(axis=0) >= rng.uniform(10, 25, MARKETS))
-    m.minimize((rng.uniform(1, 9, (PLANTS, MARKETS)) * ship).sum())
+    ship = m.variables("ship", plants, markets)
+    m.add(ship.sum(axis=1) <= rng.uniform(40, 60, plants))
+    m.add(ship.sum(axis=0) >= rng.uniform(10, 25, markets))
+    m.minimize((rng.uniform(1, 9, (plants, markets)) * ship).sum())
     return m
 
 
-def timed(count: int, executor: Client | None) -> tuple[float, list[bytes]]:
+def timed(count: int, plants: int, markets: int, executor: Client | None) -> tuple[float, list[bytes]]:
     start = time.perf_counter()
-    solutions = lp.sweep(transport, range(count), executor)
+    solutions = lp.sweep(partial(transport, plants, markets), range(count), executor)
     return time.perf_counter() - start, [s.x.tobytes() for s in solutions]
 
 
 def run() -> list[Line]:
-    here, answers = timed(SCENARIOS, None)
-    settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=THREADS, threads_per_worker=1, **settings) as cluster, Client(cluster) as client:
-        timed(20, client)  # the workers import the library
-        there, same = timed(SCENARIOS, client)
-    if same != answers:
-        raise SystemExit("The cluster's answers differ from this process's.")
-    detail = f"the same bits; {here:.1f} s against {there:.1f} s, a speed-up of {here / there:.2f}"
-    return [Line(f"{SCENARIOS:,} scenarios on {THREADS} Dask workers", "one process", there / here, None, detail)]
+    alone, lines = [timed(count, plants, markets, None) for count, plants, markets, _ in SWEEPS], []
+    with LocalCluster(n_workers=THREADS, threads_per_worker=1, **ADDRESSES) as cluster, Client(cluster) as client:
+        for (count, plants, markets, target), (here, answers) in zip(SWEEPS, alone, strict=True):
+            timed(4 * THREADS, plants, markets, client)  # the workers import the library
+            there, same = timed(count, plants, markets, client)
+            if same != answers:
+                raise SystemExit("The cluster's answers differ from this process's.")
+            work = f"{count:,} scenarios of {here / count:.1g} s on {THREADS} Dask workers"
+            detail = f"the same bits; {here:.1f} s against {there:.1f} s, a speed-up of {here / there:.2f}"
+            lines.append(Line(work, "one process", there / here, target, detail))
+    return lines

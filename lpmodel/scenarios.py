@@ -14,6 +14,7 @@ from weakref import WeakSet
 from ipm.core.options import SolveOptions
 from ipm.core.result import Status
 from lpmodel.errors import InvalidTypeError, ModelWarning, NoSolutionError
+from lpmodel.heap import roomy_heap
 from lpmodel.model import Model
 from lpmodel.solution import Solution
 
@@ -29,8 +30,8 @@ else:
     from typing import no_type_check as checks_its_arguments
 
 # Sending a task costs as much as a small solve, so scenarios travel in batches: about this many, to keep all workers
-# busy, and none larger than that.
-BATCHES, LARGEST_BATCH = 64, 50
+# busy, and none larger than that. Nor is any much more than one part in so many of the work that is left.
+BATCHES, LARGEST_BATCH, LAST_BATCHES = 64, 50, 4
 BAR_WIDTH, REDRAW_SECONDS = 30, 0.1
 # The options that `Model.solve` takes for itself, and the solver does not know.
 OF_THE_MODEL = ("start", "exact")
@@ -153,6 +154,11 @@ def _solve_batch(build: Callable[[Any], Any], batch: Task, options: dict[str, An
     return results
 
 
+def _solve_sent_batch(build: Callable[[Any], Any], batch: Task, options: dict[str, Any]) -> dict[int, Any]:
+    with roomy_heap():
+        return _solve_batch(build, batch, options)
+
+
 def _here(build: Callable[[Any], Any], tasks: Task, options: dict[str, Any]) -> Iterator[dict[int, Any]]:
     for task in tasks:
         yield (finished := _solve_batch(build, [task], options))
@@ -163,8 +169,7 @@ def _here(build: Callable[[Any], Any], tasks: Task, options: dict[str, Any]) -> 
 def _elsewhere(
     pool: Executor, build: Callable[[Any], Any], tasks: Task, options: dict[str, Any]
 ) -> Iterator[dict[int, Any]]:
-    size = min(len(tasks) // BATCHES + 1, LARGEST_BATCH)
-    waiting = [tasks[first : first + size] for first in range(0, len(tasks), size)]
+    waiting = list(_batches(tasks))
     running: dict[Future[dict[int, Any]], Task] = {}
     try:
         while waiting or running:
@@ -185,10 +190,19 @@ def _elsewhere(
             future.cancel()
 
 
+def _batches(tasks: Task) -> Iterator[Task]:
+    """They shrink towards the end, so that the workers finish together."""
+    first, size = 0, min(len(tasks) // BATCHES + 1, LARGEST_BATCH)
+    while first < len(tasks):
+        count = min(size, (len(tasks) - first) // LAST_BATCHES + 1)
+        yield tasks[first : first + count]
+        first += count
+
+
 def _submit(pool: Executor, *arguments: Any) -> Future[dict[int, Any]]:
     """A future that holds the error if the executor refuses the work."""
     try:
-        return pool.submit(_solve_batch, *arguments)
+        return pool.submit(_solve_sent_batch, *arguments)
     except Exception as error:
         refused: Future[dict[int, Any]] = Future()
         refused.set_exception(error)

@@ -1,0 +1,45 @@
+"""Under Dask's setting of malloc, a batch keeps its freed memory, and then gives it and the setting back."""
+
+import os
+import platform
+import subprocess
+import sys
+
+import pytest
+
+from lpmodel import scenarios
+
+SCRIPT = """
+import resource
+from lpmodel.heap import roomy_heap
+
+def faults():
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    for _ in range(50):
+        b"x" * 1_000_000
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+
+before = faults()
+with roomy_heap():
+    with roomy_heap():
+        faults()
+    within = faults()
+print(before, within, faults())
+"""
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+def test_freed_memory_is_kept_only_within():
+    env = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"}
+    printed = subprocess.run([sys.executable, "-c", SCRIPT], env=env, capture_output=True, text=True, check=True).stdout
+    before, within, after = map(int, printed.split())
+    assert 10 * within < min(before, after)
+
+
+@pytest.mark.parametrize("count", [0, 1, 7, 200, 5000])
+def test_batches_hold_each_scenario_once_and_end_small(count):
+    tasks = list(enumerate(range(count)))
+    batches = list(scenarios._batches(tasks))
+    assert [task for batch in batches for task in batch] == tasks
+    assert all(len(batch) <= 2 for batch in batches[-3:])
+    assert len(batches) <= 120
