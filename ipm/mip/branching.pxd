@@ -27,6 +27,7 @@ cdef class Branching(Owner):
     cdef readonly long long trials, closed, work, marks
     cdef long long allowance
     cdef double reliable
+    cdef readonly double seconds
     cdef double* scores
     cdef double usual[4]
     cdef int choose(self, double cutoff, Choice* best) except -1 nogil

@@ -4,6 +4,7 @@
 import cython
 import numpy as np
 from cython import address, double
+from cython.cimports.cpython.time import monotonic
 from cython.cimports.ipm.mip.branching import Choice
 from cython.cimports.ipm.mip.conflicts import Conflicts
 from cython.cimports.ipm.mip.relaxation import Relaxation
@@ -92,7 +93,7 @@ class Branching(Owner):
         if costs.n != lp.domain.n or conflicts.domain is not lp.domain:
             raise ValueError("Branching needs the records and conflicts of the same problem.")
         self.lp, self.costs, self.conflicts, self.reliable = lp, costs, conflicts, reliable
-        self.scores = self.new_doubles(costs.n)
+        self.scores, self.seconds = self.new_doubles(costs.n), 0.0
         self.trials = self.closed = self.work = self.marks = self.allowance = 0
 
     def choose(self, cutoff: double, best: cython.pointer[Choice]) -> cython.int:
@@ -151,6 +152,7 @@ class Branching(Owner):
     def trial(self, choice: cython.pointer[Choice], up: cython.int, cutoff: double) -> cython.int:
         """Go some way into a branch and come back, with its rise and a proven bound."""
         j, mark, before = choice.column, self.lp.domain.mark, self.lp.effort()
+        started: double = monotonic()
         limit: double = floor(self.lp.x[j]) + up
         bound: double = INFINITY
         if self.lp.domain.tighten(j, limit if up else -INFINITY, INFINITY if up else limit) and (
@@ -172,5 +174,6 @@ class Branching(Owner):
         gain: double = choice.rise[up] / abs(limit - self.lp.x[j]) if bound < cutoff else INFINITY
         self.costs.observe(j, up, gain, self.lp.domain.mark - mark)
         self.lp.domain.undo(mark)
+        self.seconds += monotonic() - started
         self.trials, self.work = self.trials + 1, self.work + self.lp.effort() - before
         return 0

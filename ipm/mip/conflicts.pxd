@@ -19,6 +19,7 @@ cdef class Conflicts(Owner):
     cdef long long allowance, told
     cdef int longest, level, in_level, pending, suspect_count
     cdef double bump, total
+    cdef readonly double seconds
     cdef double* scores
     cdef double* slopes
     cdef int* blamed

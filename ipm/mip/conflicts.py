@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import cython
 from cython import double
+from cython.cimports.cpython.time import monotonic
 from cython.cimports.ipm.mip.clauses import Literal, bounds_of
 from cython.cimports.ipm.mip.conflicts import Suspect
 from cython.cimports.ipm.mip.domain import DECIDED, SWITCHED, Domain
@@ -53,7 +54,7 @@ class Conflicts(Owner):
     def __init__(self, domain: Domain, check: Callable[[list[tuple[int, float]]], None] | None) -> None:
         n = domain.n
         self.domain, self.clauses, self.check = domain, domain.start_learning(), check
-        self.bump, self.total, self.has_fact, self.is_refuted = 1.0, 0.0, False, False
+        self.bump, self.total, self.seconds, self.has_fact, self.is_refuted = 1.0, 0.0, 0.0, False, False
         self.calls = self.learned = self.told = self.allowance = self.touched_count = 0
         self.scores, self.slopes = self.new_doubles(2 * n), self.new_doubles(n)
         self.blamed, self.touched = self.new_ints(2 * n), self.new_ints(2 * n)
@@ -62,14 +63,18 @@ class Conflicts(Owner):
 
     def learn_from_failure(self, level: cython.int) -> cython.int:
         """After a propagation that failed."""
-        if self.domain.failure >= 0 and self.begin(level) and self.explain(self.domain.failure, self.domain.mark):
+        if self.domain.failure >= 0 and self.begin(level):
+            started: double = monotonic()
+            self.explain(self.domain.failure, self.domain.mark)
             self.resolve(False)
+            self.seconds += monotonic() - started
         return 0
 
     def learn_from_proof(self, prover: Prover, cutoff: double, level: cython.int) -> cython.int:
         """After the prover has closed a node. Its multipliers give a bound for the root, which each step raises."""
         if not self.begin(level):
             return 0
+        started: double = monotonic()
         lower, upper, slopes = self.domain.lower, self.domain.upper, self.slopes
         bound = prover.bound_within(self.domain.root_lower, self.domain.root_upper, lower, upper, slopes)
         rise = 0.0
@@ -86,6 +91,7 @@ class Conflicts(Owner):
         if excess > 0.0:
             self.convict(excess)
             self.resolve(True)
+        self.seconds += monotonic() - started
         return 0
 
     def begin(self, level: cython.int) -> cython.bint:

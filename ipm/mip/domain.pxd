@@ -26,7 +26,7 @@ cdef struct Room:
 cdef class Domain(Owner):
     cdef readonly int m, n
     cdef readonly Py_ssize_t mark
-    cdef readonly long long work, clause_hits
+    cdef readonly long long work, clause_work, clause_hits
     cdef readonly object form, lowers, uppers, root_lowers, root_uppers, integers
     cdef readonly Clauses clauses
     cdef double* lower

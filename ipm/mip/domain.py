@@ -86,7 +86,8 @@ class Domain(Owner):
         self.queue, self.queued = self.new_ints(m + 1), self.new_flags(m + 1)
         self.up_locks, self.down_locks, self.latest = self.new_ints(n), self.new_ints(n), self.new_ints(2 * n)
         memset(self.latest, -1, 2 * n * cython.sizeof(cython.int))
-        self.head = self.waiting = self.mark = self.capacity = self.work = self.watched = self.clause_hits = 0
+        self.head = self.waiting = self.mark = self.capacity = self.work = self.watched = 0
+        self.clause_work = self.clause_hits = 0
         self.copy_rows(nonzeros)
         self.connect(switches)
         self.root_lowers, self.root_uppers = self.lowers.copy(), self.uppers.copy()
@@ -255,7 +256,8 @@ class Domain(Owner):
             side = 2 * self.trail[self.watched].column + self.trail[self.watched].is_upper
             self.watched += 1
             if self.clauses.watchers[side]:
-                self.work += self.clauses.visit(side, self.lower, self.upper)
+                work = self.clauses.visit(side, self.lower, self.upper)
+                self.work, self.clause_work = self.work + work, self.clause_work + work
                 for k in range(self.clauses.unit_count):
                     if not self.enforce(self.clauses.units[k]):
                         return False

@@ -166,8 +166,8 @@ class Search:
     def _count(self, team: Team) -> None:
         for tree in () if self.effort.is_brief else team.trees:
             conflicts, branching = tree.solver.conflicts, tree.solver.branching
-            self.incumbent.tally.add("conflict analysis", Counts(conflicts.calls, conflicts.learned))
-            self.incumbent.tally.add("trials of branches", Counts(branching.trials, branching.closed))
+            self.incumbent.tally.add("conflict analysis", Counts(conflicts.calls, conflicts.learned, conflicts.seconds))
+            self.incumbent.tally.add("trials of branches", Counts(branching.trials, branching.closed, branching.seconds))
             if order := tree.solver.symmetry:
                 self.incumbent.tally.add("symmetry: bounds in the tree", Counts(order.calls, order.reductions))
 

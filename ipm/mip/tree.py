@@ -36,6 +36,9 @@ ENDLESS_DEPTH = cython.declare(cython.int, 1000)
 MOST_ABANDONED = cython.declare(cython.int, 20)
 # After a backtrack, so many of the newest clauses are looked at afresh.
 MOST_RECHECKED = cython.declare(cython.int, 32)
+# Half of the clauses are forgotten once they have taken more reading than this, plus this share of all work.
+FREE_CLAUSE_WORK = cython.declare(double, 1e5)
+CLAUSE_SHARE = cython.declare(double, 0.02)
 WORK_A_NODE = cython.declare(cython.int, 3000)
 # The heuristics are asked whether one is due after each such amount of work.
 WORK_BETWEEN_HEURISTICS = cython.declare(cython.longlong, 200_000)
@@ -75,6 +78,7 @@ class Tree:
     plunge_bound: double
     order: cython.longlong
     next_heuristics: cython.longlong
+    forgotten_at: cython.longlong
     patience: cython.int
     backtracks: cython.int
 
@@ -169,7 +173,7 @@ class Tree:
             self.follows_parent = False
         if not self.waiting or cython.cast(Node, self.waiting[0]).bound >= self.enough:
             return False
-        if self.is_stale or self.solver.conflicts.has_fact or self.solver.conflicts.clauses.is_full():
+        if self.is_stale or self.solver.conflicts.has_fact or self.must_forget():
             return self.revise_root()
         node = heappop(self.waiting)
         self.plunge_bound, self.patience, self.backtracks = node.bound, PATIENCE + self.domain.n, 0
@@ -198,6 +202,11 @@ class Tree:
         return 0
 
     @cython.cfunc
+    def must_forget(self) -> cython.bint:
+        allowed = FREE_CLAUSE_WORK + CLAUSE_SHARE * (self.lp.effort() - self.forgotten_at)
+        return self.solver.conflicts.clauses.is_full() or self.domain.clause_work > allowed
+
+    @cython.cfunc
     def revise_root(self) -> cython.int:
         """Make what follows from the cutoff and from the clauses hold for all nodes."""
         conflicts, solver = self.solver.conflicts, self.solver
@@ -209,8 +218,9 @@ class Tree:
         is_open = solver.kept(b"fixing by reduced costs", self.lp.fix_by_prices(self.prices, solver.cutoff), -INFINITY)
         self.is_exhausted = not (is_open and solver.kept(b"propagation", self.domain.propagate(), -INFINITY))
         self.domain.commit()
-        if conflicts.clauses.is_full():
+        if self.must_forget():
             conflicts.clauses.forget()
+            self.forgotten_at, self.domain.clause_work = self.lp.effort(), 0
         self.is_stale, conflicts.has_fact, self.is_changed = False, False, True
         return not self.is_exhausted
 
