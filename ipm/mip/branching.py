@@ -19,8 +19,8 @@ from ipm.core.arrays import Indices
 LOOKAHEAD = cython.declare(cython.int, 8)
 TRIAL_PIVOTS = cython.declare(cython.int, 60)
 # What conflicts, branches that end at once, and those that tighten other bounds count beside a rise of the objective.
-CONFLICT_WEIGHT = cython.declare(double, 0.3)
-DEAD_END_WEIGHT = cython.declare(double, 1e-2)
+CONFLICT_WEIGHT = cython.declare(double, 0.5)
+DEAD_END_WEIGHT = cython.declare(double, 0.05)
 INFERENCE_WEIGHT = cython.declare(double, 1e-4)
 
 # The record of a variable and a direction: three sums, each followed by its number of observations.

@@ -105,6 +105,8 @@ class NodeSolver:
                     return SPLIT
                 goes_down: cython.int = choice.bound[1] == INFINITY
                 other = Literal(2 * choice.column + goes_down, floor(self.lp.x[choice.column]) + 1 - goes_down)
+                if not self.propagate():  # a clause from the trial may give the other branch a reason
+                    return CLOSED
                 is_open = self.domain.impose(other, DECIDED)
                 if not (self.kept(b"a trial of a branch", is_open, -INFINITY) and self.deduce()):
                     return CLOSED

@@ -29,8 +29,8 @@ from ipm.mip.tree import Tree
 # With this share of the integers fixed for good, presolving again pays for the loss of a tree of up to so many nodes.
 RESTART_SHARE = 0.2
 RESTART_NODES = 1000
-# A tree with this many waiting nodes for each solved one is still growing.
-OUTGROWN_SHARE = 0.2
+# A tree is outgrown if it has closed less than the first share of its weight, and the second of the root's gap.
+LEAST_WEIGHT, LEAST_GAP = 0.05, 0.4
 
 
 class Search:
@@ -47,7 +47,7 @@ class Search:
         self.audit = self._audit(self.domain, self.cutoff)
         audit = None if effort.is_brief else incumbent.audit
         self.separation = Separation(self.cutoff, effort, audit)
-        self.nodes = 0
+        self.nodes, self.root_bound = 0, -math.inf
         options = incumbent.monitor.options
         # These promise the user a say after each node, or at an exact count of pivots.
         self.is_watched = options.callback is not None or options.max_iterations is not None
@@ -63,14 +63,14 @@ class Search:
                 return None
             if stop.status is not Status.NUMERICAL_TROUBLE:
                 raise
-        prices, bound = self.lp.prices(), self.cutoff.raised(self.lp.bound)
-        symmetry = symmetry if bound < self.incumbent.enough else None
+        prices, self.root_bound = self.lp.prices(), self.cutoff.raised(self.lp.bound)
+        symmetry = symmetry if self.root_bound < self.incumbent.enough else None
         if symmetry and may_shrink and symmetry.placed:
             return symmetry.placed
         at_node = partial(_at_node, self.heuristics, self.separation)
         first = Tree(self.lp, prices, self.costs, self.effort, self.cutoff, self.audit, at_node)
         first.solver.symmetry = symmetry and symmetry.new_order()
-        first.plant(bound)
+        first.plant(self.root_bound)
         size = 1 if self.is_watched or self.effort.is_brief else self.incumbent.monitor.options.thread_count
         with Team(first, size, partial(self._recruit, prices, symmetry)) as team:
             try:
@@ -85,9 +85,9 @@ class Search:
             if self.nodes >= most_nodes:
                 if self.effort.is_brief:
                     return None
-                if team.open_nodes > OUTGROWN_SHARE * self.nodes:
+                if self._is_outgrown(team):
                     return self._rest()
-                most_nodes = math.inf
+                most_nodes *= 2
             if first.is_changed and may_shrink and self.nodes < RESTART_NODES and self._has_shrunk():
                 return self._rest()
             first.is_changed = False
@@ -158,6 +158,12 @@ class Search:
     def _rest(self) -> Subproblem:
         return self.problem.within(self.domain.root_lowers.copy(), self.domain.root_uppers.copy())
 
+    def _is_outgrown(self, team: Team) -> bool:
+        """A node weighs half of its parent, so the closed weight guesses at how much of the tree is done."""
+        root, best = self.root_bound, self.incumbent.objective
+        is_nearing = best < math.inf and team.lowest() - root > LEAST_GAP * (best - root)
+        return not is_nearing and sum(tree.open_weight() for tree in team.trees) > 1 - LEAST_WEIGHT
+
     def _has_shrunk(self) -> bool:
         integer = self.problem.integer
         fixed = np.count_nonzero(integer & (self.domain.root_lowers == self.domain.root_uppers))
@@ -167,7 +173,9 @@ class Search:
         for tree in () if self.effort.is_brief else team.trees:
             conflicts, branching = tree.solver.conflicts, tree.solver.branching
             self.incumbent.tally.add("conflict analysis", Counts(conflicts.calls, conflicts.learned, conflicts.seconds))
-            self.incumbent.tally.add("trials of branches", Counts(branching.trials, branching.closed, branching.seconds))
+            self.incumbent.tally.add(
+                "trials of branches", Counts(branching.trials, branching.closed, branching.seconds)
+            )
             if order := tree.solver.symmetry:
                 self.incumbent.tally.add("symmetry: bounds in the tree", Counts(order.calls, order.reductions))
 

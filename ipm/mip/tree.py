@@ -39,6 +39,8 @@ MOST_RECHECKED = cython.declare(cython.int, 32)
 # Half of the clauses are forgotten once they have taken more reading than this, plus this share of all work.
 FREE_CLAUSE_WORK = cython.declare(double, 1e5)
 CLAUSE_SHARE = cython.declare(double, 0.02)
+# Once the bases of the waiting nodes take so many bytes, further nodes wait without one.
+MOST_BASIS_BYTES = cython.declare(double, 4e7)
 WORK_A_NODE = cython.declare(cython.int, 3000)
 # The heuristics are asked whether one is due after each such amount of work.
 WORK_BETWEEN_HEURISTICS = cython.declare(cython.longlong, 200_000)
@@ -119,6 +121,9 @@ class Tree:
         bound = min([node.bound for node in self.stack + self.waiting[:1]] + self.leaves.abandoned, default=INFINITY)
         return INFINITY if bound >= self.cutoff.value or self.is_exhausted else bound
 
+    def open_weight(self) -> float:
+        return sum(0.5 ** cython.cast(Node, node).depth for node in self.waiting + self.stack)
+
     def is_open(self) -> bool:
         """Whether a node waits that may still matter."""
         self.notice_plans()
@@ -152,7 +157,14 @@ class Tree:
     @cython.ccall
     def end_plunge(self) -> cython.int:
         while self.stack:
-            heappush(self.waiting, self.stack.pop())
+            self.put_off(self.stack.pop())
+        return 0
+
+    @cython.cfunc
+    def put_off(self, node: Node) -> cython.int:
+        if node.basis is not None and len(self.waiting) * len(node.basis) > MOST_BASIS_BYTES:
+            node.basis = None
+        heappush(self.waiting, node)
         return 0
 
     @cython.cfunc
@@ -169,7 +181,7 @@ class Tree:
                 self.backtrack_to(node)
                 return self.process(node, None)
             if node.bound < self.solver.cutoff:
-                heappush(self.waiting, node)
+                self.put_off(node)
             self.follows_parent = False
         if not self.waiting or cython.cast(Node, self.waiting[0]).bound >= self.enough:
             return False
@@ -177,7 +189,8 @@ class Tree:
             return self.revise_root()
         node = heappop(self.waiting)
         self.plunge_bound, self.patience, self.backtracks = node.bound, PATIENCE + self.domain.n, 0
-        self.lp.load_packed(node.basis, node.rows)
+        if node.basis is not None:
+            self.lp.load_packed(node.basis, node.rows)
         return self.process(node, _decisions(node.path))
 
     @cython.cfunc
