@@ -19,8 +19,11 @@ cdef class Bands:
     cdef double* sums
     cdef double* tile
     cdef int height, width
+    cdef Py_ssize_t tallest
+    cdef double work
 
-    cdef void fill(self, const double* weights, double* values) noexcept nogil
+    cdef void choose_dense_bands(self) noexcept nogil
+    cdef void fill(self, const double* weights, double* values, int part, int parts) noexcept nogil
     cdef void survey(self, int first, int last) noexcept nogil
     cdef bint dense_pays(self, int first, int last) noexcept nogil
     cdef void fill_row(self, int i, const double* weights, double* values) noexcept nogil

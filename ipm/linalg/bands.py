@@ -5,6 +5,8 @@
 Where a band's rows share most of their columns, those columns are unpacked and multiplied by dgemm.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import cython
@@ -49,9 +51,12 @@ def index_by_rows(A: cython.pointer[Columns], shortest: cython.int, index: cytho
 @cython.final
 @cython.cclass
 class Bands:
-    """For the columns of at least `shortest` entries of a checked matrix, and the pattern of its whole product."""
+    """For the columns of at least `shortest` entries of a checked matrix, and the pattern of its whole product.
 
-    def __init__(self, A: Any, shortest: cython.int, starts: np.ndarray, rows: np.ndarray) -> None:
+    Each thread needs one of its own, and those after the `first` share its index.
+    """
+
+    def __init__(self, A: Any, shortest: cython.int, starts: np.ndarray, rows: np.ndarray, first: Bands | None) -> None:
         m, n = A.shape
         self.A = Columns(m, n, ints(A.indptr, n + 1), ints(A.indices, 0), doubles(A.data, 0))
         self.start, self.row = ints(starts, m + 1), ints(rows, 0)
@@ -59,21 +64,30 @@ class Bands:
         self.slot, self.dense = ints(numbers, 0), flags(marks, 0)
         self.reached, self.columns = self.slot + self.A.m, self.slot + 2 * self.A.m
         self.places, self.taken = self.columns + self.A.n, self.dense + self.A.m
-        self.arrays = [numbers, marks, index_by_rows(cython.address(self.A), shortest, cython.address(self.index))]
-        tallest: cython.Py_ssize_t = 0
-        first: cython.int
-        for first in range(0, self.A.m, BAND):
-            self.dense[first] = self.dense_pays(first, min(first + BAND, self.A.m))
-            if self.dense[first]:
-                tallest = max(tallest, self.height + BAND)
-        work = np.zeros(m + tallest * (BAND + TILE_WIDTH))
+        self.arrays: list[object] = [numbers, marks, first]
+        if first is None:
+            self.arrays.append(index_by_rows(cython.address(self.A), shortest, cython.address(self.index)))
+            self.choose_dense_bands()
+        else:
+            self.index, self.dense, self.tallest = first.index, first.dense, first.tallest
+        work = np.zeros(m + self.tallest * (BAND + TILE_WIDTH))
         self.arrays.append(work)
         self.sums = doubles(work, m)
         self.tile = self.sums + self.A.m
 
-    def fill(self, weights: cython.p_const_double, values: cython.p_double) -> cython.void:
-        """Overwrite the values."""
+    def choose_dense_bands(self) -> cython.void:
         first: cython.int = 0
+        while first < self.A.m:
+            self.dense[first] = self.dense_pays(first, min(first + BAND, self.A.m))
+            if self.dense[first]:
+                self.tallest = max(self.tallest, self.height + BAND)
+            first += BAND
+
+    def fill(
+        self, weights: cython.p_const_double, values: cython.p_double, part: cython.int, parts: cython.int
+    ) -> cython.void:
+        """Overwrite the values of one band in every `parts`."""
+        first: cython.int = part * BAND
         while first < self.A.m:
             last = min(first + BAND, self.A.m)
             if self.dense[first]:
@@ -81,7 +95,7 @@ class Bands:
             else:
                 for i in range(first, last):
                     self.fill_row(i, weights, values)
-            first = last
+            first += parts * BAND
 
     def survey(self, first: cython.int, last: cython.int) -> cython.void:
         """List the `width` columns that meet a band, and give a slot to the `height` rows it reaches, its own first."""
@@ -105,6 +119,7 @@ class Bands:
         sparse = 0.0
         for q in range(self.index.start[first], self.index.start[last]):
             sparse += self.A.start[self.index.column[q] + 1] - self.index.place[q]
+        self.work += sparse
         if sparse == 0:
             return False
         self.survey(first, last)

@@ -11,7 +11,9 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.ipm.linalg.bands import Bands, index_by_rows
+from cython.cimports.ipm.linalg.normal import MOST_PARTS
 from cython.cimports.ipm.linalg.records import ByRows, Columns
+from cython.cimports.ipm.linalg.thread_pool import ThreadPool
 from cython.cimports.ipm.native.arrays import new_ints, repeated_ints
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints, writable
 from cython.cimports.libc.string import memset
@@ -29,6 +31,8 @@ FREE_PLACES = 1_000_000
 RUN = cython.declare(cython.int, 2048)
 # What each entry of the product costs in memory: its row, its value, and its records in the analysis and the factor.
 BYTES_PER_ENTRY = 36
+# A thread's part of the long columns has at least this many products.
+LEAST_PART = cython.declare(cython.double, 2e5)
 # Ctrl-C and the deadline are looked for after this many entries of A were read: some tens of milliseconds.
 READS_PER_POLL = cython.declare(cython.longlong, 20_000_000)
 
@@ -50,7 +54,17 @@ class NormalProduct:
         self.deadline = deadline
         self._find_pattern(ints(offsets, n))
         if self.short_count < n:
-            self.long_columns = Bands(A, self.longest_short + 1, self.starts, self.rows)
+            self.matrix, self.bands = A, [Bands(A, self.longest_short + 1, self.starts, self.rows, None)]
+            self.parts, self.band_of[0] = 1, cython.cast(cython.p_void, self.bands[0])
+
+    def use_threads(self, thread_pool: ThreadPool) -> None:
+        """Share the long columns among these threads, which changes no bit."""
+        if self.short_count < self.A.n and thread_pool is not None:
+            first: Bands = self.bands[0]
+            self.thread_pool, self.parts = thread_pool, min(thread_pool.parts_for(first.work, LEAST_PART), MOST_PARTS)
+            while len(self.bands) < self.parts:
+                self.bands.append(Bands(self.matrix, 0, self.starts, self.rows, first))
+                self.band_of[len(self.bands) - 1] = cython.cast(cython.p_void, self.bands[len(self.bands) - 1])
 
     def _split_columns(self) -> cython.int:
         """Check the columns, decide which are short, and return the size of their table."""
@@ -166,10 +180,19 @@ class NormalProduct:
             self.fill_values(weight, value)
 
     def fill_values(self, weights: cython.p_const_double, values: cython.p_double) -> cython.void:
-        if self.short_count < self.A.n:
-            self.long_columns.fill(weights, values)
+        self.weights, self.values = weights, values
+        if self.parts > 1:
+            self.thread_pool.run(_fill_bands, cython.cast(cython.p_void, self), self.parts)
+        elif self.parts:
+            self.fill_bands(0)
         else:
             memset(values, 0, self.nonzeros * cython.sizeof(cython.double))
+        self.add_short_columns(weights, values)
+
+    def fill_bands(self, part: cython.int) -> cython.void:
+        cython.cast(Bands, self.band_of[part]).fill(self.weights, self.values, part, self.parts)
+
+    def add_short_columns(self, weights: cython.p_const_double, values: cython.p_double) -> cython.void:
         start, to = self.A.start, self.destinations
         for k in range(self.short_count):
             j = self.short_columns[k]
@@ -186,6 +209,13 @@ class NormalProduct:
             if left:
                 values[to[0]] += weight * a[0] * a[0]
                 to += 1
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _fill_bands(product: cython.p_void, part: cython.int) -> cython.void:
+    cython.cast(NormalProduct, product).fill_bands(part)
 
 
 def regularize(values: np.ndarray, starts: np.ndarray, share: cython.double, sizes: np.ndarray) -> None:

@@ -1,12 +1,14 @@
 """Fill-reducing orders, and how much to spend on finding one."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ipm.linalg.dissection.nesting import separator_heights
 from ipm.linalg.memory import available_memory
 from ipm.linalg.minimum_degree import greedy_order
+from ipm.linalg.parallel import in_parallel
 from ipm.linalg.polling import poll
 from ipm.linalg.tree import EliminationTree
 
@@ -41,13 +43,15 @@ def greedy_tree(
     return tree
 
 
-def nested_tree(graph: Graph, deadline: float | None, settings: tuple[float, int] = DISSECTIONS[0]) -> EliminationTree:
+def nested_tree(
+    graph: Graph, deadline: float | None, settings: tuple[float, int] = DISSECTIONS[0], threads: int = 1
+) -> EliminationTree:
     """Greedily, with the separators of a dissection held back: each until its parts are done, or all to the end."""
-    heights = separator_heights(*graph, _dense(graph), *settings, deadline)
-    return min((greedy_tree(graph, deadline, stages) for stages in (heights, heights > 0)), key=_cost)
+    heights = separator_heights(*graph, _dense(graph), *settings, deadline, threads)
+    return min(in_parallel(partial(greedy_tree, graph, deadline), (heights, heights > 0), threads), key=_cost)
 
 
-def improved_tree(graph: Graph, deadline: float | None, best: EliminationTree) -> EliminationTree:
+def improved_tree(graph: Graph, deadline: float | None, best: EliminationTree, threads: int = 1) -> EliminationTree:
     """Try dissections for as long as one more is likely to save more time than it takes."""
     once, per_vertex, per_neighbour = DISSECTION_FLOPS
     price = once + per_vertex * len(graph[0]) + per_neighbour * len(graph[1])
@@ -55,7 +59,7 @@ def improved_tree(graph: Graph, deadline: float | None, best: EliminationTree) -
     for settings in DISSECTIONS:
         if saving * best.flops < price:
             break
-        best, saving = min(best, nested_tree(graph, deadline, settings), key=_cost), FURTHER_SAVING
+        best, saving = min(best, nested_tree(graph, deadline, settings, threads), key=_cost), FURTHER_SAVING
         if 8 * best.nonzeros > HOPELESS * (available_memory() or math.inf):
             break
     return best

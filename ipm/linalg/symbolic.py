@@ -80,6 +80,7 @@ def analyse(
     ordering: str = "auto",
     estimate: Estimate | None = None,
     deadline: float | None = None,
+    threads: int = 1,
 ) -> Symbolic:
     """Analyse a pattern under one of `ORDERINGS`. The result refers to the two arrays, which must not change."""
     if ordering not in ORDERINGS:
@@ -90,11 +91,11 @@ def analyse(
     if ordering == "natural":
         tree = EliminationTree(*graph, np.arange(len(starts) - 1))
     elif ordering == "nested":
-        tree = nested_tree(graph, deadline)
+        tree = nested_tree(graph, deadline, threads=threads)
     else:
         tree = estimate.tree if estimate else greedy_tree(graph, deadline)
     if ordering == "auto":
-        tree = improved_tree(graph, deadline, tree)
+        tree = improved_tree(graph, deadline, tree, threads)
     return Symbolic(starts, rows, find_supernodes(tree.order, tree.parents, tree.counts), tree.nonzeros, tree.flops)
 
 

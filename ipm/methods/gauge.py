@@ -96,7 +96,7 @@ class Gauge:
         noise: cython.double = INFINITY if is_leaving else NOISE * self.b_size * tau
         newton.accuracy, newton.harmless = accuracy, max(HARMLESS_MISS * accuracy, noise)
         dual_noise: cython.double = max(NOISE * self.c_size * tau, 1e-14 * y_size)
-        newton.dual_accuracy = max(SHARE_OF_RESIDUAL * dual_error, SHARE_OF_GAP * pace * self.c_size, dual_noise)
+        newton.dual_accuracy = max(SHARE_OF_RESIDUAL * max(dual_error, pace * self.c_size), dual_noise)
         newton.ruinous = RUINOUS * self.b_size if tau == 1.0 else INFINITY
 
         merit: cython.double = (primal_error / self.b_size + NOISE) * (dual_error / self.c_size + NOISE)

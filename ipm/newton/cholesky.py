@@ -47,7 +47,7 @@ class SparseCholesky:
         shared: ThreadPool | None = None,
     ) -> None:
         self.layout = layout = choose_layout(A, system, deadline, most_flops)
-        self.symbolic = analyse(layout.starts, layout.rows, ordering, layout.estimate, deadline)
+        self.symbolic = analyse(layout.starts, layout.rows, ordering, layout.estimate, deadline, threads)
         del layout.estimate  # it holds the graph of the whole matrix
         self.A, self.threads, self.deadline, size = A, threads, deadline, self.symbolic.size
         self.values, self.sizes, self.huge = np.empty(len(layout.rows)), np.empty(size), np.full(size, HUGE)
@@ -64,6 +64,7 @@ class SparseCholesky:
         signs[: len(kept)] = -1
         self.ldl = Factor(self.symbolic, signs, self.threads, shared)
         self.thread_pool = self.ldl.thread_pool
+        self.layout.product.use_threads(self.thread_pool)
         self.borrowed, self.may_borrow_more = BORROWED, len(kept) > 0
         self.solver = RefinedSolver(self.A, self.theta, kept, self.kept_h, self.ldl)
         self.scope = ExitStack()

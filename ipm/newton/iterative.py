@@ -31,10 +31,12 @@ from ipm.newton.products import Products
 ANALYSIS_PER_ROW, ANALYSIS_PER_NONZERO = 12_000.0, 300.0
 # A step takes at least about this many iterations, in each of which a row costs as much as this many entries.
 FEW_ITERATIONS, ROW_WORK = 60, 15
+# In a network, whose bases have no fill, a step takes about this many.
+NETWORK_ITERATIONS = 30
 # The greedy order may overstate the cost of a factor by this much.
 OVERSTATED = 4.0
-# A factor of fewer flops takes a few tens of milliseconds, and is never worth replacing.
-CHEAP = 1e9
+# A factor of fewer flops takes a few milliseconds, and is never worth replacing.
+CHEAP = 2e8
 # The first preconditioner has this many columns for each row. Fill grows steeply with them, so their number changes by
 # only this power of the ratio of the two costs, and within these factors.
 FIRST_COLUMNS, RESPONSE, SHRINK, GROW = 0.7, 0.04, 0.85, 1.25
@@ -53,7 +55,10 @@ TAKEOVER = 0.7
 
 def flops_worth_iterating(A: csc_array) -> float:
     """A factor that the greedy order prices above this is left aside at first."""
-    return max(OVERSTATED * (ANALYSIS_PER_ROW * A.shape[0] + FEW_ITERATIONS * _iteration_flops(A)), CHEAP)
+    (m, n), analysis = A.shape, ANALYSIS_PER_ROW * A.shape[0]
+    if m**3 > 3 * CHEAP and len(A.data) <= 2 * n and np.diff(A.indptr).max() <= 2:
+        return max(analysis + NETWORK_ITERATIONS * _iteration_flops(A), CHEAP)
+    return max(OVERSTATED * (analysis + FEW_ITERATIONS * _iteration_flops(A)), CHEAP)
 
 
 def _iteration_flops(A: csc_array) -> float:
@@ -83,7 +88,7 @@ class IterativeSystem:
         if self.whole is not None:
             self.whole.reopened(self.thread_pool)
         self.preconditioner: SparseCholesky | None = None
-        self.columns, self.budget = FIRST_COLUMNS * self.A.shape[0], flops_worth_iterating(self.A) / OVERSTATED
+        self.columns, self.budget = FIRST_COLUMNS * self.A.shape[0], FEW_ITERATIONS * _iteration_flops(self.A)
         self.step_flops = self.fill_flops = self.iterating_flops = 0.0
         return self
 

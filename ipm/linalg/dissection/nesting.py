@@ -1,11 +1,17 @@
 """Cut a graph by a separator, and then each part in the same way (George, 1973; Karypis and Kumar, 1998)."""
 
+from itertools import product
+
 import numpy as np
 
 from ipm.linalg.dissection.coarsening import matching, twins
 from ipm.linalg.dissection.graph import WeightedGraph
 from ipm.linalg.dissection.separator import Separator
+from ipm.linalg.parallel import in_parallel
 from ipm.linalg.polling import poll
+
+# A part of the graph, the side of each of its vertices, and their numbers in the whole.
+Cut = tuple[WeightedGraph, np.ndarray, np.ndarray]
 
 BETWEEN = 2
 # A part with less than this share of the graph is a domain: the greedy order does as well on it as further cuts.
@@ -22,7 +28,13 @@ PROMISING = 1.3
 
 
 def separator_heights(
-    starts: np.ndarray, neighbours: np.ndarray, dense: int, evenness: float, seed: int, deadline: float | None
+    starts: np.ndarray,
+    neighbours: np.ndarray,
+    dense: int,
+    evenness: float,
+    seed: int,
+    deadline: float | None,
+    threads: int = 1,
 ) -> np.ndarray:
     """For each vertex (int8): 0 in a domain, and in a separator more than in the parts that it separates.
 
@@ -36,16 +48,23 @@ def separator_heights(
     sides = np.zeros(graph.size, np.int8)
     sides[labels[np.diff(starts) > dense]] = BETWEEN
     depths = np.zeros(graph.size, np.int8)
-    cuts = [(graph, sides, np.arange(graph.size), 1)]
-    while cuts:
-        graph, sides, vertices, depth = cuts.pop()
-        depths[vertices[sides == BETWEEN]] = depth
-        for inside in (sides == 0, sides == 1):
-            poll(deadline)
-            part = graph.contracted(np.where(inside, np.cumsum(inside, dtype=np.int32) - 1, -1))
-            if part.total > least and part.size > 1 and depth < DEEPEST:
-                seed += TRIES
-                cuts.append((part, _bisection(part, evenness, seed, deadline), vertices[inside], depth + 1))
+
+    def cut(task: tuple[Cut, int, int]) -> Cut | None:
+        """One side of a cut, cut in its turn, unless it is a domain."""
+        (whole, sides, vertices), side, seed = task
+        poll(deadline)
+        inside = sides == side
+        part = whole.contracted(np.where(inside, np.cumsum(inside, dtype=np.int32) - 1, -1))
+        is_domain = part.total <= least or part.size <= 1
+        return None if is_domain else (part, _bisection(part, evenness, seed, deadline), vertices[inside])
+
+    cuts: list[Cut] = [(graph, sides, np.arange(graph.size))]
+    for depth in range(1, DEEPEST + 1):
+        for _, sides, vertices in cuts:
+            depths[vertices[sides == BETWEEN]] = depth
+        halves = sorted(product(cuts, (0, 1)), key=lambda half: -np.count_nonzero(half[0][1] == half[1]))
+        tasks = [(*half, seed := seed + TRIES) for half in halves if depth < DEEPEST]
+        cuts = [found for found in in_parallel(cut, tasks, threads) if found is not None]
     return np.where(depths > 0, depths.max(initial=0) + 1 - depths, depths)[labels]
 
 

@@ -77,3 +77,12 @@ def test_an_interior_certificate_is_polished_without_a_fallback(path, expected):
     m.add(m.objective <= best - 1e-3 * abs(best))
     s = m.solve(threads=1)
     assert (s.status, s.message) == ("infeasible", "")
+
+
+@pytest.mark.parametrize(("path", "expected"), problems("large", lambda name: name in ("baxter", "cre-b")))
+def test_threads_share_the_vector_work_and_repeat_their_bits(path, expected):
+    program = read_program(path)
+    one, first, second = (solve(program, relax=True, crossover=False, threads=count) for count in (1, 3, 3))
+    assert first.objective == pytest.approx(float(expected), rel=1e-6)
+    assert abs(first.iterations - one.iterations) <= 4
+    assert first.x.tobytes() == second.x.tobytes()

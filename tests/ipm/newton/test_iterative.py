@@ -9,7 +9,7 @@ from ipm.linalg import memory
 from ipm.linalg.normal import NormalProduct
 from ipm.linalg.polling import TooMuchFillError
 from ipm.linalg.symbolic import estimate
-from ipm.newton import choice
+from ipm.newton import choice, iterative
 from ipm.newton.iterative import IterativeSystem
 from lpmodel.formats import read_program
 from lpmodel.solver import solve
@@ -71,6 +71,7 @@ def test_a_flow_without_an_optimum_gets_its_certificate(fault, no_factor_fits):
 
 
 def test_a_factor_that_does_not_fit_is_done_without(monkeypatch):
+    monkeypatch.setattr(iterative, "CHEAP", 1e12)
     monkeypatch.setattr(memory, "UNCHECKED_BYTES", 0)
     monkeypatch.setattr(memory, "available_memory", lambda: 2_500_000)
     form = flow(2000)
