@@ -4,7 +4,7 @@
 import cython
 from cython import double, p_const_schar
 from cython.cimports.ipm.simplex.codes import BASIC, FIXED
-from cython.cimports.ipm.simplex.lu.bits import masked
+from cython.cimports.ipm.simplex.lu.bits import lowest_bit, masked
 from cython.cimports.ipm.simplex.scaled import Scaled
 from cython.cimports.ipm.simplex.storage import Members, Owner, SparseVector
 from cython.cimports.libc.math import fabs
@@ -83,30 +83,47 @@ class ByRows(Owner):
     def multiply(
         self, rho: SparseVector, row: SparseVector, place: p_const_schar, with_fixed: cython.bint
     ) -> cython.longlong:
-        """Make `row` the product of rho with the nonbasic columns. Returns the work."""
+        """Make `row` the product of rho with the nonbasic columns. Returns the work.
+
+        `row` and `place` have a spare last entry.
+        """
         self.sort(place)
         row.clear()
         start, index, value, alpha, listed = self.start, self.index, self.value, row.value, row.index
-        end = start + 1 if with_fixed else self.middle
+        end, total = start + 1 if with_fixed else self.middle, self.lp.total
         entries: cython.int = 0
         for k in range(rho.count):
             entries += end[rho.index[k]] - start[rho.index[k]]
-        sparse: cython.bint = with_fixed or entries < self.admitted.count // 2
+        sparse: cython.bint = entries < self.admitted.count // 2
+        length: cython.int = 0
         for k in range(rho.count):
             i = rho.index[k]
             factor = rho.value[i]
-            if sparse:
+            if with_fixed:
                 row.add(factor, index + start[i], value + start[i], end[i] - start[i])
+                length = row.count
+            elif sparse:  # a column that is met again is listed as `total`, which counts as basic
+                for at in range(start[i], end[i]):
+                    j: cython.int = index[at]
+                    listed[length] = j + (total - j) * (alpha[j] != 0.0)
+                    sum_so_far: double = alpha[j] + factor * value[at]
+                    alpha[j] = sum_so_far if sum_so_far != 0.0 else DROP * DROP
+                    length += 1
             else:
                 for at in range(start[i], end[i]):
                     alpha[index[at]] += factor * value[at]
-        touched, length = (listed, row.count) if sparse else (self.admitted.index, self.admitted.count)
-        ignored: cython.int = BASIC if with_fixed else FIXED
+        touched, length = (listed, length) if sparse or with_fixed else (self.admitted.index, self.admitted.count)
+        places: cython.int = ~(1 << BASIC | (not with_fixed) << FIXED)
         count: cython.int = 0
-        for k in range(length):
-            j: cython.int = touched[k]
-            kept: cython.int = (place[j] != BASIC) & (place[j] != ignored) & (fabs(alpha[j]) > DROP)
-            alpha[j], listed[count] = masked(alpha[j], kept), j
-            count += kept
+        for low in range(0, length, 64):
+            word: cython.ulonglong = 0
+            for k in range(min(low + 64, length) - 1, low - 1, -1):
+                j = touched[k]
+                kept: cython.int = places >> place[j] & (fabs(alpha[j]) > DROP)
+                alpha[j], word = masked(alpha[j], kept), 2 * word + kept
+            while word:
+                listed[count] = touched[low + lowest_bit(word)]
+                word &= word - 1
+                count += 1
         row.count = count
         return 8 * cython.cast(cython.longlong, rho.count) + (1 + sparse) * entries + 2 * length

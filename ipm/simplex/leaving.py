@@ -4,7 +4,7 @@
 import cython
 from cython import double, p_const_int
 from cython.cimports.ipm.simplex.codes import BASIC
-from cython.cimports.ipm.simplex.lu.bits import masked
+from cython.cimports.ipm.simplex.lu.bits import lowest_bit, masked
 from cython.cimports.ipm.simplex.storage import Members, Owner
 from cython.cimports.ipm.simplex.tableau import Tableau
 
@@ -32,13 +32,18 @@ class Leaving(Owner):
         x, lower, upper, give, weight = self.t.x, self.t.lower, self.t.upper, self.t.primal_give, self.t.weight
         index, has, merits, floor = self.listed.index, self.listed.has, self.merit, self.floor
         length: cython.int = self.listed.count
-        for k in range(count):
-            j: cython.int = variables[k]
-            excess: double = max(x[j] - upper[j], lower[j] - x[j])
-            merits[j] = merit = masked(excess * excess / weight[j] + LEAST_MERIT, excess > give[j])
-            is_new: cython.int = (merit > floor) & (has[j] == 0)
-            index[length], has[j] = j, has[j] | is_new
-            length += is_new
+        for low in range(0, count, 64):
+            word: cython.ulonglong = 0
+            for k in range(min(low + 64, count) - 1, low - 1, -1):
+                j: cython.int = variables[k]
+                excess: double = max(x[j] - upper[j], lower[j] - x[j])
+                merits[j] = merit = masked(excess * excess / weight[j] + LEAST_MERIT, excess > give[j])
+                word = 2 * word + ((merit > floor) & (has[j] == 0))
+            while word:
+                j = variables[low + lowest_bit(word)]
+                index[length], has[j] = j, True
+                word &= word - 1
+                length += 1
         self.listed.count = length
         self.t.work += 3 * count
 
@@ -77,11 +82,12 @@ class Leaving(Owner):
         most = 0.0
         for k in range(self.listed.count):
             j = index[k]
-            kept: cython.int = merit[j] >= floor
-            has[j], index[count] = kept, j
-            count += kept
+            has[j] = merit[j] >= floor
             if merit[j] > most:
                 best, most = j, merit[j]
+        for k in range(self.listed.count):
+            index[count] = j = index[k]
+            count += has[j]
         self.t.work += 2 * self.listed.count
         self.listed.count = count
         self.scanned += count

@@ -82,10 +82,10 @@ class Tableau(Owner):
         self.lu.elimination.active.alarm, self.lu.elimination.active.context = _alarm, cython.cast(cython.p_void, self)
         self.m, self.n, self.total = lp.m, lp.n, lp.total
         total = lp.total
-        self.column, self.row = SparseVector(total), SparseVector(total)
+        self.column, self.row = SparseVector(total), SparseVector(total + 1)
         self.rho, self.spare = SparseVector(total), SparseVector(total)
         self.rows, self.changed = ByRows(lp), Members(total)
-        self.place, self.scratch = self.new_flags(total), self.new_ints(total + 1)
+        self.place, self.scratch = self.new_flags(total + 1), self.new_ints(total + 1)
         self.x, self.d, self.cost = self.new_doubles(total), self.new_doubles(total), self.new_doubles(total)
         self.lower, self.upper = self.new_doubles(total), self.new_doubles(total)
         self.primal_give, self.dual_give = self.new_doubles(total), self.new_doubles(total)

@@ -244,14 +244,24 @@ class Triangle(Owner):
         self.meter[0] += spent + cython.cast(cython.longlong, self.drag - drag)
 
     def collect(self, w: SparseVector, first: cython.int, end: cython.int) -> cython.void:
-        """End a sweep over these positions: divide by the diagonal, and list the nonzeros."""
+        """End a sweep over these positions: divide by the diagonal, and list the nonzeros.
+
+        They are gathered as the bits of a word. A branch on each would be guessed wrong, and a store whose address
+        hangs on the test would hold up the next loads.
+        """
         x, found, inverse = w.value, w.index, self.inverse
         count: cython.int = w.count
-        for p in range(first, end):
-            v = x[p] * inverse[p]
-            kept: cython.int = fabs(v) > DROP
-            x[p], found[count] = masked(v, kept), p
-            count += kept
+        low = first
+        while low < end:
+            word: cython.ulonglong = 0
+            for p in range(min(low + 64, end) - 1, low - 1, -1):
+                v = x[p] * inverse[p]
+                x[p], word = masked(v, fabs(v) > DROP), 2 * word + (fabs(v) > DROP)
+            while word:
+                found[count] = low + lowest_bit(word)
+                word &= word - 1
+                count += 1
+            low += 64
         w.count = count
         self.meter[0] += end - first + 2 * count
 
@@ -380,13 +390,17 @@ class Triangle(Owner):
             high = low
         count: cython.int = 0
         others: cython.int = 0
-        for p in range(self.size):
-            u, v = pairs[2 * p] * inverse[p], pairs[2 * p + 1] * inverse[p]
-            pairs[2 * p] = pairs[2 * p + 1] = 0.0
-            kept: cython.int = fabs(u) > DROP
-            x[p], found[count], packed[count] = masked(u, kept), p, v
-            count += kept
-            others += fabs(v) > DROP
+        for low in range(0, self.size, 64):
+            word: cython.ulonglong = 0
+            for p in range(min(low + 64, self.size) - 1, low - 1, -1):
+                word = 2 * word + (fabs(pairs[2 * p] * inverse[p]) > DROP)
+                others += fabs(pairs[2 * p + 1]) > DROP
+            while word:
+                p = low + lowest_bit(word)
+                x[p], found[count], packed[count] = pairs[2 * p] * inverse[p], p, pairs[2 * p + 1] * inverse[p]
+                word &= word - 1
+                count += 1
+        memset(pairs, 0, 2 * self.size * cython.sizeof(double))
         w.count, second.count = count, 0
         self.drag += 3 * (self.size - self.m) + start[self.size] - start[self.m]
         self.meter[0] += spent
