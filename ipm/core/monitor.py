@@ -1,6 +1,7 @@
 """What spans a whole solve: the clock, the count of iterations, the log, the trace and the callback."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 from ipm.core.options import Options
@@ -23,6 +24,7 @@ class Monitor:
         self.notes: list[str] = []
         self.runs = 0
         self.remains: Any = None  # of the last run, if another may follow
+        self.on_analysis: Callable[[Any], None] | None = None  # is shown the Newton system of the next run
         self.recorder: Any = None
         if options.trace:
             self.start_recording()

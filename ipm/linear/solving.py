@@ -9,6 +9,7 @@ from ipm.core.result import UNDECIDED, Result, Status, is_settled, kkt_error, po
 from ipm.core.step import Chain
 from ipm.forms.dual import Dual, dual_is_cheaper
 from ipm.linear.fallbacks import LAST_RESORTS, confirm_unbounded, fall_back, solve_chain
+from ipm.linear.race import race
 from ipm.linear.vertex import by_simplex, to_vertex
 from ipm.methods.driver import run_method
 from ipm.methods.registry import refuse_interior_options
@@ -36,7 +37,10 @@ def solve_linear(form: GeneralForm, options: SolveOptions, monitor: Monitor) -> 
             monitor.log("presolve: one row cannot be met")
             return proof
     chain = _presolved(form, step, options, monitor)
-    result = _at_vertex(chain, options, monitor) if options.crossover else _interior(chain, options, monitor)
+    if options.crossover:
+        result = race(chain, options, monitor, lambda: _at_vertex(chain, options, monitor))
+    else:
+        result = _interior(chain, options, monitor)
     if result.status is Status.NUMERICAL_TROUBLE and options.method == "mehrotra":
         resorts = LAST_RESORTS if chain.steps and not options.crossover else LAST_RESORTS[1:]
         return fall_back(resorts, chain, result, monitor)

@@ -18,21 +18,26 @@ THREADED_ROWS = 100
 
 def to_vertex(chain: Chain, point: Point, monitor: Monitor) -> Result:
     """Cross over from a nearly optimal point at the end of the chain, and confirm the basis at its origin."""
-    with _one_blas_thread(chain.form):
+    with one_blas_thread(chain.form):
         outcome = crossover(chain.form, point, monitor.deadline)
         monitor.log(f"crossover: {outcome.iterations:,} pivots")
-        if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
-            return Result(outcome.status)
-        if chain.steps:
-            basis = chain.undo(point_of(outcome)).basis if outcome.x is not None else None
-            outcome = reoptimize(chain.origin, basis, monitor.deadline)
+        return at_origin(chain, outcome, monitor)
+
+
+def at_origin(chain: Chain, outcome: Result, monitor: Monitor) -> Result:
+    """Carry a basis back from the end of the chain, and confirm it. The caller holds `one_blas_thread`."""
+    if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
+        return Result(outcome.status)
+    if chain.steps:
+        basis = chain.undo(point_of(outcome)).basis if outcome.x is not None else None
+        outcome = reoptimize(chain.origin, basis, monitor.deadline)
     return _judged(outcome, chain.origin, monitor)
 
 
 def by_simplex(form: GeneralForm, basis: Basis | None, monitor: Monitor) -> Result:
     """Solve from a basis, or from none. Each pivot counts as an iteration."""
     limit = monitor.options.max_iterations
-    with _one_blas_thread(form):
+    with one_blas_thread(form):
         outcome = reoptimize(
             form, basis, monitor.deadline, None if limit is None else max(limit - monitor.iterations, 0)
         )
@@ -41,7 +46,7 @@ def by_simplex(form: GeneralForm, basis: Basis | None, monitor: Monitor) -> Resu
     return _judged(outcome, form, monitor)
 
 
-def _one_blas_thread(form: GeneralForm) -> AbstractContextManager[None]:
+def one_blas_thread(form: GeneralForm) -> AbstractContextManager[None]:
     """The bits of a threaded BLAS call depend on the number of threads."""
     return blas_threads(1) if form.A.shape[0] >= THREADED_ROWS else nullcontext()
 

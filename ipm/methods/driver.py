@@ -57,6 +57,8 @@ def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False) 
         with closing(system):
             if options.verbose:
                 monitor.log(f"{name}: {form.A.shape[0]:,} rows, {form.A.shape[1]:,} columns; {system.description}")
+            if monitor.on_analysis:
+                monitor.on_analysis(system)
             remains = Remains(given, form.A, system)
             if resume and earlier:
                 states = homogeneous(form, system, options, earlier.iterate)

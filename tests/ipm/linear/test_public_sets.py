@@ -31,7 +31,7 @@ def assert_solves(path, expected, accuracy, **options):
 def test_netlib_ends_at_an_optimal_basis(path, expected):
     answer = assert_solves(path, expected, 1e-9)
     assert answer.basis is not None
-    assert "simplex" not in answer.message
+    assert "simplex method took over" not in answer.message
 
 
 @pytest.mark.parametrize("presolve", [True, False])
