@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from ipm.core.arrays import Floats
 from ipm.core.options import Options
 from ipm.core.result import Progress, Status
 from ipm.core.state import State
@@ -26,6 +27,8 @@ class Monitor:
         self.remains: Any = None  # of the last run, if another may follow
         self.on_analysis: Callable[[Any], None] | None = None  # is shown the Newton system of the next run
         self.recorder: Any = None
+        self.wants_interior = False
+        self.interior: Floats | None = None  # the optimum before crossover, if it is wanted
         if options.trace:
             self.start_recording()
 

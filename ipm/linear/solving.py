@@ -83,6 +83,8 @@ def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor) -> Result:
         return _carried_back(inner, chain, monitor)
     if inner.status is not Status.OPTIMAL and options.method != "mehrotra":
         monitor.note(f"The {options.method} method stopped short of the tolerance, and crossover went on from there.")
+    if monitor.wants_interior:
+        monitor.interior = chain.undo(point_of(inner)).x
     vertex = to_vertex(chain, point_of(inner), monitor)
     if vertex.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
         return vertex

@@ -76,7 +76,9 @@ def _search(incumbent: Incumbent, presolve: bool) -> None:
         if presolve and not symmetry.is_tiny and symmetry.placed:
             problem = symmetry.placed
             continue
-        search = Search(smaller, incumbent, costs, effort, _first_basis(smaller.form, incumbent.monitor, presolve))
+        basis, interior = _first_basis(smaller.form, incumbent.monitor, presolve)
+        search = Search(smaller, incumbent, costs, effort, basis)
+        search.heuristics.scene.interior = interior
         if (rest := search.run(may_shrink=presolve, symmetry=symmetry)) is None:
             return
         if incumbent.audit:
@@ -94,14 +96,19 @@ def _prepared(problem: Subproblem, incumbent: Incumbent, presolve: bool) -> Subp
     return smaller
 
 
-def _first_basis(form: GeneralForm, monitor: Monitor, presolve: bool) -> Basis | None:
-    """Solve a large relaxation by the interior point method, and any relaxation if the user named a method."""
+def _first_basis(form: GeneralForm, monitor: Monitor, presolve: bool) -> tuple[Basis | None, Floats | None]:
+    """Solve a large relaxation by the interior point method, and any relaxation if the user named a method.
+
+    Returns the optimal basis, and the interior point that led to it.
+    """
     options = monitor.options
     if form.A.shape[0] < INTERIOR_ROWS and options.method == "mehrotra":
-        return None
+        return None, None
     seconds = max(monitor.deadline - time.monotonic(), 0.0)
     plain = SolveOptions(method=options.method, time_limit=seconds, threads=options.threads, presolve=presolve)
-    result = solve_linear(form, plain, Monitor(plain))
+    inner = Monitor(plain)
+    inner.wants_interior = True
+    result = solve_linear(form, plain, inner)
     if result.status is Status.INTERRUPTED:
         raise KeyboardInterrupt
-    return result.basis
+    return result.basis, inner.interior

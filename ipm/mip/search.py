@@ -139,7 +139,7 @@ class Search:
         domain, cutoff = Domain(self._rest().form, problem.integer, problem.switches), Cutoff(problem, incumbent)
         costs = self.costs.of(np.arange(domain.n))
         lp, heuristics = self.lp.copy(domain, incumbent.monitor), self._heuristics(domain, cutoff, costs, number)
-        heuristics.scene.prices, heuristics.scene.pivot_work = prices, self.heuristics.scene.pivot_work
+        heuristics.follow(self.heuristics)
         at_node = partial(_at_node, heuristics, self.separation.fork(lp, cutoff))
         tree = Tree(lp, prices, costs, self.effort, cutoff, self._audit(domain, cutoff), at_node)
         tree.solver.symmetry = symmetry and symmetry.new_order()

@@ -63,6 +63,7 @@ class Scene:
         self.domain: Domain
         self.lp: Relaxation | None = None
         self.prices: tuple[float, Floats, Floats] | None = None  # those of the root
+        self.interior: Floats | None = None  # the root's optimum, if the interior point method found it
         self.pivot_work = 0.0  # on average so far
         self.monitor = incumbent.monitor
 

@@ -7,8 +7,8 @@ from ipm.mip.heuristics.propagation import round_near
 RULES = (UPWARD, FEWEST_LOCKS, LONGEST_COLUMN, GUIDED, NEAREST)
 # The shortest dive has so many turns, and so many pivots for each fraction, or else for each row.
 LEAST_TURNS, LEAST_PIVOTS, ROW_SHARE = 15, 4, 0.2
-# A dive that is cut short brings little, so it may outlast its budget.
-OVERTIME = 6
+# A dive that is cut short brings little, so it may outlast its budget, and twice as far for a first plan.
+OVERTIME = 3
 
 
 class Diving(Heuristic):
@@ -16,7 +16,7 @@ class Diving(Heuristic):
 
     name = "diving"
     when = When.SOLVED | When.NESTED
-    weight = 3.0
+    weight = 2.0
 
     def price(self) -> float:
         lp = self.scene.lp
@@ -30,7 +30,7 @@ class Diving(Heuristic):
         guide = scene.lp.values.copy() if (plan := scene.plan) is None else plan
         rule = UPWARD if rule == GUIDED and plan is None else rule
         noise = scene.random.uniform(1.0, 1.001 if self.calls < len(RULES) else 2.0, len(guide))
-        with scene.descent(OVERTIME * budget) as descent:
+        with scene.descent(OVERTIME * budget * (2 if plan is None else 1)) as descent:
             if not scene.offer(descent.dive(rule, guide, noise, budget), is_vertex=True) and (
                 plan is None or descent.left() <= 0
             ):

@@ -24,6 +24,8 @@ FIRST_FACTOR, LAST_FACTOR = 2.0, 1.15
 SETUP_CALLS, SETUP_SOLVES = 30, 30
 # A search may take so many times the work of its set-up.
 LEAST_SEARCH = 8
+# A part that took less than this share of that work was far too small.
+TRIVIAL = 0.1
 
 
 class Neighbourhood(Heuristic):
@@ -50,10 +52,13 @@ class Neighbourhood(Heuristic):
         assert scene.lp is not None and scene.explore is not None
         relaxed, before = scene.lp.values, scene.incumbent.objective
         plan = relaxed if (best := scene.plan) is None else best
+        started = scene.monitor.work
         is_exhausted = scene.explore(self.around(relaxed, plan), plan, max(budget, LEAST_SEARCH * self.setup))
-        scene.monitor.work += self.setup
         if is_exhausted or scene.incumbent.objective == before:
             self.adapt(is_exhausted)
+        if is_exhausted and scene.monitor.work - started < TRIVIAL * self.setup:
+            self.adapt(True)
+        scene.monitor.work += self.setup
 
     def around(self, relaxed: Floats, plan: Floats) -> Subproblem:
         scene, (lower, upper) = self.scene, self.scene.bounds()

@@ -42,15 +42,18 @@ class GuidedPropagation(Heuristic):
 
     name = "guided propagation"
     when = When.SOLVED | When.NESTED
-    weight = 0.5
+    weight = 0.3
 
     def price(self) -> float:
         return _price(self.scene)
 
     def search(self, budget: float) -> None:
-        assert self.scene.lp is not None
         with self.scene.descent(budget) as descent:
-            round_near(self.scene, self.scene.lp.values, descent, budget, at_random=self.calls > 0)
+            round_near(self.scene, self.guide(), descent, budget, at_random=self.calls > 0)
+
+    def guide(self) -> Floats:
+        assert self.scene.lp is not None
+        return self.scene.lp.values
 
 
 def round_near(scene: Scene, x: Floats, descent: Descent, budget: float, at_random: bool = False) -> None:

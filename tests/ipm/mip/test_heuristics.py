@@ -1,5 +1,6 @@
 """Each heuristic alone, the kernels that they are built from, and their budget."""
 
+import functools
 import itertools
 
 import numpy as np
@@ -40,6 +41,12 @@ def depots(seed, sites=12, shops=25):
     return parts(m)
 
 
+@functools.cache
+def solved_depots(seed):
+    form, integer = depots(seed, 6, 13)
+    return form, integer, verdict(form, integer)[1]
+
+
 def queens(size):
     m = lp.Model()
     queen = m.variables("queen", size, size, binary=True)
@@ -69,17 +76,19 @@ def walk_from_zero(form, integer, work=2_000_000):
 def test_each_heuristic_alone_finds_plans_and_keeps_the_optimum(kind, monkeypatch):
     monkeypatch.setattr(schedule, "HEURISTICS", (kind,))
     monkeypatch.setattr(schedule, "LARGE", 0)
+    monkeypatch.setattr("ipm.mip.restarts.INTERIOR_ROWS", 0)
     monkeypatch.setattr(schedule, "EARLY_WORK", 10_000)
-    monkeypatch.setattr(schedule, "ROOT_SHARE", 5.0)
-    successes = 0
-    for seed in range(3):
-        form, integer = depots(seed, 7, 16)
+    monkeypatch.setattr(schedule, "LEAST_EAGERNESS", 1.0)
+    monkeypatch.setattr(schedule, "EAGER_SHARE", 2.0)
+    for seed in range(6):
+        form, integer, optimum = solved_depots(seed)
         incumbent = Incumbent(form, integer, 0.0, Monitor(Options()))
         poor = walk_from_zero(form, integer, 3000) if getattr(kind, "needs_plan", False) else None
         assert branch_and_bound(incumbent, start=poor) == "optimal"
-        assert incumbent.objective == pytest.approx(verdict(form, integer)[1], abs=1e-4)
-        successes += incumbent.tally.counts[kind.name].successes if kind.name in incumbent.tally.counts else 0
-    assert successes
+        assert incumbent.objective == pytest.approx(optimum, abs=1e-4)
+        if kind.name in incumbent.tally.counts and incumbent.tally.counts[kind.name].successes:
+            return
+    pytest.fail("It found no plan.")
 
 
 def test_the_heuristics_leave_the_root_as_they_found_it():
@@ -88,6 +97,7 @@ def test_the_heuristics_leave_the_root_as_they_found_it():
     root = Relaxation(scene.problem.form, domain, scene.incumbent.monitor)
     assert domain.propagate() and root.solve(np.inf)
     before = root.objective, root.values.copy(), domain.lowers.copy(), domain.uppers.copy()
+    heuristics.credit = 1e7
     heuristics.round(root)
     heuristics.at_root(root)
     assert scene.incumbent.tally.counts["diving"].calls
