@@ -13,15 +13,13 @@ from scipy.sparse import csc_array, hstack, sparray, vstack
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm, compressed, largest_entries
 from ipm.core.instance import Indicators
-from ipm.mip.domain import Domain
-from ipm.mip.presolve import with_dust_forgiven, with_whole_bounds
+from ipm.mip.presolve import with_dust_forgiven
 from ipm.mip.subproblem import NO_SWITCHES, Subproblem
 from ipm.mip.sums import ROUNDING, ROUNDOFF
+from ipm.presolve.integer.schedule import IntegerPresolve
 
 # Beyond this many times the largest entry of its row, a big M lets more through a relaxation than it holds back.
 HUGE = 1e6
-# Entries that probing may read: some milliseconds' worth.
-PROBING_WORK = 3_000_000
 
 
 def switched(form: GeneralForm, integer: Flags, indicators: Indicators) -> Subproblem:
@@ -29,13 +27,11 @@ def switched(form: GeneralForm, integer: Flags, indicators: Indicators) -> Subpr
     sides = _one_sided(form, indicators)
     n, count = len(integer), len(sides[1].rows)
     unbounded = _eased(*sides, integer, np.full(count, np.inf))
-    if (loose := with_whole_bounds(replace(unbounded, form=with_dust_forgiven(unbounded.form)))) is None:
-        return unbounded
-    domain = Domain(loose.form, loose.integer, loose.switches)
-    if not (domain.propagate() and domain.probe(PROBING_WORK)):
+    presolve = IntegerPresolve(with_dust_forgiven(unbounded.form), unbounded.integer, unbounded.switches)
+    if (bounds := presolve.implied_bounds()) is None:
         return unbounded
     # These bounds follow from the conditions too, so they must stay beside the big Ms that they justify.
-    bounded = replace(sides[0], lower=domain.lowers[:n], upper=domain.uppers[:n])
+    bounded = replace(sides[0], lower=bounds[0][:n], upper=bounds[1][:n])
     return _eased(bounded, sides[1], integer, _big_m(bounded, sides[1]))
 
 

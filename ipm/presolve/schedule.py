@@ -80,7 +80,7 @@ def _is_promising(removed: cython.double, left_then: cython.double, left_now: cy
 @cython.nogil
 @cython.exceptval(check=False)
 def _sweep(work: Workspace, rules: Rules, twins: Twins, sweep: cython.int) -> cython.void:
-    before = _lines_left(work)
+    before = work.edits
     if sweep == 0 and rules.parallel_rows:
         merge_parallel_rows(work, twins)
     elif sweep == 1 and rules.parallel_columns:
@@ -92,7 +92,7 @@ def _sweep(work: Workspace, rules: Rules, twins: Twins, sweep: cython.int) -> cy
     elif sweep == 4 and rules.implied_free_columns:
         _substitute(work, 1, 2)  # first those that add no entries
         _substitute(work, 3, work.m)
-    if _lines_left(work) < before:
+    if work.edits > before:
         _settle(work, rules)
 
 

@@ -17,13 +17,13 @@ from cython.cimports.ipm.presolve.layout import Interval
 from cython.cimports.ipm.presolve.tape import Scratch
 from cython.cimports.ipm.presolve.workspace import Workspace
 
+from ipm.core.arrays import Indices
 from ipm.core.stop import keep_to
 
 # Effort is counted in entries read. The more rows a program has, the dearer its search, and the more probing is worth.
 # It may read the matrix once for so many rows, within limits, and then only what its successes earn.
 ROWS_PER_READING = cython.declare(cython.longlong, 20)
 LEAST_READINGS = cython.declare(cython.longlong, 10)
-LEAST_EFFORT = cython.declare(cython.longlong, 20_000)
 MOST_UNEARNED = cython.declare(cython.longlong, 20_000_000)
 # An entry that it removes earns as much as there are rows, within these limits. One that it lifts earns the least.
 LEAST_REWARD = cython.declare(cython.longlong, 300)
@@ -48,6 +48,7 @@ class Prober(Scratch):
     allowed: cython.longlong
     reward: cython.longlong
     ranking: object
+    switches = cython.declare(object)
     taken: cython.int[2]  # from each end of the ranking
     debts: cython.longlong[2]
     settled: cython.int
@@ -59,8 +60,10 @@ class Prober(Scratch):
     is_follower: cython.p_int
     peaks: cython.p_double
 
-    def __init__(self, work: Workspace, deadline: cython.double) -> None:
-        self.work, self.deadline = work, deadline
+    def __init__(
+        self, work: Workspace, switches: Indices, deadline: cython.double, least_effort: cython.longlong
+    ) -> None:
+        self.work, self.switches, self.deadline = work, switches, deadline
         self.raised = cython.cast(cython.pointer[Interval], self.zeros(work.n, cython.sizeof(Interval)))
         self.followers = cython.cast(cython.pointer[Follower], self.zeros(work.n, cython.sizeof(Follower)))
         self.seen_by, self.shared = self.new_ints(work.n), self.new_ints(work.n)
@@ -74,14 +77,14 @@ class Prober(Scratch):
             entries += work.columns[j].size
         self.ranking = sizes.argsort(kind="stable").astype(np.int32)
         readings = max(work.rows_left // ROWS_PER_READING, LEAST_READINGS)
-        self.allowed = LEAST_EFFORT + min(readings * entries, MOST_UNEARNED)
+        self.allowed = least_effort + min(readings * entries, MOST_UNEARNED)
         self.reward = min(max(work.rows_left, LEAST_REWARD), MOST_REWARD)
 
     def sweep(self) -> None:
         work, order = self.work, ints(self.ranking, self.work.n)
         if self.spent > min(self.allowed, MOST_EFFORT):
             return
-        trial = self.trial = Trial(work)
+        trial = self.trial = Trial(work, self.switches)
         self.settled = self.follower_count = 0
         for j in range(work.n):
             self.seen_by[j], self.is_follower[j] = -1, False
@@ -99,7 +102,7 @@ class Prober(Scratch):
             j = order[work.n - 1 - self.taken[1] if end else self.taken[0]]
             self.taken[end] += 1
             bounds = trial.bounds[j]
-            if work.columns[j].size and work.integer[j] and bounds.lower == 0 and bounds.upper == 1:
+            if work.columns[j].alive and work.integer[j] and bounds.lower == 0 and bounds.upper == 1:
                 self.debts[end] -= trial.effort - self.allowed
                 work.suspect = not self.is_follower[j] and not self.probe(j)
                 self.debts[end] += trial.effort - self.allowed

@@ -36,6 +36,12 @@ from ipm.presolve.postsolve import Postsolve
 
 # Another round follows one that has removed this share of the lines.
 WORTHWHILE_SHARE = cython.declare(cython.double, 0.01)
+# Entries that probing may read in any program, and more where big Ms depend on the bounds that it finds.
+LEAST_PROBING = cython.declare(cython.longlong, 20_000)
+PROBING_FOR_BOUNDS = cython.declare(cython.longlong, 3_000_000)
+# Rows can push wide integers on for very long, so settling reads only so many entries.
+LEAST_BUDGET = cython.declare(cython.longlong, 100_000)
+BUDGET_SHARE = cython.declare(cython.double, 0.25)  # of what the workspace allows a linear program
 MOST_ROUNDS = cython.declare(cython.int, 20)
 
 
@@ -53,12 +59,14 @@ class IntegerPresolve(Scratch):
     integer = cython.declare(object)
     budget: cython.longlong
     all_bounds: cython.bint
+    lock: cython.int  # that every column has
     switch_count: cython.int
     switch: cython.p_int
 
     def __init__(self, form: GeneralForm, integer: Flags, switches: Indices) -> None:
         work = self.work = Workspace(form)
-        self.form, self.switches, self.integer, self.budget = form, switches, integer.copy(), work.work_left
+        self.form, self.switches, self.integer = form, switches, integer.copy()
+        self.budget = LEAST_BUDGET + cython.cast(cython.longlong, BUDGET_SHARE * work.work_left)
         self.switch_count = switches.shape[1]
         self.switch = ints(switches, 3 * self.switch_count)
         check_indices(self.switch, self.switch_count, work.n)
@@ -113,7 +121,7 @@ class IntegerPresolve(Scratch):
             self.after("merging parallel rows")
             fix_dearer_twins(work, twins)
             self.after("fixing the dearer of two equal columns")
-            if thorough and not work.suspect:
+            if thorough and not work.halted():
                 fix_dominated_pairs(work)
                 self.after("fixing a dominated column")
             find_implied_integers(work)
@@ -125,18 +133,34 @@ class IntegerPresolve(Scratch):
                 if work.columns[j].size > 0 and not work.halted():
                     bound_by_need(work, j)
             self.after("bounding a column by what its rows need")
-            if thorough and not work.suspect:
+            if thorough and not work.halted():
                 Cliques(work).merge(deadline)
                 self.after("merging cliques")
-            if thorough and not work.suspect:
-                prober = prober or Prober(work, deadline)
+            if thorough and not work.halted():
+                prober = prober or Prober(work, self.switches, deadline, LEAST_PROBING)
                 prober.sweep()
                 self.after("probing")
-            if thorough and not work.suspect:
+            if thorough and not work.halted():
                 cancel_entries(work)
                 self.after("cancelling entries by an equation")
-            if work.suspect or work.rows_left + work.columns_left >= (1 - WORTHWHILE_SHARE) * before:
+            if work.halted() or work.rows_left + work.columns_left >= (1 - WORTHWHILE_SHARE) * before:
                 break
+
+    def implied_bounds(self) -> tuple[Floats, Floats] | None:
+        """Bounds that hold for every plan, by propagation and probing; None if there is no plan."""
+        work = self.work
+        self.lock, self.all_bounds = NO_RISE | NO_FALL, True
+        for j in range(work.n):
+            work.locks[j] = self.lock
+        self.settle()
+        if not work.halted():
+            Prober(work, self.switches, INFINITY, PROBING_FOR_BOUNDS).sweep()
+            self.settle()
+        lowers, uppers = np.empty(work.n), np.empty(work.n)
+        lower, upper = doubles(lowers, work.n), doubles(uppers, work.n)
+        for j in range(work.n):
+            lower[j], upper[j] = work.columns[j].lower, work.columns[j].upper
+        return None if work.suspect else (lowers, uppers)
 
     def result(self) -> tuple[Postsolve, Flags, Indices] | None:
         """The reduced program, its integers and its switches; None if there is no plan."""
@@ -164,7 +188,7 @@ class IntegerPresolve(Scratch):
         work.work_left = self.budget
         with cython.nogil:
             while True:
-                _follow_switches(work, self.switch, self.switch_count)
+                _follow_switches(work, self.switch, self.switch_count, self.lock)
                 work.queue_all_changed()
                 work.work_left -= work.m + work.n
                 if work.row_queue.size + work.column_queue.size == 0 or work.halted():
@@ -175,17 +199,19 @@ class IntegerPresolve(Scratch):
                     for _ in range(work.row_queue.size):
                         if not work.halted():
                             _visit_row(work, work.next_row(), self.all_bounds)
+        if work.work_left < 0:
+            self.budget = -1  # which halts the sweeps too
         work.work_left = self.budget
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _follow_switches(work: Workspace, binaries: cython.p_int, count: cython.int) -> cython.void:
+def _follow_switches(work: Workspace, binaries: cython.p_int, count: cython.int, lock: cython.int) -> cython.void:
     """A switch that is on holds its slack at zero, and one that is off frees it. An open one locks both columns."""
     values, slacks = binaries + count, binaries + 2 * count
     for k in range(count):
-        work.locks[binaries[k]] = 0
+        work.locks[binaries[k]] = lock
         if work.locks[slacks[k]] & NEEDED and not work.suspect:
             narrow(work, binaries[k], 1.0 if values[k] else -1.0, Number(0.0 if values[k] else -1.0, 0.0), 0.0)
     for k in range(count):

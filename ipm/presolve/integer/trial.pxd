@@ -24,6 +24,11 @@ cdef class Trial(Scratch):
     cdef int* queue
     cdef int moved_count, touched_count, head, waiting
     cdef long long effort
+    cdef const int* binary
+    cdef const int* on
+    cdef const int* slack
+    cdef int* first_switch  # of each column, and the next of each switch. They count from 1.
+    cdef int* next_switch
     cdef void narrow(self, int j, double lower, double upper) noexcept nogil
     cdef void use_room(self, int j, double direction, double old, double new) noexcept nogil
     cdef bint propagate(self) noexcept nogil

@@ -3,13 +3,16 @@
 """Bounds on trial: propagation that leaves the workspace alone, and can be undone or kept."""
 
 import cython
+from cython.cimports.ipm.native.pointers import ints
 from cython.cimports.ipm.presolve.decimals import DATA_ROUNDING, GIVE, LARGEST_BOUND, ROUNDOFF, is_whole
 from cython.cimports.ipm.presolve.integer.trial import Side
 from cython.cimports.ipm.presolve.layout import Interval, finite, limits_of
 from cython.cimports.ipm.presolve.reach import limit_of, sign_of
 from cython.cimports.ipm.presolve.tape import Scratch
-from cython.cimports.ipm.presolve.workspace import Workspace
+from cython.cimports.ipm.presolve.workspace import SLACK, Workspace
 from cython.cimports.libc.math import INFINITY, fabs, floor
+
+from ipm.core.arrays import Indices
 
 # A continuous bound moves only by this share of its range or more.
 LEAST_PROGRESS = cython.declare(cython.double, 0.1)
@@ -22,7 +25,7 @@ MOST_VISITS = cython.declare(cython.longlong, 2)
 class Trial(Scratch):
     """Side s of row i has the number 2 i + s. `moved` lists the columns whose bounds differ from the settled ones."""
 
-    def __init__(self, work: Workspace) -> None:
+    def __init__(self, work: Workspace, switches: Indices) -> None:
         self.work = work
         self.bounds = cython.cast(cython.pointer[Interval], self.zeros(work.n, 2 * cython.sizeof(Interval)))
         self.sides = cython.cast(cython.pointer[Side], self.zeros(work.m, 4 * cython.sizeof(Side)))
@@ -40,10 +43,23 @@ class Trial(Scratch):
                 reach = work.reach(s // 2)
                 self.sides[s] = Side(reach.room[s & 1].value, reach.widest, reach.endless[s & 1], False, False)
             self.settled_sides[s] = self.sides[s]
+        count: cython.int = switches.shape[1]
+        self.binary = ints(switches, 3 * count)
+        self.on, self.slack = self.binary + count, self.binary + 2 * count
+        self.first_switch, self.next_switch = self.new_ints(work.n), self.new_ints(count)
+        for k in range(count):
+            if work.columns[self.slack[k]].alive and work.locks[self.slack[k]] & SLACK:
+                self.next_switch[k] = self.first_switch[self.binary[k]]
+                self.first_switch[self.binary[k]] = self.first_switch[self.slack[k]] = k + 1
 
     def narrow(self, j: cython.int, lower: cython.double, upper: cython.double) -> cython.void:
         """Intersect the bounds of column j with these, which must leave it a value."""
         old, settled = self.bounds[j], self.settled_bounds[j]
+        switch: cython.int = self.first_switch[j] - 1
+        if switch >= 0 and self.slack[switch] == j and lower > 0:  # its row cannot hold, so the switch is off
+            if lower > GIVE and old.upper > 0:
+                self.narrow(self.binary[switch], 1 - self.on[switch], 1 - self.on[switch])
+            return
         if (lower > old.lower or upper < old.upper) and old.lower == settled.lower and old.upper == settled.upper:
             self.moved[self.moved_count] = j
             self.moved_count += 1
@@ -53,6 +69,10 @@ class Trial(Scratch):
         if upper < old.upper:
             self.bounds[j].upper = upper
             self.use_room(j, -1.0, -old.upper, -upper)
+        while switch >= 0 and self.binary[switch] == j:
+            if self.bounds[j].lower == self.bounds[j].upper == self.on[switch]:
+                self.narrow(self.slack[switch], 0.0, 0.0)
+            switch = self.next_switch[switch] - 1
 
     def use_room(self, j: cython.int, direction: cython.double, old: cython.double, new: cython.double) -> cython.void:
         """The least value of direction * x[j] has risen."""
