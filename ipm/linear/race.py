@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ipm.core.errors import TooLargeError
 from ipm.core.form import GeneralForm
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
@@ -102,8 +103,13 @@ class _Rival:
 
     def run(self, expected: float) -> Result | None:
         """Go on for as long as that looks better than a solve of the expected work. None if no verdict came of it."""
-        if self.is_out:
+        try:
+            return None if self.is_out else self._run(expected)
+        except (MemoryError, TooLargeError):  # the other may need less
+            self.retire()
             return None
+
+    def _run(self, expected: float) -> Result | None:
         self.simplex = simplex = self.simplex or ColdStart(self.chain.form, self.monitor.deadline)
         with one_blas_thread(self.chain.form):
             while (work := self._next_stop(expected)) is not None:

@@ -237,7 +237,7 @@ class Triangle(Owner):
         w.count, drag = count, self.drag
         self.collect(w, p, m)
         count = w.count
-        if 16 * count < m and 4 * count < self.size - m + self.behind.size - self.ahead.size:
+        if POP * count < min(m, self.size - m + self.behind.size - self.ahead.size):
             self.forward_sparse_border(w)
         else:
             self.forward_border(w)

@@ -7,6 +7,7 @@ from scipy import sparse
 from ipm.core.form import GeneralForm, compressed
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
+from ipm.linear import race
 from ipm.linear.solving import solve_linear
 from tests.support.highs import verdict
 from tests.support.vertices import assert_farkas, assert_ray, assert_vertex
@@ -78,3 +79,12 @@ def test_the_other_verdicts_come_with_their_proofs():
 def test_the_time_limit_holds_for_both():
     result, monitor = solved(covering(), time_limit=0)
     assert (result.status, monitor.notes) == ("time_limit", [])
+
+
+def test_a_rival_without_memory_does_not_end_the_solve(monkeypatch):
+    def refuse(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(race, "ColdStart", refuse)
+    result, monitor = solved(covering())
+    assert (result.status, monitor.notes) == ("optimal", [])
