@@ -1,6 +1,8 @@
 # cython: infer_types=True
 """Which variable to branch on: reliability branching (Achterberg, Koch and Martin, 2005), with conflict scores."""
 
+from __future__ import annotations
+
 import cython
 import numpy as np
 from cython import address, double
@@ -39,7 +41,7 @@ class Pseudocosts:
         self.n, self.records = n, np.zeros((n + 1, 2, FIELDS))
         self.record = doubles(self.records, 0)
 
-    def of(self, columns: Indices) -> "Pseudocosts":
+    def of(self, columns: Indices) -> Pseudocosts:
         """A copy for a problem that has only these variables."""
         copy = Pseudocosts(len(columns))
         copy.records[:] = self.records[np.append(columns, self.n)]

@@ -29,8 +29,15 @@ from ipm.mip.tree import Tree
 # With this share of the integers fixed for good, presolving again pays for the loss of a tree of up to so many nodes.
 RESTART_SHARE = 0.2
 RESTART_NODES = 1000
-# A tree is outgrown if it has closed less than the first share of its weight, and the second of the root's gap.
-LEAST_WEIGHT, LEAST_GAP = 0.05, 0.4
+# With this share fixed, a problem of so many entries does not even finish its cuts.
+EARLY_RESTART_SHARE, RESTART_ENTRIES = 0.4, 5000
+# A tree still grows with this many waiting nodes for each solved one, and nears its end with this share of the root's
+# gap closed. Cuts have helped if they closed this share of the first gap.
+GROWING, NEARING, HELPFUL = 0.2, 0.5, 0.3
+
+
+class Shrunk(Exception):
+    """So much is fixed at the root that further cuts had better be made for the smaller problem."""
 
 
 class Search:
@@ -47,17 +54,20 @@ class Search:
         self.audit = self._audit(self.domain, self.cutoff)
         audit = None if effort.is_brief else incumbent.audit
         self.separation = Separation(self.cutoff, effort, audit)
-        self.nodes, self.root_bound = 0, -math.inf
+        self.nodes, self.first_bound, self.root_bound, self.may_shrink = 0, math.inf, -math.inf, False
         options = incumbent.monitor.options
         # These promise the user a say after each node, or at an exact count of pivots.
         self.is_watched = options.callback is not None or options.max_iterations is not None
 
     def run(self, may_shrink: bool = False, symmetry: Symmetry | None = None) -> Subproblem | None:
         """Search until the gap is closed, or return the rest of the problem if a fresh start is better."""
+        self.may_shrink = may_shrink
         try:
             if not self._solve_root():
                 self._report(math.inf)
                 return None
+        except Shrunk:
+            return symmetry.with_shared_bounds(self._rest()) if symmetry else self._rest()
         except Stop as stop:
             if stop.status is Status.OPTIMAL:
                 return None
@@ -74,12 +84,12 @@ class Search:
         size = 1 if self.is_watched or self.effort.is_brief else self.incumbent.monitor.options.thread_count
         with Team(first, size, partial(self._recruit, prices, symmetry)) as team:
             try:
-                rest = self._search(team, may_shrink)
+                rest = self._search(team)
             finally:
                 self._count(team)
         return symmetry.with_shared_bounds(rest) if symmetry and rest else rest
 
-    def _search(self, team: Team, may_shrink: bool) -> Subproblem | None:
+    def _search(self, team: Team) -> Subproblem | None:
         first, most_nodes = team.trees[0], self.effort.nodes
         while team.is_open():
             if self.nodes >= most_nodes:
@@ -88,7 +98,7 @@ class Search:
                 if self._is_outgrown(team):
                     return self._rest()
                 most_nodes *= 2
-            if first.is_changed and may_shrink and self.nodes < RESTART_NODES and self._has_shrunk():
+            if first.is_changed and self.nodes < RESTART_NODES and self._has_shrunk(RESTART_SHARE):
                 return self._rest()
             first.is_changed = False
             team.advance(self.nodes + 1 if self.is_watched else most_nodes)
@@ -114,15 +124,28 @@ class Search:
 
     def _solve_round(self, lp: Relaxation) -> bool:
         """Solve the root with its present cuts, round the optimum, and report the bound."""
-        self.lp = lp
         if not self._solve():
             return False
+        self.first_bound = min(self.first_bound, lp.bound)
         self._report(bound := self.cutoff.raised(lp.bound))
         self.heuristics.round(lp)
         if bound >= self.incumbent.enough:
             self._report(bound)
             raise Stop(Status.OPTIMAL)  # further cuts are not needed
-        return True
+        return self._fix_at_root()
+
+    def _fix_at_root(self) -> bool:
+        """Fix what the cutoff and the reduced costs allow. False if that leaves nothing to search."""
+        if self.incumbent.plan is None:
+            return True
+        self.domain.cut_off(self.cutoff.value)
+        is_open = self._kept("fixing by reduced costs", self.lp.fix_by_prices(self.lp.prices(), self.cutoff.value))
+        if not (is_open and self._kept("propagation", self.domain.propagate())):
+            return False
+        self.domain.commit()
+        if self.lp.form.A.nnz >= RESTART_ENTRIES and self._has_shrunk(EARLY_RESTART_SHARE):
+            raise Shrunk
+        return self.lp.is_current() or self._solve()
 
     def _solve(self) -> bool:
         is_open = self.lp.solve(self.cutoff.value)
@@ -159,15 +182,18 @@ class Search:
         return self.problem.within(self.domain.root_lowers.copy(), self.domain.root_uppers.copy())
 
     def _is_outgrown(self, team: Team) -> bool:
-        """A node weighs half of its parent, so the closed weight guesses at how much of the tree is done."""
-        root, best = self.root_bound, self.incumbent.objective
-        is_nearing = best < math.inf and team.lowest() - root > LEAST_GAP * (best - root)
-        return not is_nearing and sum(tree.open_weight() for tree in team.trees) > 1 - LEAST_WEIGHT
+        """Whether the tree is far from its end, in a problem where cuts have helped, so that more of them may."""
+        first, root, best = self.first_bound, self.root_bound, self.incumbent.objective
+        if team.open_nodes < GROWING * self.nodes or not -math.inf < first < root:
+            return False
+        return best == math.inf or (
+            team.lowest() - root < NEARING * (best - root) and root - first > HELPFUL * (best - first)
+        )
 
-    def _has_shrunk(self) -> bool:
+    def _has_shrunk(self, share: float) -> bool:
         integer = self.problem.integer
         fixed = np.count_nonzero(integer & (self.domain.root_lowers == self.domain.root_uppers))
-        return bool(fixed > RESTART_SHARE * np.count_nonzero(integer))
+        return self.may_shrink and bool(fixed > share * np.count_nonzero(integer))
 
     def _count(self, team: Team) -> None:
         for tree in () if self.effort.is_brief else team.trees:

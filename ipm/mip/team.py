@@ -1,13 +1,15 @@
 """The parallel search: each worker has a tree of its own, and they meet after equal amounts of counted work.
 
-Between two meetings a worker reads nothing of the others. At a meeting they pool their plans, pseudocosts and short
-clauses, and the best nodes are dealt out again. No clock has a say, so the same threads give the same bits.
+Between two meetings a worker reads nothing of the others. At a meeting they pool their plans, pseudocosts and
+conflicts, and the best nodes are dealt out again. No clock has a say, so the same threads give the same bits.
 """
 
 import heapq
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
 
 from ipm.mip.tree import Tree
 
@@ -68,6 +70,7 @@ class Team:
         first, *others = self.trees
         self._deal()
         before = first.solver.branching.costs.records.copy()
+        self._share_conflicts()
         for tree in others:
             tree.solver.branching.costs.records[:] = before
             tree.incumbent.adopt(first.incumbent)
@@ -87,8 +90,12 @@ class Team:
         for tree in others:
             first.solver.branching.costs.records[:] += tree.solver.branching.costs.records - before
             tree.incumbent.adopt(first.incumbent)
+
+    def _share_conflicts(self) -> None:
         lessons = [tree.solver.conflicts.lessons() for tree in self.trees]
+        scores = np.mean([tree.solver.conflicts.recent_scores() for tree in self.trees], axis=0)
         for tree, own in zip(self.trees, lessons, strict=True):
+            tree.solver.conflicts.set_scores(scores)
             for lesson in lessons:
                 if lesson is not own:
                     tree.solver.conflicts.take(lesson)

@@ -121,9 +121,6 @@ class Tree:
         bound = min([node.bound for node in self.stack + self.waiting[:1]] + self.leaves.abandoned, default=INFINITY)
         return INFINITY if bound >= self.cutoff.value or self.is_exhausted else bound
 
-    def open_weight(self) -> float:
-        return sum(0.5 ** cython.cast(Node, node).depth for node in self.waiting + self.stack)
-
     def is_open(self) -> bool:
         """Whether a node waits that may still matter."""
         self.notice_plans()
