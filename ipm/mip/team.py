@@ -5,6 +5,7 @@ conflicts, and the best nodes are dealt out again. No clock has a say, so the sa
 """
 
 import heapq
+import itertools
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -19,8 +20,8 @@ MOST_WORKERS = 8
 LEAST_WORK, LEAST_WAITING = 1e7, 2
 # A stint is this share of the first worker's work so far, within these limits.
 STINT_SHARE, SHORTEST_STINT, LONGEST_STINT = 0.1, 3e6, 2e8
-# So many of the best nodes are dealt to each worker.
-HAND = 1000
+# So many of the best nodes of each worker are dealt anew.
+HAND = 100
 # The work between two reports of a worker who is alone.
 LONE_STINT = 5e7
 
@@ -101,16 +102,10 @@ class Team:
                     tree.solver.conflicts.take(lesson)
 
     def _deal(self) -> None:
-        """Deal the best of all waiting nodes in turn. The first worker keeps the rest."""
-        first = self.trees[0]
-        if sum(len(tree.waiting) for tree in self.trees) < LEAST_WAITING * self.size:
+        """Deal the best waiting nodes of all workers in turn."""
+        if min(len(tree.waiting) for tree in self.trees) < LEAST_WAITING:
             for tree in self.trees:
                 tree.end_plunge()
-        for tree in self.trees[1:]:
-            for node in tree.waiting:
-                heapq.heappush(first.waiting, node)
-        best = [heapq.heappop(first.waiting) for _ in range(min(HAND * self.size, len(first.waiting)))]
-        for number, tree in enumerate(self.trees[1:]):
-            tree.waiting = best[number :: self.size]
-        for node in best[self.size - 1 :: self.size]:
-            heapq.heappush(first.waiting, node)
+        hands = [[heapq.heappop(tree.waiting) for _ in range(min(HAND, len(tree.waiting)))] for tree in self.trees]
+        for node, tree in zip(sorted(itertools.chain(*hands)), itertools.cycle(self.trees)):
+            heapq.heappush(tree.waiting, node)
