@@ -54,16 +54,12 @@ class CurvedLowering:
         self.positions = np.append(positions, OBJECTIVE)  # of each sum, in the program
 
     def quadratics(self, forms: Forms) -> dict[int, coo_array]:
-        entries = forms.Q.sorted_indices().tocoo()
-        owners, firsts = np.unique(forms.owners[entries.row], return_index=True)
-        i, j, values = (
-            np.split(part, firsts[1:])
-            for part in (forms.columns[entries.row], forms.columns[entries.col], entries.data)
-        )
-        shape = self.width, self.width
-        return {
-            row: coo_array((values[k], (i[k], j[k])), shape) for k, row in enumerate(self.positions[owners].tolist())
-        }
+        Q, shape = forms.Q, (self.width, self.width)
+        lengths = Q.indptr[1:] - Q.indptr[:-1]
+        i, j = forms.columns.repeat(lengths), forms.columns[Q.indices]
+        ends = Q.indptr[forms.owners.searchsorted(np.arange(self.height + 2))]  # of the entries of each sum
+        spans = {int(self.positions[k]): slice(ends[k], ends[k + 1]) for k in np.flatnonzero(ends[1:] > ends[:-1])}
+        return {row: coo_array((Q.data[span], (i[span], j[span])), shape) for row, span in spans.items()}
 
     def add_linear_parts(self, forms: Forms, objective: Any) -> Any:
         """Add to the rows and the objective what the constants within products make."""

@@ -4,17 +4,16 @@ import warnings
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
 
+from ipm.core.form import by_rows
 from ipm.engine import negative_direction
 from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Catalog
 from lpmodel.algebra.atoms.curved import Product
+from lpmodel.algebra.atoms.expansion import multiplied_out
 from lpmodel.algebra.expressions.switches import is_binary
 from lpmodel.algebra.storage.terms import Terms
 from lpmodel.errors import ModelWarning
 
-# An entry of Q that is this small beside the products that add up to it is what rounding left of zero.
-CANCELLED = 1e-14
 # How many variables of a direction are named.
 NAMED = 4
 # Curvature of the wrong sign below this share comes from floating point alone, and deserves no warning.
@@ -86,20 +85,18 @@ class Forms:
 
     def __init__(self, catalog: Catalog, terms: Weighted, count: int) -> None:
         self.catalog, self.terms = catalog, terms
-        left, right = (_factors(catalog, side).take(terms.elements) for side in (0, -1))
-        keys = [terms.owners[side.owners()].astype(np.int64) << 32 | side.columns for side in (left, right)]
-        distinct, places = np.unique(np.concatenate(keys), return_inverse=True)
+        left, right = (_factors(catalog, side).take(terms.elements).merged() for side in (0, -1))
+        of_left, of_right = left.owners(), right.owners()  # the product that each term of a factor belongs to
+        keys = terms.owners[np.concatenate((of_left, of_right))].astype(np.int64) << 32
+        distinct, places = np.unique(keys | np.concatenate((left.columns, right.columns)), return_inverse=True)
         self.owners, self.columns = distinct >> 32, (distinct & 0xFFFFFFFF).astype(np.int32)
-        L, self.right = (
-            csr_array((side.coefficients.floats.copy(), at, side.starts.copy()), shape=(side.size, len(distinct)))
-            for side, at in zip((left, right), np.split(places, [len(left.columns)]), strict=True)
-        )
-        self.left = diags_array(terms.weights) @ L
-        half, size = self.left.T @ self.right, abs(self.left).T @ abs(self.right)
-        Q = csr_array(half + half.T)
-        self.Q = csr_array(Q.multiply(abs(Q) > CANCELLED * (size + size.T)))
+        shape, weighted = (left.size, len(distinct)), terms.weights[of_left] * left.coefficients.floats
+        self.left = by_rows(weighted, places[: len(of_left)], left.starts, shape)
+        self.right = by_rows(np.array(right.coefficients.floats), places[len(of_left) :], right.starts, shape)
+        self.Q = multiplied_out(self.left, self.right)
         a, b = terms.weights * left.constants.floats, right.constants.floats
-        self.linear = self.left.T @ b + self.right.T @ a
+        slopes = np.concatenate((weighted * b[of_left], self.right.data * a[of_right]))
+        self.linear = np.bincount(places, slopes, len(distinct)).astype(float, copy=False)
         self.constants = np.bincount(terms.owners, a * b, count)
 
     def fault(self, flagged: np.ndarray, sign: int) -> tuple[int, str] | None:
