@@ -24,6 +24,8 @@ MOST_ITERATIONS, MOST_CENTRING_STEPS = 200, 5
 PATIENCE, FINAL_PATIENCE, NEARLY_OPTIMAL = 15, 4, 1e-7
 # A mu that has fallen to this share of its first value has left the residuals behind, and is no sign of progress.
 SPENT = 1e-25
+# Above this, a falling primal residual is progress by itself.
+FAR_FROM_FEASIBLE = 1e-5
 
 
 class ConicJudge(Protocol):
@@ -149,13 +151,15 @@ def _centred(run: Run, look: Callable[[], State], judge: ConicJudge, monitor: Mo
 
 class _Stall:
     def __init__(self) -> None:
-        self.error = self.mu = self.objective = math.inf
+        self.error = self.primal = self.mu = self.objective = math.inf
         self.idle, self.least_mu = 0, 0.0
 
     def is_reached(self, state: State, error: float) -> bool:
         self.idle += 1
         if error < 0.9 * self.error:
             self.error, self.idle = error, 0
+        if FAR_FROM_FEASIBLE < state.residuals.primal < 0.9 * self.primal:  # the gap may have to wait for it
+            self.primal, self.idle = state.residuals.primal, 0
         self.least_mu = self.least_mu or SPENT * state.mu
         if self.least_mu <= state.mu < 0.9 * self.mu and self.error > NEARLY_OPTIMAL:
             self.mu, self.idle = state.mu, 0

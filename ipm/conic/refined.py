@@ -117,7 +117,7 @@ class RefinedFactor:
                 added = regularization + share * fabs(self.inner.value[self.inner.start[j]])
                 core[start[j]] += sign[self.leaves + j] * added
                 floor[j], replacement[j] = NOISE * added, REPAIR * added
-        return self.ldl.factor(self.core, self.floors, self.replacements, deadline)
+        return self.ldl.factor_in_scope(self.core, self.floors, self.replacements, deadline)
 
     def solve_roughly(self, vector: p_double) -> cython.void:
         """Overwrite a right side with what the factor makes of it."""
@@ -177,26 +177,26 @@ class RefinedFactor:
 
     def _invert(self, v: p_double, image: p_double) -> cython.void:
         """Solve by the factor, in place. Any `image` gets the product of the true matrix with that solution."""
-        start, row, value, weight, core = self.border.start, self.border.row, self.border.value, self.weight, v
-        core += self.leaves
-        k: cython.Py_ssize_t
+        start, row, value, weight, diagonal = (
+            self.border.start,
+            self.border.row,
+            self.border.value,
+            self.weight,
+            self.value,
+        )
+        core, out = v + self.leaves, image + self.leaves if image else image
         for j in range(self.leaves):
-            own = weight[j] * v[j]
-            for k in range(start[j], start[j + 1]):
-                core[row[k]] += value[k] * own
+            _scatter(row + start[j], value + start[j], start[j + 1] - start[j], weight[j] * v[j], core)
         self.ldl.solve_in_place(core)
-        out = image + self.leaves if image else image
         if image:
             _multiply(self.inner, core, out)
         for j in range(self.leaves):
-            total = 0.0
-            for k in range(start[j], start[j + 1]):
-                total += value[k] * core[row[k]]
+            rows, values, length = row + start[j], value + start[j], start[j + 1] - start[j]
+            total = _gather(rows, values, length, core)
             v[j] = own = weight[j] * (total - v[j])
             if image:
-                image[j] = self.value[j] * own + total
-                for k in range(start[j], start[j + 1]):
-                    out[row[k]] += value[k] * own
+                image[j] = diagonal[j] * own + total
+                _scatter(rows, values, length, own, out)
 
     def _weigh(self, v: p_double, ratio: double) -> cython.void:
         factors = cython.declare(double[2], [1.0, ratio])
@@ -210,11 +210,30 @@ class RefinedFactor:
 def _multiply(lower: Columns, x: p_double, out: p_double) -> cython.void:
     """out = Mx, for the symmetric M with this lower triangle."""
     start, row, value = lower.start, lower.row, lower.value
-    k: cython.Py_ssize_t
     memset(out, 0, cython.sizeof(double) * lower.n)
     for j in range(lower.n):
-        own, total = x[j], value[start[j]] * x[j]
-        for k in range(start[j] + 1, start[j + 1]):
-            total += value[k] * x[row[k]]
-            out[row[k]] += value[k] * own
-        out[j] += total
+        rows, values, length = row + start[j] + 1, value + start[j] + 1, start[j + 1] - start[j] - 1
+        out[j] += value[start[j]] * x[j] + _gather(rows, values, length, x)
+        _scatter(rows, values, length, x[j], out)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _gather(row: cython.p_int, value: p_double, length: cython.Py_ssize_t, x: p_double) -> double:
+    """A sparse column times x."""
+    total = 0.0
+    for k in range(length):
+        total += value[k] * x[row[k]]
+    return total
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _scatter(row: cython.p_int, value: p_double, length: cython.Py_ssize_t, weight: double, x: p_double) -> cython.void:
+    """Add a multiple of a sparse column to x."""
+    for k in range(length):
+        x[row[k]] += weight * value[k]

@@ -27,6 +27,7 @@ cdef class Factor:
     cdef int entries, next_task
     cdef bint ready, stopped, owns_threads
 
+    cpdef int factor_in_scope(self, object values, object floor, object replacement, object deadline) except -1
     cdef void solve_in_place(self, double* rhs) noexcept nogil
     cdef int _equip_workers(self) except -1
     cdef void _work(self, int worker) noexcept nogil

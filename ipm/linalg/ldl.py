@@ -41,8 +41,8 @@ class Factor:
     """The numeric factor of an analysed pattern. `signs` (int8) has the sign that each pivot must have.
 
     The same input and `threads` give the same bits. If the factor is `large`, BLAS must keep to one thread while it
-    is used: `factor` and `solve` see to that, and a caller of `solve_in_place` enters `blas_threads(1)` itself. A
-    `shared` pool of threads serves instead of one of its own, and is left open.
+    is used: `factor` and `solve` see to that, and a caller of `factor_in_scope` or `solve_in_place` enters
+    `blas_threads(1)` itself. A `shared` pool of threads serves instead of one of its own, and is left open.
     """
 
     def __init__(self, symbolic: Symbolic, signs: np.ndarray, threads: int = 1, shared: ThreadPool = None) -> None:
@@ -96,26 +96,30 @@ class Factor:
         Pivot d of row k becomes sign * replacement[k] unless sign * d > floor[k]. A long factorization raises
         TimeoutError once time.monotonic() passes the deadline, and KeyboardInterrupt on Ctrl-C.
         """
-        k: cython.int
         with self.busy, self._blas_scope():
-            self.matrix = doubles(values, self.entries)
-            self.pivots.floor, self.pivots.replacement = doubles(floor, self.size), doubles(replacement, self.size)
-            workers: cython.int = min(self.thread_pool.size, self.schedule.threads)
-            self.deadline, self.next_task, self.ready, self.stopped = deadline, 0, False, False
-            with cython.nogil:
-                self.thread_pool.run(_work, cython.cast(cython.p_void, self), workers)
-                for k in range(self.schedule.count):
-                    self.gates.take(k)
-            if self.stopped:
-                try:
-                    raise self.failure
-                finally:
-                    self.failure = None
-            self.ready = True
-            repaired: cython.int = 0
-            for k in range(workers):
-                repaired += self.workers[k].repaired
-            return repaired
+            return self.factor_in_scope(values, floor, replacement, deadline)
+
+    def factor_in_scope(self, values: object, floor: object, replacement: object, deadline: object) -> cython.int:
+        """The same, for a caller that has the factor to itself."""
+        k: cython.int
+        self.matrix = doubles(values, self.entries)
+        self.pivots.floor, self.pivots.replacement = doubles(floor, self.size), doubles(replacement, self.size)
+        workers: cython.int = min(self.thread_pool.size, self.schedule.threads)
+        self.deadline, self.next_task, self.ready, self.stopped = deadline, 0, False, False
+        with cython.nogil:
+            self.thread_pool.run(_work, cython.cast(cython.p_void, self), workers)
+            for k in range(self.schedule.count):
+                self.gates.take(k)
+        if self.stopped:
+            try:
+                raise self.failure
+            finally:
+                self.failure = None
+        self.ready = True
+        repaired: cython.int = 0
+        for k in range(workers):
+            repaired += self.workers[k].repaired
+        return repaired
 
     def solve(self, rhs: np.ndarray) -> None:
         """Overwrite rhs with M^-1 rhs."""

@@ -218,11 +218,13 @@ def _fill_bands(product: cython.p_void, part: cython.int) -> cython.void:
     cython.cast(NormalProduct, product).fill_bands(part)
 
 
-def regularize(values: np.ndarray, starts: np.ndarray, share: cython.double, sizes: np.ndarray) -> None:
-    """Note the diagonal of a lower triangle in `sizes`, and then grow each of its entries by a share."""
-    n: cython.Py_ssize_t = len(sizes)
-    value, start, size = doubles(writable(values), 0), ints(starts, n), doubles(writable(sizes), n)
+def regularize(
+    values: np.ndarray, starts: np.ndarray, share: cython.double, noise: cython.double, floors: np.ndarray
+) -> None:
+    """Write `noise` times the diagonal of a lower triangle to `floors`, and then grow that diagonal by a share."""
+    n: cython.Py_ssize_t = len(floors)
+    value, start, floor = doubles(writable(values), 0), ints(starts, n), doubles(writable(floors), n)
     check_indices(start, n, len(values))
     for j in range(n):
-        size[j] = value[start[j]]
-        value[start[j]] = size[j] * (1 + share)
+        floor[j] = noise * value[start[j]]
+        value[start[j]] *= 1 + share

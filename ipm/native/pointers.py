@@ -13,7 +13,19 @@ cnp.import_array()
 
 
 @cython.cfunc
-def _data(array: object, size: cython.Py_ssize_t, kinds: bytes, width: cython.int) -> cython.p_void:
+@cython.inline
+def _data(array: object, size: cython.Py_ssize_t, kinds: bytes, width: cython.int, usual: cython.int) -> cython.p_void:
+    """A plain vector of the `usual` type number is told quickly, since a small solve asks a thousand times."""
+    vector: cnp.ndarray = cython.cast(cnp.ndarray, array)
+    is_usual: cython.bint = cnp.PyArray_Check(array) and cnp.PyArray_TYPE(vector) == usual
+    is_plain: cython.bint = is_usual and cnp.PyArray_NDIM(vector) == 1 and cnp.PyArray_ISCARRAY_RO(vector)
+    if is_plain and 0 <= size <= cnp.PyArray_DIM(vector, 0):
+        return cnp.PyArray_DATA(vector)
+    return _any_data(array, size, kinds, width)
+
+
+@cython.cfunc
+def _any_data(array: object, size: cython.Py_ssize_t, kinds: bytes, width: cython.int) -> cython.p_void:
     if not cnp.PyArray_Check(array):
         raise InvalidTypeError(f"A kernel needs a NumPy array, not {type(array).__name__}.")
     checked: cnp.ndarray = cython.cast(cnp.ndarray, array)
@@ -30,22 +42,22 @@ def _data(array: object, size: cython.Py_ssize_t, kinds: bytes, width: cython.in
 
 def doubles(array: object, size: cython.Py_ssize_t) -> cython.p_double:
     """The data of a float64 array of at least `size` entries."""
-    return cython.cast(cython.p_double, _data(array, size, b"f", 8))
+    return cython.cast(cython.p_double, _data(array, size, b"f", 8, cnp.NPY_FLOAT64))
 
 
 def ints(array: object, size: cython.Py_ssize_t) -> cython.p_int:
     """The data of an int32 array of at least `size` entries."""
-    return cython.cast(cython.p_int, _data(array, size, b"i", 4))
+    return cython.cast(cython.p_int, _data(array, size, b"i", 4, cnp.NPY_INT32))
 
 
 def longs(array: object, size: cython.Py_ssize_t) -> cython.p_longlong:
     """The data of an int64 array of at least `size` entries."""
-    return cython.cast(cython.p_longlong, _data(array, size, b"i", 8))
+    return cython.cast(cython.p_longlong, _data(array, size, b"i", 8, cnp.NPY_INT64))
 
 
 def flags(array: object, size: cython.Py_ssize_t) -> cython.p_schar:
     """The data of an int8, uint8 or bool array of at least `size` entries."""
-    return cython.cast(cython.p_schar, _data(array, size, b"ibu", 1))
+    return cython.cast(cython.p_schar, _data(array, size, b"ibu", 1, cnp.NPY_INT8))
 
 
 def writable(array: object) -> object:

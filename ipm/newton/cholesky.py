@@ -50,7 +50,7 @@ class SparseCholesky:
         self.symbolic = analyse(layout.starts, layout.rows, ordering, layout.estimate, deadline, threads)
         del layout.estimate  # it holds the graph of the whole matrix
         self.A, self.threads, self.deadline, size = A, threads, deadline, self.symbolic.size
-        self.values, self.sizes, self.huge = np.empty(len(layout.rows)), np.empty(size), np.full(size, HUGE)
+        self.values, self.floors, self.huge = np.empty(len(layout.rows)), np.empty(size), np.full(size, HUGE)
         self.values[: len(layout.border)] = layout.border
         self.diagonal = layout.starts[:-1].astype(np.intp)
         self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(len(layout.kept))
@@ -79,8 +79,8 @@ class SparseCholesky:
     def factor(self, h: Floats) -> None:
         self.h = h
         np.reciprocal(h, out=self.theta)
-        sizes = self._fill_augmented(h) if len(self.kept_h) else self._fill_normal()
-        self.ldl.factor(self.values, NOISE * sizes, self.huge, self.deadline)
+        floors = self._fill_augmented(h) if len(self.kept_h) else self._fill_normal()
+        self.ldl.factor_in_scope(self.values, floors, self.huge, self.deadline)
 
     def solve(
         self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float, dual_accuracy: float = math.inf
@@ -103,10 +103,10 @@ class SparseCholesky:
         return unknowns[len(self.kept_h) :]
 
     def _fill_normal(self) -> Floats:
-        """Write the matrix, and return the sizes of its diagonal entries."""
+        """Write the matrix, and return the floors of its pivots."""
         self.layout.product.fill(self.theta, self.values)
-        regularize(self.values, self.layout.starts, REGULARIZATION, self.sizes)
-        return self.sizes
+        regularize(self.values, self.layout.starts, REGULARIZATION, NOISE, self.floors)
+        return self.floors
 
     def _fill_augmented(self, h: Floats) -> Floats:
         layout, kept = self.layout, self.layout.kept
@@ -114,7 +114,7 @@ class SparseCholesky:
         rows = self.values[self.diagonal[len(kept) :]] + self.borrowed * (layout.squares @ self.theta[kept])
         self.kept_h[:], self.theta[kept] = h[kept], 0.0
         self.values[self.diagonal] = np.concatenate((-self.kept_h, rows * (1 + REGULARIZATION)))
-        return np.concatenate((self.kept_h, rows))
+        return NOISE * np.concatenate((self.kept_h, rows))
 
     def close(self) -> None:
         self.ldl.close()

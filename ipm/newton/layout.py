@@ -22,6 +22,7 @@ from ipm.core.form import compressed
 from ipm.linalg.normal import NormalProduct
 from ipm.linalg.polling import TooMuchFillError
 from ipm.linalg.symbolic import estimate
+from ipm.native.scans import peak
 
 # A column is long if it has this many times the average count, and at least SHORTEST_LONG entries.
 LONG_OVER_AVERAGE = 2.0
@@ -80,7 +81,8 @@ Layouts = Callable[[Flags | None], KktLayout]
 
 def _pairs(counts: np.ndarray) -> float:
     """The products that columns of these lengths put into the lower triangle of A Theta A'."""
-    return float(np.square(counts, dtype=float).sum()) / 2
+    lengths = counts.astype(np.int64)
+    return int(lengths.dot(lengths)) / 2
 
 
 def choose_layout(A: csc_array, system: str, deadline: float, most_flops: float = math.inf) -> KktLayout:
@@ -98,15 +100,18 @@ def choose_layout(A: csc_array, system: str, deadline: float, most_flops: float 
 def _cheapest(A: csc_array, layout: Layouts, most_flops: float) -> KktLayout:
     """Ordering a matrix costs an iteration or two, so a second layout is tried only where it may well win."""
     counts = A.indptr[1:] - A.indptr[:-1]
-    best, coupling = _with_or_without_long_columns(A, counts, layout, most_flops), counts >= SHORTEST_COUPLING
-    if best.cost > HEAVY_IF_TALL * A.nnz and len(best.kept) < np.count_nonzero(coupling) < A.shape[0]:
+    best = _with_or_without_long_columns(A, counts, layout, most_flops)
+    if best.cost <= HEAVY_IF_TALL * len(A.data):
+        return best
+    coupling = counts >= SHORTEST_COUPLING
+    if len(best.kept) < np.count_nonzero(coupling) < A.shape[0]:
         tall = layout(coupling)
         return tall if best.cost > WORTHWHILE * tall.cost else best
     return best
 
 
 def _with_or_without_long_columns(A: csc_array, counts: Indices, layout: Layouts, most_flops: float) -> KktLayout:
-    longest = float(counts.max(initial=0))
+    longest = peak(counts)
     if longest < SHORTEST_LONG:
         return layout(None)
     long = counts >= max(SHORTEST_LONG, LONG_OVER_AVERAGE * A.nnz / len(counts))
