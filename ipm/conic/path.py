@@ -12,7 +12,7 @@ from cython.cimports.ipm.conic.system import ConicSystem, Errors
 from cython.cimports.ipm.native.arrays import new_doubles
 from cython.cimports.ipm.native.pointers import doubles, ints
 from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
-from cython.cimports.libc.math import INFINITY, fabs, isfinite, log2, sqrt
+from cython.cimports.libc.math import INFINITY, fabs, fma, isfinite, log2, sqrt
 
 from ipm.conic.problem import ConicProblem
 from ipm.conic.scaling import ConicScaling
@@ -358,10 +358,19 @@ class HomogeneousPath(Path):
 
     @cython.cfunc
     def _change_of_gap(self, way: ConicVector) -> double:
-        gauge, change = self.gauge, 0.0
-        for j in range(way.n):
-            change += (gauge.c[j] + gauge.Px[j] * (2 / self.point.tau)) * way.x[j]
-        return change + dot(gauge.b, way.z, way.m)
+        return self._objectives(way) + 2 * dot(self.gauge.Px, way.x, way.n) / self.point.tau
+
+    @cython.cfunc
+    def _objectives(self, way: ConicVector) -> double:
+        """c'x + b'z with its roundings added back, since the terms cancel wherever a constraint is barely missed."""
+        total, lost = 0.0, 0.0
+        for k in range(way.n + way.m):
+            a = self.gauge.c[k] if k < way.n else self.gauge.b[k - way.n]
+            v = way.x[k] if k < way.n else way.z[k - way.n]
+            term, before = a * v, total
+            total += term
+            lost += fma(a, v, -term) + ((before - (total - (total - before))) + (term - (total - before)))
+        return total + lost
 
     @cython.cfunc
     def find_direction(self, sigma: double, second_order: double, accuracy: double) -> cython.int:
@@ -374,7 +383,7 @@ class HomogeneousPath(Path):
         for i in range(point.m):
             primal[i] = share * gauge.primal[i]
         self.system.solve(dual, primal, self.aim, way, self.errors_allowed(accuracy * ACCURACY))
-        gap = point.kappa + gauge.cx + gauge.bz + gauge.xPx / point.tau
+        gap = point.kappa + self._objectives(point) + gauge.xPx / point.tau
         way.tau = (share * gap + aim + self._change_of_gap(way)) / self.pivot
         way.kappa = aim - point.kappa * way.tau / point.tau
         way.add(self.along_tau, way.tau, way.tau)

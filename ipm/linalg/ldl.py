@@ -210,7 +210,7 @@ class Factor:
 
     def _poll(self) -> cython.void:
         try:
-            poll(self.deadline)
+            poll(self.deadline)  # type: ignore[arg-type]
         except BaseException as failure:
             self.failure, self.stopped = failure, True
 

@@ -1,4 +1,5 @@
 # cython: infer_types=True
+# mypy: disable-error-code="attr-defined, valid-type"
 """Products of linear factors, multiplied out. SciPy's operators take ten times a small solve to do the same."""
 
 import cython
