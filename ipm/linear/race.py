@@ -18,7 +18,7 @@ from ipm.core.result import Result, Status
 from ipm.core.step import Chain
 from ipm.linear.vertex import at_origin, one_blas_thread
 from ipm.newton.cholesky import SOLVE_FLOPS, SparseCholesky
-from ipm.newton.iterative import flops_worth_iterating
+from ipm.newton.iterative import flops_worth_iterating, is_network
 from ipm.newton.system import NewtonSystem
 from ipm.simplex.cold import ColdStart
 from ipm.verify.judge import Judge
@@ -87,6 +87,8 @@ def _least_work(form: GeneralForm) -> float:
 def _expected_work(form: GeneralForm, system: NewtonSystem) -> float:
     if isinstance(system, SparseCholesky):
         return STEPS * (FACTOR_WORK * system.factor_flops + SOLVE_WORK * system.solve_flops)
+    if is_network(form.A):  # conjugate gradients need few iterations there, so nothing is costly
+        return _least_work(form)
     return STEPS * FACTOR_WORK * flops_worth_iterating(form.A)
 
 

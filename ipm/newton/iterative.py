@@ -55,10 +55,15 @@ TAKEOVER = 0.7
 
 def flops_worth_iterating(A: csc_array) -> float:
     """A factor that the greedy order prices above this is left aside at first."""
-    (m, n), analysis = A.shape, ANALYSIS_PER_ROW * A.shape[0]
-    if m**3 > 3 * CHEAP and len(A.data) <= 2 * n and np.diff(A.indptr).max() <= 2:
+    analysis = ANALYSIS_PER_ROW * A.shape[0]
+    if A.shape[0] ** 3 > 3 * CHEAP and is_network(A):
         return max(analysis + NETWORK_ITERATIONS * _iteration_flops(A), CHEAP)
     return max(OVERSTATED * (analysis + FEW_ITERATIONS * _iteration_flops(A)), CHEAP)
+
+
+def is_network(A: csc_array) -> bool:
+    """Whether no column has more than two entries."""
+    return len(A.data) <= 2 * A.shape[1] and bool(np.diff(A.indptr).max(initial=0) <= 2)
 
 
 def _iteration_flops(A: csc_array) -> float:

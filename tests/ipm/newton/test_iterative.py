@@ -54,6 +54,12 @@ def test_a_flow_on_a_random_graph_goes_by_conjugate_gradients(share):
     assert np.array_equal(answer.x, interior(form, threads=2).x)
 
 
+def test_a_flow_spends_no_pivots_on_a_race(capsys):
+    answer = solve(program_of(flow(3000)), verbose=True)
+    assert "conjugate gradients" in answer.message and answer.basis is not None
+    assert "dual simplex" not in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("fault", ["more demand than supply", "a node out of reach", "a cycle that pays"])
 def test_a_flow_without_an_optimum_gets_its_certificate(fault, no_factor_fits):
     form = flow(600)
