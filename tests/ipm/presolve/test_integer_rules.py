@@ -107,6 +107,31 @@ def test_an_equation_whose_substitution_would_round_stays():
     assert (rows_left(1.1), rows_left(np.pi)) == (2, 3)
 
 
+@pytest.mark.parametrize("unit", [1, 0.7])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_schedule_of_whole_hours_ends_at_a_whole_hour(seed, unit):
+    rng, m = np.random.default_rng(seed), lp.Model()
+    hours, release, wait = (unit * rng.integers(1, 20, 5) for _ in range(3))
+    start, end = m.variables("start", 5, lower=release), m.variable("end")
+    m.add(start + hours + wait <= end)
+    for i, j in itertools.combinations(range(5), 2):
+        first = m.variable(f"first{i}{j}", binary=True)
+        m.add(start[i] + hours[i] <= start[j] + 1000 * (1 - first))
+        m.add(start[j] + hours[j] <= start[i] + 1000 * first)
+    m.minimize(end)
+    ends = []
+    for order in itertools.permutations(range(5)):
+        now = last = 0
+        for job in order:
+            now = max(now, release[job]) + hours[job]
+            last = max(last, now + wait[job])
+        ends.append(last)
+    program = m._program()
+    smaller = tightened(Subproblem.whole(program.minimization(), program.integer))
+    assert smaller.integer[smaller.form.c != 0].all() == (unit == 1)
+    assert m.solve(gap=0).objective == pytest.approx(min(ends), rel=1e-12)
+
+
 def test_independent_parts_are_searched_apart(capsys, monkeypatch):
     monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(nodes=100, rounds=2))
     m, best = lp.Model(), 0.0
