@@ -40,6 +40,10 @@ WORK_AN_ENTRY = 4
 WORK_A_ROUND = 150_000
 # A kind of which no cut was chosen waits twice as many rounds as before, up to so many.
 LONGEST_WAIT = 64
+# Long cuts fill the factors of every basis. Unless it leads, a cut may have so many entries more than a mean row, and
+# this share of the model's.
+FREE_LENGTH = 25
+LENGTH_SHARE = 0.005
 
 
 class Cutter:
@@ -55,6 +59,8 @@ class Cutter:
         self.rounds, self.accounted = 0, 0
         self.due, self.wait = [0] * len(SEPARATORS), [kind.every for kind in SEPARATORS]
         self.called: list[int] = []
+        entries = lp.domain.form.A.nnz
+        self.longest = int(FREE_LENGTH + entries / max(lp.domain.m, 1) + LENGTH_SHARE * entries)
 
     def begin(self, is_root: bool) -> None:
         self.pool.point.load(self.lp, is_root)
@@ -68,7 +74,7 @@ class Cutter:
             separator, before = self.separators[kind], pool.count
             if kind in self.called or not (is_urgent or self.due[kind] <= self.rounds):
                 continue
-            pool.kind = kind
+            pool.kind, pool.longest = kind, pool.point.n if separator.leads else self.longest
             with self.tally.counting(separator.name, lambda: pool.found):
                 separator.separate()
             self.called.append(kind)
@@ -83,8 +89,8 @@ class Cutter:
         form = changed_rows(self.problem.form, np.ones(domain.m, bool), *self.pool.since(first))
         audit.check(name, replace(self.problem, form=form))
 
-    def add_best(self, most: int, most_entries: int, most_idle: int) -> bool:
-        """False, with the relaxation unchanged, if no cut of the pool passes the point."""
+    def add_best(self, most: int, most_entries: int, most_idle: int) -> int:
+        """Returns how many cuts were added. With none, the relaxation is unchanged."""
         point = self.pool.point
         best = self.pool.best(min(most, point.room - point.m), most_entries)
         for kind in self.called:
@@ -94,20 +100,23 @@ class Cutter:
         self.lp.monitor.work += WORK_A_ROUND + WORK_AN_ENTRY * (point.work - self.accounted)
         self.accounted = point.work
         if best is None:
-            return False
+            return 0
         self.drop_idle(most_idle)
         self.lp.add_rows(best[0], best[1])
         self.idle = np.append(self.idle, np.zeros(len(best[1]), int))
-        return True
+        return len(best[1])
 
     def drop_idle(self, most: int) -> bool:
         """Count one more round, and drop the cuts that have been slack for so many. They stay in the pool."""
         point = self.pool.point
         self.idle = np.where(self.lp.basis()[point.n :] == Place.BASIC, self.idle + 1, 0)
         self.idle[: point.originals] = 0
-        return self.keep(self.idle < most)
+        return self._keep(self.idle < most)
 
-    def keep(self, kept: Flags) -> bool:
+    def keep_first(self, rows: int) -> None:
+        self._keep(np.arange(len(self.idle)) < rows)
+
+    def _keep(self, kept: Flags) -> bool:
         self.lp.keep_rows(kept)
         self.idle = self.idle[kept]
         return len(self.idle) < len(kept)

@@ -22,16 +22,18 @@ from ipm.core.stop import keep_to
 
 ON_BOUND = cython.declare(double, 1e-6)
 # A sum takes this many rows, and so many more for each variable of the first that is between its bounds.
-MOST_SUMMED = cython.declare(cython.int, 6)
+MOST_SUMMED = cython.declare(cython.int, 8)
 SUMMED_EACH = cython.declare(cython.int, 4)
 # A flow that rests on its capacity counts as this share of a loss.
-TIGHT_FLOW = cython.declare(double, 1e-3)
+TIGHT_FLOW = cython.declare(double, 0.1)
 # Each choice in a sum is blurred by up to this share.
-NOISE = cython.declare(double, 0.5)
+NOISE = cython.declare(double, 0.8)
 # A row with nothing fractional in it has its turn this much less often.
 WHOLE_ROW_SHARE = cython.declare(double, 0.25)
-# The sums from one row end after so many cuts.
-MOST_FOUND = cython.declare(cython.int, 3)
+# Each entry of a row counts as this share of the loss that it cancels.
+LENGTH_LOSS = cython.declare(double, 0.2)
+# A row whose sums bring cuts is the start of up to so many.
+MOST_STARTS = cython.declare(cython.int, 3)
 # A longer cut is not worth a place in a sum.
 LONGEST_CUT = cython.declare(cython.int, 20)
 FREE_WORK = cython.declare(cython.longlong, 2_000_000)
@@ -88,7 +90,11 @@ class MixedIntegerRounding(Separator):
             if at % 64 == 0:
                 keep_to(point.deadline)
             i = self.order[at]
-            self.rested[i], self.failures[i] = 0, 0 if self.cut_from(i) else self.failures[i] + 1
+            self.rested[i], self.failures[i] = 0, self.failures[i] + 1
+            for _ in range(MOST_STARTS):
+                if self.is_spent() or not self.cut_from(i):
+                    break
+                self.failures[i] = 0
 
     @cython.cfunc
     def cut_from(self, i: cython.int) -> cython.int:
@@ -102,7 +108,7 @@ class MixedIntegerRounding(Separator):
         terms.base.clear()
         terms.add_equation(i, 1.0)
         for step in range(1 if gap[point.n + i] > ON_BOUND else most):
-            if step and (found >= MOST_FOUND or self.is_spent() or not self.cancel()):
+            if step and (self.is_spent() or not self.cancel()):
                 break
             for style in range(NEAREST, NEAREST + self.count_styles()):
                 found += terms.rewrite(1.0, style) and self.rounding.cut()
@@ -173,7 +179,7 @@ class MixedIntegerRounding(Separator):
             point.work += length
             if not others and gap[j] <= ON_BOUND:
                 continue
-            loss = (loss + 0.01 * length * fabs(base.value[j]) * min(gap[j] + ON_BOUND, 1e9)) * self.noise()
+            loss = (loss + LENGTH_LOSS * length * fabs(base.value[j]) * min(gap[j] + ON_BOUND, 1e9)) * self.noise()
             if loss < least:
                 least, row, factor = loss, i, ratio
         if row >= 0:

@@ -7,6 +7,7 @@ from ipm.simplex.storage cimport Entries, Owner, SparseVector
 cdef class Point(Owner):
     cdef readonly int m, n, originals, room
     cdef readonly long long work
+    cdef public double generosity
     cdef bint is_root
     cdef double deadline, horizon
     cdef Relaxation lp

@@ -25,7 +25,8 @@ class Point(Owner):
     there is `room` for so many rows in all. The bounds are those of the root, so a cut holds in the whole tree.
 
     `reach` says how large each column, and the terms of each row together, can become. A row is `integer` if its
-    activity and its sides are whole. `work` counts the entries that separators have read.
+    activity and its sides are whole. `work` counts the entries that separators have read, and `generosity`
+    scales what they may read in any model.
     """
 
     def __init__(self, lp: Relaxation) -> None:
@@ -34,7 +35,7 @@ class Point(Owner):
         total = self.n + self.room
         self.x, self.reach, self.integer = self.new_doubles(total), self.new_doubles(total), self.new_flags(total)
         self.lower, self.upper = self.new_doubles(total), self.new_doubles(total)
-        self.m = 0
+        self.m, self.generosity = 0, 1.0
         self.start, self.entries = self.new_ints(self.room + 2), Entries()
         self.load(lp, True)
 

@@ -106,7 +106,8 @@ class CutPool(Owner):
             squares += entries.value[k] * entries.value[k]
         new = Cut(entries.size, length, self.kind, SHORT_LIFE, 0, side, sqrt(squares), key)
         twin: cython.int = self.numbers.get(key, -1)
-        if twin >= 0 and self.depth(self.cuts + twin) > self.depth(cython.address(new)) - 0.1 * LEAST_DEPTH:
+        is_known: cython.bint = twin >= 0 and self.cuts[twin].life > 0
+        if is_known and self.depth(self.cuts + twin) > self.depth(cython.address(new)) - 0.1 * LEAST_DEPTH:
             self.cuts[twin].life = max(self.cuts[twin].life, SHORT_LIFE)
             return False
         if self.count == self.capacity:
@@ -199,6 +200,11 @@ class CutPool(Owner):
                 entries.size += cut.length
                 count += 1
         self.count = count
+
+    def forget_longer(self, length: cython.int) -> None:
+        for c in range(self.count):
+            if self.cuts[c].length > length:
+                self.cuts[c].life = 0
 
     def copy_cuts(self, other: CutPool) -> None:
         """Take over what a pool of the same problem holds."""

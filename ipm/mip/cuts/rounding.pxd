@@ -6,7 +6,8 @@ from ipm.simplex.storage cimport Owner
 cdef class Rounding(Owner):
     cdef Terms terms
     cdef double divisor, fraction, excess, loose_excess, loose_squares
-    cdef int heavy
+    cdef int heavy, open
+    cdef int* choices
     cdef int* order
     cdef double* merit
     cdef double* loads
@@ -20,5 +21,6 @@ cdef class Rounding(Owner):
     cdef void weigh_cover(self) noexcept
     cdef double entry(self, int k, double weight) noexcept
     cdef double depth(self) noexcept
+    cdef double gain(self, int k, double slope) noexcept
     cdef void unlink(self) noexcept
     cdef bint emit(self) except -1

@@ -39,12 +39,14 @@ MOST_FLIPS = cython.declare(cython.int, 20)
 @cython.cclass
 class Rounding(Owner):
     """F is that of the `divisor` and its `fraction`, over d (1 - f). If the divisor is 0, it is that of a cover with
-    this `excess`, whose `heavy` members add up to the `loads`.
+    this `excess`, whose `heavy` members add up to the `loads`. `choices` lists the `open` flows that are below their
+    capacities.
     """
 
     def __init__(self, terms: Terms) -> None:
         self.terms, total = terms, terms.point.n + terms.point.room
         self.divisor = self.fraction = 0.0
+        self.open, self.choices = 0, self.new_ints(total + 1)
         self.order, self.merit = self.new_ints(total), self.new_doubles(total)
         self.loads, self.directions = self.new_doubles(total), self.new_doubles(total)
 
@@ -75,10 +77,13 @@ class Rounding(Owner):
 
     def sum_loose(self) -> cython.void:
         self.loose_excess = self.loose_squares = 0.0
+        self.open = 0
         for k in range(self.terms.loose):
             weight = min(self.terms.term[k].weight, 0.0)
             self.loose_excess += weight * self.terms.term[k].distance
             self.loose_squares += weight * weight
+            self.choices[self.open] = k
+            self.open += self.terms.term[k].distance > SMALL and self.terms.is_capacity(k)
 
     def choose_divisor(self) -> double:
         """Search for the divisor, and then the bounds, that give the deepest cut. The divisor is 0 if none cuts."""
@@ -176,7 +181,7 @@ class Rounding(Owner):
         return steps * self.excess + (beyond if steps == self.heavy else min(beyond, 0.0))
 
     def depth(self) -> double:
-        """How far the cut passes the point, in the space of the terms. 0 if it does not."""
+        """How far the cut passes the point, in the space of the terms and once flows are unlinked. 0 if not at all."""
         terms, term = self.terms, self.terms.term
         slope = 1.0 / (self.divisor * (1.0 - self.fraction)) if self.divisor else 1.0
         excess = slope * self.loose_excess - (floor(terms.side / self.divisor) if self.divisor else terms.side)
@@ -185,24 +190,34 @@ class Rounding(Owner):
             a = self.entry(k, term[k].weight)
             excess += a * term[k].distance
             squares += a * a
+        for k in self.choices[: self.open]:
+            excess += max(self.gain(k, slope), 0.0) if terms.is_capacity(k) else 0.0
         terms.point.work += 2 * ((terms.count if excess > 0.0 else terms.moved) - terms.loose)
         for k in range(terms.moved, terms.count if excess > 0.0 else 0):
             a = self.entry(k, term[k].weight)
             squares += a * a
         return max(excess, 0.0) / sqrt(squares)
 
+    def gain(self, k: cython.int, slope: double) -> double:
+        """What a flow adds to the cut at the point if it is measured from zero, and not from its capacity."""
+        terms, term, point, entries = self.terms, self.terms.term + k, self.terms.point, self.terms.bounds.entries
+        flow = point.x[term.variable] - point.lower[term.variable]
+        gain = slope * (min(-term.weight, 0.0) * flow - min(term.weight, 0.0) * term.distance)
+        for at in range(term.link.start, term.link.start + term.link.length):
+            place = terms.place[entries.index[at]]
+            setup = terms.term + place
+            if setup.distance > SMALL:
+                without = setup.weight + term.weight * entries.value[at] * setup.direction
+                gain += (self.entry(place, without) - self.entry(place, setup.weight)) * setup.distance
+        point.work += 2 * term.link.length
+        return gain
+
     def unlink(self) -> cython.void:
-        """Now that F is known, measure from zero each flow that adds more to the cut that way than by its capacity."""
-        terms, term, point = self.terms, self.terms.term, self.terms.point
+        """Now that F is known, measure each flow from the bound that makes the cut deeper, or else shorter."""
+        terms = self.terms
         slope = 1.0 / (self.divisor * (1.0 - self.fraction)) if self.divisor else 1.0
         for k in range(terms.loose):
-            if (at := terms.setup_of(k)) < 0:
-                continue
-            weight, j, setup = term[k].weight, term[k].variable, term + at
-            without = setup.weight + weight * terms.bounds.entries.value[term[k].link.start] * setup.direction
-            gain = (self.entry(at, without) - self.entry(at, setup.weight)) * setup.distance
-            gain += slope * (min(-weight, 0.0) * (point.x[j] - point.lower[j]) - min(weight, 0.0) * term[k].distance)
-            if gain > (SMALL if weight > 0.0 else -1e-12):
+            if terms.is_capacity(k) and self.gain(k, slope) > (SMALL if terms.term[k].weight > 0.0 else -1e-12):
                 terms.unlink(k)
         if not self.divisor:
             self.weigh_cover()

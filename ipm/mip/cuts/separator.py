@@ -6,7 +6,7 @@ from cython.cimports.ipm.mip.cuts.pool import CutPool
 from cython.cimports.ipm.simplex.storage import Owner
 
 # A call in the tree may do this many times less than one at the root.
-TREE_THRIFT = cython.declare(cython.int, 8)
+TREE_THRIFT = cython.declare(cython.double, 8.0)
 
 
 @cython.cclass
@@ -33,8 +33,9 @@ class Separator(Owner):
     def allow(self, free_work: cython.longlong, work_each: cython.longlong) -> cython.void:
         """Set the entries that this call may read: some for any model, and more for each of its entries."""
         point = self.point
-        allowed = free_work + work_each * point.start[point.originals]
-        self.last_work = point.work + (allowed if point.is_root else allowed // TREE_THRIFT)
+        sized = work_each * point.start[point.originals]
+        allowed = point.generosity * free_work + sized if point.is_root else (free_work + sized) / TREE_THRIFT
+        self.last_work = point.work + cython.cast(cython.longlong, allowed)
 
     def is_spent(self) -> cython.bint:
         return self.point.work > self.last_work

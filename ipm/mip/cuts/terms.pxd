@@ -27,7 +27,7 @@ cdef class Terms(Owner):
     cdef bint add_term(self, int j, double a, int style) noexcept
     cdef double anchor(self, int k) noexcept
     cdef void flip(self, int k) noexcept
-    cdef int setup_of(self, int k) noexcept
+    cdef bint is_capacity(self, int k) noexcept
     cdef void unlink(self, int k) noexcept
     cdef double error(self) noexcept
     cdef bint emit(self, double side, double error) except -1

@@ -24,8 +24,8 @@ RESIDUE = cython.declare(double, 1e-13)
 class Terms(Owner):
     """`base` is a sum of equations (row - activity = 0). It is rewritten as `count` terms, each a `weight` times the
     `distance` of a `variable` from a bound, which add up to `side`. `direction` is 1 for a lower bound and -1 for an
-    upper one. The first `loose` terms are continuous, and the point has a `loss` in them. Up to `moved` follow the
-    integers that are off their bounds. `place` finds the term of an integer.
+    upper one. The first `loose` terms are continuous, and the point has at least this `loss` in them. Up to `moved`
+    follow the integers that are off their bounds. `place` finds the term of an integer.
 
     The style says which bound a continuous variable is measured from: the nearest SIMPLE one, the NEAREST of any kind,
     or, if it has a `link`, the one for DROPPING it from the cut. That turns a balance of flows into one of capacities.
@@ -60,7 +60,7 @@ class Terms(Owner):
             elif point.integer[j]:
                 wholes.add(1.0, cython.address(j), cython.address(a), 1)
             elif self.add_term(j, a, style):
-                self.loss += fabs(a) * self.term[self.count - 1].distance
+                self.loss += fabs(a) * self.bounds.gap[j]
             else:
                 return False
         self.loose = self.count
@@ -111,18 +111,22 @@ class Terms(Owner):
         self.side -= term.weight * span
         term.weight, term.direction, term.distance = -term.weight, -term.direction, span - term.distance
 
-    def setup_of(self, k: cython.int) -> cython.int:
-        """The term of y if term k is measured from x <= u y, and would be from x >= 0 with the same side. Else -1."""
+    def is_capacity(self, k: cython.int) -> cython.bint:
+        """Whether term k is measured from x <= u'y, and could be from x >= 0 with the same side."""
         term = self.term + k
-        if not term.link or term.link.length != 1 or term.direction > 0.0:
-            return -1
-        setup = self.place[self.bounds.entries.index[term.link.start]]
-        return setup if term.link.constant == self.point.lower[term.variable] and self.anchor(setup) == 0.0 else -1
+        if not term.link or term.direction > 0.0 or term.link.constant != self.point.lower[term.variable]:
+            return False
+        for at in range(term.link.start, term.link.start + term.link.length):
+            if self.anchor(self.place[self.bounds.entries.index[at]]) != 0.0:
+                return False
+        return True
 
     def unlink(self, k: cython.int) -> cython.void:
-        """Measure a term that has a setup from its lower bound instead."""
-        term, setup = self.term + k, self.term + self.setup_of(k)
-        setup.weight += term.weight * self.bounds.entries.value[term.link.start] * setup.direction
+        """Measure a term from its lower bound instead of its capacity."""
+        term, entries = self.term + k, self.bounds.entries
+        for at in range(term.link.start, term.link.start + term.link.length):
+            setup = self.term + self.place[entries.index[at]]
+            setup.weight += term.weight * entries.value[at] * setup.direction
         term.weight, term.direction, term.link = -term.weight, 1.0, cython.NULL
         term.distance = self.point.x[term.variable] - self.point.lower[term.variable]
 

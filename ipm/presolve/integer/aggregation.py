@@ -29,6 +29,8 @@ def aggregate(work: Workspace, j: cython.int, constant: cython.double, terms: Sp
     column = work.columns + j
     if work.locks[j] or not _is_sound(work, j, constant, terms) or not _is_exact(work, j, constant, terms, source):
         return False
+    if terms.size > 1 and _is_setup(work, j):
+        return False
     if source >= 0:
         work.remove_row(source)
     line = cython.declare(Line)
@@ -75,6 +77,18 @@ def _combined(old: cython.double, entry: cython.double, factor: cython.double) -
     if (fabs(entry) == 1 or fabs(factor) == 1) and (old == 0 or old == -entry * factor):
         return Number(old + entry * factor, 0.0)
     return plus(given(old), times(given(entry), given(factor)))
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_setup(work: Workspace, j: cython.int) -> cython.bint:
+    """Whether an integer bounds a continuous column, as in x <= 100 y. The cuts for flows need to see that."""
+    for cell in work.columns[j].cells[: work.columns[j].size if work.integer[j] else 0]:
+        row = work.rows + cell.index
+        if row.size == 2 and not (work.integer[row.cells[0].index] and work.integer[row.cells[1].index]):
+            return True
+    return False
 
 
 @cython.cfunc
