@@ -21,7 +21,8 @@ class LocalSearch(Heuristic):
         super().__init__(scene)
         self.walk: Walk | None = None
         self.known = math.inf
-        self.weight = 0.05 + 0.95 * float(scene.problem.integer.mean()) ** 2
+        # Continuous variables mostly stand in equations, which no single jump keeps.
+        self.weight = 0.05 + 2.0 * float(scene.problem.integer.mean()) ** 4
 
     def price(self) -> float:
         problem = self.scene.problem

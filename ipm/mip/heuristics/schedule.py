@@ -37,7 +37,7 @@ HEURISTICS = (
 )
 
 # The budget, as a share of the search's own work: while the heuristics are hopeful, and after that.
-EAGER_SHARE, IDLE_SHARE = 0.4, 0.06
+EAGER_SHARE, IDLE_SHARE = 0.4, 0.08
 # They lose hope once they have wasted so many times the work of the root since their last success.
 PATIENCE = 2.0
 # Most searches end with less work than this. Until then share and rewards are smaller, down to this part of them.
@@ -50,6 +50,8 @@ LARGE, EARLY_WORK = 20_000, 600
 WORTHWHILE, REWARD = 0.05, 2.0
 # A round of cuts, in calls and in runs of the simplex method.
 ROUND_CALLS, ROUND_SOLVES = 10, 30
+# A solve by the interior point method, which counts no work, in such runs.
+INTERIOR_SOLVES = 250
 
 
 class Spent(Exception):
@@ -102,11 +104,11 @@ class Heuristics:
 
     def round(self, lp: Relaxation) -> None:
         """After the first solve of the root, and after each round of cuts."""
-        scene, m = self.scene, lp.domain.m
+        scene = self.scene
         if scene.lp is None:
             pivots = scene.incumbent.monitor.iterations - self.first_pivot
             scene.pivot_work = (lp.simplex.work + 50 * pivot_work(lp.form)) / (pivots + 50)
-            scene.monitor.work += max(0.0, m / 2 - pivots) * scene.pivot_work  # for the interior point method
+            scene.monitor.work += 0 if scene.interior is None else INTERIOR_SOLVES * solve_work(lp.form)
         scene.monitor.work += ROUND_CALLS * CALL + ROUND_SOLVES * solve_work(lp.form)
         self._arrive(lp)
         self.scene.prices = lp.prices()

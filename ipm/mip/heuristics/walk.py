@@ -4,6 +4,8 @@ and Cai, 2024).
 
 Each move takes a few violated rows, and lets the best of their variables jump to the value that meets its row. Where no
 move helps, the violated rows gain weight. The objective is one more row, whose side falls with each plan.
+
+Where a row says to choose one of some binaries, a move changes the choice: two variables jump at once.
 """
 
 import cython
@@ -13,7 +15,7 @@ from cython.cimports.ipm.mip.domain import Domain
 from cython.cimports.ipm.native.pointers import doubles, ints
 from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.libc.math import INFINITY, ceil, fabs, floor
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 
 from ipm.core.arrays import Floats
 from ipm.core.stop import keep_to
@@ -24,6 +26,8 @@ SAMPLED_ROWS = (3, 1, 10)
 # A move weighs so many variables in a row, and reads so far along it to find them.
 SAMPLED_VARIABLES = cython.declare(cython.int, 50)
 LONGEST_SCAN = cython.declare(cython.int, 3000)
+# So many others are weighed in the place of a chosen variable.
+SAMPLED_CHOICES = cython.declare(cython.int, 16)
 # A variable does not turn back for at least so many moves, and for up to so many more.
 LEAST_TABU = cython.declare(cython.int, 1)
 MORE_TABU = cython.declare(cython.int, 3)
@@ -61,7 +65,10 @@ class Walk(Owner):
     violated: cython.p_int
     place: cython.p_int
     resting: cython.p_longlong  # for each variable, the moves until which it may not fall, and not rise
+    group: cython.p_int  # for each variable, the row of its choice, or -1
+    holder: cython.p_int  # for each such row, the variable that was chosen last
     costed_count: cython.int
+    partner: cython.int
     moves: cython.longlong
     turns: cython.int
     sampled_rows: cython.int
@@ -91,6 +98,10 @@ class Walk(Owner):
             first, length = domain.row_start[i], domain.row_start[i + 1] - domain.row_start[i]
             self.rows[i].lower, self.rows[i].upper = domain.row_lower[i], domain.row_upper[i]
             self.add_row(i, domain.row_index + first, domain.row_value + first, length)
+        self.group, self.holder = self.new_ints(n), self.new_ints(m)
+        memset(self.group, -1, n * cython.sizeof(cython.int))
+        for i in range(m):
+            self.add_choice(i)
         self.rows[m].lower, self.rows[m].upper = -INFINITY, INFINITY
         self.add_row(m, self.costed, self.costed_value, self.costed_count)
 
@@ -136,6 +147,22 @@ class Walk(Owner):
         self.update(i, activity)
 
     @cython.cfunc
+    @cython.exceptval(check=False)
+    def add_choice(self, i: cython.int) -> cython.void:
+        """Make a group of a row if it is a choice among binaries that are in no other group."""
+        first, last, side = self.domain.row_start[i], self.domain.row_start[i + 1], self.rows[i].upper
+        for k in range(first, last):
+            j = self.domain.row_index[k]
+            is_binary: cython.bint = self.domain.integer[j] and self.lower[j] >= 0.0 and self.upper[j] <= 1.0
+            if not (self.rows[i].lower == side == self.domain.row_value[k] and is_binary and self.group[j] < 0):
+                return
+        for k in range(first, last):
+            j = self.domain.row_index[k]
+            self.group[j] = i
+            if self.x[j] == 1.0 or k == first:
+                self.holder[i] = j
+
+    @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def keep(self) -> cython.void:
@@ -179,9 +206,16 @@ class Walk(Owner):
                 self.rows[self.violated[k]].weight += 1.0
             self.work += self.count
         if self.chosen >= 0:
-            rises: cython.bint = self.chosen_value > self.x[self.chosen]
-            self.resting[2 * self.chosen + (not rises)] = self.moves + LEAST_TABU + self.random(MORE_TABU)
-            self.move(self.chosen, self.chosen_value)
+            if self.partner >= 0:
+                self.jump(self.partner, 1.0 - self.x[self.partner])
+            self.jump(self.chosen, self.chosen_value)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def jump(self, j: cython.int, target: double) -> cython.void:
+        self.resting[2 * j + (target < self.x[j])] = self.moves + LEAST_TABU + self.random(MORE_TABU)
+        self.move(j, target)
 
     @cython.cfunc
     @cython.nogil
@@ -208,11 +242,54 @@ class Walk(Owner):
             if self.domain.integer[j]:
                 jump = max(ceil(jump - MET), 1.0) if rises else min(floor(jump + MET), -1.0)
             target: double = min(max(self.x[j] + jump, self.lower[j]), self.upper[j])
-            if (gain := self.gain(j, target - self.x[j])) > self.chosen_gain:
-                self.chosen, self.chosen_value, self.chosen_gain = j, target, gain
-            weighed += 1
-            if weighed == SAMPLED_VARIABLES:
+            group = self.group[j]
+            if group >= 0 and self.rows[group].miss == 0.0 and self.x[self.holder[group]] == 1.0:
+                weighed += self.weigh_changes(group, j)
+            else:
+                self.consider(j, target, -1, self.gain(j, target - self.x[j]))
+                weighed += 1
+            if weighed >= SAMPLED_VARIABLES:
                 break
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def weigh_changes(self, group: cython.int, j: cython.int) -> cython.int:
+        """Weigh choosing j instead, or if it is the holder, some of the others. Returns how many were weighed."""
+        holder, first = self.holder[group], self.domain.row_start[group]
+        length: cython.int = self.domain.row_start[group + 1] - first
+        if self.lower[holder] == 1.0 or self.resting[2 * holder] > self.moves:
+            return 0
+        leaving: double = self.gain(holder, -1.0)
+        count: cython.int = min(length, SAMPLED_CHOICES) if j == holder else 1
+        at: cython.int = self.random(length)
+        self.pretend(holder, -1.0)
+        for k in range(count):
+            other = self.domain.row_index[first + (at + k) % length] if j == holder else j
+            if other != holder and self.upper[other] == 1.0 and self.resting[2 * other + 1] <= self.moves:
+                self.consider(other, 1.0, holder, leaving + self.gain(other, 1.0))
+        self.pretend(holder, 1.0)
+        return count + 1
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def consider(self, j: cython.int, target: double, partner: cython.int, gain: double) -> cython.void:
+        if gain > self.chosen_gain:
+            self.chosen, self.chosen_value, self.partner, self.chosen_gain = j, target, partner, gain
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def pretend(self, j: cython.int, jump: double) -> cython.void:
+        """Show a jump in the rows, but not in the list of the violated."""
+        last: cython.int = self.domain.start[j + 1]
+        for k in range(self.domain.start[j], last + 1):
+            row = self.rows + (self.domain.index[k] if k < last else self.domain.m)
+            row.activity += jump * (self.domain.value[k] if k < last else self.cost[j])
+            row.miss = _miss(row, 0.0)
+        self.work += last + 1 - self.domain.start[j]
 
     @cython.cfunc
     @cython.nogil
@@ -239,6 +316,8 @@ class Walk(Owner):
             self.update(self.domain.index[k], jump * self.domain.value[k])
         self.update(self.domain.m, jump * self.cost[j])
         self.x[j] = target
+        if self.group[j] >= 0 and target == 1.0:
+            self.holder[self.group[j]] = j
         self.work += self.domain.start[j + 1] - self.domain.start[j]
 
     @cython.cfunc

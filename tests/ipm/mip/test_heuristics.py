@@ -137,6 +137,16 @@ def test_a_walk_goes_on_to_the_best_cover():
         assert form.c @ walk_from_zero(form, integer) == pytest.approx(verdict(form, integer)[1])
 
 
+def test_a_walk_changes_choices_until_a_planted_colouring_is_found():
+    rng, m = np.random.default_rng(0), lp.Model()
+    planted, paint = rng.integers(4, size=60), m.variables("paint", 60, 4, binary=True)
+    m.add(paint.sum(axis=1) == 1)
+    for a, b in itertools.combinations(range(60), 2):
+        if planted[a] != planted[b] and rng.random() < 0.25:
+            m.add(paint[a] + paint[b] <= 1)
+    assert walk_from_zero(*parts(m), 20_000_000).sum() == 60
+
+
 def test_fixing_steps_aside_and_names_what_is_stuck():
     m = lp.Model()
     x = m.variables("x", 5, binary=True)
