@@ -89,7 +89,7 @@ class Scene:
     def bounds(self) -> tuple[Floats, Floats]:
         """Bounds that hold for every better plan, whatever the node, by the reduced costs of the root."""
         least, most = self.domain.root_lowers, self.domain.root_uppers
-        if self.prices is None or self.cutoff.value == math.inf:
+        if self.prices is None or not math.isfinite(self.cutoff.value - self.prices[0]):
             return least, most
         bound, slopes, anchors = self.prices
         reach = np.floor(max(self.cutoff.value - bound, 0.0) / np.maximum(np.abs(slopes), 1e-100) + 1e-4)

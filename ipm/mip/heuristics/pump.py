@@ -21,6 +21,8 @@ WHOLE = 1e-6
 LEAST_TURNS = 20
 # The weight of the objective beside the distance falls by this factor in each turn.
 FADING = 0.7
+# Once a rounding is this dear, the pump is going round in circles.
+DEAREST = 1e9
 
 
 class Pump(Heuristic):
@@ -44,7 +46,7 @@ class Pump(Heuristic):
         x, nearest, fewest, last = lp.values, lp.values, lp.count, scene.monitor.work + 2 * budget
         objective = lp.form.c * math.sqrt(integer.sum()) / (np.linalg.norm(lp.form.c) or 1.0)
         prices = np.ones((2, domain.n))  # of rounding down, and up
-        while fewest and scene.monitor.work < last:
+        while fewest and scene.monitor.work < last and prices.max() < DEAREST:
             below = np.floor(x + WHOLE)
             parts = np.where(integer, x - below, 0.0)
             rises = prices[1] * (1 - parts) < prices[0] * parts * scene.random.uniform(0.8, 1.25, domain.n)
