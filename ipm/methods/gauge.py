@@ -25,6 +25,8 @@ SHARE_OF_GAP = cython.declare(cython.double, 1e-4)
 # Nor does it aim below this share of the gap, in the units of b. Where the rows force variables onto their bounds, a
 # residual that runs far ahead of the gap sends their duals to infinity, and the matrix loses its digits for nothing.
 PACE = cython.declare(cython.double, 1e-6)
+# An iterative solve pays for every digit, so it settles for this share.
+ITERATIVE_PACE = cython.declare(cython.double, 5e-3)
 # Missing that aim by this factor still leaves the residual no worse than it was.
 HARMLESS_MISS = cython.declare(cython.double, 30.0)
 # A relative error that keeps a run from its tolerance. The remedy may stall the run, so the homogeneous method, which
@@ -89,7 +91,7 @@ class Gauge:
         near_the_end: cython.double = SHARE_OF_GAP * min(gap, 1e-5) * min(1.0, self.b_size) * tau
         complementarity: cython.double = mu * self.bounds / max(objective_size, fabs(bound)) / tau
         pace: cython.double = min(gap, complementarity, 1.0) * tau
-        in_step: cython.double = PACE * pace * self.b_size
+        in_step: cython.double = (PACE if newton.system.is_direct else ITERATIVE_PACE) * pace * self.b_size
         accuracy: cython.double = max(SHARE_OF_RESIDUAL * primal_error, near_the_end, in_step, 1e-15 * x_size)
         # x may be on its way out along a ray, and must then be left to grow.
         is_leaving: cython.bint = cost < min(bound, 0.0) and dual_error > 1e-6 * self.c_size * tau

@@ -33,7 +33,7 @@ SOLVE_FLOPS = 40.0
 class SparseCholesky:
     """A `NewtonSystem` that is ordered and analysed once, and factored at each iteration."""
 
-    note = ""
+    is_direct, note = True, ""
 
     def __init__(
         self,

@@ -20,7 +20,7 @@ MOST_STALLS, LEAST_GAIN = 3, 0.1
 class PairedSystem:
     """A `NewtonSystem`. It is built anew at each iteration, since it is there to be compared, not to be fast."""
 
-    solves_per_factor, thread_pool, note = 4.0, None, ""
+    solves_per_factor, thread_pool, is_direct, note = 4.0, None, True, ""
 
     def __init__(self, A: sparse.csc_array, system: str, linear_solver: str, deadline: float) -> None:
         self.A, self.squares = A, A.power(2)

@@ -29,6 +29,10 @@ class NewtonSystem(Protocol):
         """Threads that the vector work may use between the operations."""
 
     @property
+    def is_direct(self) -> bool:
+        """Whether a solve is nearly exact at once. If not, its cost grows with the accuracy that is asked for."""
+
+    @property
     def note(self) -> str:
         """What the user should hear of how it was solved, if anything."""
 
