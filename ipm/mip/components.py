@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -57,6 +58,8 @@ def _solved(
     pivots = MOST_PIVOTS if limit is None else max(min(MOST_PIVOTS, limit - monitor.iterations), 0)
     seconds = max(monitor.deadline - time.monotonic(), 0.0)
     options = SolveOptions(time_limit=seconds, max_iterations=pivots, threads=monitor.options.threads)
+    if monitor.options.callback is not None:  # which may still stop the search, and hears of the whole
+        options = replace(options, callback=lambda _: incumbent.report(-np.inf, 0))
     part = Incumbent(form, integer, 0.0, Monitor(options))
     part.audit = None
     status = solve(part)

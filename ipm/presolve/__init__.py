@@ -1,6 +1,7 @@
 """Presolve: remove the rows and columns that need no solver, and postsolve: bring the result back afterwards.
 
 `schedule` applies the `rules` to a `workspace`, each rule records its steps on a `tape`, and `postsolve` rewinds it.
+A program with integers takes the same path by the schedule in `integer`. What follows concerns linear programs.
 
 Every undo goes by the signs of the duals, so interior points, bases and certificates share it. Implied bounds are never
 written into the reduced form, substitution may not make the normal equations much denser, and dependent equations are

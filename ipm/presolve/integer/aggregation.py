@@ -40,7 +40,8 @@ def aggregate(work: Workspace, j: cython.int, constant: cython.double, terms: Sp
     work.shift_offset(column.cost * constant)
     for term in terms.cells[: terms.size]:
         other = work.columns + term.index
-        other.cost = _combined(other.cost, column.cost, term.value).value
+        cost = _combined(other.cost, column.cost, term.value)
+        other.cost = cost.value if fabs(cost.value) > cost.error else 0.0
         work.touch_column(term.index)
     for cell in column.cells[: column.size]:
         for side in range(2):

@@ -14,7 +14,7 @@ from cython.cimports.ipm.presolve.reach import limit_of, set_side, side_of, sign
 from cython.cimports.libc.math import INFINITY, fabs
 
 LONGEST_ROW = cython.declare(cython.int, 50)
-# The slack must be this share of the entry, or of 1. A new entry below that share of the old one must be zero.
+# The slack must be this share of the entry, or of 1. So must the old entry be of the new, and the new of the old or 0.
 LEAST_CHANGE = cython.declare(cython.double, 1e-3)
 
 
@@ -53,7 +53,7 @@ def lift_rows(
         lifted = minus(low, high)
         if fabs(lifted.value) < LEAST_CHANGE * fabs(entry):
             lifted = Number(0.0, lifted.error + fabs(lifted.value))
-        if lifted.error <= HARMLESS * doubt.unit:
+        if lifted.error <= HARMLESS * doubt.unit and LEAST_CHANGE * fabs(lifted.value) <= fabs(entry):
             set_side(row, doubt, side, Number(sign * low.value + 0.0, lifted.error))
             trial.work.set_entry(i, j, sign * lifted.value)
             trial.refresh(2 * i + side)

@@ -89,6 +89,13 @@ def test_pairwise_conflicts_become_one_clique():
     assert form.A.shape[0] <= 1 and optimum(form, np.ones(len(form.c), bool))[1] == -10
 
 
+def test_a_probe_takes_the_slack_out_of_a_row():
+    """With y = 1 the next two rows keep x to 30, so x <= 100 y becomes x <= 30 y."""
+    A = [[1, 0, -100, 0], [1, -1, 0, 0], [0, 1, 70, 0], [1, 1, 1, 90], [-1, 2, 0, 50]]
+    form = reduced([-3, -1, 7, -40], A, -INF, [0, 0, 100, 140.5, 170.5], [100, 100, 1, 1], [0, 0, 1, 1]).form
+    assert form.A.toarray()[0].tolist() == [1, 0, -30, 0]
+
+
 def test_a_big_m_shrinks_to_what_the_shops_need():
     m = lp.Model()
     ship, used = m.variables("ship", 3, 3), m.variables("used", 3, binary=True)
@@ -146,5 +153,8 @@ def test_independent_parts_are_searched_apart(capsys, monkeypatch):
     s = m.solve(gap=0, max_iterations=500_000, verbose=True, threads=1)
     assert (s.status, s.objective) == ("optimal", pytest.approx(best, rel=1e-12))
     assert "independent parts were solved apart" in capsys.readouterr().out
+    heard = []
+    assert m.solve(gap=0, threads=1, callback=heard.append).objective == s.objective
+    assert all(each.bound >= best - 1e-6 >= each.objective - 2e-6 for each in heard)
     with audited(s.x, -s.objective):
         assert m.solve(gap=0, threads=1).objective == s.objective

@@ -52,6 +52,12 @@ def test_a_row_that_alone_holds_a_column_back_becomes_an_equation():
     assert_undone(form, presolved, vertex=True)
 
 
+def test_what_follows_from_a_side_that_a_sweep_drops_is_drawn():
+    form = form_of([1, -1, -1], [[0, 1, 1], [1, -1, 0]], [-INF, -6], [4, 3])
+    assert presolve(form, ["dual_fixing"]).form.A.shape == (2, 3)
+    assert presolve(form, ["dual_fixing", "implied_rows"]).form.A.shape == (1, 2)
+
+
 def test_a_split_free_variable_is_joined():
     form = form_of([1, -1, 1], [[1, -1, 1], [2, -2, -1]], [-3, -9], INF)
     presolved = presolve(form, ["parallel_columns"])
