@@ -24,6 +24,10 @@ HARMLESS = 1e-9
 OFFERS = 10
 
 
+def has_parts(problem: Subproblem) -> bool:
+    return next(_small_parts(problem), None) is not None
+
+
 def with_small_parts_solved(
     problem: Subproblem, incumbent: Incumbent, solve: Callable[[Incumbent], Status]
 ) -> Subproblem | None:

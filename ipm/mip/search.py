@@ -10,6 +10,7 @@ from ipm.core.form import Basis
 from ipm.core.result import Status
 from ipm.core.stop import Stop
 from ipm.mip.branching import Pseudocosts
+from ipm.mip.components import has_parts
 from ipm.mip.crash import basis_at
 from ipm.mip.cutoff import Cutoff
 from ipm.mip.cuts.separation import Separation
@@ -95,7 +96,7 @@ class Search:
             if self.nodes >= most_nodes:
                 if self.effort.is_brief:
                     return None
-                if self._is_outgrown(team):
+                if self._is_outgrown(team) or (self.may_shrink and has_parts(self.problem)):
                     return self._rest()
                 most_nodes *= 2
             if first.is_changed and self.nodes < RESTART_NODES and self._has_shrunk(RESTART_SHARE):

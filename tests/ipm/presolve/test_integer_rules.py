@@ -150,7 +150,7 @@ def test_independent_parts_are_searched_apart(capsys, monkeypatch):
         m.add(uses @ x <= most)
         m.maximize(worth @ x + (m.objective if site else 0))
         best += (plans @ worth)[(plans @ uses.T <= most).all(axis=1)].max()
-    s = m.solve(gap=0, max_iterations=500_000, verbose=True, threads=1)
+    s = m.solve(gap=0, max_iterations=100_000, verbose=True, threads=1)
     assert (s.status, s.objective) == ("optimal", pytest.approx(best, rel=1e-12))
     assert "independent parts were solved apart" in capsys.readouterr().out
     heard = []
