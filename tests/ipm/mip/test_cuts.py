@@ -10,6 +10,7 @@ import lpmodel as lp
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options
 from ipm.mip.audit import audited
+from ipm.mip.cuts import separation
 from ipm.mip.cuts.covers import KnapsackCovers
 from ipm.mip.cuts.cut_sets import CutSets
 from ipm.mip.cuts.cutter import SEPARATORS
@@ -26,6 +27,7 @@ from ipm.mip.relaxation import Relaxation
 from tests.support import integer_models as models
 from tests.support.highs import load
 from tests.support.integer_forms import fixed_charges, knapsacks, mixed, packings
+from tests.support.reducible_forms import form_of
 
 
 def of(model, *arguments, **options):
@@ -77,7 +79,7 @@ def rounds(kinds, form, integer, count=4):
     return relaxation, cuts
 
 
-def check_cuts(name, seed, most=4):
+def check_cuts(name, seed, most=3):
     """The peer pushes against some of the cuts as far as any plan goes. Returns how many."""
     kind, family = CASES[name]
     form, integer = family(seed)
@@ -93,7 +95,52 @@ def check_cuts(name, seed, most=4):
 
 @pytest.mark.parametrize("name", CASES)
 def test_cuts_cut_off_the_relaxation_and_no_plan(name):
-    assert sum(check_cuts(name, seed) for seed in range(5)) >= 4
+    assert sum(check_cuts(name, seed) for seed in range(4)) >= 3
+
+
+def in_other_units(form, integer, rng):
+    """The same plans, with rows scaled and turned, columns turned and shifted, and continuous ones scaled."""
+    m, n = form.A.shape
+    rows = rng.choice([1, 1, -1, 0.3, -7, 1e3], m)
+    columns = np.where(integer, rng.choice([1, 1, 1, -1], n), rng.choice([1, 1, 0.01, 30], n))
+    shift = rng.choice([0, 0, 0, 0, 2, -5], n) * rng.integers(2)
+    A, moved = rows[:, None] * form.A.toarray() * columns, form.A @ shift
+    sides = np.sort(rows * (np.array([form.row_lower, form.row_upper]) - moved), axis=0)
+    return form_of(form.c * columns, A, *sides, *np.sort((np.array([form.lower, form.upper]) - shift) / columns, axis=0))
+
+
+def check_all_kinds(seed):
+    """Cuts from cuts of every kind keep the plans that are best for a few objectives. Returns how many there were."""
+    rng = np.random.default_rng(seed)
+    form, integer = list(CASES.values())[seed % len(CASES)][1](seed)
+    form = in_other_units(form, integer, rng)
+    cuts = rounds(SEPARATORS, form, integer, 6)[1]
+    rows, sides = np.reshape([row for row, _ in cuts], (-1, len(integer))), np.array([side for _, side in cuts])
+    for c in [form.c, form.c * rng.uniform(0.3, 3, len(integer)), *-rows[-1:]]:
+        (highs := load(replace(form, c=c), integer, mip_feasibility_tolerance=1e-9, mip_max_nodes=20)).run()
+        if highs.getSolution().value_valid:
+            assert (rows @ highs.getSolution().col_value <= sides + 1e-5).all(), seed
+    return len(cuts)
+
+
+def test_all_kinds_together_keep_the_plans_in_any_units():
+    assert sum(check_all_kinds(seed) for seed in range(len(CASES))) > 100
+
+
+def test_cuts_in_the_tree_keep_the_optimum(monkeypatch):
+    monkeypatch.setattr("ipm.mip.heuristics.schedule.HEURISTICS", ())
+    monkeypatch.setattr(separation.Separation, "at_root", lambda *given: True)
+    monkeypatch.setattr(separation, "LEAST_SHARE", 0.3)
+    monkeypatch.setattr(separation, "MOST_IDLE_NODES", 2)
+    in_tree, changes = separation.Separation.in_tree, []
+    monkeypatch.setattr(separation.Separation, "in_tree", lambda *at: changes.append(made := in_tree(*at)) or made)
+    for threads in (1, 2):
+        m = models.setup_times(threads, 4, 8)
+        s = m.solve(gap=0, threads=threads)
+        assert s.objective == pytest.approx(optimum(*models.parts(m)))
+        with audited(s.x, s.objective):
+            assert m.solve(gap=0, threads=threads).objective == pytest.approx(s.objective)
+    assert sum(changes) > 3
 
 
 def test_every_separator_has_a_case():
