@@ -20,7 +20,7 @@ MOST_STALLS = 3
 LONG_RISE = 0.25
 # A rise below this share of the bound is none.
 NO_RISE = 1e-6
-# A round of only leading cuts counts as this share of one, in what it costs and in what it must bring.
+# A round of only leading cuts counts as this share of one.
 CHEAP_ROUND = 0.1
 # An effort of more rounds than these also has more work for each, and one of fewer has less.
 USUAL_ROUNDS = 30
@@ -100,7 +100,7 @@ class Separation:
             if not solve(lp):
                 return False
             weight = CHEAP_ROUND if is_cheap else 1.0
-            least = weight * effort.least_rise * (lp.objective - self.root) + NO_RISE * abs(before)
+            least = effort.least_rise * (lp.objective - self.root) + NO_RISE * abs(before)
             is_stalled = lp.objective - before <= least
             stalls, self.rounds = (stalls + (not is_cheap)) * is_stalled, self.rounds + weight
         return True

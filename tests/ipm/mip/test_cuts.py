@@ -106,7 +106,9 @@ def in_other_units(form, integer, rng):
     shift = rng.choice([0, 0, 0, 0, 2, -5], n) * rng.integers(2)
     A, moved = rows[:, None] * form.A.toarray() * columns, form.A @ shift
     sides = np.sort(rows * (np.array([form.row_lower, form.row_upper]) - moved), axis=0)
-    return form_of(form.c * columns, A, *sides, *np.sort((np.array([form.lower, form.upper]) - shift) / columns, axis=0))
+    return form_of(
+        form.c * columns, A, *sides, *np.sort((np.array([form.lower, form.upper]) - shift) / columns, axis=0)
+    )
 
 
 def check_all_kinds(seed):
