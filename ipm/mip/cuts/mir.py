@@ -3,9 +3,9 @@
 Wolsey, 2001).
 
 A variable between its bounds weakens a cut by its distance from them. The row that cancels it is the one that brings
-the least of such loss, and may be an earlier cut. In a network the sums are so the cut sets around slack arcs. From a
-capacity row of lot sizing they put demands and stocks in the place of the lots, which gives the covers of Miller,
-Nemhauser and Savelsbergh (2003).
+the least of such loss, and may be an earlier cut. In a network the sums are thus cut sets around slack arcs. From a
+capacity row of lot sizing they put demands and stocks in the place of the lots, as the single-period covers of Miller,
+Nemhauser and Savelsbergh (2003) do.
 """
 
 import cython

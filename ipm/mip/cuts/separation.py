@@ -43,7 +43,7 @@ MEMORY = 0.1
 
 class Separation:
     """The cuts of one worker's relaxation. The next round in the tree is `due` at this count of work, and the recent
-    ones have `closed` this share of their nodes' gaps.
+    ones have `closed` this share of their nodes' gaps. The root has had so many `rounds`, up to the bound `root`.
     """
 
     def __init__(self, cutoff: Cutoff, effort: Effort, audit: Audit | None) -> None:
@@ -85,7 +85,7 @@ class Separation:
         return not cutter.drop_idle(1) or solve(lp)
 
     def _rounds(self, cutter: Cutter, solve: Callable[[Relaxation], bool]) -> bool:
-        """Rises are measured from `root`, which is the bound that the leading cuts reach alone."""
+        """Until the rounds end, `root` is the bound that the leading cuts reach alone. Rises are measured from it."""
         lp, effort, stalls, is_stalled = cutter.lp, self.effort, 0, False
         while self.rounds < effort.rounds and lp.count and stalls < MOST_STALLS:
             before = lp.objective
