@@ -35,7 +35,7 @@ def solved(program, presolve=True, threads=1):
 @pytest.fixture(autouse=True)
 def no_luck(monkeypatch):
     """With no heuristics and few cuts the optimum is found late, so that symmetry has the chance to lose it."""
-    monkeypatch.setattr(Incumbent, "offer", lambda self, candidate: np.inf)
+    monkeypatch.setattr(Incumbent, "offer", lambda self, candidate, is_vertex=False: np.inf)
     monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(rounds=1))
     monkeypatch.setattr(handling, "TINY", 0)
 
