@@ -10,6 +10,7 @@ import highspy
 
 import lpmodel as lp
 from benchmarks.measure import THREADS, TOLERANCE, Line, geometric_mean, problem_set
+from lpmodel.formats import read_program
 
 TIME_LIMIT = 120.0
 # Peers are stopped at this many times our time, or a second. If none has finished, that counts, which flatters them.
@@ -61,6 +62,21 @@ def load_highs(path: Path, solver: str, crossover: bool = False, **options: obje
     return highs
 
 
+def pass_our_reading(highs: highspy.Highs, path: Path) -> None:
+    """Both must solve the same model. HiGHS's free-format reader drops right sides and bounds whose set has the name
+    of a row or column, as in model8, where the format keeps those names apart."""
+    program, model = read_program(path), highspy.HighsLp()
+    model.num_row_, model.num_col_ = program.A.shape
+    model.sense_ = highspy.ObjSense.kMinimize if program.sign > 0 else highspy.ObjSense.kMaximize
+    model.col_cost_, model.offset_ = program.c, program.offset
+    model.col_lower_, model.col_upper_ = program.lower, program.upper
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
+    matrix = model.a_matrix_
+    matrix.start_, matrix.index_, matrix.value_ = program.A.indptr, program.A.indices, program.A.data
+    if highs.passModel(model) == highspy.HighsStatus.kError:
+        raise SystemExit(f"HiGHS refused the model of {path.name}.")
+
+
 def confirm_hipo(path: Path) -> None:
     """Without a matching highspy-extras, HiGHS takes the simplex method instead of HiPO and says so only in its log."""
     highspy.Highs.resetGlobalScheduler(True)
@@ -90,6 +106,7 @@ def time_highs(highs: highspy.Highs, expected: float, solver: str, limit: float)
 def time_fastest(path: Path, expected: float, ours: Run, solvers: tuple[str, ...]) -> Run:
     highspy.Highs.resetGlobalScheduler(True)  # which keeps the count of threads that it first had
     highs = load_highs(path, solvers[0], crossover=True, threads=1)
+    pass_our_reading(highs, path)
     best = Run(min(max(PEER_LIMIT * ours.seconds, 1.0), TIME_LIMIT), False)
     for solver in solvers:
         # The margin lets a short run through whose first try, with cold caches, is slower than its best.

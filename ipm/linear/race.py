@@ -2,8 +2,8 @@
 
 An interior point method pays for its whole factor at every step, and a pivot only for what it touches. So the rival
 gets a share of the work that the other is expected to need: if the analysis finds the factor costly, and even before
-the analysis if nearly all rows are inequalities, since the optimum may then be few pivots away. It gives up once its
-pace shows that it would not finish first. Work is counted in entries and never timed, so the bits repeat.
+the analysis if there are few equations, since the optimum may then be few pivots away. It gives up once its pace shows
+that it would not finish first. Work is counted in entries and never timed, so the bits repeat.
 """
 
 from collections.abc import Callable
@@ -23,23 +23,28 @@ from ipm.newton.system import NewtonSystem
 from ipm.simplex.cold import ColdStart
 from ipm.verify.judge import Judge
 
-# With fewer rows no factor is costly.
-FEWEST_ROWS = 1000
+# A model with fewer rows is solved in no time either way, and often by someone who studies the method.
+FEWEST_ROWS = 20
 # The options that say nothing about the iterations. Whoever gives another expects those of the interior point method.
 NEUTRAL = frozenset({"tolerance", "time_limit", "threads", "verbose", "presolve", "crossover", "exact", "relax", "gap"})
 # A solve by the interior point method: its steps, and the work of a flop in its factor and in its solves.
 STEPS, FACTOR_WORK, SOLVE_WORK = 25, 0.04, 0.44
-# The rival starts at once below this share of equations, and else if the factor makes a solve this many times dearer.
-FEW_EQUATIONS, COSTLY = 0.125, 3.0
-# Its shares of the expected work: for a first look, while it shows no progress, and at most.
-FIRST_SHARE, TRIAL_SHARE, MOST_SHARE = 0.02, 0.1, 0.5
+# The work of setting up such a solve, and of the interpreter between its kernels.
+FIXED_WORK = 1e6
+# Each equation takes a pivot. The rival starts at once below this number of them, or this share of the rows.
+FEW_EQUATIONS, SHARE_OF_EQUATIONS = 1000, 0.125
+# After the analysis it goes on, or else starts, if the factor makes a solve so many times dearer than the least.
+DEAR, COSTLY = 2.0, 3.0
+# The rival's shares of the least work: for a first look, and while it shows no progress. The latter is at least the
+# third share of the expected work, all of which it may have while it makes progress.
+FIRST_SHARE, TRIAL_SHARE, COSTLY_TRIAL_SHARE = 0.1, 0.3, 0.1
 # Each stint raises the work so far by this factor. The pace is that of so many of the last.
 STINT, RECENT = 1.3, 2
-# It is progress to be down to this share of the most violated bounds, or to pivot at a pace that would renew the whole
-# basis this many times in the expected work.
-FEWER_VIOLATIONS, BRISK = 0.85, 3.0
-# The pivots to reckon with, in the work of the present ones: for each violated bound, and in all for each equation.
-PIVOTS_A_VIOLATION, PIVOTS_AN_EQUATION = 0.5, 4.0
+# It is progress to be down to this share of the recently violated bounds, or to pivot with less work than this
+# share of the entries of the problem: the basis then has a sparse inverse.
+FEWER_VIOLATIONS, HYPERSPARSE = 0.85, 0.15
+# The pivots to reckon with: for each violated bound, unless they vanish faster, and in all for each equation.
+PIVOTS_A_VIOLATION, PIVOTS_AN_EQUATION = 3.0, 1.5
 
 
 class _Overtaken(Exception):
@@ -51,16 +56,16 @@ class _Overtaken(Exception):
 
 def race(chain: Chain, options: SolveOptions, monitor: Monitor, interior: Callable[[], Result]) -> Result:
     """A vertex of the chain's origin: the rival's if it finishes first, and otherwise what `interior` returns."""
-    if chain.form.A.shape[0] < FEWEST_ROWS or not _leaves_the_choice(options):
+    if chain.origin.A.shape[0] < FEWEST_ROWS or not chain.form.A.shape[0] or not _leaves_the_choice(options):
         return interior()
-    rival, least, sign = _Rival(chain, monitor), _least_work(chain.form), monitor.sign
-    starts_early = rival.equations < FEW_EQUATIONS * chain.form.A.shape[0]
-    if starts_early and (result := rival.run(least)):
+    rival, sign = _Rival(chain, monitor), monitor.sign
+    starts_early = rival.equations < max(FEW_EQUATIONS, SHARE_OF_EQUATIONS * chain.form.A.shape[0])
+    if starts_early and (result := rival.run(rival.least)):
         return result
 
     def challenge(system: NewtonSystem) -> None:
         monitor.on_analysis, expected = None, _expected_work(chain.form, system)
-        result = rival.run(expected) if expected > (1.0 if starts_early else COSTLY) * least else None
+        result = rival.run(expected) if expected > (DEAR if starts_early else COSTLY) * rival.least else None
         rival.retire()
         if result:
             raise _Overtaken(result)
@@ -79,14 +84,18 @@ def _leaves_the_choice(options: SolveOptions) -> bool:
     return options.method == "mehrotra" and all(value is None or value is False for value in others)
 
 
+def _entries(form: GeneralForm) -> int:
+    return 2 * len(form.A.data) + 3 * sum(form.A.shape)
+
+
 def _least_work(form: GeneralForm) -> float:
     """That of the interior point method, if its factor were no larger than the matrix."""
-    return STEPS * SOLVE_WORK * SOLVE_FLOPS * (2 * len(form.A.data) + 3 * sum(form.A.shape))
+    return FIXED_WORK + STEPS * SOLVE_WORK * SOLVE_FLOPS * _entries(form)
 
 
 def _expected_work(form: GeneralForm, system: NewtonSystem) -> float:
     if isinstance(system, SparseCholesky):
-        return STEPS * (FACTOR_WORK * system.factor_flops + SOLVE_WORK * system.solve_flops)
+        return FIXED_WORK + STEPS * (FACTOR_WORK * system.factor_flops + SOLVE_WORK * system.solve_flops)
     if is_network(form.A):  # conjugate gradients need few iterations there, so nothing is costly
         return _least_work(form)
     return STEPS * FACTOR_WORK * flops_worth_iterating(form.A)
@@ -98,6 +107,7 @@ class _Rival:
     def __init__(self, chain: Chain, monitor: Monitor) -> None:
         self.chain, self.monitor = chain, monitor
         self.equations = int(np.count_nonzero(chain.form.row_lower == chain.form.row_upper))
+        self.least, self.entries = _least_work(chain.form), _entries(chain.form)
         self.simplex: ColdStart | None = None
         self.is_out = False
         self.stops: list[tuple[int, int]] = []
@@ -131,14 +141,16 @@ class _Rival:
     def _next_stop(self, expected: float) -> float | None:
         """The work up to which the next stint may go, if any. The first only sets up, and says nothing of the pace."""
         if len(self.stops) < 2:
-            return self.stops[0][0] + FIRST_SHARE * expected if self.stops else 0.0
+            return self.stops[0][0] + FIRST_SHARE * self.least if self.stops else 0.0
         (work, pivots), (earlier_work, earlier_pivots) = self.stops[-1], self.stops[-1 - RECENT :][0]
-        pace = (work - earlier_work) / max(pivots - earlier_pivots, 1)
+        recent_pivots, violations = max(pivots - earlier_pivots, 1), self.violations[-1]
+        pace = (work - earlier_work) / recent_pivots
         slowing = max(pace * pivots / max(work - self.stops[0][0], 1), 1.0)
-        to_come = max(PIVOTS_A_VIOLATION * self.violations[-1], PIVOTS_AN_EQUATION * self.equations - pivots)
-        is_brisk = pivots * expected > BRISK * work * self.chain.form.A.shape[0]
-        is_progress = is_brisk or self.violations[-1] < FEWER_VIOLATIONS * max(self.violations)
-        most = (MOST_SHARE if is_progress else TRIAL_SHARE) * expected
+        mended = max(self.violations[-1 - RECENT :][0] - violations, recent_pivots / PIVOTS_A_VIOLATION)
+        to_come = max(violations * recent_pivots / mended, PIVOTS_AN_EQUATION * self.equations - pivots)
+        is_hypersparse = pace < HYPERSPARSE * self.entries
+        is_progress = is_hypersparse or violations < FEWER_VIOLATIONS * max(self.violations[-1 - RECENT :])
+        most = expected if is_progress else max(TRIAL_SHARE * self.least, COSTLY_TRIAL_SHARE * expected)
         return min(STINT * work, most) if work < most and to_come * pace * slowing < expected else None
 
     def _verdict(self, outcome: Result) -> Result | None:

@@ -34,6 +34,12 @@ def test_netlib_ends_at_an_optimal_basis(path, expected):
     assert "simplex method took over" not in answer.message
 
 
+@pytest.mark.parametrize(("path", "expected"), problems("netlib", is_small))
+def test_netlib_ends_at_an_optimal_basis_by_crossover(path, expected):
+    answer = assert_solves(path, expected, 1e-9, method="mehrotra")
+    assert (answer.basis is not None, answer.message) == (True, "")
+
+
 @pytest.mark.parametrize("presolve", [True, False])
 @pytest.mark.parametrize(("path", "expected"), problems("netlib", is_small))
 def test_netlib_needs_only_the_interior_point_method(path, expected, presolve):
@@ -48,7 +54,7 @@ def test_netlib_needs_only_the_interior_point_method(path, expected, presolve):
 )
 @pytest.mark.parametrize("crossover", [True, False])
 def test_the_quickest_large_problems(path, expected, crossover):
-    answer = assert_solves(path, expected, 1e-6, crossover=crossover)
+    answer = assert_solves(path, expected, 1e-6, method="mehrotra", crossover=crossover)
     assert (answer.basis is not None, answer.message) == (crossover, "")
 
 
@@ -75,7 +81,7 @@ def test_a_dual_with_many_free_variables_needs_no_fallback(path, expected):
 def test_an_interior_certificate_is_polished_without_a_fallback(path, expected):
     m, best = lp.read(path), float(expected)
     m.add(m.objective <= best - 1e-3 * abs(best))
-    s = m.solve(threads=1)
+    s = m.solve(method="mehrotra", threads=1)
     assert (s.status, s.message) == ("infeasible", "")
 
 

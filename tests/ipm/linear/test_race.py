@@ -55,6 +55,15 @@ def test_whoever_asks_about_the_iterations_gets_the_interior_point_method(given)
     assert (result.basis is None) == ("crossover" in given)
 
 
+def test_a_small_model_is_raced_but_one_that_fits_on_a_page_is_not():
+    for rows, notes in ((race.FEWEST_ROWS - 1, []), (race.FEWEST_ROWS, [WON]), (200, [WON])):
+        form = covering(rows, 2 * rows)
+        result, monitor = solved(form, presolve=False)
+        assert (result.status, monitor.notes) == ("optimal", notes)
+        assert result.objective == pytest.approx(verdict(form)[1], rel=1e-10)
+        assert_vertex(form, result)
+
+
 def test_the_loser_leaves_no_trace(capsys):
     form = covering(1000, 1200, equations=1000)
     (result, monitor), (alone, _) = (
