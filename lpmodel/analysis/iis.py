@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array, hstack, vstack
 
 from ipm.core.arrays import Flags, Floats, Indices
-from ipm.core.form import GeneralForm, largest_entries
+from ipm.core.form import Basis, GeneralForm, largest_entries
 from ipm.core.result import Result, Status
 from ipm.engine import Simplex, checked_farkas, rational_form, reoptimize
 from lpmodel.analysis import exact_iis
@@ -31,6 +31,9 @@ MOST_WEIGHED_BOUNDS = 5000
 ROUNDING = 1e-13
 # A multiplier below this share of the largest may be rounding error, so the filter tries its member.
 DOUBTFUL = 1e-6
+# An optimum may have duals of the wrong sign within the tolerance, and a certificate none. Costs so many times as
+# large bring those to light.
+MAGNIFICATION = 1e6
 # A certificate that uses no more than this share of the model is filtered as it is, in less time than a solve.
 SHORT_SHARE = 0.01
 # The share of the time left that one trial may take. Without bounds, branching can go on for ever.
@@ -132,16 +135,26 @@ def _extreme_farkas(form: GeneralForm, deadline: float) -> Floats | None:
     used = np.flatnonzero(np.isfinite(floors))
     eased = hstack([vstack([limits.A, -limits.A]), csc_array(np.tile(weights, 2)[:, None])], format="csr")[used]
     sides, bounds = (floors[used], np.full(len(used), np.inf)), (np.r_[limits.lower, 0], np.r_[limits.upper, np.inf])
-    widest = solve_by(share_of(deadline, 0.5), form_with(np.r_[np.zeros(n), 1.0], eased, sides, bounds))
-    if widest.status == Status.OPTIMAL and widest.basis is not None:
+    easing = form_with(np.r_[np.zeros(n), 1.0], eased, sides, bounds)
+    widest = solve_by(share_of(deadline, 0.5), easing)
+    for magnification in (1.0, MAGNIFICATION):
+        if widest.basis is not None and magnification > 1.0:
+            widest = _reoptimized(replace(easing, c=magnification * easing.c), widest.basis, share_of(deadline, 0.5))
+        if widest.status != Status.OPTIMAL or widest.basis is None:
+            break
         multipliers = np.zeros((2, len(weights)))
         multipliers.flat[used] = widest.y
         if (farkas := checked_farkas(form, (multipliers[0] - multipliers[1])[:m])) is not None:
             return farkas
-    outcome = reoptimize(replace(form, c=np.zeros(n)), None, deadline)
+    outcome = _reoptimized(replace(form, c=np.zeros(n)), None, deadline)
+    return None if outcome.farkas is None else checked_farkas(form, outcome.farkas)
+
+
+def _reoptimized(form: GeneralForm, basis: Basis | None, deadline: float) -> Result:
+    outcome = reoptimize(form, basis, deadline)
     if outcome.status == Status.INTERRUPTED:
         raise KeyboardInterrupt
-    return None if outcome.farkas is None else checked_farkas(form, outcome.farkas)
+    return outcome
 
 
 def _support(program: Program, y: Floats) -> tuple[Requirements, Floats]:
