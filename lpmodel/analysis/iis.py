@@ -202,7 +202,9 @@ def _linear_trial(members: Requirements, deadline: float) -> Trial:
             raise KeyboardInterrupt
         if outcome.farkas is not None and checked_farkas(form, outcome.farkas) is not None:
             return True
-        return False if outcome.status == Status.OPTIMAL else None
+        if outcome.status == Status.OPTIMAL:
+            return False
+        return VERDICTS.get(solve_by(deadline, form).status)  # a whole solve has fallbacks for a basis in trouble
 
     return conflicts
 
