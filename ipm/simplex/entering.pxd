@@ -13,3 +13,6 @@ cdef class Entering(Owner):
     cdef bint gather(self, int leaving, double least_pivot) noexcept nogil
     cdef inline void swap(self, int a, int b) noexcept nogil
     cdef void narrow(self, double slope) noexcept nogil
+    cdef int end_of_group(self, int first) noexcept nogil
+    cdef void sort_from(self, int first) noexcept nogil
+    cdef void sink(self, int first, int parent, int size) noexcept nogil

@@ -12,6 +12,8 @@ from cython.cimports.libc.math import INFINITY, copysign, fabs
 SIDE = cython.declare(double[5], [0.0, -1.0, 1.0, 0.0, 0.0])
 # The longest step stays above zero by this share of a tolerance, so that a rate of the wrong sign fails its test.
 SLIVER = cython.declare(double, 1e-12)
+# Each group takes a pass over all candidates, so after this many the rest are sorted.
+FEW_GROUPS = cython.declare(cython.int, 64)
 
 
 @cython.final
@@ -33,16 +35,21 @@ class Entering(Owner):
         self.narrow(slope)
         passed: cython.int = 0
         entering: cython.int = -1
+        groups: cython.int = 0
         size = 0.0
         while slope > 0.0 and passed < self.count:
             limit, first, best = INFINITY, passed, passed
-            for k in range(first, self.count):
+            groups += 1
+            if groups == FEW_GROUPS:
+                self.sort_from(first)
+            last = self.count if groups < FEW_GROUPS else self.end_of_group(first)
+            for k in range(first, last):
                 if slack[k] + give[variable[k]] < limit * rate[k]:
                     limit, best = (slack[k] + give[variable[k]]) / rate[k], k
             limit = max(limit, 0.0)
             self.swap(best, first)
             best = first
-            for k in range(first, self.count):
+            for k in range(first, last):
                 if k == first or slack[k] <= limit * rate[k]:
                     slope -= rate[k] * span(self.t, variable[k])
                     self.swap(k, passed)
@@ -100,3 +107,32 @@ class Entering(Owner):
                     kept += 1
         if slope <= 0.0 and kept:
             self.count = kept
+
+    def end_of_group(self, first: cython.int) -> cython.int:
+        """Among sorted candidates, the first that lies beyond the tolerance of one before it."""
+        limit = INFINITY
+        for k in range(first, self.count):
+            if self.slack[k] > limit * self.rate[k]:
+                return k
+            limit = min(limit, max(self.slack[k] + self.t.dual_give[self.variable[k]], 0.0) / self.rate[k])
+        return self.count
+
+    def sort_from(self, first: cython.int) -> cython.void:
+        """By their breakpoints, with a heap."""
+        size = self.count - first
+        for k in range(size // 2 - 1, -1, -1):
+            self.sink(first, k, size)
+        for k in range(size - 1, 0, -1):
+            self.swap(first, first + k)
+            self.sink(first, 0, k)
+        self.t.work += 100 * cython.cast(cython.longlong, size)
+
+    def sink(self, first: cython.int, parent: cython.int, size: cython.int) -> cython.void:
+        rate, slack = self.rate + first, self.slack + first
+        while parent < size // 2:
+            child: cython.int = 2 * parent + 1
+            child += child + 1 < size and slack[child + 1] * rate[child] > slack[child] * rate[child + 1]
+            if not slack[child] * rate[parent] > slack[parent] * rate[child]:
+                break
+            self.swap(first + parent, first + child)
+            parent = child

@@ -149,6 +149,19 @@ def test_a_deadline_cuts_a_long_factorization_short():
     assert 0 < np.count_nonzero(outcome.basis.rows == Place.BASIC) < n
 
 
+@pytest.mark.parametrize("kinds", [300, 100_000])
+def test_one_pivot_passes_any_number_of_breakpoints(kinds):
+    """A knapsack that may take fractions is filled best in the order of worth for weight."""
+    rng, n = np.random.default_rng(0), 100_000
+    weights, ratios = rng.uniform(1, 9, n), rng.choice(rng.uniform(1, 2, kinds), n)
+    room, order = weights.sum() / 3, np.argsort(-ratios)
+    form = replace(dense_form(-ratios * weights, [weights], [-inf], [room]), upper=np.ones(n))
+    taken = np.diff(np.minimum(weights[order].cumsum(), room), prepend=0.0)
+    outcome = reoptimize(form, None)
+    assert form.c @ outcome.x == pytest.approx(-ratios[order] @ taken, rel=1e-11)
+    assert outcome.iterations < 100
+
+
 def test_edits_agree_with_fresh_solves():
     for seed in range(100):
         form, rng = random_form(seed), np.random.default_rng(seed)
