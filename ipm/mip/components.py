@@ -1,7 +1,7 @@
 """Parts of a problem that share no row are searched apart, so that their trees add up instead of multiplying."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -25,17 +25,18 @@ OFFERS = 10
 
 
 def has_parts(problem: Subproblem) -> bool:
-    return next(_small_parts(problem), None) is not None
+    return bool(_small_parts(problem))
 
 
 def with_small_parts_solved(
     problem: Subproblem, incumbent: Incumbent, solve: Callable[[Incumbent], Status]
 ) -> Subproblem | None:
     """Fix the integers of each part but the largest at their optimum, until one is too hard. None: no plan."""
-    parts = list(_small_parts(problem))
+    parts = _small_parts(problem)
     lower, upper = problem.form.lower.copy(), problem.form.upper.copy()
     count = 0
-    for columns, form in parts:
+    for lines in parts:
+        columns, form = _part(problem.form, lines)
         integer = problem.integer[columns]
         status, part = _solved(form, integer, incumbent, solve)
         if status is Status.INFEASIBLE:
@@ -74,11 +75,11 @@ def _solved(
     return status, part
 
 
-def _small_parts(problem: Subproblem) -> Iterator[tuple[Indices, GeneralForm]]:
-    """The columns and the form of each part with integers but the largest, the least first. Switches stay together."""
+def _small_parts(problem: Subproblem) -> list[Indices]:
+    """The columns and then the rows of each part with integers but the largest, the least first. Switches stay."""
     from scipy.sparse.csgraph import connected_components
 
-    form, A = problem.form, problem.form.A
+    A = problem.form.A
     m, n = A.shape
     starts = np.append(A.indptr, np.full(m, A.nnz, np.int32))
     count, labels = connected_components(csr_array((A.data, A.indices + n, starts), (n + m, n + m)), directed=False)
@@ -87,12 +88,17 @@ def _small_parts(problem: Subproblem) -> Iterator[tuple[Indices, GeneralForm]]:
         sizes[labels[problem.switches[::2]]] = 0
     else:
         sizes[sizes.argmax() if count else []] = 0
-    order = np.argsort(labels, kind="stable")  # the columns of each part, and then its rows
+    order = np.argsort(labels, kind="stable")
     ends = np.searchsorted(labels[order], np.arange(count + 1))
-    for label in np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]:
-        lines = order[ends[label] : ends[label + 1]]
-        columns, rows = lines[lines < n], lines[lines >= n] - n
-        block = A[:, columns]
-        block = compressed(block.data, np.searchsorted(rows, block.indices), block.indptr, (len(rows), len(columns)))
-        limits = form.row_lower[rows], form.row_upper[rows], form.lower[columns], form.upper[columns]
-        yield columns, GeneralForm(form.c[columns], block, *limits)
+    chosen = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
+    return [order[ends[label] : ends[label + 1]] for label in chosen]
+
+
+def _part(form: GeneralForm, lines: Indices) -> tuple[Indices, GeneralForm]:
+    """Its columns and its form. The rows among the `lines` are numbered after all columns."""
+    n = len(form.c)
+    columns, rows = lines[lines < n], lines[lines >= n] - n
+    block = form.A[:, columns]
+    block = compressed(block.data, np.searchsorted(rows, block.indices), block.indptr, (len(rows), len(columns)))
+    limits = form.row_lower[rows], form.row_upper[rows], form.lower[columns], form.upper[columns]
+    return columns, GeneralForm(form.c[columns], block, *limits)
