@@ -7,10 +7,6 @@ cdef enum:
     DECIDED = -1
     SWITCHED = -2
 
-cdef struct Change:
-    int column
-    double lower, upper
-
 # One bound has moved from `old` to `new`. `previous` is the step of its move before, or -1.
 cdef struct Step:
     int column, is_upper, reason, previous

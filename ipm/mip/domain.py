@@ -5,7 +5,7 @@ import cython
 import numpy as np
 from cython import double
 from cython.cimports.ipm.mip.clauses import Clauses, Literal, holds, negation
-from cython.cimports.ipm.mip.domain import DECIDED, SWITCHED, Change, Room, Step
+from cython.cimports.ipm.mip.domain import DECIDED, SWITCHED, Room, Step
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, flags, ints
 from cython.cimports.ipm.simplex.storage import Owner, transpose
 from cython.cimports.libc.math import INFINITY, fabs, floor
@@ -294,16 +294,6 @@ class Domain(Owner):
             self.root_lower[j], self.root_upper[j] = self.lower[j], self.upper[j]
             self.latest[2 * j] = self.latest[2 * j + 1] = -1
         self.mark = self.watched = 0
-
-    def changes_since(self, mark: cython.Py_ssize_t) -> bytes:
-        """The present bounds of the variables that were tightened after the mark, as packed `Change`s."""
-        count: cython.Py_ssize_t = self.mark - mark if 0 <= mark <= self.mark else 0
-        packed = bytearray(count * cython.sizeof(Change))
-        changes = cython.cast(cython.pointer[Change], cython.cast(cython.p_char, packed))
-        for k in range(count):
-            j = self.trail[mark + k].column
-            changes[k].column, changes[k].lower, changes[k].upper = j, self.lower[j], self.upper[j]
-        return bytes(packed)
 
     def enqueue(self, i: cython.int) -> cython.void:
         if not self.queued[i]:
