@@ -56,7 +56,7 @@ cdef class Domain(Owner):
     cdef int head, waiting, failure
     cdef Step* trail
     cdef int* latest
-    cdef Py_ssize_t capacity, watched
+    cdef Py_ssize_t capacity, watched, begun
     cpdef bint tighten(self, int j, double lower, double upper) except -1 nogil
     cpdef bint propagate(self) except -1 nogil
     cpdef void undo(self, Py_ssize_t mark) noexcept nogil

@@ -25,8 +25,8 @@ ROUNDOFF = cython.declare(double, sums.ROUNDOFF)
 LEAST_PROGRESS = cython.declare(double, 0.05)
 # An inferred bound beyond this is worse for the arithmetic than none.
 LARGEST_BOUND = cython.declare(double, 1e9)
-# Rows can also push integers that have no bounds for ever, so one propagation visits each this often on average.
-MOST_VISITS = cython.declare(cython.longlong, 20)
+# Rows can also push integers that have no bounds for ever, so one propagation moves no bound more often than this.
+MOST_MOVES = cython.declare(cython.int, 4)
 # A bound beyond this would drown the running sums of its rows, so they count it as none.
 FAR = cython.declare(double, 1e11)
 # The cutoff is a row too, unless more continuous variables have a cost: it would then only push their bounds about.
@@ -234,13 +234,12 @@ class Domain(Owner):
 
     def propagate(self) -> cython.bint:
         """Draw the consequences of what was tightened. False if a row or a clause cannot be met."""
-        visits: cython.longlong = MOST_VISITS * (self.m + 10)
+        self.begun = self.mark
         feasible: cython.bint = self.propagate_clauses()
         while self.waiting:
             i = self.dequeue()
-            visits -= 1
             for side in range(2):
-                if feasible and visits > 0 and _is_tight(self.room + i, side):
+                if feasible and _is_tight(self.room + i, side):
                     feasible = self.propagate_side(2 * i + side) and self.propagate_clauses()
         return feasible
 
@@ -377,4 +376,9 @@ class Domain(Owner):
                 return True
         if not fabs(limit) < LARGEST_BOUND:
             return True
-        return self.impose(Literal(2 * j + 1, limit) if a > 0.0 else Literal(2 * j, -limit), reason)
+        step: cython.int = self.latest[2 * j + (a > 0.0)]
+        for _ in range(MOST_MOVES - 1):
+            step = self.trail[step].previous if step >= self.begun else -1
+        return step >= self.begun or self.impose(
+            Literal(2 * j + 1, limit) if a > 0.0 else Literal(2 * j, -limit), reason
+        )
