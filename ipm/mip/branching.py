@@ -18,7 +18,7 @@ from cython.cimports.libc.math import INFINITY, floor
 from ipm.core.arrays import Indices
 
 # Trials end after this many in a row have found no better variable, and each after this many pivots.
-LOOKAHEAD = cython.declare(cython.int, 8)
+LOOKAHEAD = cython.declare(cython.int, 4)
 TRIAL_PIVOTS = cython.declare(cython.int, 60)
 # What conflicts, branches that end at once, and those that tighten other bounds count beside a rise of the objective.
 CONFLICT_WEIGHT = cython.declare(double, 0.5)

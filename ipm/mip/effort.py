@@ -14,5 +14,5 @@ class Effort(NamedTuple):
 
 
 BRIEF = Effort(rounds=3, least_rise=0.01, free_entries=500, reliable=1, nodes=1000, is_brief=True)
-QUICK = Effort(rounds=30, least_rise=0.02, free_entries=1000, reliable=2, nodes=3000)
+QUICK = Effort(rounds=30, least_rise=0.02, free_entries=1000, reliable=1, nodes=3000)
 THOROUGH = Effort(rounds=100, least_rise=0.001, free_entries=3000, reliable=8, nodes=math.inf)
