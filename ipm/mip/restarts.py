@@ -83,7 +83,7 @@ def _search(incumbent: Incumbent, presolve: bool) -> None:
             return
         if incumbent.audit:
             incumbent.audit.check("a restart", rest)
-        problem, effort = rest, THOROUGH if search.nodes >= QUICK.nodes else effort
+        problem, effort = rest, THOROUGH if search.is_outgrown else effort
     incumbent.report(math.inf, 0)
 
 

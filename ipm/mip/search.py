@@ -34,7 +34,9 @@ RESTART_NODES = 1000
 EARLY_RESTART_SHARE, RESTART_ENTRIES = 0.4, 5000
 # A tree still grows with this many waiting nodes for each solved one, and nears its end with this share of the root's
 # gap closed. Cuts have helped if they closed this share of the first gap.
-GROWING, NEARING, HELPFUL = 0.2, 0.5, 0.3
+GROWING, NEARING, HELPFUL = 0.1, 0.4, 0.3
+# A tree has run long after so much work, and this multiple of the root's.
+LEAST_TREE_WORK, ROOT_MULTIPLE = 1e9, 8
 
 
 class Shrunk(Exception):
@@ -56,6 +58,7 @@ class Search:
         audit = None if effort.is_brief else incumbent.audit
         self.separation = Separation(self.cutoff, effort, audit)
         self.nodes, self.first_bound, self.root_bound, self.may_shrink = 0, math.inf, -math.inf, False
+        self.started, self.is_outgrown = incumbent.monitor.work, False
         options = incumbent.monitor.options
         # These promise the user a say after each node, or at an exact count of pivots.
         self.is_watched = options.callback is not None or options.max_iterations is not None
@@ -91,14 +94,18 @@ class Search:
         return symmetry.with_shared_bounds(rest) if symmetry and rest else rest
 
     def _search(self, team: Team) -> Subproblem | None:
-        first, most_nodes = team.trees[0], self.effort.nodes
+        first, monitor, most_nodes = team.trees[0], self.incumbent.monitor, self.effort.nodes
+        most_work = monitor.work + max(LEAST_TREE_WORK, ROOT_MULTIPLE * (monitor.work - self.started))
+        most_work = math.inf if self.effort.is_brief or most_nodes == math.inf else most_work
         while team.is_open():
-            if self.nodes >= most_nodes:
-                if self.effort.is_brief:
-                    return None
-                if self._is_outgrown(team) or (self.may_shrink and has_parts(self.problem)):
+            if self.nodes >= most_nodes and self.effort.is_brief:
+                return None
+            if self.nodes >= most_nodes or monitor.work >= most_work:
+                is_long = monitor.work >= most_work
+                if self._is_far(team, is_long) or (self.may_shrink and has_parts(self.problem)):
+                    self.is_outgrown = True
                     return self._rest()
-                most_nodes *= 2
+                most_nodes, most_work = 2 * most_nodes, 2 * most_work - self.started if is_long else most_work
             if first.is_changed and self.nodes < RESTART_NODES and self._has_shrunk(RESTART_SHARE):
                 return self._rest()
             first.is_changed = False
@@ -182,14 +189,12 @@ class Search:
     def _rest(self) -> Subproblem:
         return self.problem.within(self.domain.root_lowers.copy(), self.domain.root_uppers.copy())
 
-    def _is_outgrown(self, team: Team) -> bool:
-        """Whether the tree is far from its end, in a problem where cuts have helped, so that more of them may."""
+    def _is_far(self, team: Team, is_long: bool) -> bool:
+        """Whether the tree is far from its end. Until it has run long, that counts only where cuts have helped."""
         first, root, best = self.first_bound, self.root_bound, self.incumbent.objective
-        if team.open_nodes < GROWING * self.nodes or not -math.inf < first < root:
-            return False
-        return best == math.inf or (
-            team.lowest() - root < NEARING * (best - root) and root - first > HELPFUL * (best - first)
-        )
+        has_helped = first < root and (best == math.inf or root - first > HELPFUL * (best - first))
+        is_growing = team.open_nodes > GROWING * self.nodes
+        return is_growing and (is_long or has_helped) and team.lowest() - root < NEARING * (best - root)
 
     def _has_shrunk(self, share: float) -> bool:
         integer = self.problem.integer

@@ -14,8 +14,6 @@ LEADING = [k for k, kind in enumerate(SEPARATORS) if kind.leads]
 FOLLOWING = [k for k, kind in enumerate(SEPARATORS) if not kind.leads]
 IN_TREE = [k for k, kind in enumerate(SEPARATORS) if kind.in_tree]
 
-# Cutting ends after this many rounds in a row have stalled.
-MOST_STALLS = 3
 # Long cuts must bring in one round this share of what the short ones have brought.
 LONG_RISE = 0.25
 # A rise below this share of the bound is none.
@@ -87,7 +85,7 @@ class Separation:
     def _rounds(self, cutter: Cutter, solve: Callable[[Relaxation], bool]) -> bool:
         """Until the rounds end, `root` is the bound that the leading cuts reach alone. Rises are measured from it."""
         lp, effort, stalls, is_stalled = cutter.lp, self.effort, 0, False
-        while self.rounds < effort.rounds and lp.count and stalls < MOST_STALLS:
+        while self.rounds < effort.rounds and lp.count and stalls < effort.stalls:
             before = lp.objective
             cutter.begin(True)
             is_cheap = cutter.separate(LEADING, is_stalled) > 0 and not is_stalled
