@@ -151,7 +151,8 @@ def contest(
     right = sum(ours.right for ours, _ in races.values())
     fallbacks = sum(bool(FALLBACK.search(ours.message)) for ours, _ in races.values())
     wins = ", ".join(f"{name} {winners.count(solver)}" for solver, name in NAMES.items() if solver in winners)
-    detail = f"{right} of {len(races)} right, {fallbacks} by a fallback; fastest: {wins}"
+    pivoted = sum("finished first" in ours.message for ours, _ in races.values())
+    detail = f"{right} of {len(races)} right, {pivoted} by our dual simplex, {fallbacks} by a fallback; fastest: {wins}"
     losses = f"{NAMES[races[worst][1].solver]}; slower on {sum(ratio > 1 for ratio in ratios.values())} of {len(races)}"
     return [
         Line(f"{folder}, to a vertex", BESIDE, geometric_mean(ratios.values()), target, detail),

@@ -23,8 +23,8 @@ from ipm.newton.system import NewtonSystem
 from ipm.simplex.cold import ColdStart
 from ipm.verify.judge import Judge
 
-# A model with fewer rows is solved in no time either way, and often by someone who studies the method.
-FEWEST_ROWS = 20
+# A model with fewer rows takes milliseconds either way, and keeps to the interior point method.
+FEWEST_ROWS = 1000
 # The options that say nothing about the iterations. Whoever gives another expects those of the interior point method.
 NEUTRAL = frozenset({"tolerance", "time_limit", "threads", "verbose", "presolve", "crossover", "exact", "relax", "gap"})
 # A solve by the interior point method: its steps, and the work of a flop in its factor and in its solves.

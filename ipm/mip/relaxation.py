@@ -1,6 +1,8 @@
 # cython: infer_types=True
 """The linear program of a node: the rows and cuts, within the bounds that a `Domain` has for the integers."""
 
+from __future__ import annotations
+
 import itertools
 
 import cython
@@ -84,7 +86,7 @@ class Relaxation(Owner):
                 self.integers[self.integer_count] = j
                 self.integer_count += 1
 
-    def copy(self, domain: Domain, monitor: Monitor) -> "Relaxation":
+    def copy(self, domain: Domain, monitor: Monitor) -> Relaxation:
         """The same rows and basis, for another worker."""
         places = self.basis()
         other = Relaxation(self.form, domain, monitor, Basis(places[: domain.n], places[domain.n :]))

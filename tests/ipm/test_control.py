@@ -28,7 +28,7 @@ def test_a_solve_is_silent_unless_asked(capfd):
 
 
 def test_the_log_has_a_line_per_iteration_in_the_users_sense(capsys):
-    s = packing().solve(verbose=True, method="mehrotra")
+    s = packing().solve(verbose=True)
     lines = [line.split() for line in capsys.readouterr().out.splitlines() if line.split()[0].isdigit()]
     assert [int(line[0]) for line in lines] == list(range(s.iterations + 1))
     assert float(lines[-1][1]) == pytest.approx(s.objective)
@@ -91,7 +91,7 @@ def test_a_time_limit_that_falls_in_crossover_leaves_the_interior_point(presolve
     m.add(m["x"][:9] <= 5)  # for presolve to take out
     best = m.solve().objective
     monkeypatch.setattr(vertex, "crossover", lambda *given: replace(crossover(*given), status=lp.Status.TIME_LIMIT))
-    s = m.solve(method="mehrotra", presolve=presolve, time_limit=99)
+    s = m.solve(presolve=presolve, time_limit=99)
     assert (s.status, s.last_point.objective) == ("time_limit", pytest.approx(best))
 
 

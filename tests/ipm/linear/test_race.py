@@ -55,8 +55,9 @@ def test_whoever_asks_about_the_iterations_gets_the_interior_point_method(given)
     assert (result.basis is None) == ("crossover" in given)
 
 
-def test_a_small_model_is_raced_but_one_that_fits_on_a_page_is_not():
-    for rows, notes in ((race.FEWEST_ROWS - 1, []), (race.FEWEST_ROWS, [WON]), (200, [WON])):
+def test_a_small_model_is_not_raced(monkeypatch):
+    monkeypatch.setattr(race, "FEWEST_ROWS", 200)
+    for rows, notes in ((199, []), (200, [WON])):
         form = covering(rows, 2 * rows)
         result, monitor = solved(form, presolve=False)
         assert (result.status, monitor.notes) == ("optimal", notes)

@@ -53,8 +53,7 @@ def test_a_tall_model_is_solved_through_its_dual(crossover, capsys):
         row_upper=np.r_[observed, -observed],
         lower=[-np.inf, 0, -1, -1, -9, 0],
     )
-    answer = solve(program_of(form), method="mehrotra", crossover=crossover, verbose=True)
-    assert_verdict(form, answer, *verdict(form))
+    assert_verdict(form, solve(program_of(form), crossover=crossover, verbose=True), *verdict(form))
     assert "Solving the dual" in capsys.readouterr().out
 
 
