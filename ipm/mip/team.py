@@ -8,7 +8,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -75,15 +75,15 @@ class Team:
         for tree in others:
             tree.solver.branching.costs.records[:] = before
             tree.incumbent.adopt(first.incumbent)
-        running = [threads.submit(tree.search, math.inf, stint, False) for tree in others]
         try:
+            running = [threads.submit(tree.search, math.inf, stint, False) for tree in others]
             first.search(math.inf, stint, False)
             for each in running:
                 each.result()
         except BaseException:
             for tree in others:
                 tree.halt()
-            wait(running)
+            threads.shutdown()
             raise
         finally:
             for tree in others:
