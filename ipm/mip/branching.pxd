@@ -33,5 +33,6 @@ cdef class Branching(Owner):
     cdef int choose(self, double cutoff, Choice* best) except -1 nogil
     cdef void guess(self, int j, Choice* choice) noexcept nogil
     cdef double score(self, Choice* choice) noexcept nogil
+    cdef double freshness(self, int j) noexcept nogil
     cdef int take_best(self) noexcept nogil
     cdef int trial(self, Choice* choice, int up, double cutoff) except -1 nogil

@@ -9,11 +9,12 @@ from cython import address, double
 from cython.cimports.cpython.time import monotonic
 from cython.cimports.ipm.mip.branching import Choice
 from cython.cimports.ipm.mip.conflicts import Conflicts
+from cython.cimports.ipm.mip.domain import DECIDED
 from cython.cimports.ipm.mip.relaxation import Relaxation
 from cython.cimports.ipm.native.pointers import doubles
 from cython.cimports.ipm.simplex.codes import CUTOFF, INFEASIBLE, OPTIMAL
 from cython.cimports.ipm.simplex.storage import Owner
-from cython.cimports.libc.math import INFINITY, floor
+from cython.cimports.libc.math import INFINITY, floor, ldexp
 
 from ipm.core.arrays import Indices
 
@@ -24,6 +25,10 @@ TRIAL_PIVOTS = cython.declare(cython.int, 60)
 CONFLICT_WEIGHT = cython.declare(double, 0.5)
 DEAD_END_WEIGHT = cython.declare(double, 0.05)
 INFERENCE_WEIGHT = cython.declare(double, 1e-4)
+
+# So many branches on one variable in a path are natural. After the second number its score is as good as none.
+FREE_BRANCHES = cython.declare(cython.int, 6)
+MOST_BRANCHES = cython.declare(cython.int, 100)
 
 # The record of a variable and a direction: three sums, each followed by its number of observations.
 GAIN = cython.declare(cython.int, 0)
@@ -133,12 +138,21 @@ class Branching(Owner):
 
     def score(self, choice: cython.pointer[Choice]) -> double:
         j, usual = choice.column, self.usual
-        return (
+        return self.freshness(j) * (
             _merit(choice.rise[0], choice.rise[1], usual[0])
             + DEAD_END_WEIGHT * _merit(self.costs.mean(j, 0, DEAD_ENDS), self.costs.mean(j, 1, DEAD_ENDS), usual[1])
             + INFERENCE_WEIGHT * _merit(self.costs.mean(j, 0, INFERENCES), self.costs.mean(j, 1, INFERENCES), usual[2])
             + CONFLICT_WEIGHT * _merit(self.conflicts.scores[2 * j + 1], self.conflicts.scores[2 * j], usual[3])
         )
+
+    def freshness(self, j: cython.int) -> double:
+        """Branching may creep through a wide range for ever, so each further branch on a path halves the score."""
+        trail, branches = self.lp.domain.trail, cython.declare(cython.int, 0)
+        for side in range(2):
+            step = self.lp.domain.latest[2 * j + side]
+            while step >= 0 and branches < MOST_BRANCHES:
+                branches, step = branches + (trail[step].reason == DECIDED), trail[step].previous
+        return ldexp(1.0, -max(branches - FREE_BRANCHES, 0))
 
     def take_best(self) -> cython.int:
         """The fractional variable of the highest score that was not taken before, or -1."""

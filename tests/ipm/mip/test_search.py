@@ -10,6 +10,7 @@ from ipm.core.options import Options
 from ipm.mip.effort import QUICK
 from ipm.mip.incumbent import Incumbent
 from ipm.mip.restarts import branch_and_bound
+from tests.planning import integer as planning
 from tests.support import highs
 from tests.support.data import problems
 from tests.support.integer_forms import brute_force, fixed_charges, knapsacks, mixed, packings, tiny
@@ -69,3 +70,8 @@ def test_the_size_of_a_big_m_changes_nothing(big, presolve):
 @pytest.mark.parametrize(("path", "expected"), problems("integer", lambda name: name not in MANY_NODES))
 def test_miplib(path, expected):
     assert optimum(*highs.read_form(path)) == pytest.approx(float(expected), rel=1e-8)
+
+
+def test_branching_does_not_creep_through_a_wide_integer():
+    """Orders of millions beside big Ms of 1e9: a step of one unit looks as promising as the choice of a price tier."""
+    assert planning.check(13963, max_iterations=2000) == "optimal"
