@@ -32,7 +32,7 @@ def memory() -> Line:
         f"import highspy; h = highspy.Highs(); [h.setOptionValue(*each) for each in {options!r}.items()]; "
         f"h.readModel({str(path)!r}); h.run(); print(h.getInfo().mip_node_count)"
     )
-    detail = f"{mine:.0f} MB after {int(nodes):,} nodes, against {peer:.0f} MB after {int(peer_nodes):,}"
+    detail = f"{mine:.0f} MB after {int(nodes):,} nodes, against {peer:.0f} MB after {int(peer_nodes.split()[-1]):,}"
     return Line(f"peak memory of a search of {MEMORY_SECONDS:g} s", "HiGHS", mine / peer, 2.0, detail)
 
 

@@ -15,7 +15,7 @@ cdef class Conflicts(Owner):
     cdef readonly Clauses clauses
     cdef readonly long long calls, learned
     cdef public bint has_fact, is_refuted
-    cdef object check, score_array
+    cdef object check
     cdef long long allowance, told
     cdef int longest, level, in_level, pending, suspect_count
     cdef double bump, total

@@ -9,25 +9,22 @@ until only integers are left, and only one of them from the last branch: the fir
 from collections.abc import Callable
 
 import cython
-import numpy as np
 from cython import double
 from cython.cimports.cpython.time import monotonic
 from cython.cimports.ipm.mip.clauses import Literal, bounds_of
 from cython.cimports.ipm.mip.conflicts import Suspect
 from cython.cimports.ipm.mip.domain import DECIDED, SWITCHED, Domain
 from cython.cimports.ipm.mip.proof import Prover
-from cython.cimports.ipm.native.pointers import doubles
 from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.stdlib import qsort
 
-from ipm.core.arrays import Floats
-
 # A row must still be missed by this much, and by this share of its terms, once bounds are dropped.
 MARGIN = cython.declare(double, 1e-6)
 MARGIN_SHARE = cython.declare(double, 1e-9)
-# A longer clause seldom comes to be used.
+# A longer clause seldom comes to be used, and past the second length seldom by another worker.
 LONGEST = cython.declare(cython.int, 60)
+LONGEST_LESSON = cython.declare(cython.int, 10)
 # Each conflict counts this much more than the one before, in the scores that guide branching.
 GROWTH = cython.declare(double, 1.02)
 # Analyses that may be tried for nothing, and for each use of a clause. Beyond those only some are.
@@ -59,8 +56,7 @@ class Conflicts(Owner):
         self.domain, self.clauses, self.check = domain, domain.start_learning(), check
         self.bump, self.total, self.seconds, self.has_fact, self.is_refuted = 1.0, 0.0, 0.0, False, False
         self.calls = self.learned = self.told = self.allowance = self.touched_count = 0
-        self.score_array = np.zeros(2 * n)
-        self.scores, self.slopes = doubles(self.score_array, 2 * n), self.new_doubles(n)
+        self.scores, self.slopes = self.new_doubles(2 * n), self.new_doubles(n)
         self.blamed, self.touched = self.new_ints(2 * n), self.new_ints(2 * n)
         self.suspects = cython.cast(cython.pointer[Suspect], self.allocate(n, cython.sizeof(Suspect)))
         self.literals = cython.cast(cython.pointer[Literal], self.allocate(LONGEST + 1, cython.sizeof(Literal)))
@@ -237,19 +233,13 @@ class Conflicts(Owner):
                 self.scores[k] /= self.bump
             self.total, self.bump = self.total / self.bump, 1.0
 
-    def recent_scores(self) -> Floats:
-        """The scores, in units of the next conflict."""
-        return self.score_array / self.bump
-
-    def set_scores(self, scores: Floats) -> None:
-        self.score_array[:], self.total, self.bump = scores, scores.sum(), 1.0
-
     def lessons(self) -> list[bytes]:
-        """The clauses that were learned since the last call, packed for another worker to `take`."""
+        """The short clauses that were learned since the last call, packed for another worker to `take`."""
         clauses, packed = self.clauses, []
         for c in range(max(clauses.count - (self.learned - self.told), 0), clauses.count):
-            first = cython.cast(cython.p_char, clauses.literals + clauses.clause[c].first)
-            packed.append(first[: clauses.clause[c].count * cython.sizeof(Literal)])
+            if clauses.clause[c].count <= LONGEST_LESSON:
+                first = cython.cast(cython.p_char, clauses.literals + clauses.clause[c].first)
+                packed.append(first[: clauses.clause[c].count * cython.sizeof(Literal)])
         self.told = self.learned
         return packed
 

@@ -1,7 +1,7 @@
 """The parallel search: each worker has a tree of its own, and they meet after equal amounts of counted work.
 
-Between two meetings a worker reads nothing of the others. At a meeting they pool their plans, pseudocosts and
-conflicts, and the best nodes are dealt out again. No clock has a say, so the same threads give the same bits.
+Between two meetings a worker reads nothing of the others. At a meeting they pool their plans, pseudocosts and short
+clauses, and the best nodes are dealt out again. No clock has a say, so the same threads give the same bits.
 """
 
 import heapq
@@ -10,8 +10,6 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
 from ipm.mip.tree import Tree
 
 # More workers cost more memory than they save time.
@@ -19,7 +17,7 @@ MOST_WORKERS = 8
 # The others join once the first has done this much work in the tree, and has so many nodes for each.
 LEAST_WORK, LEAST_WAITING = 1e7, 2
 # A stint is this share of the first worker's work so far, within these limits.
-STINT_SHARE, SHORTEST_STINT, LONGEST_STINT = 0.1, 3e6, 2e8
+STINT_SHARE, SHORTEST_STINT, LONGEST_STINT = 0.05, 3e6, 2e8
 # So many of the best nodes of each worker are dealt anew.
 HAND = 100
 # The work between two reports of a worker who is alone.
@@ -94,9 +92,7 @@ class Team:
 
     def _share_conflicts(self) -> None:
         lessons = [tree.solver.conflicts.lessons() for tree in self.trees]
-        scores = np.mean([tree.solver.conflicts.recent_scores() for tree in self.trees], axis=0)
         for tree, own in zip(self.trees, lessons, strict=True):
-            tree.solver.conflicts.set_scores(scores)
             for lesson in lessons:
                 if lesson is not own:
                     tree.solver.conflicts.take(lesson)
