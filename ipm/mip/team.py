@@ -7,6 +7,7 @@ clauses, and the best nodes are dealt out again. No clock has a say, so the same
 import heapq
 import itertools
 import math
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -58,8 +59,9 @@ class Team:
         first = self.trees[0]
         done = first.incumbent.monitor.work - self.started
         if not self.threads and self.size > 1 and done >= LEAST_WORK and self.open_nodes >= LEAST_WAITING * self.size:
+            self.threads = _started(self.size - 1)
+            self.size = self.size if self.threads else 1
             self.trees += [self.recruit(number) for number in range(1, self.size)]
-            self.threads = ThreadPoolExecutor(self.size - 1, "lpmodel search")
         if self.threads:
             self._work_together(self.threads, min(max(STINT_SHARE * done, SHORTEST_STINT), LONGEST_STINT))
         else:
@@ -105,3 +107,18 @@ class Team:
         hands = [[heapq.heappop(tree.waiting) for _ in range(min(HAND, len(tree.waiting)))] for tree in self.trees]
         for node, tree in zip(sorted(itertools.chain(*hands)), itertools.cycle(self.trees)):
             heapq.heappush(tree.waiting, node)
+
+
+def _started(count: int) -> ThreadPoolExecutor | None:
+    """A pool whose threads all run already, or None if the system has no room for them."""
+    threads, release = ThreadPoolExecutor(count, "lpmodel search"), threading.Event()
+    try:
+        for _ in range(count):
+            threads.submit(release.wait)  # a busy thread makes the pool start another
+    except RuntimeError:
+        release.set()
+        threads.shutdown()
+        return None
+    finally:
+        release.set()
+    return threads

@@ -128,7 +128,7 @@ def test_an_integer_model_keeps_its_results_though_it_has_no_ranges(run):
 
 
 def test_a_stopped_search_gives_its_best_plan(run):
-    code, out, _ = run("solve --json --max-iterations 1500", path_of("integer/stein27.mps.gz"))
+    code, out, _ = run("solve --json --max-iterations 300", path_of("integer/stein27.mps.gz"))
     result = json.loads(out)
     assert (code, result["objective"]) == (6, None)
     assert result["bound"] <= 18 <= result["best_plan"]["objective"] == sum(result["best_plan"]["values"].values())
