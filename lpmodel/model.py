@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import errno
 import math
 import os
 import time
@@ -485,8 +486,8 @@ class Model:
             return self._solved({**options, **chosen}, start, bool(exact), relax is True or relax is np.True_)
         except KeyboardInterrupt:  # outside the solver, which has its own answer to it
             return Solution(self._program(), Result(Status.INTERRUPTED), self._rows)
-        except ImportError as error:  # kernels load on first use, and the loader has no error of its own for this
-            if "failed to map segment" in str(error):
+        except (ImportError, OSError) as error:  # kernels load on first use, and the loader has no MemoryError
+            if error.errno == errno.ENOMEM if isinstance(error, OSError) else "failed to map segment" in str(error):
                 raise MemoryError("There is no memory to load a part of the solver. Raise the limit.") from error
             raise
 
