@@ -55,8 +55,7 @@ class Search:
         self.cutoff = Cutoff(problem, incumbent)
         self.heuristics = self._heuristics(self.domain, self.cutoff, costs)
         self.audit = self._audit(self.domain, self.cutoff)
-        audit = None if effort.is_brief else incumbent.audit
-        self.separation = Separation(self.cutoff, effort, audit)
+        self.separation = Separation(self.cutoff, effort, self.audit.audit if self.audit else None)
         self.nodes, self.first_bound, self.root_bound, self.may_shrink = 0, math.inf, -math.inf, False
         self.started, self.is_outgrown = incumbent.monitor.work, False
         options = incumbent.monitor.options
@@ -81,9 +80,7 @@ class Search:
         symmetry = symmetry if self.root_bound < self.incumbent.enough else None
         if symmetry and may_shrink and symmetry.placed:
             return symmetry.placed
-        at_node = partial(_at_node, self.heuristics, self.separation)
-        first = Tree(self.lp, prices, self.costs, self.effort, self.cutoff, self.audit, at_node)
-        first.solver.symmetry = symmetry and symmetry.new_order()
+        first = self._tree(self.lp, prices, self.costs, self.heuristics, self.separation, symmetry)
         first.plant(self.root_bound)
         size = 1 if self.is_watched or self.effort.is_brief else self.incumbent.monitor.options.thread_count
         with Team(first, size, partial(self._recruit, prices, symmetry)) as team:
@@ -171,8 +168,19 @@ class Search:
         costs = self.costs.of(np.arange(domain.n))
         lp, heuristics = self.lp.copy(domain, incumbent.monitor), self._heuristics(domain, cutoff, costs, number)
         heuristics.follow(self.heuristics)
-        at_node = partial(_at_node, heuristics, self.separation.fork(lp, cutoff))
-        tree = Tree(lp, prices, costs, self.effort, cutoff, self._audit(domain, cutoff), at_node)
+        return self._tree(lp, prices, costs, heuristics, self.separation.fork(lp, cutoff), symmetry)
+
+    def _tree(
+        self,
+        lp: Relaxation,
+        prices: tuple[float, Floats, Floats],
+        costs: Pseudocosts,
+        heuristics: Heuristics,
+        separation: Separation,
+        symmetry: Symmetry | None,
+    ) -> Tree:
+        cutoff, at_node = separation.cutoff, partial(_at_node, heuristics, separation)
+        tree = Tree(lp, prices, costs, self.effort, cutoff, self._audit(lp.domain, cutoff), at_node)
         tree.solver.symmetry = symmetry and symmetry.new_order()
         return tree
 
