@@ -5,10 +5,9 @@ Callers import nothing else but `ipm.core` and `ipm.native`.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from ipm.core.errors import InvalidValueError
 from ipm.core.instance import Instance
@@ -21,6 +20,7 @@ from ipm.linear.doubt import work_to_decide
 from ipm.linear.solving import solve_linear
 from ipm.methods.driver import check_choices
 from ipm.methods.registry import METHODS as METHODS
+from ipm.native.scans import has_any, signed
 from ipm.simplex.solver import Simplex as Simplex
 from ipm.simplex.solver import reoptimize as reoptimize
 from ipm.verify.certificates import checked_farkas as checked_farkas
@@ -70,7 +70,7 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
         raise InvalidValueError("exact=True needs a linear model: the optimum of this one need not be a fraction.")
     if options.exact and not options.crossover:
         raise InvalidValueError("exact=True proves a vertex, and crossover=False asks for none. Leave one of them out.")
-    is_integer = not options.relax and bool(np.count_nonzero(instance.integer))
+    is_integer = not options.relax and has_any(instance.integer)
     if not is_integer:
         instance = instance.unconditional()
     try:
@@ -90,7 +90,8 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
         result = Result(Status.INTERRUPTED, is_integer=is_integer)
     if result.status is Status.NUMERICAL_TROUBLE and not monitor.notes:
         monitor.note(NO_VERDICT)
-    monitor.log(f"{result.status} after {monitor.iterations} iterations and {monitor.seconds:.2f} s")
+    if options.verbose:
+        monitor.log(f"{result.status} after {monitor.iterations} iterations and {monitor.seconds:.2f} s")
     return amended(
         result,
         message=" ".join(monitor.notes),
@@ -102,14 +103,19 @@ def solve(instance: Instance, options: SolveOptions, exact_instance: Callable[[]
 
 def _in_floating_point(instance: Instance, is_integer: bool, options: SolveOptions, monitor: Monitor) -> Result:
     if instance.convex is not None:
-        from ipm.conic.solving import solve_convex  # a linear model loads none of this
-
-        return solve_convex(instance, instance.convex, options, monitor)
+        return _convex_solver()(instance, instance.convex, options, monitor)
     if is_integer:
         from ipm.mip.solving import solve_integer  # a linear model need not wait for this import
 
         return replace(solve_integer(instance, options, monitor), is_integer=True)
     return _in_users_sense(solve_linear(instance.minimization(), options, monitor), instance.sign)
+
+
+@cache
+def _convex_solver() -> Callable[..., Result]:
+    from ipm.conic.solving import solve_convex  # a linear model loads none of this
+
+    return solve_convex
 
 
 def _with_misses(instance: Instance, result: Result) -> Result:
@@ -119,7 +125,7 @@ def _with_misses(instance: Instance, result: Result) -> Result:
 
 
 def _in_users_sense(result: Result, sign: float) -> Result:
-    # Adding zero turns -0.0 into 0.0.
-    objective = None if result.objective is None else sign * result.objective + 0.0
-    y, z = [None if part is None else part + 0.0 if sign > 0 else 0.0 - part for part in (result.y, result.z)]
+    objective = None if result.objective is None else sign * result.objective + 0.0  # the sum turns -0.0 into 0.0
+    y = None if result.y is None else signed(result.y, sign)
+    z = None if result.z is None else signed(result.z, sign)
     return amended(result, objective=objective, y=y, z=z)

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, Unpack, overload
 import numpy as np
 
 from ipm.core.result import Progress, Result, Status
+from ipm.native.scans import has_any
 from lpmodel import solver
 from lpmodel.algebra.expressions.arrays import VariableArray
 from lpmodel.algebra.expressions.bulk import simple_variable
@@ -478,12 +479,14 @@ class Model:
         """
         given = locals()
         try:
-            passed = [name for name, usual in SOLVE_DEFAULTS.items() if given[name] is not usual]
-            chosen = {name: given[name] for name in passed if _differs(given[name], SOLVE_DEFAULTS[name])}
-            if not isinstance(exact, bool | np.bool_):
+            chosen: dict[str, object] = {**options}
+            for name, usual in SOLVE_DEFAULTS.items():
+                if (value := given[name]) is not usual and (type(value) is not type(usual) or value != usual):
+                    chosen[name] = value
+            if not isinstance(exact, (bool, np.bool_)):
                 raise InvalidTypeError(f"exact={exact!r} cannot be used: it must be True or False.")
             # With relax=True an explanation is of the relaxation too.
-            return self._solved({**options, **chosen}, start, bool(exact), relax is True or relax is np.True_)
+            return self._solved(chosen, start, bool(exact), relax is True or relax is np.True_)
         except KeyboardInterrupt:  # outside the solver, which has its own answer to it
             return Solution(self._program(), Result(Status.INTERRUPTED), self._rows)
         except (ImportError, OSError) as error:  # kernels load on first use, and the loader has no MemoryError
@@ -513,7 +516,7 @@ class Model:
                 partial_plan = carried[: -program.helper_columns or None]  # its choices must be made anew
                 del options["start"]
         exact_program = partial(self._program, True, relax)
-        if isinstance(start, Mapping) or partial_plan is not None:
+        if start is not None and (isinstance(start, Mapping) or partial_plan is not None):
             from lpmodel.plans import given_plan, solve_from
 
             values = given_plan(self._columns, start) if isinstance(start, Mapping) else partial_plan
@@ -532,7 +535,7 @@ class Model:
 
     def _program(self, exact: bool = False, relax: bool = False) -> Program:
         program = assemble(self._rows, self._objective, self._maximize, exact)
-        if relax and np.count_nonzero(program.integer):
+        if relax and has_any(program.integer):
             return replace(program, integer=np.zeros_like(program.integer))
         return program
 
@@ -578,10 +581,6 @@ SOLVE_DEFAULTS: dict[str, Any] = Model.solve.__kwdefaults__ or {}
 def _bounds(variable: Variable, is_semicontinuous: bool) -> str:
     text = variable_text(variable.name, variable.lower, variable.upper, variable.integer)
     return f"{text}, or 0" if is_semicontinuous else text
-
-
-def _differs(value: Any, default: Any) -> bool:
-    return type(value) is not type(default) or value != default
 
 
 def _model(rows: Rows, objective: Any, maximize: bool, goals: tuple[Goal, ...] = ()) -> Model:

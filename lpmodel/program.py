@@ -1,15 +1,18 @@
 """A model as frozen arrays with names: what the compiler, the files and the analyses exchange."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY
 from typing import NamedTuple
 
 import numpy as np
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.instance import Indicators, Instance
+from ipm.core.records import record
 from lpmodel.caption import Caption
 from lpmodel.errors import InvalidValueError
+
+NO_CAPTION = Caption()
 
 
 class OrderedSet(NamedTuple):
@@ -53,7 +56,7 @@ class Choices(NamedTuple):
         )
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Program(Instance):
     """Names are unique among the variables and among the rows, and may be made on demand, so a solve never reads them.
 
@@ -68,7 +71,7 @@ class Program(Instance):
     row_names: Sequence[str]
     _: KW_ONLY
     name: str = ""
-    caption: Caption = field(default_factory=Caption)  # from a reader, for the model that is made of this
+    caption: Caption = NO_CAPTION  # from a reader, for the model that is made of this
     helper_columns: int = 0
     helper_rows: int = 0
     semicontinuous: Flags | None = None

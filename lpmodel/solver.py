@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from ipm import engine
 from ipm.core.options import SolveOptions
 from ipm.core.result import Result
+from ipm.native.scans import has_any
 from lpmodel.algebra.numbers.text import number_text
 from lpmodel.errors import InvalidValueError
 from lpmodel.program import Program
@@ -19,7 +18,7 @@ NAMED = 3
 def solve(program: Program, exact_program: Callable[[], Program] | None = None, /, **given: object) -> Result:
     """`exact_program` gives the same program with its exact values, should floating point not decide it."""
     options = SolveOptions.checked(given)
-    if program.convex is not None and np.count_nonzero(program.integer) and not (options.relax or options.exact):
+    if program.convex is not None and has_any(program.integer) and not (options.relax or options.exact):
         raise InvalidValueError(
             f"The variable {program.variable_names[int(program.integer.argmax())]!r} is an integer, and integer "
             "variables need a linear model. Pass relax=True to solve the convex model without integrality."

@@ -1,6 +1,5 @@
 """The general form of a linear program, which presolve, the simplex method and branch and bound work on."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import TypeVar
 
@@ -9,6 +8,7 @@ from scipy.sparse import csc_array, csr_array, sparray
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.errors import TooLargeError
+from ipm.core.records import record
 
 # SciPy's constructors would take a fifth of a small solve, to repeat checks that the kernels make themselves.
 _BLANK = vars(csc_array((1, 1)))
@@ -51,7 +51,7 @@ def largest_entries(matrix: sparray, empty: float = 1.0) -> Floats:
     return np.where(largest > 0, largest, empty)
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class GeneralForm:
     """min c'x + offset  subject to  row_lower <= Ax <= row_upper,  lower <= x <= upper.
 
@@ -82,7 +82,7 @@ class Place(IntEnum):
     ZERO = 3  # nonbasic and free
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Basis:
     """A `Place` (int8) for each column and each row. As many are basic as there are rows."""
 
@@ -90,7 +90,7 @@ class Basis:
     rows: Flags
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Point:
     """A primal and dual point of a `GeneralForm`, with reduced costs z = c - A'y.
 

@@ -1,7 +1,7 @@
 """What the engine solves: a model as numbers, without names."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, Self
 
@@ -10,12 +10,13 @@ from scipy.sparse import csc_array
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.form import GeneralForm
+from ipm.core.records import record
 
 if TYPE_CHECKING:
     from ipm.core.convex_parts import ConvexParts
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class ExactValues:
     """The numbers of an instance that are not the shortest decimal of their float, such as 1/3, by position."""
 
@@ -40,7 +41,7 @@ class Indicators(NamedTuple):
         return self.rows[np.where(self.values, lower[self.columns] < 0.5, upper[self.columns] > 0.5)]
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Instance:
     """Minimize or maximize c'x + offset  subject to  row_lower <= Ax <= row_upper,  lower <= x <= upper.
 

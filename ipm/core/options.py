@@ -51,8 +51,11 @@ class Options:
         options = object.__new__(cls)  # the class holds the defaults, and setting each field shows in a small solve
         if not given:
             return options
-        types = _types_of(cast(type, cls))
-        vars(options).update({name: _typed(name, given[name], types) for name in given}, given=frozenset(given))
+        types, plain = _types_of(cast(type, cls))
+        values = options.__dict__
+        for name, value in given.items():
+            values[name] = value if (name, type(value)) in plain else _typed(name, value, types)
+        values["given"] = frozenset(given)
         options._check_ranges()
         return options
 
@@ -115,8 +118,10 @@ def require_one_of(name: str, value: str, choices: Any) -> None:
 
 
 @cache
-def _types_of(kind: type) -> dict[str, object]:
-    return {field.name: field.type for field in fields(kind) if field.init}
+def _types_of(kind: type) -> tuple[dict[str, object], set[tuple[str, object]]]:
+    """The type of each option, and the pairs of an option and a class whose values need no further look."""
+    types: dict[str, object] = {field.name: field.type for field in fields(kind) if field.init}
+    return types, {(name, plain) for name, union in types.items() for plain in getattr(union, "__args__", (union,))}
 
 
 def _typed(name: str, value: Any, types: Mapping[str, Any]) -> Any:

@@ -103,11 +103,14 @@ class Result:
     convex: "ConvexDuals | None" = field(default=None, repr=False)
 
 
+_set_fields = vars(Result)["__dict__"].__set__
+
+
 def amended(result: Result, **fields: object) -> Result:
     """What `dataclasses.replace` gives, in a fraction of its time, which shows in the solve of a small model."""
     twin, values = object.__new__(Result), result.__dict__ | fields
     assert len(values) == len(result.__dict__)
-    object.__setattr__(twin, "__dict__", values)
+    _set_fields(twin, values)
     return twin
 
 

@@ -1,10 +1,10 @@
 """What a rewrite offers, and a chain of them."""
 
-from dataclasses import dataclass
 from typing import Protocol
 
 from ipm.core.arrays import Floats
 from ipm.core.form import GeneralForm, Point
+from ipm.core.records import record
 
 
 class Step(Protocol):
@@ -20,7 +20,7 @@ class Step(Protocol):
     def undo_farkas(self, y: Floats, /) -> Floats: ...
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Chain:
     """The steps that lead from `origin` to `form`. A chain is itself a step."""
 

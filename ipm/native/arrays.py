@@ -2,6 +2,7 @@
 
 import cython
 from cython.cimports import numpy as cnp
+from cython.cimports.libc.string import memcpy
 
 cnp.import_array()
 
@@ -30,6 +31,13 @@ def repeated_ints(count: cython.Py_ssize_t, value: cython.int) -> object:
     for k in range(count):
         entries[k] = value
     return array
+
+
+def copied(stored: bytearray, kind: cnp.dtype) -> cnp.ndarray:
+    """What `np.frombuffer(stored, kind).copy()` gives."""
+    vector: cnp.ndarray = _zeros(len(stored) // kind.itemsize, kind.type_num)
+    memcpy(cnp.PyArray_DATA(vector), cython.cast(cython.p_char, stored), cnp.PyArray_NBYTES(vector))
+    return vector
 
 
 def as_doubles(values: object) -> object:

@@ -10,7 +10,7 @@ from scipy.sparse import sparray
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm, largest_entries
-from ipm.native.scans import count_intervals
+from ipm.native.scans import has_empty_interval
 
 # A sum this much smaller than its terms is zero: the data were rounded too, when they became floats.
 DUST = 1e-14
@@ -26,7 +26,7 @@ ROUNDING = 1e-15
 
 def bounds_cross(form: GeneralForm) -> bool:
     """Whether one variable or row alone is impossible."""
-    return bool(count_intervals(form.lower, form.upper).empty or count_intervals(form.row_lower, form.row_upper).empty)
+    return has_empty_interval(form.lower, form.upper) or has_empty_interval(form.row_lower, form.row_upper)
 
 
 def checked_farkas(form: GeneralForm, y: Floats, dust: float = DUST) -> Floats | None:

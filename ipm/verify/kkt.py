@@ -4,7 +4,7 @@ Each error is relative to the numbers of its own row or column, so that one larg
 """
 
 import cython
-import numpy as np
+from cython.cimports.ipm.native.arrays import as_doubles, new_doubles
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
 from cython.cimports.libc.math import INFINITY, fabs, isfinite
 
@@ -45,6 +45,14 @@ def _scale(
     return unit + fabs(constant) + min(terms, data_size) + min(ROUNDING_SHARE * terms, allowance * (unit + data_size))
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _size_if_finite(side: cython.double) -> cython.double:
+    return fabs(side) if fabs(side) < INFINITY else 0.0
+
+
 def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[Point, float, Residuals]:
     """The point, with x within its bounds, y of the right signs and z = c - A'y; its objective; and its residuals."""
     A = form.A
@@ -59,11 +67,13 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
     upper: cython.p_double = doubles(form.upper, n)
     row_lower: cython.p_double = doubles(form.row_lower, m)
     row_upper: cython.p_double = doubles(form.row_upper, m)
-    checked = Point(np.array(point.x, float), np.array(point.y, float), np.empty(n), point.basis)
+    checked = Point(new_doubles(n), new_doubles(m), new_doubles(n), point.basis)
     x: cython.p_double = doubles(checked.x, n)
     y: cython.p_double = doubles(checked.y, m)
     z: cython.p_double = doubles(checked.z, n)
-    work = np.zeros((3, m))
+    given, work = (as_doubles(point.x), as_doubles(point.y)), new_doubles(3 * m)
+    given_x: cython.p_double = doubles(given[0], n)
+    given_y: cython.p_double = doubles(given[1], m)
     activity: cython.p_double = doubles(work, m)
     row_terms: cython.p_double = activity + m
     row_entry: cython.p_double = row_terms + m
@@ -86,49 +96,43 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
     side: cython.double
     unit: cython.double
     error: cython.double
+    a: cython.double
+    own: cython.double
+    reduced: cython.double
     with cython.nogil:
         for i in range(m):
-            total += fabs(y[i])
-            side = row_lower[i] if y[i] > 0 else row_upper[i]
+            total += fabs(given_y[i])
+            side = row_lower[i] if given_y[i] > 0 else row_upper[i]
             if isfinite(side):
+                y[i] = given_y[i]
                 bound += y[i] * side
-            else:
-                y[i] = 0.0
-            for k in range(2):
-                side = fabs(row_upper[i] if k else row_lower[i])
-                if side < INFINITY:
-                    largest_side = max(largest_side, side)
+            largest_side = max(largest_side, max(_size_if_finite(row_lower[i]), _size_if_finite(row_upper[i])))
         for j in range(n):
-            total += fabs(x[j])
-            x[j] = min(max(x[j], lower[j]), upper[j])
-            if x[j] < lower[j]:
+            total += fabs(given_x[j])
+            x[j] = own = min(max(given_x[j], lower[j]), upper[j])
+            if own < lower[j]:
                 primal = INFINITY
+            side = max(_size_if_finite(lower[j]), _size_if_finite(upper[j]))
+            largest_side, largest_limit = max(largest_side, min(side, fabs(own))), max(largest_limit, side)
             largest_cost = max(largest_cost, fabs(c[j]))
-            for k in range(2):
-                side = fabs(upper[j] if k else lower[j])
-                if side < INFINITY:
-                    largest_side = max(largest_side, min(side, fabs(x[j])))
-                    largest_limit = max(largest_limit, side)
         largest_limit = max(largest_limit, largest_side)
         for j in range(n):
-            z[j], terms, entry = c[j], 0.0, 0.0
+            own, reduced, terms, entry = x[j], c[j], 0.0, 0.0
             for k in range(start[j], start[j + 1]):
-                i = row[k]
-                z[j] -= value[k] * y[i]
-                terms += fabs(value[k] * y[i])
-                entry = max(entry, fabs(value[k]))
-                activity[i] += value[k] * x[j]
-                row_terms[i] += fabs(value[k] * x[j])
-                row_entry[i] = max(row_entry[i], fabs(value[k]))
-            cost += c[j] * x[j]
-            cost_terms += fabs(c[j] * x[j])
-            side = lower[j] if z[j] > 0 else upper[j]
-            unit = _at_most_one(entry) * _at_most_one(largest_cost)
-            error = fabs(z[j]) / _scale(c[j], terms, unit, largest_cost, allowance)
-            if not isfinite(side) or (error <= tolerance and fabs(x[j] - side) > FAR * (1 + fabs(x[j]))):
-                dual = max(dual, error)
-            else:
-                bound += z[j] * side
+                i, a = row[k], value[k]
+                reduced, terms, entry = reduced - a * y[i], terms + fabs(a * y[i]), max(entry, fabs(a))
+                activity[i] += a * own
+                row_terms[i] += fabs(a * own)
+                row_entry[i] = max(row_entry[i], fabs(a))
+            z[j], cost, cost_terms = reduced, cost + c[j] * own, cost_terms + fabs(c[j] * own)
+            side = lower[j] if reduced > 0 else upper[j]
+            if not fabs(own - side) <= FAR * (1 + fabs(own)):
+                unit = _at_most_one(entry) * _at_most_one(largest_cost)
+                error = fabs(reduced) / _scale(c[j], terms, unit, largest_cost, allowance)
+                if error <= tolerance or not isfinite(side):
+                    dual = max(dual, error)
+                    continue
+            bound += reduced * side
         for i in range(m):
             total += row_terms[i]
             side = row_lower[i] if activity[i] < row_lower[i] else min(activity[i], row_upper[i])
@@ -142,4 +146,4 @@ def measure(form: GeneralForm, point: Point, tolerance: cython.double) -> tuple[
     unit = _at_most_one(largest_cost * largest_limit)
     rounding: cython.double = min(ROUNDING_SHARE * cost_terms, allowance * (unit + fabs(cost)))
     gap: cython.double = fabs(cost - bound) / (unit + min(fabs(cost), fabs(cost + offset)) + rounding)
-    return checked, cost + offset, Residuals(primal, dual, gap)
+    return checked, cost + offset, tuple.__new__(Residuals, (primal, dual, gap))

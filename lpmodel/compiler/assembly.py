@@ -82,7 +82,7 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False, ex
     rows, objective, convex = lowered(rows, objective, maximize, expand)
     columns: BoundTable = rows.columns
     width = columns.register.size
-    row_names = Names(rows.register.fork())
+    variable_names, row_names = Names(columns.register.fork()), Names(rows.register.fork())
     height = len(row_names)  # and so the most slack columns that there can be
     used, costs = objective._arrays()
     program = Program(
@@ -93,13 +93,13 @@ def assemble(rows: Rows, objective: Any, maximize: bool, exact: bool = False, ex
         lower=columns.read(LOWER, reserve=height),
         upper=columns.read(UPPER, reserve=height),
         integer=columns.read(KIND).astype(bool),
-        variable_names=Names(columns.register.fork()),
+        variable_names=variable_names,
         row_names=row_names,
         offset=objective._constant,
         maximize=maximize,
         name=columns.register.model,
-        helper_columns=columns.register.helpers,
-        helper_rows=rows.register.helpers,
+        helper_columns=width - variable_names.written,
+        helper_rows=height - row_names.written,
         convex=convex,
         semicontinuous=columns.is_semicontinuous() if expand and columns.semicontinuous else None,
         sets=sets,

@@ -4,11 +4,12 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import new_doubles
 from cython.cimports.ipm.native.pointers import check_indices, doubles, ints, longs
 from cython.cimports.libc.math import isfinite
 from cython.cimports.lpmodel.algebra.numbers.cancelling import Sum, add_term, settled
 
-from ipm.core.capacity import with_capacity
+from ipm.core.capacity import WORTH_RESERVING, with_capacity
 from lpmodel.algebra.numbers.numeric import overflow
 from lpmodel.errors import InvalidValueError
 
@@ -170,7 +171,7 @@ class Sweep:
 def dense(columns: np.ndarray, coefficients: np.ndarray, width: cython.Py_ssize_t, reserve: int) -> np.ndarray:
     """The total coefficient of each column."""
     count: cython.Py_ssize_t = len(columns)
-    totals = with_capacity(width, reserve)
+    totals = with_capacity(width, reserve) if width >= WORTH_RESERVING else new_doubles(width)
     total: cython.p_double = doubles(totals, width)
     column: cython.p_int = ints(columns, count)
     coefficient: cython.p_double = doubles(coefficients, count)

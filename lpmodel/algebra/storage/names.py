@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import compress, islice, product, takewhile
 from random import Random
 from typing import Any
@@ -122,8 +122,8 @@ class Register:
         """A register with the same names. The two share their containers until either changes."""
         self.borrowed = True
         twin = Register.__new__(Register)
-        twin.__dict__ = self.__getstate__()
-        twin.token = _new_token()
+        twin.__dict__ = state = self.__dict__.copy()
+        state["history"], state["token"], state["_stems"], state["_scanned"] = self._stretches(), _new_token(), {}, 0
         return twin
 
     def _own(self) -> None:
@@ -162,8 +162,8 @@ class Register:
         self.__dict__.update(state, token=_new_token())
 
     def _stretches(self) -> tuple[tuple[int, int], ...]:
-        inherited = self.history[-1][1] if self.history else 0
-        return (*self.history, (self.token, self.made)) if self.made > inherited else self.history
+        history, made = self.history, self.made
+        return (*history, (self.token, made)) if made > (history[-1][1] if history else 0) else history
 
     def shared(self, other: "Register") -> int:
         """How many leading serials the two have in common."""
@@ -345,7 +345,4 @@ class Names(Sequence[str]):
 _tokens = Random()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_tokens.seed)
-
-
-def _new_token() -> int:
-    return _tokens.getrandbits(56)
+_new_token = partial(_tokens.getrandbits, 56)

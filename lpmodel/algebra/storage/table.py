@@ -10,6 +10,7 @@ import numpy as np
 
 from ipm.core.capacity import WORTH_RESERVING, with_capacity
 from ipm.core.rationals import rational
+from ipm.native.arrays import copied
 from lpmodel.algebra.labels.axes import Axes, size_of, subscript
 from lpmodel.algebra.labels.data import fitted
 from lpmodel.algebra.numbers.numeric import Numbers
@@ -18,7 +19,7 @@ from lpmodel.errors import InvalidValueError
 
 LOWER, UPPER, KIND = 0, 1, 2
 CONTINUOUS, INTEGER, BINARY = 0, 1, 2  # the kinds of variables
-DTYPES = (np.float64, np.float64, np.int8)
+DTYPES: tuple[np.dtype, ...] = (np.dtype(np.float64), np.dtype(np.float64), np.dtype(np.int8))
 # A smaller block is stored at once: its memory does not matter.
 DEFERRED_FROM = 10_000
 NO_LIMIT = (-math.inf, math.inf)
@@ -107,7 +108,7 @@ class BoundTable:
             return self.view(which)[indices]
         end = len(self.stored[KIND])
         if end < WORTH_RESERVING and not self.deferred:
-            return np.frombuffer(self.stored[which][:], DTYPES[which])
+            return copied(self.stored[which], DTYPES[which])
         copy = with_capacity(self._size(), reserve, DTYPES[which])
         copy[:end] = np.frombuffer(self.stored[which], DTYPES[which])
         for count, values in self.deferred:
