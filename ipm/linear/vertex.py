@@ -8,12 +8,15 @@ from ipm.core.monitor import Monitor
 from ipm.core.result import UNDECIDED, Result, Status, amended, point_of
 from ipm.core.step import Chain
 from ipm.linalg.threads import blas_threads
+from ipm.simplex.confirmation import confirmed
 from ipm.simplex.crossover import crossover
 from ipm.simplex.solver import reoptimize
 from ipm.verify.judge import Judge
 
 # A basis with fewer rows has no dense block for which BLAS would start threads.
 THREADED_ROWS = 100
+# A model with fewer rows is checked by hand, and its factors cost next to nothing. Its values get their very last bits.
+RESTORED_ROWS = 20
 
 
 def to_vertex(chain: Chain, point: Point, monitor: Monitor) -> Result:
@@ -29,9 +32,19 @@ def at_origin(chain: Chain, outcome: Result, monitor: Monitor) -> Result:
     if outcome.status in (Status.TIME_LIMIT, Status.INTERRUPTED):
         return Result(outcome.status)
     if chain.steps:
-        basis = chain.undo(point_of(outcome)).basis if outcome.x is not None else None
-        outcome = reoptimize(chain.origin, basis, monitor.deadline)
+        point = chain.undo(point_of(outcome)) if outcome.x is not None else None
+        if point and outcome.status is Status.OPTIMAL and (result := _as_restored(chain.origin, point, monitor)):
+            return result
+        outcome = reoptimize(chain.origin, point.basis if point else None, monitor.deadline)
     return _judged(outcome, chain.origin, monitor)
+
+
+def _as_restored(form: GeneralForm, point: Point, monitor: Monitor) -> Result | None:
+    """The result, if the vertex needs no solve with its basis."""
+    if len(point.y) < RESTORED_ROWS or (clean := confirmed(form, point)) is None:
+        return None
+    result = Judge(Chain(form), monitor.options.tolerance, monitor.deadline).point(clean)
+    return amended(result, z=clean.z, basis=clean.basis) if result.status is Status.OPTIMAL else None
 
 
 def by_simplex(form: GeneralForm, basis: Basis | None, monitor: Monitor) -> Result:
