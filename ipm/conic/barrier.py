@@ -13,15 +13,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ipm.conic.driver import ConicJudge, follow, run_path
+from ipm.conic.embedding import HomogeneousPath
 from ipm.conic.gauge import ConicVector
-from ipm.conic.path import SHORTEST_STEP, HomogeneousPath, Path
+from ipm.conic.iterate import Iterate
+from ipm.conic.path import SHORTEST_STEP, Path
 from ipm.conic.problem import ConicProblem, narrowed, zero_matrix
 from ipm.core.arrays import Floats, Indices
 from ipm.core.errors import InvalidValueError
 from ipm.core.form import Point
 from ipm.core.monitor import Monitor
 from ipm.core.result import Result, Status, is_settled
-from ipm.core.state import State
 
 # A step stands if the Newton step that would mend the expansions' error is at most this share of it.
 CONTRACTION = 0.5
@@ -64,7 +65,7 @@ def solve_smooth(
 ) -> Result:
     """x0 lies strictly within the guards. It need not meet any other constraint."""
     with closing(Barrier(problem, functions, x0, monitor)) as barrier:
-        verdict = follow(barrier, barrier.state, judge, monitor)
+        verdict = follow(barrier, judge, monitor)
     if is_settled(verdict, usable):
         return verdict
     monitor.log("Looking for a proof of infeasibility among the tangents, which every feasible point satisfies.")
@@ -83,7 +84,7 @@ def likely_slacks(problem: ConicProblem, monitor: Monitor) -> Floats:
         return np.ones(len(problem.b))
     with closing(Path(problem, monitor)) as path:
         path.start()
-        return path.state().point.z
+        return path.iterate().state().point.z
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ class Barrier:
     def start(self) -> None:
         """Take the conic method's s and z for the tangent problem, but stay at x0."""
         self.path.start()
-        point = self.path.state().point
+        point = self.iterate().state().point
         z, s, guards = point.y, point.z, self.functions.guards
         s[guards] = self._clearance(self.at.x)
         z[guards] = self.path.mu / self.path.scaling.cost / s[guards]
@@ -214,8 +215,8 @@ class Barrier:
         if earlier:
             earlier.close()
 
-    def state(self) -> State:
-        return self.path.state()
+    def iterate(self) -> Iterate:
+        return self.path.iterate()
 
     def close(self) -> None:
         self.path.close()

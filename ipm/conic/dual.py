@@ -31,8 +31,7 @@ class ConicDual:
 
     @classmethod
     def if_smaller(cls, primal: ConicProblem) -> Self | None:
-        if not primal.orders:
-            return None
+        """For a problem that has semidefinite blocks."""
         A, heads = primal.A, primal.heads()[len(primal.sizes) :]
         plain, taken = np.zeros(len(primal.b), bool), np.diff(primal.P.indptr) > 0
         for first, end in pairwise(heads):

@@ -1,13 +1,15 @@
 # cython: infer_types=True
+# mypy: disable-error-code="attr-defined, has-type"
 """The judge's errors of single rows and columns. Sums come in the three rows of `add_product`."""
 
 import cython
 import numpy as np
 from cython import double, p_double
+from cython.cimports.ipm.conic.gauge import rows_of
 from cython.cimports.ipm.native.arrays import as_doubles, new_doubles
 from cython.cimports.ipm.native.pointers import doubles, writable
-from cython.cimports.ipm.native.vectors import largest
 from cython.cimports.libc.math import INFINITY, fabs
+from scipy.sparse import csr_array
 
 from ipm.core.arrays import Floats
 from ipm.core.form import GeneralForm
@@ -19,20 +21,90 @@ ALLOWANCE = cython.declare(double, 100.0)
 FAR = cython.declare(double, 1e3)
 
 
-def share(error: double, scale: double) -> float:
-    """Their ratio, which is not finite if the scale is zero."""
-    return error / scale
+@cython.final
+@cython.cclass
+class Sums:
+    """Of the rows and columns of a form with the objective x'Qx / 2 + c'x, at the last point taken.
+
+    `activity` is Ax and `gradient` is c + Qx - A'y. The caller adds any other terms before it asks for the errors.
+    """
+
+    def __init__(self, form: GeneralForm, Q: csr_array) -> None:
+        self.m, self.n, self.arrays = len(form.row_lower), len(form.c), (form, Q)
+        m, n = self.m, self.n
+        self.columns, self.Q, self.c = rows_of(form.A, n, m), rows_of(Q, n, n), doubles(form.c, n)
+        self.lower, self.upper = doubles(form.lower, n), doubles(form.upper, n)
+        self.row_lower, self.row_upper = doubles(form.row_lower, m), doubles(form.row_upper, m)
+
+    def take(self, values: Floats, duals: Floats) -> cython.int:
+        """`x` is the values within their bounds. A dual that presses on a missing side becomes zero."""
+        m, n, values = self.m, self.n, as_doubles(values)
+        self.x, self.activity, self.gradient = new_doubles(n), new_doubles(3 * m), new_doubles(3 * n)
+        given, x, y, activity = doubles(values, n), doubles(self.x, n), doubles(duals, m), doubles(self.activity, 0)
+        size, cost, terms, gap = 0.0, 0.0, 0.0, 0.0
+        for j in range(n):
+            own = self.lower[j] if given[j] < self.lower[j] else given[j]
+            x[j] = own = self.upper[j] if own > self.upper[j] else own
+            size, cost, terms = _worse(size, fabs(own)), cost + self.c[j] * own, terms + fabs(self.c[j] * own)
+        pressed = pressed_sides(duals, self.arrays[0].row_lower, self.arrays[0].row_upper)
+        side = doubles(pressed, m)
+        self._add_columns(x, y, activity, doubles(self.gradient, 0))
+        for i in range(m):
+            gap += y[i] * (activity[i] - side[i])
+        self.x_size, self.cost, self.cost_terms, self.gap = size, cost + self.curved, terms, gap
+        return 0
+
+    def _add_columns(self, x: p_double, y: p_double, activity: p_double, gradient: p_double) -> cython.void:
+        m, n, A, Q = self.m, self.n, self.columns, self.Q
+        curved, largest_cost = 0.0, 0.0
+        for j in range(n):
+            own, slope, terms, entry = x[j], 0.0, 0.0, 0.0
+            for k in range(Q.start[j], Q.start[j + 1]):
+                term = Q.value[k] * x[Q.column[k]]
+                slope, terms, entry = slope + term, terms + fabs(term), max(entry, fabs(Q.value[k]))
+            curved, largest_cost = curved + slope * own, max(largest_cost, max(fabs(slope), fabs(self.c[j])))
+            slope += self.c[j]
+            for k in range(A.start[j], A.start[j + 1]):
+                i, a = A.column[k], A.value[k]
+                slope, terms, entry = slope - a * y[i], terms + fabs(a * y[i]), max(entry, fabs(a))
+                activity[i] += a * own
+                activity[m + i] += fabs(a * own)
+                activity[2 * m + i] = max(activity[2 * m + i], fabs(a))
+            gradient[j], gradient[n + j], gradient[2 * n + j] = slope, terms, entry
+        self.curved, self.largest_cost = curved / 2, largest_cost
+
+    def column_error(self, floors: object, price: double, length: double, tolerance: double) -> double:
+        """The largest reduced cost that no bound accounts for. `slackness` becomes the columns' share of the gap."""
+        n, floors = self.n, _each(floors, self.n)
+        x, z, floor = doubles(self.x, n), doubles(self.gradient, 3 * n), doubles(floors, n)
+        worst, slackness, drift = 0.0, 0.0, 0.0
+        for j in range(n):
+            scale = _scale(self.c[j], z[n + j], z[2 * n + j], min(floor[j], price), self.largest_cost)
+            error, distance = fabs(z[j]) / scale, x[j] - (self.lower[j] if z[j] > 0 else self.upper[j])
+            if fabs(distance) == INFINITY or (fabs(distance) > FAR * (length + fabs(x[j])) and error <= tolerance):
+                worst, drift = _worse(worst, error), drift + z[j] * x[j]
+            else:
+                slackness += z[j] * distance
+        self.slackness = slackness + fabs(drift)
+        return worst
+
+    def row_error(self, floors: object, length: double, reach: double) -> double:
+        """The largest share by which a row is beyond its sides."""
+        m, floors, lower, upper = self.m, _each(floors, self.m), self.row_lower, self.row_upper
+        activity, floor = doubles(self.activity, 3 * m), doubles(floors, m)
+        data_size, worst = self.x_size, 0.0
+        for i in range(m):
+            data_size = max(data_size, fabs(min(max(activity[i], lower[i]), upper[i])))
+        data_size = min(reach, data_size)
+        for i in range(m):
+            nearest = min(max(activity[i], lower[i]), upper[i])
+            scale = _scale(nearest, activity[m + i], activity[2 * m + i], min(floor[i], length), data_size)
+            worst = _worse(worst, fabs(activity[i] - nearest) / scale)
+        return worst
 
 
-def rounding(terms: double, size: double) -> float:
+def rounding(terms: double, size: double) -> double:
     """What rounding adds to the scale of a sum with these terms, in data of this size."""
-    return _rounding(terms, size)
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _rounding(terms: double, size: double) -> double:
     return min(ROUNDING_SHARE * terms, ALLOWANCE * size)
 
 
@@ -41,20 +113,12 @@ def _rounding(terms: double, size: double) -> double:
 @cython.exceptval(check=False)
 def _scale(constant: double, terms: double, entry: double, floor: double, data_size: double) -> double:
     """What the error of a sum is measured against."""
-    noise = _rounding(terms, min(1.0, data_size or 1.0) + data_size)
+    noise = rounding(terms, min(1.0, data_size or 1.0) + data_size)
     return floor * min(entry or 1.0, 1.0) + fabs(constant) + min(terms, data_size) + noise
 
 
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _worse(worst: double, error: double) -> double:
-    """An error that is not a number is infinite."""
-    return worst if error <= worst else error if error == error else INFINITY
-
-
 def scales(constants: Floats, sums: Floats, floor: double, data_size: double) -> Floats:
-    """What the error of each sum is measured against."""
+    """The same for each of many sums."""
     n: cython.Py_ssize_t = len(constants)
     constants, sums, found = as_doubles(constants), as_doubles(sums), new_doubles(n)
     constant, total, scale = doubles(constants, n), doubles(sums, 3 * n), doubles(found, n)
@@ -63,23 +127,9 @@ def scales(constants: Floats, sums: Floats, floor: double, data_size: double) ->
     return found
 
 
-def within_bounds(form: GeneralForm, values: Floats) -> tuple[Floats, float, float]:
-    """The point, its linear cost, and the size of that cost's terms."""
-    n: cython.Py_ssize_t = len(form.c)
-    values, point = as_doubles(values), new_doubles(n)
-    given, x, c = doubles(values, n), doubles(point, n), doubles(form.c, n)
-    lower, upper = doubles(form.lower, n), doubles(form.upper, n)
-    cost, terms = 0.0, 0.0
-    for j in range(n):
-        x[j] = lower[j] if given[j] < lower[j] else given[j]
-        x[j] = upper[j] if x[j] > upper[j] else x[j]
-        cost, terms = cost + c[j] * x[j], terms + fabs(c[j] * x[j])
-    return point, cost, terms
-
-
 def pressed_sides(duals: Floats, lower: Floats, upper: Floats) -> Floats:
     """The side that each row's dual presses on. Where that side is missing, it and the dual become zero."""
-    m: cython.Py_ssize_t = len(duals)
+    m: cython.Py_ssize_t = len(lower)
     sides = new_doubles(m)
     y, side, low, high = doubles(writable(duals), m), doubles(sides, m), doubles(lower, m), doubles(upper, m)
     for i in range(m):
@@ -89,7 +139,7 @@ def pressed_sides(duals: Floats, lower: Floats, upper: Floats) -> Floats:
     return sides
 
 
-def reach(sides: Floats, slacks: Floats, linear: cython.Py_ssize_t) -> float:
+def reach(sides: Floats, slacks: Floats, linear: cython.Py_ssize_t) -> double:
     """The largest side of a conic problem, without the limits among its `linear` rows that are far from binding."""
     m: cython.Py_ssize_t = len(sides)
     slacks = as_doubles(slacks)
@@ -101,47 +151,12 @@ def reach(sides: Floats, slacks: Floats, linear: cython.Py_ssize_t) -> float:
     return most
 
 
-def column_errors(
-    form: GeneralForm,
-    point: Floats,
-    gradient: Floats,
-    floors: Floats | float,
-    price: double,
-    largest_cost: double,
-    length: double,
-    tolerance: double,
-) -> tuple[float, float]:
-    """The largest reduced cost that no bound accounts for, and the columns' share of the gap."""
-    n: cython.Py_ssize_t = len(form.c)
-    x, z, c = doubles(point, n), doubles(gradient, 3 * n), doubles(form.c, n)
-    lower, upper, floors = doubles(form.lower, n), doubles(form.upper, n), _each(floors, n)
-    floor = doubles(floors, n)
-    worst, slackness, drift = 0.0, 0.0, 0.0
-    for j in range(n):
-        error = fabs(z[j]) / _scale(c[j], z[n + j], z[2 * n + j], min(floor[j], price), largest_cost)
-        distance = x[j] - (lower[j] if z[j] > 0 else upper[j])
-        if fabs(distance) == INFINITY or (error <= tolerance and fabs(distance) > FAR * (length + fabs(x[j]))):
-            worst, drift = _worse(worst, error), drift + z[j] * x[j]
-        else:
-            slackness += z[j] * distance
-    return worst, slackness + fabs(drift)
-
-
-def row_error(
-    form: GeneralForm, x_size: double, sums: Floats, floors: Floats | float, length: double, reach: double
-) -> float:
-    """The largest share by which a row is beyond its sides."""
-    m: cython.Py_ssize_t = len(form.row_lower)
-    activity, lower, upper = doubles(sums, 3 * m), doubles(form.row_lower, m), doubles(form.row_upper, m)
-    floors, sides = _each(floors, m), new_doubles(m)
-    floor, nearest = doubles(floors, m), doubles(sides, m)
-    for i in range(m):
-        nearest[i] = min(max(activity[i], lower[i]), upper[i])
-    data_size, worst = min(reach, max(x_size, largest(nearest, m))), 0.0
-    for i in range(m):
-        scale = _scale(nearest[i], activity[m + i], activity[2 * m + i], min(floor[i], length), data_size)
-        worst = _worse(worst, fabs(activity[i] - nearest[i]) / scale)
-    return worst
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _worse(worst: double, error: double) -> double:
+    """An error that is not a number is infinite."""
+    return worst if error <= worst else error if error == error else INFINITY
 
 
 @cython.cfunc

@@ -28,7 +28,7 @@ def find_feasible(
     P = narrowed(csr_array(([1.0], ([n], [n])), shape=(n + 1, n + 1)))
     loose = replace(problem, P=P, c=np.eye(1, n + 1, n)[0], A=narrowed(hstack((problem.A, loosening))), offset=0.0)
     with closing(Barrier(loose, _Widened(functions), np.append(x0, 0.0), monitor)) as barrier:
-        return follow(barrier, barrier.state, _Narrowed(judge), monitor)
+        return follow(barrier, _Narrowed(judge), monitor)
 
 
 class _Widened:

@@ -6,6 +6,8 @@ cdef struct Rows:
     int* column
     double* value
 
+cdef Rows rows_of(object matrix, int m, int n) except *
+
 @cython.final
 cdef class ConicVector:
     cdef readonly object all

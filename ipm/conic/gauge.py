@@ -11,7 +11,6 @@ from cython.cimports.ipm.native.arrays import new_doubles
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
 from cython.cimports.ipm.native.vectors import add_multiple
 from cython.cimports.libc.math import fabs, sqrt
-from scipy.sparse import csr_array
 
 from ipm.conic.problem import ConicProblem
 from ipm.core.arrays import Floats
@@ -42,8 +41,7 @@ class ConicVector:
         return total
 
 
-@cython.cfunc
-def _rows_of(matrix: csr_array, m: cython.int, n: cython.int) -> Rows:
+def rows_of(matrix: object, m: cython.int, n: cython.int) -> Rows:
     count = check_compressed(matrix.indptr, matrix.indices, m, n)
     return Rows(ints(matrix.indptr, m), ints(matrix.indices, count), doubles(matrix.data, count))
 
@@ -56,7 +54,7 @@ class ConicGauge:
     def __init__(self, problem: ConicProblem, units: Floats) -> None:
         self.m, self.n = len(problem.b), len(problem.c)
         m, n = self.m, self.n
-        self.P, self.A = _rows_of(problem.P, n, n), _rows_of(problem.A, m, n)
+        self.P, self.A = rows_of(problem.P, n, n), rows_of(problem.A, m, n)
         self.c, self.b, self.unit = doubles(problem.c, n), doubles(problem.b, m), doubles(units, n + m)
         self.arrays = problem, units, new_doubles(3 * n + m)
         self.dual = doubles(self.arrays[2], 0)

@@ -42,6 +42,9 @@ class Lagrangian:
 
     def add_slopes(self, gradient: Floats, duals: Multipliers) -> None:
         add_product(self.form.A, -duals.y, True, gradient)
+        self.add_curved_slopes(gradient, duals)
+
+    def add_curved_slopes(self, gradient: Floats, duals: Multipliers) -> None:
         for k, terms in enumerate(self.lowering.terms):
             add_product(terms.F, duals.arguments[k], True, gradient)
         for k, block in enumerate(self.lowering.inequalities):

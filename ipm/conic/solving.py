@@ -9,7 +9,8 @@ from ipm.conic.barrier import likely_slacks, solve_smooth
 from ipm.conic.driver import refuse_linear_options, solve_conic
 from ipm.conic.feasibility import find_feasible
 from ipm.conic.fitting import spreads
-from ipm.conic.judge import ConvexJudge, Floors
+from ipm.conic.floors import Floors
+from ipm.conic.judge import ConvexJudge
 from ipm.conic.questions import best_ray_instance, without_objective
 from ipm.conic.smooth_terms import SmoothTerms
 from ipm.conic.sparse import idle_columns

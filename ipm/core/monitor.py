@@ -74,7 +74,19 @@ class Monitor:
             objective, mu = self.sign * float(state.objective), float(state.mu)
             if options.callback(Progress(self.iterations, objective, state.residuals, mu, self.seconds)):
                 return Status.INTERRUPTED
-        if options.max_iterations is not None and self.iterations >= options.max_iterations:
+        return self._limit_reached()
+
+    @property
+    def shows_iterates(self) -> bool:
+        return self.options.verbose or self.options.callback is not None or self.recorder is not None
+
+    def count(self, is_start: bool) -> Status | None:
+        """What `observe` does with an iterate that is not shown, and has no note."""
+        self.iterations += not is_start
+        return self._limit_reached()
+
+    def _limit_reached(self) -> Status | None:
+        if self.options.max_iterations is not None and self.iterations >= self.options.max_iterations:
             return Status.ITERATION_LIMIT
         return Status.TIME_LIMIT if time.monotonic() >= self.deadline else None
 
