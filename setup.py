@@ -2,6 +2,7 @@
 
 import os
 import re
+import sysconfig
 from pathlib import Path
 
 import numpy
@@ -12,8 +13,10 @@ from setuptools.command.build_ext import build_ext
 PACKAGES = ("ipm", "lpmodel")
 DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True, "auto_pickle": False}
 # No fused multiply-add unless written, so that the kernels round alike on every processor.
-GCC_AND_CLANG = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off", "-fno-wrapv", "-w"]
+GCC_AND_CLANG = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-wrapv", "-w"]
 MSVC = ["/O2", "/fp:precise", "/utf-8"]
+# These are built a second time, for processors with AVX2. Their packages choose (see ipm/native/processor.py).
+WIDE = ("linalg.panels", "linalg.slices", "linalg.substitution", "newton.passes", "newton.products", "newton.refinement")
 
 
 def kernels() -> list[Extension]:
@@ -30,6 +33,20 @@ def kernels() -> list[Extension]:
     ]
 
 
+def with_wide_builds(extensions: list[Extension]) -> list[Extension]:
+    """A second build includes the C source of the first, since each object file is named after its source."""
+    wide = []
+    for kernel in extensions if os.name == "posix" and sysconfig.get_platform().endswith("x86_64") else []:
+        if kernel.name.removeprefix("ipm.") in WIDE:
+            (package, name), source = kernel.name.rsplit(".", 1), Path(kernel.sources[0])
+            if not (wrapper := source.with_suffix(".avx2.c")).exists():
+                wrapper.write_text(f'#include "{source.name}"\n', encoding="utf-8")
+            settings = {"include_dirs": kernel.include_dirs, "define_macros": kernel.define_macros}
+            settings |= {"depends": kernel.sources, "extra_compile_args": ["-mavx2"]}
+            wide.append(Extension(f"{package}._avx2.{name}", [wrapper.as_posix()], **settings))
+    return extensions + wide
+
+
 class IncrementalBuild(build_ext):
     """Build on every core, and keep the objects of an in-place build so that the next one redoes only what changed."""
 
@@ -38,6 +55,8 @@ class IncrementalBuild(build_ext):
         if self.inplace:
             self.build_lib, self.build_temp = "build/inplace", "build/objects"
             self.remove_stale()
+            for extension in self.extensions:
+                Path(self.get_ext_filename(extension.name)).parent.mkdir(exist_ok=True)
         super().run()
 
     def remove_stale(self) -> None:
@@ -52,14 +71,11 @@ class IncrementalBuild(build_ext):
         if is_msvc and not self.compiler.initialized:
             self.compiler.initialize()  # or each thread would, at the same time
         for extension in self.extensions:
-            extension.extra_compile_args = MSVC if is_msvc else GCC_AND_CLANG
+            extension.extra_compile_args += MSVC if is_msvc else GCC_AND_CLANG
         super().build_extensions()
 
 
 if __name__ == "__main__":
-    setup(
-        ext_modules=cythonize(
-            kernels(), build_dir="build/c", compiler_directives=DIRECTIVES, nthreads=os.cpu_count() or 1
-        ),
-        cmdclass={"build_ext": IncrementalBuild},
-    )
+    cores = os.cpu_count() or 1
+    translated = cythonize(kernels(), build_dir="build/c", compiler_directives=DIRECTIVES, nthreads=cores)
+    setup(ext_modules=with_wide_builds(translated), cmdclass={"build_ext": IncrementalBuild})

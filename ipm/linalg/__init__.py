@@ -14,3 +14,7 @@ licence.
 - Long kernels return to Python between steps, where the host's signal handlers run and the deadline is read. An
   exception from a handler stops the workers and then reaches the caller.
 """
+
+from ipm.native.processor import prefer_wide_kernels
+
+prefer_wide_kernels(__path__)

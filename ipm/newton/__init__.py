@@ -9,3 +9,7 @@
 - The diagonal gets a floor only after a solve has been too inaccurate. A fixed floor stalls models whose solution is
   large, and without any, those whose variables drift are lost.
 """
+
+from ipm.native.processor import prefer_wide_kernels
+
+prefer_wide_kernels(__path__)

@@ -16,6 +16,7 @@ from ipm.linalg.symbolic import analyse
 from ipm.linalg.thread_pool import ThreadPool
 from ipm.linalg.threads import blas_threads
 from ipm.newton.layout import FLOPS_PER_PAIR, choose_layout
+from ipm.newton.products import Products
 from ipm.newton.refinement import RefinedSolver
 
 # Each diagonal entry grows by this share, a few roundings' worth, so that dependent rows keep a positive pivot.
@@ -45,7 +46,9 @@ class SparseCholesky:
         most_flops: float = math.inf,
         ordering: str = "auto",
         shared: ThreadPool | None = None,
+        is_preconditioner: bool = False,
     ) -> None:
+        self.is_preconditioner = is_preconditioner  # which needs only `inverse_times`
         self.layout = layout = choose_layout(A, system, deadline, most_flops)
         self.symbolic = analyse(layout.starts, layout.rows, ordering, layout.estimate, deadline, threads)
         del layout.estimate  # it holds the graph of the whole matrix
@@ -66,7 +69,9 @@ class SparseCholesky:
         self.thread_pool = self.ldl.thread_pool
         self.layout.product.use_threads(self.thread_pool)
         self.borrowed, self.may_borrow_more = BORROWED, len(kept) > 0
-        self.solver = RefinedSolver(self.A, self.theta, kept, self.kept_h, self.ldl)
+        if not self.is_preconditioner:
+            self.products = Products(self.A, self.thread_pool, kept)
+            self.solver = RefinedSolver(self.products, self.theta, self.kept_h, self.ldl)
         self.scope = ExitStack()
         if self.ldl.large:
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
@@ -119,4 +124,6 @@ class SparseCholesky:
     def close(self) -> None:
         self.ldl.close()
         self.scope.close()
-        del self.ldl, self.solver
+        del self.ldl
+        if not self.is_preconditioner:
+            del self.products, self.solver

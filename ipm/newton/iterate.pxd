@@ -4,7 +4,6 @@ cimport cython
 cdef class Iterate:
     cdef readonly object x, s, y, w
     cdef readonly double max_primal_step, max_dual_step
-    cdef readonly int primal_blocker, dual_blocker
     cdef int n, m, bounds
     cdef double* px
     cdef double* ps

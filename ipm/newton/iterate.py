@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import cython
-import numpy as np
+from cython.cimports.ipm.native.arrays import new_doubles
 from cython.cimports.ipm.native.pointers import doubles
 from cython.cimports.ipm.native.vectors import add_multiple
 
@@ -13,7 +13,7 @@ from ipm.core.errors import InvalidValueError
 class Iterate:
     """Variables x and row duals y, with a slack s and a dual w for each finite bound.
 
-    A direction also records its room: how far s and w can go along it and stay positive, and which bound blocks each.
+    A direction also records its room: how far s and w can go along it and stay positive.
     """
 
     def __init__(self, n: cython.int, m: cython.int, bounds: cython.int) -> None:
@@ -21,8 +21,7 @@ class Iterate:
             raise InvalidValueError("An iterate cannot have a negative size.")
         self.n, self.m, self.bounds = n, m, bounds
         self.max_primal_step = self.max_dual_step = 0.0
-        self.primal_blocker = self.dual_blocker = -1
-        self.x, self.s, self.y, self.w = np.zeros(n), np.zeros(bounds), np.zeros(m), np.zeros(bounds)
+        self.x, self.s, self.y, self.w = new_doubles(n), new_doubles(bounds), new_doubles(m), new_doubles(bounds)
         self.px, self.ps = doubles(self.x, n), doubles(self.s, bounds)
         self.py, self.pw = doubles(self.y, m), doubles(self.w, bounds)
 

@@ -136,7 +136,7 @@ class IterativeSystem:
         if self.whole is None and OVERSTATED * flops > 2 * self.refused:
             self.refused = OVERSTATED * flops
             try:
-                self.whole = self._cholesky(self.A, "auto", self.refused)
+                self.whole = self._cholesky(self.A, self.refused)
             except TooMuchFillError:
                 pass
             except TooLargeError:
@@ -147,10 +147,17 @@ class IterativeSystem:
             self._drop_preconditioner()
             whole.factor(self.h)
 
-    def _cholesky(self, A: csc_array, ordering: str, most_flops: float) -> SparseCholesky:
-        pool = self.thread_pool
+    def _cholesky(self, A: csc_array, most_flops: float, is_preconditioner: bool = False) -> SparseCholesky:
+        pool, ordering = self.thread_pool, "amd" if is_preconditioner else "auto"
         return SparseCholesky(
-            A, "auto", pool.size, self.deadline, most_flops=most_flops, ordering=ordering, shared=pool
+            A,
+            "auto",
+            pool.size,
+            self.deadline,
+            most_flops=most_flops,
+            ordering=ordering,
+            shared=pool,
+            is_preconditioner=is_preconditioner,
         )
 
     def _drop_preconditioner(self) -> None:
@@ -171,7 +178,7 @@ class IterativeSystem:
             dropped = n - int(self.columns)
             is_heavy = weights > (np.partition(weights, dropped - 1)[dropped - 1] if dropped > 0 else 0.0)
             try:
-                self.preconditioner = self._cholesky(_beside_identity(self.A[:, is_heavy]), "amd", self.budget)
+                self.preconditioner = self._cholesky(_beside_identity(self.A[:, is_heavy]), self.budget, True)
             except (TooMuchFillError, TooLargeError):
                 if not is_heavy.any():
                     raise

@@ -13,21 +13,23 @@ Eliminating ds and dw leaves the `NewtonSystem`, with H = G' diag(w / s) G.
 
 import cython
 import numpy as np
+from cython import NULL
 from cython.cimports.ipm.linalg.thread_pool import ThreadPool
 from cython.cimports.ipm.native.arrays import new_doubles, new_flags, new_ints
 from cython.cimports.ipm.native.pointers import doubles, flags, ints
 from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
 from cython.cimports.ipm.newton import passes
 from cython.cimports.ipm.newton.iterate import Iterate
-from cython.cimports.ipm.newton.passes import Given, Part, Pass, Triple, Vectors
+from cython.cimports.ipm.newton.passes import PART, Given, Part, Pass, Triple, Vectors
 from cython.cimports.ipm.newton.products import Operands, Products, subtract_both
 from cython.cimports.libc.math import INFINITY
 
+from ipm.core.errors import InvalidValueError
 from ipm.core.form import GeneralForm
 from ipm.newton.system import NewtonSystem
 
-# A thread's part of the vector work has at least this many variables and bounds.
-LEAST_PART = cython.declare(cython.double, 1.5e4)
+# A thread's share of the vector work has at least this many variables and bounds.
+LEAST_SHARE = cython.declare(cython.double, 1.5e4)
 # A floor under H slows the variables that it holds, so it sinks by this factor whenever the solves are accurate.
 FLOOR_DECAY = cython.declare(cython.double, 10.0)
 # The error of a solve stays level until the floor is high enough, so against a ruinous one the floor rises this often.
@@ -67,6 +69,7 @@ class Linearization:
     vectors: Vectors
     products: Products
     thread_pool: ThreadPool
+    threads: cython.int
     part_count: cython.int
     parts: cython.pointer[Part]
     current: Pass
@@ -78,15 +81,19 @@ class Linearization:
 
     def __init__(self, form: GeneralForm, system: NewtonSystem) -> None:
         self.system, self.thread_pool, (self.m, self.n) = system, system.thread_pool, form.A.shape
-        self.products, v = Products(form.A, self.thread_pool), cython.address(self.vectors)
+        self.products, v = system.products, cython.address(self.vectors)
+        if self.products is None or (self.products.m, self.products.n) != form.A.shape:
+            raise InvalidValueError("The system belongs to another matrix.")
         self.b, v.c = doubles(form.b, self.m), doubles(form.c, self.n)
-        self._list_bounds(doubles(form.lower, self.n), doubles(form.upper, self.n))
+        parts = self._list_bounds(doubles(form.lower, self.n), doubles(form.upper, self.n))
+        size: cython.double = float(self.n) + self.bounds
+        self.threads = 1 if self.thread_pool is None else self.thread_pool.parts_for(size, LEAST_SHARE)
         self.point = self.blank()
         self.f, self.g, self.z = new_doubles(self.n), new_doubles(self.m), new_doubles(self.n)
         self.weights = new_doubles(self.n)
         self.harmless = self.ruinous = self.dual_accuracy = INFINITY
         work = new_doubles(int(self.m) + int(self.n) + 4 * len(self.sides))
-        self.arrays = (form.b, form.c, work, self._cut_into_parts())
+        self.arrays = (form.b, form.c, work, parts)
         self.primal_residual = doubles(work, 0)
         v.point, v.f, v.z, v.weight = (
             _triple(self.point),
@@ -101,7 +108,8 @@ class Linearization:
         v.aim = v.over_w + self.bounds
 
     @cython.cfunc
-    def _list_bounds(self, lower: cython.p_double, upper: cython.p_double) -> cython.int:
+    def _list_bounds(self, lower: cython.p_double, upper: cython.p_double) -> object:
+        """Cut the variables into parts, and list the bounds of each. The result owns the memory of the parts."""
         v = cython.address(self.vectors)
         j: cython.int
         k: cython.int = 0
@@ -110,32 +118,23 @@ class Linearization:
         self.bounds, self.columns, self.signs, self.sides = k, new_ints(k), new_doubles(k), new_doubles(k)
         v.column, v.sign, v.h = ints(self.columns, k), doubles(self.signs, k), doubles(self.sides, k)
         self.columns.flags.writeable = False
-        k = 0
-        for j in range(self.n):
-            if lower[j] > -INFINITY:
-                v.column[k], v.sign[k], v.h[k] = j, 1.0, lower[j]
-                k += 1
-            if upper[j] < INFINITY:
-                v.column[k], v.sign[k], v.h[k] = j, -1.0, -upper[j]
-                k += 1
-        return 0
-
-    @cython.cfunc
-    def _cut_into_parts(self) -> object:
-        """Give each thread about as many bounds. The result owns the memory."""
-        work: cython.double = float(self.n) + self.bounds
-        self.part_count = 1 if self.thread_pool is None else self.thread_pool.parts_for(work, LEAST_PART)
+        self.part_count = self.n // PART + 1
         memory = new_flags(self.part_count * cython.sizeof(Part))
-        self.parts = cython.cast(cython.pointer[Part], flags(memory, 0))
-        column, last = self.vectors.column, self.parts + self.part_count - 1
+        self.parts, k = cython.cast(cython.pointer[Part], flags(memory, 0)), 0
         p: cython.int
-        k: cython.int
-        for p in range(1, self.part_count if self.bounds else 1):
-            k = cython.cast(cython.int, float(self.bounds) * p / self.part_count)
-            k -= k > 0 and column[k - 1] == column[k]
-            self.parts[p - 1].end = self.parts[p].start = k
-            self.parts[p - 1].last = self.parts[p].first = column[k]
-        last.end, last.last = self.bounds, self.n
+        for p in range(self.part_count):
+            part = self.parts + p
+            part.first, part.last, part.start = p * PART, p * PART + min(self.n - p * PART, PART), k
+            for j in range(part.first, part.last):
+                if lower[j] > -INFINITY:
+                    v.column[k], v.sign[k], v.h[k] = j, 1.0, lower[j]
+                    part.plain += k - part.start == j - part.first
+                    k += 1
+            for j in range(part.first, part.last):
+                if upper[j] < INFINITY:
+                    v.column[k], v.sign[k], v.h[k] = j, -1.0, -upper[j]
+                    k += 1
+            part.end = k
         return memory
 
     @cython.cfunc
@@ -143,35 +142,31 @@ class Linearization:
         """Make a pass, and return the first part, with the sums and peaks of all."""
         self.point.check_shape(direction)
         self.current, self.given, self.vectors.direction = vector_pass, given, _triple(direction)
+        if self.part_count == 1:  # too brief to be worth releasing the GIL
+            self._run_share(0)
+            return self.parts
+        with cython.nogil:
+            if self.threads == 1:
+                self._run_share(0)
+            else:
+                self.thread_pool.run(_run_share, cython.cast(cython.p_void, self), self.threads)
         whole = self.parts
         p: cython.int
         k: cython.int
-        if self.part_count == 1:
-            with cython.nogil:
-                self._run_part(0)
-            return whole
-        with cython.nogil:
-            self.thread_pool.run(_run_part, cython.cast(cython.p_void, self), self.part_count)
         for p in range(1, self.part_count):
-            part = self.parts + p
-            if part.peaks[0] > whole.peaks[0]:
-                whole.primal_blocker = part.primal_blocker
-            if part.peaks[1] > whole.peaks[1]:
-                whole.dual_blocker = part.dual_blocker
             for k in range(3):
-                whole.sums[k] += part.sums[k]
+                whole.sums[k] += self.parts[p].sums[k]
             for k in range(6):
-                whole.peaks[k] = max(whole.peaks[k], part.peaks[k])
+                whole.peaks[k] = max(whole.peaks[k], self.parts[p].peaks[k])
         return whole
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _run_part(self, p: cython.int) -> cython.void:
-        part: Part = self.parts[p]  # a copy, since neighbours share a line of the cache
-        part.primal_blocker = part.dual_blocker = -1
-        self.current(cython.address(self.vectors), self.given, cython.address(part))
-        self.parts[p] = part
+    def _run_share(self, thread: cython.longlong) -> cython.void:
+        p: cython.int
+        for p in range(thread * self.part_count // self.threads, (thread + 1) * self.part_count // self.threads):
+            self.current(cython.address(self.vectors), self.given, self.parts + p)
 
     def blank(self) -> Iterate:
         """Room for one direction."""
@@ -185,7 +180,7 @@ class Linearization:
         with cython.nogil:
             for i in range(self.m):
                 primal[i] = self.b[i] * tau
-            self.products.run(subtract_both, Operands(cython.NULL, y, dual, self.point.px), primal)
+            self.products.run(subtract_both, Operands(NULL, y, dual, self.point.px, NULL, NULL), primal)
             self.primal_error, self.dual_error = max(found.peaks[0], largest(primal, self.m)), largest(dual, self.n)
             self.x_size, self.y_size = found.peaks[1], largest(y, self.m)
             self.cost, self.bound = found.sums[0], dot(self.b, y, self.m) + found.sums[1]
@@ -296,8 +291,8 @@ class Linearization:
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
-def _run_part(linearization: cython.p_void, part: cython.int) -> cython.void:
-    cython.cast(Linearization, linearization)._run_part(part)
+def _run_share(linearization: cython.p_void, thread: cython.int) -> cython.void:
+    cython.cast(Linearization, linearization)._run_share(thread)
 
 
 @cython.cfunc
@@ -309,7 +304,6 @@ def _triple(iterate: Iterate) -> Triple:
 @cython.cfunc
 @cython.exceptval(check=False)
 def _note_max_steps(direction: Iterate, found: cython.pointer[Part]) -> cython.void:
-    direction.primal_blocker, direction.dual_blocker = found.primal_blocker, found.dual_blocker
     direction.max_primal_step = 1.0 / found.peaks[0] if found.peaks[0] > 0 else INFINITY
     direction.max_dual_step = 1.0 / found.peaks[1] if found.peaks[1] > 0 else INFINITY
 

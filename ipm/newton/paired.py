@@ -10,6 +10,7 @@ from scipy import sparse
 from ipm.core.arrays import Floats
 from ipm.linalg.threads import blas_threads
 from ipm.newton.formulations import FORMULATIONS
+from ipm.newton.products import Products
 from ipm.newton.solvers import make_solver
 
 MOST_REFINEMENTS = 20
@@ -23,7 +24,7 @@ class PairedSystem:
     solves_per_factor, thread_pool, is_direct, note = 4.0, None, True, ""
 
     def __init__(self, A: sparse.csc_array, system: str, linear_solver: str, deadline: float) -> None:
-        self.A, self.squares = A, A.power(2)
+        self.A, self.squares, self.products = A, A.power(2), Products(A)
         self.formulate, self.factorize = FORMULATIONS[system], make_solver(linear_solver, deadline)
         self.description = f"{system} system, solved by {linear_solver}"
         self.reopened()

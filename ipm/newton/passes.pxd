@@ -4,7 +4,7 @@ cdef struct Triple:
     double* s
     double* w
 
-# All that a pass reads and writes. The bounds are listed in the order of their variables.
+# All that a pass reads and writes. The bounds are listed part by part, the lower ones first.
 cdef struct Vectors:
     Triple point
     Triple direction
@@ -29,16 +29,21 @@ cdef struct Given:
     double primal
     double dual
 
-# One thread's variables, from `first` to `last`, with their bounds, from `start` to `end`; and what it found there.
+cdef enum:
+    PART = 512
+
+ctypedef double Scratch[2 * PART]
+
+# Up to PART variables, from `first` to `last`, with their bounds, from `start` to `end`; and what a pass found there.
+# The first `plain` of the bounds are the lower ones of as many variables in a row, and so need no index.
 cdef struct Part:
     int first
     int last
     int start
     int end
+    int plain
     double sums[3]
     double peaks[6]
-    int primal_blocker
-    int dual_blocker
 
 ctypedef void (*Pass)(Vectors* v, Given given, Part* part) noexcept nogil
 

@@ -7,24 +7,15 @@ by generalized conjugate residuals, which never increase the residual and need n
 
 import cython
 import numpy as np
+from cython import NULL
 from cython.cimports.ipm.linalg.ldl import Factor
-from cython.cimports.ipm.native.pointers import check_indices, doubles, ints, writable
+from cython.cimports.ipm.native.pointers import doubles, writable
 from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
-from cython.cimports.ipm.newton.products import (
-    Operands,
-    Products,
-    add_normal,
-    add_weighted,
-    correct,
-    expand,
-    gather,
-    scatter,
-)
+from cython.cimports.ipm.newton.products import Operands, Products, add_normal, add_weighted, correct, expand
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy, memset
-from scipy.sparse import csc_array
 
-from ipm.core.arrays import Floats, Indices
+from ipm.core.arrays import Floats
 from ipm.core.errors import InvalidValueError
 
 MOST_REFINEMENTS = cython.declare(cython.int, 10)
@@ -44,7 +35,6 @@ class RefinedSolver:
     kept: cython.int
     size: cython.Py_ssize_t  # of the reduced system: the kept columns, then the rows
     products: Products
-    kept_column: cython.p_int
     kept_h: cython.p_double
     theta: cython.p_double
     balance: cython.double  # brings the equations of the kept columns to the units of the rows'
@@ -54,16 +44,13 @@ class RefinedSolver:
     factor: Factor
     arrays: tuple
 
-    def __init__(self, A: csc_array, theta: Floats, kept: Indices, kept_h: Floats, factor: Factor) -> None:
-        self.m, self.n = A.shape
-        self.kept, self.size, self.factor = len(kept), len(kept) + A.shape[0], factor
-        if factor is None or factor.size != self.size:
+    def __init__(self, products: Products, theta: Floats, kept_h: Floats, factor: Factor) -> None:
+        if products is None or factor is None or factor.size != products.kept + products.m:
             raise InvalidValueError("The factor must have an unknown for each kept column and each row.")
-        self.products = Products(A, factor.thread_pool)
+        self.m, self.n, self.kept, self.size = products.m, products.n, products.kept, factor.size
+        self.products, self.factor = products, factor
         work = np.empty((2 + 2 * MOST_REFINEMENTS, self.size))
-        self.arrays = (theta, kept, kept_h, work)
-        self.kept_column, self.kept_h = ints(kept, self.kept), doubles(kept_h, self.kept)
-        check_indices(self.kept_column, self.kept, self.n)
+        self.arrays, self.kept_h = (theta, kept_h, work), doubles(kept_h, self.kept)
         self.theta, self.unknowns = doubles(theta, self.n), doubles(work, self.size)
         self.residual = self.unknowns + self.size
         self.searched = self.residual + self.size
@@ -76,22 +63,25 @@ class RefinedSolver:
         second: cython.p_double = doubles(g, self.m)
         x: cython.p_double = doubles(writable(dx), self.n)
         y: cython.p_double = doubles(writable(dy), self.m)
-        error: cython.double
+        error: cython.double = INFINITY
         before: cython.double = INFINITY
         _: cython.int
         with cython.nogil:
             self._reduce(first, second)
             self.factor.solve_in_place(self.unknowns)
             memcpy(y, self.unknowns + self.kept, self.m * cython.sizeof(cython.double))
-            self._expand(first, second, x, y, accuracy / dual_accuracy if dual_accuracy < INFINITY else 0.0)
-            error = largest(self.residual, self.size)
+            if accuracy < INFINITY:
+                self._expand(first, second, x, y, accuracy / dual_accuracy if dual_accuracy < INFINITY else 0.0)
+                error = largest(self.residual, self.size)
+            else:
+                self.products.run(expand, Operands(self.theta, y, first, x, self.unknowns, NULL), NULL)
             for _ in range(ROUNDS):
                 if error <= accuracy or error > before / 10:
                     break
                 self._refine(accuracy)
                 self._correct(second, x, y)
                 before, error = error, largest(self.residual, self.size)
-        return largest(self.residual + self.kept, self.m)
+        return largest(self.residual + self.kept, self.m) if accuracy < INFINITY else INFINITY
 
     @cython.cfunc
     @cython.nogil
@@ -100,9 +90,9 @@ class RefinedSolver:
         """unknowns = the right side of the reduced system: f of the kept columns, then g + A Theta f."""
         j: cython.int
         memcpy(self.unknowns + self.kept, g, self.m * cython.sizeof(cython.double))
-        self.products.run(add_weighted, Operands(self.theta, cython.NULL, f, cython.NULL), self.unknowns + self.kept)
+        self.products.run(add_weighted, Operands(self.theta, NULL, f, NULL, NULL, NULL), self.unknowns + self.kept)
         for j in range(self.kept):
-            self.unknowns[j] = f[self.kept_column[j]]
+            self.unknowns[j] = f[self.products.kept_column[j]]
 
     @cython.cfunc
     @cython.nogil
@@ -111,35 +101,27 @@ class RefinedSolver:
         self, f: cython.p_double, g: cython.p_double, dx: cython.p_double, dy: cython.p_double, least: cython.double
     ) -> cython.void:
         """All of dx and the residual, in one pass over A. The balance is at least `least`."""
-        A, rows = self.products.A, self.residual + self.kept
-        j: cython.int
+        rows = self.residual + self.kept
         k: cython.int
         memcpy(rows, g, self.m * cython.sizeof(cython.double))
-        self.products.run(expand, Operands(self.theta, dy, f, dx), rows)
+        self.products.run(expand, Operands(self.theta, dy, f, dx, self.unknowns, self.residual), rows)
         if self.kept:
-            self.balance = largest(dx, self.n) + largest(self.unknowns, self.kept) + 1e-100
-            self.balance /= largest(dy, self.m) + 1e-100
+            self.balance = (largest(dx, self.n) + 1e-100) / (largest(dy, self.m) + 1e-100)
             self.balance = min(max(self.balance, least, 1e-8), 1e8)
         for k in range(self.kept):
-            j = self.kept_column[k]
-            dx[j] = self.unknowns[k]
-            scatter(A, j, -dx[j], rows)
-            self.residual[k] = self.balance * (f[j] + self.kept_h[k] * dx[j] - gather(A, j, dy))
+            self.residual[k] = self.balance * (self.kept_h[k] * self.unknowns[k] - self.residual[k])
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def _apply(self, source: cython.p_double, image: cython.p_double) -> cython.void:
         """image = the true reduced matrix times source."""
-        A, dy, rows = self.products.A, source + self.kept, image + self.kept
-        j: cython.int
+        rows = image + self.kept
         k: cython.int
         memset(rows, 0, self.m * cython.sizeof(cython.double))
-        self.products.run(add_normal, Operands(self.theta, dy, cython.NULL, cython.NULL), rows)
+        self.products.run(add_normal, Operands(self.theta, source + self.kept, NULL, NULL, source, image), rows)
         for k in range(self.kept):
-            j = self.kept_column[k]
-            scatter(A, j, source[k], rows)
-            image[k] = self.balance * (gather(A, j, dy) - self.kept_h[k] * source[k])
+            image[k] = self.balance * (image[k] - self.kept_h[k] * source[k])
 
     @cython.cfunc
     @cython.nogil
@@ -185,10 +167,7 @@ class RefinedSolver:
     @cython.exceptval(check=False)
     def _correct(self, g: cython.p_double, dx: cython.p_double, dy: cython.p_double) -> cython.void:
         """Add the correction, and measure g - A dx again. Computing dx anew from dy would lose the digits gained."""
-        change = self.unknowns + self.kept
-        j: cython.int
+        change, rows = self.unknowns + self.kept, self.residual + self.kept
         add_multiple(dy, 1.0, change, self.m)
-        for j in range(self.kept):
-            dx[self.kept_column[j]] += self.unknowns[j]
-        memcpy(self.residual + self.kept, g, self.m * cython.sizeof(cython.double))
-        self.products.run(correct, Operands(self.theta, change, cython.NULL, dx), self.residual + self.kept)
+        memcpy(rows, g, self.m * cython.sizeof(cython.double))
+        self.products.run(correct, Operands(self.theta, change, NULL, dx, self.unknowns, NULL), rows)

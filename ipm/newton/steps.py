@@ -19,11 +19,22 @@ def step_lengths(newton: Linearization, direction: Iterate) -> tuple[float, floa
     dual: cython.double
     primal, dual = direction.full_steps()
     least: cython.double = BLOCKER_SHARE * newton.mu_after(direction, primal, dual)
-    k: cython.int = direction.primal_blocker
+    k: cython.int = _blocker(point.ps, direction.ps, point.bounds, direction.max_primal_step)
     at_primal: cython.double = point.ps[k] * (point.pw[k] + dual * direction.pw[k]) if k >= 0 else 0.0
-    k = direction.dual_blocker
+    k = _blocker(point.pw, direction.pw, point.bounds, direction.max_dual_step)
     at_dual: cython.double = point.pw[k] * (point.ps[k] + primal * direction.ps[k]) if k >= 0 else 0.0
     return _shortened(direction.max_primal_step, at_primal, least), _shortened(direction.max_dual_step, at_dual, least)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _blocker(values: cython.p_double, changes: cython.p_double, count: cython.int, step: cython.double) -> cython.int:
+    """The first value that the step takes to zero, or -1 if there is none or any share of that step is a full one."""
+    k: cython.int
+    for k in range(count if step * LEAST_FRACTION < 1 else 0):
+        if step * changes[k] <= (1e-14 - 1) * values[k]:
+            return k
+    return -1
 
 
 @cython.cfunc

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from ipm.core.arrays import Floats
 from ipm.linalg.thread_pool import ThreadPool
+from ipm.newton.products import Products
 
 
 class NewtonSystem(Protocol):
@@ -29,6 +30,10 @@ class NewtonSystem(Protocol):
         """Threads that the vector work may use between the operations."""
 
     @property
+    def products(self) -> Products:
+        """Those with A, on these threads."""
+
+    @property
     def is_direct(self) -> bool:
         """Whether a solve is nearly exact at once. If not, its cost grows with the accuracy that is asked for."""
 
@@ -44,7 +49,8 @@ class NewtonSystem(Protocol):
     ) -> float:
         """Write dx and dy, refining until no entry of g - A dx exceeds `accuracy`; return the largest entry left.
 
-        Where the first block does not hold by construction, its errors are to stay within `dual_accuracy`.
+        Where the first block does not hold by construction, its errors are to stay within `dual_accuracy`. With an
+        infinite `accuracy`, nothing need be measured.
         """
 
     def close(self) -> None:
