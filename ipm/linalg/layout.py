@@ -6,7 +6,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.ipm.linalg.records import PRODUCT_SIZE, Entry, Panel, Update
+from cython.cimports.ipm.linalg.records import OVERRUN, PRODUCT_SIZE, Entry, Panel, Update
 from cython.cimports.ipm.native.arrays import new_flags, new_ints
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, flags, ints
 
@@ -122,7 +122,7 @@ class FactorLayout:
         self.count, value_count, row_count, _, self.largest = _totals(supernodes)
         self.panels = cython.cast(cython.pointer[Panel], self.allocate(self.count, cython.sizeof(Panel)))
         self.panel_of = cython.cast(cython.p_int, self.allocate(self.size, 4))
-        values = cython.cast(cython.p_double, self.allocate(value_count, 8))
+        values = cython.cast(cython.p_double, self.allocate(value_count + OVERRUN, 8))
         rows = cython.cast(cython.p_int, self.allocate(row_count, 4))
         nodes: cython.int = len(supernodes.heights)
         start, heights = ints(supernodes.starts, nodes + 1), ints(supernodes.heights, nodes)

@@ -11,7 +11,7 @@ import numpy as np
 from cython.cimports.ipm.linalg.layout import FactorLayout
 from cython.cimports.ipm.linalg.ldl import Worker
 from cython.cimports.ipm.linalg.panels import factor_panel, subtract_updates
-from cython.cimports.ipm.linalg.records import PRODUCT_SIZE
+from cython.cimports.ipm.linalg.records import OVERRUN, PRODUCT_SIZE
 from cython.cimports.ipm.linalg.schedule import Schedule
 from cython.cimports.ipm.linalg.sweeps import Sweeps
 from cython.cimports.ipm.linalg.thread_pool import Gates, ThreadPool
@@ -78,12 +78,16 @@ class Factor:
             cython.pointer[Worker], layout.allocate(self.thread_pool.size, cython.sizeof(Worker))
         )
         product: cython.longlong = min(layout.largest, PRODUCT_SIZE)
+        counting = cython.cast(cython.p_int, layout.allocate(layout.tallest, 4))
         k: cython.int
+        for k in range(layout.tallest):
+            counting[k] = k
         for k in range(self.thread_pool.size):
             space = cython.address(self.workers[k].space)
+            space.counting = counting
             space.position = cython.cast(cython.p_int, layout.allocate(self.size, 4))
             space.relative = cython.cast(cython.p_int, layout.allocate(layout.tallest, 4))
-            space.scaled = cython.cast(cython.p_double, layout.allocate(layout.widest * layout.widest, 8))
+            space.scaled = cython.cast(cython.p_double, layout.allocate(layout.widest * layout.widest + OVERRUN, 8))
             space.product = cython.cast(cython.p_double, layout.allocate(product, 8))
             self.workers[k].finished = cython.cast(cython.p_schar, layout.allocate(self.schedule.count, 1))
         return 0

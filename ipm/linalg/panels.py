@@ -1,14 +1,15 @@
 # cython: infer_types=True
-"""The arithmetic of the factorization, one panel at a time: plain loops for narrow work, and dgemm for the rest."""
+"""The arithmetic of the factorization, one panel at a time: tiles in registers, and dgemm for large blocks."""
 
 import cython
 from cython.cimports.ipm.linalg.records import PRODUCT_SIZE, Panel, Pivots, Update, Workspace
+from cython.cimports.ipm.native.lanes import load, minus, plus_product, repeat, store, times
 from cython.cimports.scipy.linalg.cython_blas import dgemm
 
 # A panel is halved until this many columns are left.
 NARROW = cython.declare(cython.int, 4)
-# Below this many multiplications, a call of BLAS costs more than it saves.
-BLAS_WORK = cython.declare(cython.int, 400)
+# BLAS copies its operands before it multiplies. That pays for a product with at least this many columns and terms.
+BLAS_SIDE = cython.declare(cython.int, 32)
 # Rows that cross the diagonal are multiplied this many at a time, which skips most of the upper triangle.
 STRIP = cython.declare(cython.int, 32)
 
@@ -22,124 +23,95 @@ def subtract_updates(
     work: cython.pointer[Workspace],
 ) -> cython.void:
     """target -= L D L' over the sources of the updates. `work.position` holds the places of the target's rows."""
+    position, relative = work.position, work.relative
+    height: cython.Py_ssize_t = target.height
     for u in range(count):
         update = updates + u
         source = panels + update.source
-        rows: cython.longlong = source.height - update.start
-        if source.width <= 2 or rows * update.count * source.width < BLAS_WORK:
-            _subtract_narrow(target, source, update, pivots + source.first, work)
+        rows, d = source.height - update.start, pivots + source.first
+        row, a = source.rows + update.start, source.values + update.start
+        if source.width == 1:
+            for j in range(update.count):
+                column, scale = target.values + position[row[j]] * height, a[j] * d[0]
+                for i in range(j, rows):
+                    column[position[row[i]]] -= scale * a[i]
+        elif min(source.width, update.count) < BLAS_SIDE:
+            for i in range(rows):
+                relative[i] = position[row[i]]
+            _scale(a, source.height, update.count, source.width, d, work.scaled)
+            _subtract_tiles(target.values, height, relative, rows, update.count, source.width, a, source.height, work)
         else:
-            _subtract_block(target, source, update, pivots + source.first, work)
+            _subtract_block(target, source, update, d, work)
 
 
 @cython.cfunc
-@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _subtract_narrow(
-    target: cython.pointer[Panel],
-    source: cython.pointer[Panel],
-    update: cython.pointer[Update],
-    d: cython.p_double,
+def _subtract_tiles(
+    target: cython.p_double,
+    height: cython.Py_ssize_t,
+    place: cython.p_int,
+    rows: cython.Py_ssize_t,
+    columns: cython.Py_ssize_t,
+    depth: cython.Py_ssize_t,
+    a: cython.p_double,
+    stride: cython.Py_ssize_t,
     work: cython.pointer[Workspace],
 ) -> cython.void:
-    """The scalar path: multiply and scatter at once."""
-    stride: cython.Py_ssize_t = source.height
-    height: cython.Py_ssize_t = target.height
-    rows, row, a = stride - update.start, source.rows + update.start, source.values + update.start
-    position, relative = work.position, work.relative
-    if source.width == 1 and update.count == 1:
-        column, s0 = target.values + position[row[0]] * height, a[0] * d[0]
-        for i in range(rows):
-            column[position[row[i]]] -= s0 * a[i]
-        return
-    for i in range(rows):
-        relative[i] = position[row[i]]
-    for k in range(0, source.width, 4):
-        width = min(source.width - k, 4)
-        j: cython.Py_ssize_t = 0
-        while j + 1 < update.count:
-            first, second = target.values + relative[j] * height, target.values + relative[j + 1] * height
-            _scatter_pair(first, second, relative + j, a + k * stride + j, stride, rows - j, width, d + k)
-            j += 2
-        if j < update.count:
-            column = target.values + relative[j] * height
-            _scatter_column(column, relative + j, a + k * stride + j, stride, rows - j, width, d + k)
+    """target[place, place] -= the lower part of a times the transpose of `work.scaled`, in tiles of eight by four.
+
+    A tile at the edge reads up to OVERRUN entries too many, and writes some above the diagonal, which nobody uses.
+    """
+    tile = cython.declare(cython.double[32])
+    for i in range(0, rows, 8):
+        into, length = place + i, min(rows - i, 8)
+        for j in range(0, min(columns, i + 8), 4):
+            _multiply_tile(a + i, stride, work.scaled + j, columns, depth, tile)
+            if length == 8 and into[7] - into[0] == 7:
+                for c in range(min(columns - j, 4)):
+                    column = target + place[j + c] * height + into[0]
+                    store(column, minus(load(column), load(tile + 8 * c)))
+                    store(column + 4, minus(load(column + 4), load(tile + 8 * c + 4)))
+            else:
+                for c in range(min(columns - j, 4)):
+                    column = target + place[j + c] * height
+                    for r in range(length):
+                        column[into[r]] -= tile[8 * c + r]
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _scatter_column(
-    column: cython.p_double,
-    place: cython.p_int,
+def _multiply_tile(
     a: cython.p_double,
-    stride: cython.Py_ssize_t,
-    rows: cython.Py_ssize_t,
-    width: cython.int,
-    d: cython.p_double,
+    a_stride: cython.Py_ssize_t,
+    b: cython.p_double,
+    b_stride: cython.Py_ssize_t,
+    depth: cython.Py_ssize_t,
+    tile: cython.p_double,
 ) -> cython.void:
-    """column[place] -= a D (the first row of a)', for up to four columns of a."""
-    b, c, e, s0 = a + stride, a + 2 * stride, a + 3 * stride, a[0] * d[0]
-    if width == 1:
-        for i in range(rows):
-            column[place[i]] -= s0 * a[i]
-    elif width == 2:
-        s1 = b[0] * d[1]
-        for i in range(rows):
-            column[place[i]] -= s0 * a[i] + s1 * b[i]
-    elif width == 3:
-        s1, s2 = b[0] * d[1], c[0] * d[2]
-        for i in range(rows):
-            column[place[i]] -= s0 * a[i] + s1 * b[i] + s2 * c[i]
-    else:
-        s1, s2, s3 = b[0] * d[1], c[0] * d[2], e[0] * d[3]
-        for i in range(rows):
-            column[place[i]] -= (s0 * a[i] + s1 * b[i]) + (s2 * c[i] + s3 * e[i])
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _scatter_pair(
-    first: cython.p_double,
-    second: cython.p_double,
-    place: cython.p_int,
-    a: cython.p_double,
-    stride: cython.Py_ssize_t,
-    rows: cython.Py_ssize_t,
-    width: cython.int,
-    d: cython.p_double,
-) -> cython.void:
-    """The same for the first two rows of a, which share the loads. One entry lands above the diagonal, unused."""
-    b, c, e, s0, t0 = a + stride, a + 2 * stride, a + 3 * stride, a[0] * d[0], a[1] * d[0]
-    if width == 1:
-        for i in range(rows):
-            p, u = place[i], a[i]
-            first[p] -= s0 * u
-            second[p] -= t0 * u
-        return
-    s1, t1 = b[0] * d[1], b[1] * d[1]
-    if width == 2:
-        for i in range(rows):
-            p, u, v = place[i], a[i], b[i]
-            first[p] -= s0 * u + s1 * v
-            second[p] -= t0 * u + t1 * v
-        return
-    s2, t2 = c[0] * d[2], c[1] * d[2]
-    if width == 3:
-        for i in range(rows):
-            p, u, v, w = place[i], a[i], b[i], c[i]
-            first[p] -= s0 * u + s1 * v + s2 * w
-            second[p] -= t0 * u + t1 * v + t2 * w
-        return
-    s3, t3 = e[0] * d[3], e[1] * d[3]
-    for i in range(rows):
-        p, u, v, w, z = place[i], a[i], b[i], c[i], e[i]
-        first[p] -= (s0 * u + s1 * v) + (s2 * w + s3 * z)
-        second[p] -= (t0 * u + t1 * v) + (t2 * w + t3 * z)
+    """tile = eight rows of a times the transpose of four rows of b."""
+    top, low = load(a), load(a + 4)
+    top0, low0 = times(top, repeat(b[0])), times(low, repeat(b[0]))
+    top1, low1 = times(top, repeat(b[1])), times(low, repeat(b[1]))
+    top2, low2 = times(top, repeat(b[2])), times(low, repeat(b[2]))
+    top3, low3 = times(top, repeat(b[3])), times(low, repeat(b[3]))
+    for _ in range(depth - 1):
+        a, b = a + a_stride, b + b_stride
+        top, low = load(a), load(a + 4)
+        top0, low0 = plus_product(top0, top, repeat(b[0])), plus_product(low0, low, repeat(b[0]))
+        top1, low1 = plus_product(top1, top, repeat(b[1])), plus_product(low1, low, repeat(b[1]))
+        top2, low2 = plus_product(top2, top, repeat(b[2])), plus_product(low2, low, repeat(b[2]))
+        top3, low3 = plus_product(top3, top, repeat(b[3])), plus_product(low3, low, repeat(b[3]))
+    store(tile, top0)
+    store(tile + 4, low0)
+    store(tile + 8, top1)
+    store(tile + 12, low1)
+    store(tile + 16, top2)
+    store(tile + 20, low2)
+    store(tile + 24, top3)
+    store(tile + 28, low3)
 
 
 @cython.cfunc
@@ -247,7 +219,7 @@ def factor_panel(
     panel: cython.pointer[Panel], pivots: cython.pointer[Pivots], work: cython.pointer[Workspace]
 ) -> cython.int:
     """Factor a panel that has all its updates; return how many pivots were repaired."""
-    return _factor_halves(panel.values, panel.height, panel.height, panel.width, panel.first, pivots, work.scaled)
+    return _factor_halves(panel.values, panel.height, panel.height, panel.width, panel.first, pivots, work)
 
 
 @cython.cfunc
@@ -260,17 +232,20 @@ def _factor_halves(
     width: cython.int,
     first: cython.int,
     pivots: cython.pointer[Pivots],
-    scaled: cython.p_double,
+    work: cython.pointer[Workspace],
 ) -> cython.int:
-    """Factor the left half, update the right half by dgemm, and factor that."""
-    if width <= NARROW or rows * width * width < 4 * BLAS_WORK:
+    """Factor the left half, update the right half, and factor that."""
+    if width <= NARROW:
         return _factor_columns(a, stride, rows, width, first, pivots)
     half = (width // 2 + NARROW - 1) // NARROW * NARROW
-    right = a + half * (stride + 1)
-    repaired = _factor_halves(a, stride, rows, half, first, pivots, scaled)
-    _scale(a + half, stride, width - half, half, pivots.values + first, scaled)
-    subtract_product(rows - half, width - half, half, a + half, stride, scaled, width - half, 1.0, right, stride)
-    return repaired + _factor_halves(right, stride, rows - half, width - half, first + half, pivots, scaled)
+    right, rest = a + half * (stride + 1), width - half
+    repaired = _factor_halves(a, stride, rows, half, first, pivots, work)
+    _scale(a + half, stride, rest, half, pivots.values + first, work.scaled)
+    if rest < BLAS_SIDE:
+        _subtract_tiles(right, stride, work.counting, rows - half, rest, half, a + half, stride, work)
+    else:
+        subtract_product(rows - half, rest, half, a + half, stride, work.scaled, rest, 1.0, right, stride)
+    return repaired + _factor_halves(right, stride, rows - half, rest, first + half, pivots, work)
 
 
 @cython.cfunc

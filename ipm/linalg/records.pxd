@@ -33,12 +33,15 @@ cdef struct Pivots:
 cdef struct Workspace:
     int* position
     int* relative
+    int* counting  # 0, 1, 2 and so on
     double* scaled
     double* product
 
 cdef enum:
     # The entries of an update that are formed at once: they stay in the second-level cache until they are scattered.
     PRODUCT_SIZE = 49152
+    # The entries that may be read past the end of the panels, or of `scaled`.
+    OVERRUN = 8
 
 # A CSC matrix of `m` rows and `n` columns, with sorted rows.
 cdef struct Columns:
