@@ -16,7 +16,15 @@ DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "c
 GCC_AND_CLANG = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-wrapv", "-w"]
 MSVC = ["/O2", "/fp:precise", "/utf-8"]
 # These are built a second time, for processors with AVX2. Their packages choose (see ipm/native/processor.py).
-WIDE = ("linalg.panels", "linalg.slices", "linalg.substitution", "newton.passes", "newton.products", "newton.refinement")
+WIDE = (
+    "linalg.panels",
+    "linalg.slices",
+    "linalg.substitution",
+    "newton.assembly",
+    "newton.passes",
+    "newton.products",
+    "newton.refinement",
+)
 
 
 def kernels() -> list[Extension]:

@@ -15,7 +15,7 @@ from cython.cimports.ipm.linalg.normal import MOST_PARTS
 from cython.cimports.ipm.linalg.records import ByRows, Columns
 from cython.cimports.ipm.linalg.thread_pool import ThreadPool
 from cython.cimports.ipm.native.arrays import new_ints, repeated_ints
-from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints, writable
+from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints, writable
 from cython.cimports.libc.string import memset
 
 from ipm.core.errors import InvalidValueError, TooLargeError
@@ -216,15 +216,3 @@ class NormalProduct:
 @cython.exceptval(check=False)
 def _fill_bands(product: cython.p_void, part: cython.int) -> cython.void:
     cython.cast(NormalProduct, product).fill_bands(part)
-
-
-def regularize(
-    values: np.ndarray, starts: np.ndarray, share: cython.double, noise: cython.double, floors: np.ndarray
-) -> None:
-    """Write `noise` times the diagonal of a lower triangle to `floors`, and then grow that diagonal by a share."""
-    n: cython.Py_ssize_t = len(floors)
-    value, start, floor = doubles(writable(values), 0), ints(starts, n), doubles(writable(floors), n)
-    check_indices(start, n, len(values))
-    for j in range(n):
-        floor[j] = noise * value[start[j]]
-        value[start[j]] *= 1 + share

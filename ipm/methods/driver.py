@@ -107,29 +107,30 @@ def follow(method: Method, states: Iterator[State], judge: Judge, monitor: Monit
             is_observing = True
             stop = monitor.observe(state, is_start=count == 0)
             is_observing = False
-            if verdict := _verdict(state, judge):
+            error = max(state.residuals)
+            if verdict := _verdict(state, error, judge):
                 return verdict
             if stop or count >= limit:
                 status = stop or Status.ITERATION_LIMIT
                 break
-            if max(state.residuals) < least_error:
-                point, least_error = state.point, max(state.residuals)
+            if error < least_error:
+                point, least_error = state.point, error
                 best = Point(point.x.copy(), point.y.copy(), point.z.copy())
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
-    except (TimeoutError, ArithmeticError) as error:
+    except (TimeoutError, ArithmeticError) as failure:
         if is_observing:  # the error is the callback's, and so the user's to see
             raise
-        status = Status.TIME_LIMIT if isinstance(error, TimeoutError) else Status.NUMERICAL_TROUBLE
-        monitor.log(f"The run broke off: {error!r}")
+        status = Status.TIME_LIMIT if isinstance(failure, TimeoutError) else Status.NUMERICAL_TROUBLE
+        monitor.log(f"The run broke off: {failure!r}")
     if state is None:
         return Result(status)
     last = best if best and status is Status.NUMERICAL_TROUBLE else state.point
     return replace(judge.point(last), status=status)
 
 
-def _verdict(state: State, judge: Judge) -> Result | None:
-    if max(state.residuals) <= EAGERNESS * judge.tolerance:
+def _verdict(state: State, error: float, judge: Judge) -> Result | None:
+    if error <= EAGERNESS * judge.tolerance:
         result = judge.point(state.point)
         if result.status is Status.OPTIMAL:
             return result

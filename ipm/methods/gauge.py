@@ -3,12 +3,12 @@
 import cython
 from cython.cimports.ipm.native.pointers import doubles
 from cython.cimports.ipm.native.vectors import largest
+from cython.cimports.ipm.newton.linearization import Linearization
 from cython.cimports.libc.math import INFINITY, fabs, isfinite
 
 from ipm.core.form import GeneralForm, Point
 from ipm.core.result import Residuals
 from ipm.core.state import State
-from ipm.newton.linearization import Linearization
 
 # An iterate is offered as a certificate once it is this many times what the data can account for.
 DIVERGING = cython.declare(cython.double, 1e7)
@@ -65,7 +65,8 @@ class Gauge:
 
     def measure(self, primal_step: float, dual_step: float, tau: cython.double = 1.0) -> State:
         """The state of the iterate, which stands for the point divided by tau."""
-        newton, point = self.newton, self.point
+        newton: Linearization = self.newton
+        point = self.point
         newton.measure(tau)
         cost: cython.double = newton.cost
         bound: cython.double = newton.bound
@@ -109,7 +110,7 @@ class Gauge:
         return state
 
     def factor(self) -> None:
-        newton = self.newton
+        newton: Linearization = self.newton
         mu: cython.double = newton.mu or 1e-6 * self.b_size * self.c_size  # without bounds there is no mu
         newton.factor(mu / (REACH * REACH), max(self.b_size, newton.x_size) / 100)
 

@@ -1,24 +1,28 @@
+# cython: infer_types=True
 """Mehrotra's predictor-corrector method (1992), with Gondzio's centrality correctors (1996)."""
 
 import math
 from collections.abc import Iterator
+
+import cython
+from cython.cimports.ipm.newton.iterate import Iterate
+from cython.cimports.ipm.newton.linearization import Linearization
 
 from ipm.core.form import GeneralForm
 from ipm.core.options import Options
 from ipm.core.state import State
 from ipm.methods.gauge import Gauge
 from ipm.methods.start import place_start
-from ipm.newton.iterate import Iterate
-from ipm.newton.linearization import Linearization
 from ipm.newton.steps import step_lengths
 from ipm.newton.system import NewtonSystem
 
 # A corrector aims at steps this much longer, and stays if they grow by this much.
-AMBITION, LEAST_GAIN = 0.3, 0.03
+AMBITION = cython.declare(cython.double, 0.3)
+LEAST_GAIN = cython.declare(cython.double, 0.03)
 # Steps this long leave a corrector too little to gain.
-LONG_ENOUGH = 0.85
+LONG_ENOUGH = cython.declare(cython.double, 0.85)
 # The second-order term supposes a full predictor step. After a shorter one than this it misleads, and is damped.
-TRUSTED_STEP = 0.1
+TRUSTED_STEP = cython.declare(cython.double, 0.1)
 MOST_CORRECTORS = 6
 
 
@@ -32,45 +36,48 @@ def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> Itera
     Stop: when both residuals and the gap are within the tolerance.
     Bound: none is known for this variant; it takes 10 to 60 iterations in practice.
     """
-    newton = Linearization(form, system)
+    newton: Linearization = Linearization(form, system)
     place_start(form, newton, options)
-    gauge = Gauge(form, newton)
-    direction, spare, fraction = newton.blank(), newton.blank(), options.step_fraction
+    gauge, fraction = Gauge(form, newton), options.step_fraction
+    direction: Iterate = newton.blank()
+    spare: Iterate = newton.blank()
     yield gauge.measure(0.0, 0.0)
     while not gauge.is_stuck:
         gauge.factor()
         target = predict(newton, spare)
-        newton.aim_at(target, spare, min(min(spare.full_steps()) / TRUSTED_STEP, 1.0))
+        newton.aim_at(target, spare, min(spare.primal_step() / TRUSTED_STEP, spare.dual_step() / TRUSTED_STEP, 1.0))
         newton.solve(direction)
         # Each doubling of what a factorization costs, counted in solves, pays for one more corrector.
         for _ in range(min(int(math.log2(system.solves_per_factor)) + 1, MOST_CORRECTORS)):
             if not corrects(newton, direction, spare, target):
                 break
             direction, spare = spare, direction
-        steps = step_lengths(newton, direction) if fraction is None else fixed_steps(direction, fraction)
-        newton.advance(direction, *steps)
-        yield gauge.measure(*steps)
+        primal, dual = step_lengths(newton, direction) if fraction is None else fixed_steps(direction, fraction)
+        newton.advance(direction, primal, dual)
+        yield gauge.measure(primal, dual)
 
 
 def fixed_steps(direction: Iterate, fraction: float) -> tuple[float, float]:
     return min(fraction * direction.max_primal_step, 1.0), min(fraction * direction.max_dual_step, 1.0)
 
 
+@cython.cfunc
 def predict(newton: Linearization, predictor: Iterate) -> float:
     """Write the affine scaling direction, and return the target sigma mu."""
     newton.aim_at(0.0)
     newton.solve(predictor, 1.0, rough=True)
-    reached = newton.mu_after(predictor, *predictor.full_steps())
+    reached = newton.mu_after(predictor, predictor.primal_step(), predictor.dual_step())
     return newton.mu * min(reached / newton.mu, 1.0) ** 3 if reached > 0 else 0.0
 
 
-def corrects(newton: Linearization, direction: Iterate, corrected: Iterate, target: float) -> bool:
+@cython.cfunc
+def corrects(newton: Linearization, direction: Iterate, corrected: Iterate, target: float) -> cython.bint:
     """Write a direction that evens out the products which block a longer step; say whether it is the better one."""
-    primal, dual = direction.full_steps()
+    primal, dual = direction.primal_step(), direction.dual_step()
     if min(primal, dual) >= LONG_ENOUGH:
         return False
     newton.aim_at_outliers(direction, min(primal + AMBITION, 1.0), min(dual + AMBITION, 1.0), target)
     newton.solve(corrected)
     newton.blend(direction, corrected)
-    steps = corrected.full_steps()
-    return sum(steps) >= primal + dual + LEAST_GAIN and min(steps) >= min(primal, dual)
+    new_primal, new_dual = corrected.primal_step(), corrected.dual_step()
+    return new_primal + new_dual >= primal + dual + LEAST_GAIN and min(new_primal, new_dual) >= min(primal, dual)

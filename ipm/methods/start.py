@@ -5,11 +5,11 @@ import numpy as np
 from cython.cimports.ipm.native.pointers import check_indices, doubles, ints
 from cython.cimports.ipm.native.vectors import largest
 from cython.cimports.ipm.newton.iterate import Iterate
+from cython.cimports.ipm.newton.linearization import Linearization
 from cython.cimports.libc.math import INFINITY
 
 from ipm.core.form import GeneralForm
 from ipm.core.options import Options
-from ipm.newton.linearization import Linearization
 
 # A bound this many times further off than the size of x takes no part in the balance: its product would swamp the rest.
 FAR = cython.declare(cython.double, 1e6)

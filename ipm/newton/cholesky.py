@@ -11,22 +11,20 @@ from scipy.sparse import csc_array
 
 from ipm.core.arrays import Floats
 from ipm.linalg.ldl import Factor
-from ipm.linalg.normal import regularize
 from ipm.linalg.symbolic import analyse
 from ipm.linalg.thread_pool import ThreadPool
 from ipm.linalg.threads import blas_threads
+from ipm.newton.assembly import Assembly
 from ipm.newton.layout import FLOPS_PER_PAIR, choose_layout
 from ipm.newton.products import Products
 from ipm.newton.refinement import RefinedSolver
 
-# Each diagonal entry grows by this share, a few roundings' worth, so that dependent rows keep a positive pivot.
-REGULARIZATION = 1e-15
 # A row may owe all its rank to kept columns that are eliminated after it, so it borrows this share of their weight.
 # The first share perturbs least. The second makes a more stable factor, and is tried once, when a solve misses its
 # accuracy by this factor.
 BORROWED, MORE_BORROWED, BAD_MISS = 1e-13, 1e-10, 10.0
-# A pivot below this share of its diagonal entry is noise. A huge one replaces it, which holds its unknown at zero.
-NOISE, HUGE = 1e-16, 1e100
+# This replaces a pivot that is noise, which holds its unknown at zero.
+HUGE = 1e100
 # A solve is bound by memory: each entry that it passes costs as much as this many flops of the factorization.
 SOLVE_FLOPS = 40.0
 
@@ -53,10 +51,7 @@ class SparseCholesky:
         self.symbolic = analyse(layout.starts, layout.rows, ordering, layout.estimate, deadline, threads)
         del layout.estimate  # it holds the graph of the whole matrix
         self.A, self.threads, self.deadline, size = A, threads, deadline, self.symbolic.size
-        self.values, self.floors, self.huge = np.empty(len(layout.rows)), np.empty(size), np.full(size, HUGE)
-        self.values[: len(layout.border)] = layout.border
-        self.diagonal = layout.starts[:-1].astype(np.intp)
-        self.theta, self.kept_h = np.empty(A.shape[1]), np.empty(len(layout.kept))
+        self.matrix, self.huge = Assembly(layout, A.shape[1]), np.full(size, HUGE)
         self.factor_flops = self.symbolic.flops + FLOPS_PER_PAIR * layout.pairs
         self.solve_flops = SOLVE_FLOPS * (self.symbolic.nonzeros + len(A.data) + 3 * A.shape[1] + 1)
         self.solves_per_factor = 1 + self.factor_flops / self.solve_flops
@@ -71,7 +66,7 @@ class SparseCholesky:
         self.borrowed, self.may_borrow_more = BORROWED, len(kept) > 0
         if not self.is_preconditioner:
             self.products = Products(self.A, self.thread_pool, kept)
-            self.solver = RefinedSolver(self.products, self.theta, self.kept_h, self.ldl)
+            self.solver = RefinedSolver(self.products, self.matrix.theta, self.matrix.kept_h, self.ldl)
         self.scope = ExitStack()
         if self.ldl.large:
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
@@ -83,9 +78,8 @@ class SparseCholesky:
 
     def factor(self, h: Floats) -> None:
         self.h = h
-        np.reciprocal(h, out=self.theta)
-        floors = self._fill_augmented(h) if len(self.kept_h) else self._fill_normal()
-        self.ldl.factor_in_scope(self.values, floors, self.huge, self.deadline)
+        self.matrix.fill(h, self.borrowed)
+        self.ldl.factor_in_scope(self.matrix.values, self.matrix.floors, self.huge, self.deadline)
 
     def solve(
         self, f: Floats, g: Floats, dx: Floats, dy: Floats, accuracy: float, dual_accuracy: float = math.inf
@@ -103,23 +97,9 @@ class SparseCholesky:
 
     def inverse_times(self, rows: Floats) -> Floats:
         """dy for f = 0 and this g, from the factor alone."""
-        unknowns = np.concatenate((np.zeros(len(self.kept_h)), rows))
+        unknowns = np.concatenate((np.zeros(len(self.layout.kept)), rows))
         self.ldl.solve(unknowns)
-        return unknowns[len(self.kept_h) :]
-
-    def _fill_normal(self) -> Floats:
-        """Write the matrix, and return the floors of its pivots."""
-        self.layout.product.fill(self.theta, self.values)
-        regularize(self.values, self.layout.starts, REGULARIZATION, NOISE, self.floors)
-        return self.floors
-
-    def _fill_augmented(self, h: Floats) -> Floats:
-        layout, kept = self.layout, self.layout.kept
-        layout.product.fill(self.theta[layout.eliminated], self.values[len(layout.border) :])
-        rows = self.values[self.diagonal[len(kept) :]] + self.borrowed * (layout.squares @ self.theta[kept])
-        self.kept_h[:], self.theta[kept] = h[kept], 0.0
-        self.values[self.diagonal] = np.concatenate((-self.kept_h, rows * (1 + REGULARIZATION)))
-        return NOISE * np.concatenate((self.kept_h, rows))
+        return unknowns[len(self.layout.kept) :]
 
     def close(self) -> None:
         self.ldl.close()

@@ -10,3 +10,5 @@ cdef class Iterate:
     cdef double* py
     cdef double* pw
     cdef int check_shape(self, Iterate other) except -1
+    cdef double primal_step(self) noexcept
+    cdef double dual_step(self) noexcept

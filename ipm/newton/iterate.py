@@ -30,9 +30,12 @@ class Iterate:
             raise InvalidValueError("These two iterates belong to different problems.")
         return 0
 
-    def full_steps(self) -> tuple[float, float]:
-        """The primal and the dual step along this direction that reach the boundary, or 1."""
-        return min(self.max_primal_step, 1.0), min(self.max_dual_step, 1.0)
+    def primal_step(self) -> cython.double:
+        """The step along this direction that takes s to the boundary, or 1."""
+        return min(self.max_primal_step, 1.0)
+
+    def dual_step(self) -> cython.double:
+        return min(self.max_dual_step, 1.0)
 
     def advance(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> None:
         """Move x and s by one step along the direction, and y and w by another."""

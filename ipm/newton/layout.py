@@ -70,7 +70,7 @@ class KktLayout:
 
     def _put_in_front(self, border: csc_array) -> None:
         count, heads = border.shape[1], border.indptr[:-1]
-        self.border, self.squares = np.insert(border.data, heads, 0.0), border.power(2)
+        self.border = np.insert(border.data, heads, 0.0)
         rows = np.insert(border.indices + count, heads, np.arange(count))
         self.starts = np.concatenate((heads + np.arange(count), self.starts + len(rows))).astype(np.int32)
         self.rows = np.concatenate((rows, self.rows + count)).astype(np.int32)

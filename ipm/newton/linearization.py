@@ -1,3 +1,4 @@
+# mypy: disable-error-code="attr-defined, has-type"
 """The optimality conditions of the bounded form, linearized at a point.
 
 The finite bounds are the rows of Gx >= h, where each row of G is plus or minus a unit vector. With tau = 1 the
@@ -14,14 +15,13 @@ Eliminating ds and dw leaves the `NewtonSystem`, with H = G' diag(w / s) G.
 import cython
 import numpy as np
 from cython import NULL
-from cython.cimports.ipm.linalg.thread_pool import ThreadPool
 from cython.cimports.ipm.native.arrays import new_doubles, new_flags, new_ints
 from cython.cimports.ipm.native.pointers import doubles, flags, ints
 from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
 from cython.cimports.ipm.newton import passes
 from cython.cimports.ipm.newton.iterate import Iterate
-from cython.cimports.ipm.newton.passes import PART, Given, Part, Pass, Triple, Vectors
-from cython.cimports.ipm.newton.products import Operands, Products, subtract_both
+from cython.cimports.ipm.newton.passes import PART, Given, Part, Pass, Triple
+from cython.cimports.ipm.newton.products import Operands, subtract_both
 from cython.cimports.libc.math import INFINITY
 
 from ipm.core.errors import InvalidValueError
@@ -40,44 +40,6 @@ MOST_RISES = cython.declare(cython.int, 3)
 @cython.cclass
 class Linearization:
     """Holds `point`, its residuals as of the last `measure`, and all the work space of an iteration."""
-
-    system = cython.declare(object, visibility="readonly")
-    point = cython.declare(Iterate, visibility="readonly")
-    columns = cython.declare(object, visibility="readonly")  # G: the variable of each bound,
-    signs = cython.declare(object, visibility="readonly")  # and its sign
-    sides = cython.declare(object, visibility="readonly")  # h
-    z = cython.declare(object, visibility="readonly")  # G'w
-    mu = cython.declare(cython.double, visibility="readonly")
-    cost = cython.declare(cython.double, visibility="readonly")  # c'x
-    bound = cython.declare(cython.double, visibility="readonly")  # b'y + h'w
-    primal_error = cython.declare(cython.double, visibility="readonly")
-    dual_error = cython.declare(cython.double, visibility="readonly")
-    x_size = cython.declare(cython.double, visibility="readonly")
-    y_size = cython.declare(cython.double, visibility="readonly")
-    accuracy = cython.declare(cython.double, visibility="public")  # the error in A dx that a solve aims for,
-    harmless = cython.declare(cython.double, visibility="public")  # and the most that it should settle for
-    ruinous = cython.declare(cython.double, visibility="public")  # an error that is worth a very high floor
-    dual_accuracy = cython.declare(cython.double, visibility="public")  # the aim in the equations of the columns
-    floor: cython.double  # under the entries of H; zero until a solve has been too inaccurate
-    patience: cython.int  # iterations to wait before the floor is tried again
-    comfortable: cython.bint  # whether every solve on this factor met its aim
-    m: cython.int
-    n: cython.int
-    bounds: cython.int
-    b: cython.p_double
-    primal_residual: cython.p_double
-    vectors: Vectors
-    products: Products
-    thread_pool: ThreadPool
-    threads: cython.int
-    part_count: cython.int
-    parts: cython.pointer[Part]
-    current: Pass
-    given: Given
-    weights: np.ndarray
-    f: object
-    g: object
-    arrays: tuple
 
     def __init__(self, form: GeneralForm, system: NewtonSystem) -> None:
         self.system, self.thread_pool, (self.m, self.n) = system, system.thread_pool, form.A.shape
@@ -107,7 +69,6 @@ class Linearization:
         v.over_w = v.over_s + self.bounds
         v.aim = v.over_w + self.bounds
 
-    @cython.cfunc
     def _list_bounds(self, lower: cython.p_double, upper: cython.p_double) -> object:
         """Cut the variables into parts, and list the bounds of each. The result owns the memory of the parts."""
         v = cython.address(self.vectors)
@@ -137,7 +98,6 @@ class Linearization:
             part.end = k
         return memory
 
-    @cython.cfunc
     def _run(self, vector_pass: Pass, direction: Iterate, given: Given) -> cython.pointer[Part]:
         """Make a pass, and return the first part, with the sums and peaks of all."""
         self.point.check_shape(direction)
@@ -160,9 +120,6 @@ class Linearization:
                 whole.peaks[k] = max(whole.peaks[k], self.parts[p].peaks[k])
         return whole
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _run_share(self, thread: cython.longlong) -> cython.void:
         p: cython.int
         for p in range(thread * self.part_count // self.threads, (thread + 1) * self.part_count // self.threads):
@@ -172,7 +129,7 @@ class Linearization:
         """Room for one direction."""
         return Iterate(self.n, self.m, self.bounds)
 
-    def measure(self, tau: cython.double = 1.0) -> None:
+    def measure(self, tau: cython.double = 1.0) -> cython.void:
         """Compute the residuals, the two objectives and mu."""
         found = self._run(passes.measure, self.point, Given(tau, 0.0, 0.0, 0.0))
         y, primal, dual = self.point.py, self.primal_residual, self.vectors.dual_residual
@@ -186,12 +143,12 @@ class Linearization:
             self.cost, self.bound = found.sums[0], dot(self.b, y, self.m) + found.sums[1]
             self.mu = found.sums[2] / max(self.bounds, 1)
 
-    def mu_after(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> float:
+    def mu_after(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> cython.double:
         """The mean of the products s w that these steps would leave."""
         found = self._run(passes.sum_products, direction, Given(0.0, 0.0, primal_step, dual_step))
         return found.sums[0] / max(self.bounds, 1)
 
-    def advance(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> None:
+    def advance(self, direction: Iterate, primal_step: cython.double, dual_step: cython.double) -> cython.void:
         """Move x and s by one step along the direction, and y and w by another."""
         self._run(passes.advance, direction, Given(0.0, 0.0, primal_step, dual_step))
         add_multiple(self.point.py, dual_step, direction.py, self.m)
@@ -202,7 +159,7 @@ class Linearization:
         gain: cython.double = dot(self.b, direction.py, self.m) + dot(self.vectors.h, direction.pw, self.bounds)
         return gain - dot(self.vectors.c, direction.px, self.n)
 
-    def factor(self, least: cython.double, unit: cython.double) -> None:
+    def factor(self, least: cython.double, unit: cython.double) -> cython.void:
         """Factor the system at the point, with no entry of H below least / (unit^2 + x^2)."""
         self._run(passes.weigh, self.point, Given(0.0, least, unit, 0.0))
         if self.comfortable:
@@ -210,16 +167,13 @@ class Linearization:
         self.comfortable, self.patience = True, self.patience - 1
         self._factor_above_floor()
 
-    @cython.cfunc
     def _factor_above_floor(self) -> cython.int:
         self.system.factor(np.maximum(self.weights, self.floor) if self.floor else self.weights)
         return 0
 
-    @cython.cfunc
     def _solved(self, direction: Iterate) -> cython.double:
         return self.system.solve(self.f, self.g, direction.x, direction.y, self.accuracy, self.dual_accuracy)
 
-    @cython.cfunc
     def _solve_system(self, direction: Iterate) -> cython.int:
         """Solve for dx and dy. If the smallest entries of H drown the rest, put a floor under them and solve again."""
         error: cython.double = self._solved(direction)
@@ -243,7 +197,7 @@ class Linearization:
         target: cython.double,
         second_order: Iterate = None,
         weight: cython.double = 1.0,
-    ) -> None:
+    ) -> cython.void:
         """aim = target - s w, less `weight` times the products ds dw of a predictor."""
         if second_order is None:
             self._run(passes.aim_at, self.point, Given(0.0, target, 0.0, 0.0))
@@ -252,11 +206,11 @@ class Linearization:
 
     def aim_at_outliers(
         self, direction: Iterate, primal_step: cython.double, dual_step: cython.double, target: cython.double
-    ) -> None:
+    ) -> cython.void:
         """Aim as the direction does, and also at the products that these steps would leave far from the target."""
         self._run(passes.aim_at_outliers, direction, Given(0.0, target, primal_step, dual_step))
 
-    def solve(self, direction: Iterate, share: cython.double = 1.0, rough: cython.bint = False) -> None:
+    def solve(self, direction: Iterate, share: cython.double = 1.0, rough: cython.bint = False) -> cython.void:
         """Write the direction that meets the aim and removes this share of the residuals; unrefined if `rough`."""
         g: cython.p_double = doubles(self.g, self.m)
         i: cython.int
@@ -269,7 +223,7 @@ class Linearization:
             self._solve_system(direction)
         _note_max_steps(direction, self._run(passes.expand, direction, Given(share, 0.0, 0.0, 0.0)))
 
-    def blend(self, direction: Iterate, corrected: Iterate) -> None:
+    def blend(self, direction: Iterate, corrected: Iterate) -> cython.void:
         """Keep of a corrector the share that allows the longest step, primal and dual apart (Colombo and Gondzio)."""
         self.point.check_shape(direction)
         self.point.check_shape(corrected)

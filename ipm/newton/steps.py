@@ -2,8 +2,7 @@
 
 import cython
 from cython.cimports.ipm.newton.iterate import Iterate
-
-from ipm.newton.linearization import Linearization
+from cython.cimports.ipm.newton.linearization import Linearization
 
 # A step goes at least this share of the way to the boundary, and at most that.
 LEAST_FRACTION = cython.declare(cython.double, 0.9)
@@ -15,9 +14,8 @@ BLOCKER_SHARE = cython.declare(cython.double, 0.05)
 def step_lengths(newton: Linearization, direction: Iterate) -> tuple[float, float]:
     """Mehrotra's rule: stop where the blocking product s w is still a fair share of the mean that full steps leave."""
     point: Iterate = newton.point
-    primal: cython.double
-    dual: cython.double
-    primal, dual = direction.full_steps()
+    primal: cython.double = direction.primal_step()
+    dual: cython.double = direction.dual_step()
     least: cython.double = BLOCKER_SHARE * newton.mu_after(direction, primal, dual)
     k: cython.int = _blocker(point.ps, direction.ps, point.bounds, direction.max_primal_step)
     at_primal: cython.double = point.ps[k] * (point.pw[k] + dual * direction.pw[k]) if k >= 0 else 0.0
