@@ -16,15 +16,10 @@ DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "c
 GCC_AND_CLANG = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-wrapv", "-w"]
 MSVC = ["/O2", "/fp:precise", "/utf-8"]
 # These are built a second time, for processors with AVX2. Their packages choose (see ipm/native/processor.py).
-WIDE = (
-    "linalg.panels",
-    "linalg.slices",
-    "linalg.substitution",
-    "newton.assembly",
-    "newton.passes",
-    "newton.products",
-    "newton.refinement",
-)
+WIDE = {
+    "ipm.linalg": ("panels", "slices", "substitution"),
+    "ipm.newton": ("assembly", "passes", "products", "refinement"),
+}
 
 
 def kernels() -> list[Extension]:
@@ -45,8 +40,8 @@ def with_wide_builds(extensions: list[Extension]) -> list[Extension]:
     """A second build includes the C source of the first, since each object file is named after its source."""
     wide = []
     for kernel in extensions if os.name == "posix" and sysconfig.get_platform().endswith("x86_64") else []:
-        if kernel.name.removeprefix("ipm.") in WIDE:
-            (package, name), source = kernel.name.rsplit(".", 1), Path(kernel.sources[0])
+        (package, name), source = kernel.name.rsplit(".", 1), Path(kernel.sources[0])
+        if name in WIDE.get(package, ()):
             if not (wrapper := source.with_suffix(".avx2.c")).exists():
                 wrapper.write_text(f'#include "{source.name}"\n', encoding="utf-8")
             settings = {"include_dirs": kernel.include_dirs, "define_macros": kernel.define_macros}

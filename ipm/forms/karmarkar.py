@@ -1,18 +1,17 @@
 """Karmarkar's canonical form: min c'x subject to Ax = 0, e'x = 1 and x >= 0, with optimum 0 and a feasible centre."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
 from ipm.core.arrays import Floats
 from ipm.core.errors import InvalidValueError
 from ipm.core.form import GeneralForm, Point, compressed
+from ipm.core.records import record
 from ipm.core.step import Chain
 from ipm.forms.standard import is_standard, to_standard
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Homogeneous(GeneralForm):
     """A canonical form without its last row, which the method keeps by normalizing, and which would be dense."""
 

@@ -1,4 +1,4 @@
-# mypy: disable-error-code="attr-defined, has-type"
+# mypy: disable-error-code="attr-defined, has-type, union-attr"
 """The optimality conditions of the bounded form, linearized at a point.
 
 The finite bounds are the rows of Gx >= h, where each row of G is plus or minus a unit vector. With tau = 1 the
@@ -53,6 +53,7 @@ class Linearization:
         self.point = self.blank()
         self.f, self.g, self.z = new_doubles(self.n), new_doubles(self.m), new_doubles(self.n)
         self.weights = new_doubles(self.n)
+        self.accuracy = 0.0
         self.harmless = self.ruinous = self.dual_accuracy = INFINITY
         work = new_doubles(int(self.m) + int(self.n) + 4 * len(self.sides))
         self.arrays = (form.b, form.c, work, parts)

@@ -1,5 +1,5 @@
 # cython: infer_types=True
-# mypy: disable-error-code="attr-defined"
+# mypy: disable-error-code="attr-defined, has-type"
 """Products with A and A', each pair in one pass over strips of columns. Each thread takes a range of strips."""
 
 import cython
