@@ -1,8 +1,8 @@
 # cython: infer_types=True
 """Scaling of rows and columns by powers of two, which rounds nothing.
 
-The exponents bring the logarithms of the entries near zero by least squares (Curtis and Reid, 1972). A row's side, and a
-column's cost and width, each count as one more entry, which aims at the mean of its kind. A primal-dual step does not
+The exponents bring the logarithms of the entries near zero by least squares (Curtis and Reid, 1972). A row's side, and
+a column's cost and width, each count as one more entry, which aims at the mean of its kind. A primal-dual step does not
 depend on the scale, but its start does, and that suits variables of one size best.
 """
 

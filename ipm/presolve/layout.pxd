@@ -36,7 +36,7 @@ cdef struct Line:
     int size
     int capacity
     double lower
-    double upper
+    double upper  # follows `lower`, so that the two can be indexed
     double cost
     double magnitude  # the largest term moved into a row's sides or a column's cost, which scales their rounding error
     int changes  # since the rules last looked at it

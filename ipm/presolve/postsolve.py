@@ -3,6 +3,7 @@
 
 import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import new_doubles, new_flags, new_ints
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, flags, ints
 from cython.cimports.ipm.presolve.layout import (
     BASIC,
@@ -112,7 +113,7 @@ class Postsolve:
 @cython.cfunc
 def _survivors(lines: cython.pointer[Line], count: cython.int, left: cython.int) -> tuple:
     """The positions, limits and costs of the lines that are left."""
-    arrays = np.empty(left, np.int32), np.empty(left), np.empty(left), np.empty(left)
+    arrays = new_ints(left), new_doubles(left), new_doubles(left), new_doubles(left)
     kept, lower, upper, cost = (
         ints(arrays[0], left),
         doubles(arrays[1], left),
@@ -143,14 +144,14 @@ def _widen(work: Workspace, lower: cython.p_double, upper: cython.p_double) -> c
 def _matrix(work: Workspace) -> object:
     """The entries that are left. Dealing the rows out in order sorts each column."""
     ends = cython.cast(cython.p_int, work.allocate(work.n * cython.sizeof(cython.int)))
-    start_array = np.zeros(work.columns_left + 1, np.int32)
+    start_array = new_ints(work.columns_left + 1)
     starts = ints(start_array, work.columns_left + 1)
     k: cython.int = 0
     for j in range(work.n):
         if work.columns[j].alive:
             ends[j], starts[k + 1] = starts[k], starts[k] + work.columns[j].size
             k += 1
-    index_array, value_array = np.empty(starts[k], np.int32), np.empty(starts[k])
+    index_array, value_array = new_ints(starts[k]), new_doubles(starts[k])
     indices, values = ints(index_array, starts[k]), doubles(value_array, starts[k])
     k = 0
     with cython.nogil:
@@ -169,11 +170,11 @@ def _product(form: GeneralForm, point: Floats) -> object:
     n: cython.int = len(form.c)
     count = check_compressed(form.A.indptr, form.A.indices, n, m)
     starts, indices, values = ints(form.A.indptr, n + 1), ints(form.A.indices, count), doubles(form.A.data, count)
-    product = np.zeros(m)
+    product = new_doubles(m)
     x, activity = doubles(point, n), doubles(product, m)
     with cython.nogil:
         for j in range(n):
-            for k in range(starts[j], starts[j + 1]):
+            for k in range(starts[j], starts[j + 1] if x[j] != 0 else 0):
                 activity[indices[k]] += values[k] * x[j]
     return product
 
@@ -194,7 +195,7 @@ def _scatter(
 def _gather(point: cython.pointer[Recovery], states: cython.pointer[State], lowers: Floats, uppers: Floats) -> tuple:
     """Values, duals and places. A nonbasic value is put exactly on its limit."""
     count: cython.int = len(lowers)
-    arrays = np.empty(count), np.empty(count), np.empty(count, np.int8)
+    arrays = new_doubles(count), new_doubles(count), new_flags(count)
     value, dual, place = doubles(arrays[0], count), doubles(arrays[1], count), flags(arrays[2], count)
     lower, upper = doubles(lowers, count), doubles(uppers, count)
     with cython.nogil:

@@ -3,7 +3,9 @@
 """The order of the rules. Those that read one line run as lines change; those that read all run in a few sweeps."""
 
 import cython
-from cython.cimports.ipm.presolve.layout import LOWER, ROUNDING
+from cython.cimports.ipm.presolve.activity import bound_at
+from cython.cimports.ipm.presolve.layout import LOWER, ROUNDING, Line, finite
+from cython.cimports.ipm.presolve.lines import pop
 from cython.cimports.ipm.presolve.rules.dominated_columns import fix_dominated
 from cython.cimports.ipm.presolve.rules.doubleton_equations import eliminate_doubleton
 from cython.cimports.ipm.presolve.rules.dual_fixing import fix_unlocked
@@ -113,9 +115,9 @@ def _settle(work: Workspace, rules: Rules) -> cython.void:
     work.queue_all_changed()
     while work.row_queue.size + work.column_queue.size > 0 and not work.halted():
         while work.row_queue.size > 0 and not work.halted():
-            _visit_row(work, rules, work.next_row())
+            _visit_row(work, rules, pop(cython.address(work.row_queue), work.rows))
         while work.column_queue.size > 0 and not work.halted():
-            _visit_column(work, rules, work.next_column())
+            _visit_column(work, rules, pop(cython.address(work.column_queue), work.columns))
 
 
 @cython.cfunc
@@ -142,12 +144,32 @@ def _visit_column(work: Workspace, rules: Rules, j: cython.int) -> cython.void:
     column.changes = 0
     if rules.fixed_columns and column.alive and column.lower == column.upper:
         fix_column(work, j, LOWER)
-    if rules.dual_fixing and column.alive:
+    is_loose: cython.bint = column.alive and _is_loose(work, column)
+    if rules.dual_fixing and is_loose:
         fix_unlocked(work, j)
-    work.announce_bounds(j)
+    if column.moved:
+        work.announce_bounds(j)
     if rules.slack_columns and column.size == 1 and column.cost == 0:
         absorb_slack(work, j)
-    if rules.tight_rows and column.alive:
+    if rules.tight_rows and is_loose and column.alive:
         tighten_sole_lock(work, j)
     if rules.implied_free_columns and column.size == 1 and not work.suspect:
         eliminate_if_free(work, j)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_loose(work: Workspace, column: cython.pointer[Line]) -> cython.bint:
+    """Whether at most one inequality, and no equation, stops the column in a direction that its cost allows."""
+    rising: cython.int = 2 * (column.cost > 0)
+    falling: cython.int = 2 * (column.cost < 0)
+    for cell in column.cells[: column.size]:
+        row = work.rows + cell.index
+        equation: cython.int = row.lower == row.upper
+        rising += finite(bound_at(row, cell.value > 0)) + equation
+        falling += finite(bound_at(row, cell.value < 0)) + equation
+        if min(rising, falling) > 1:
+            return False
+    return True

@@ -35,11 +35,13 @@ class Twins:
     def key(self, line: cython.pointer[Line]) -> cython.ulonglong:
         pattern: cython.ulonglong = 0
         weighted: cython.double = 0.0
+        total: cython.double = 0.0
         for cell in line.cells[: line.size]:
             mixed = _mix(cell.index + 1)
             pattern += mixed
             weighted += cell.value * cython.cast(cython.int, mixed >> 34)
-        return _mix(pattern + _leading_bits(weighted / _first(line).value))
+            total += fabs(cell.value)
+        return _mix(pattern + _leading_bits(fabs(weighted) / total))
 
     def key_with_cost(self, line: cython.pointer[Line], key: cython.ulonglong) -> cython.ulonglong:
         return _mix(key + 1 + _leading_bits(line.cost / _first(line).value))

@@ -2,21 +2,13 @@ cimport cython
 
 from ipm.presolve.decimals cimport Number
 from ipm.presolve.layout cimport Activity, Cell, Interval, Line, Tightening
+from ipm.presolve.lines cimport Queue
 from ipm.presolve.reach cimport Doubt, Reach
 from ipm.presolve.tape cimport Arena, Tape
-
-# A ring of the lines that wait for the rules.
-cdef struct Queue:
-    int* items
-    int capacity
-    int first
-    int size
 
 # What a switch asks of its binary and of its slack. A slack is NEEDED if its row cannot hold without it.
 cdef enum:
     NO_RISE = 1, NO_FALL = 2, SLACK = 4, NEEDED = 8
-
-cdef double term(double coefficient, double bound) noexcept nogil
 
 @cython.final
 cdef class Workspace:
@@ -31,6 +23,8 @@ cdef class Workspace:
     cdef int impossible_row  # the one that raised the suspicion and left the rest in order, or -1
     cdef Tape tape
     cdef Arena arena
+    cdef long long* row_marks  # for any rule, which first raises the stamp past them all
+    cdef long long stamp
 
     # Only a mixed program, which is one with integers, has these. For it `suspect` means that there is no plan.
     cdef bint mixed
@@ -56,8 +50,6 @@ cdef class Workspace:
     cdef void announce_bounds(self, int j) noexcept nogil
     cdef void touch_columns_of(self, int i) noexcept nogil
     cdef void queue_all_changed(self) noexcept nogil
-    cdef int next_row(self) noexcept nogil
-    cdef int next_column(self) noexcept nogil
     cdef void remove_row(self, int i) noexcept nogil
     cdef void remove_column(self, int j) noexcept nogil
     cdef void remove_entry(self, int i, int position) noexcept nogil
@@ -74,4 +66,3 @@ cdef class Workspace:
     cdef Tightening intersect(self, Line* line, Interval other, double magnitude) noexcept nogil
     cdef Activity* activity(self, int i) noexcept nogil
     cdef Reach* reach(self, int i) noexcept nogil
-    cdef bint activity_is_cheap(self, int i) noexcept nogil

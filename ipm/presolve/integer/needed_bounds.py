@@ -9,6 +9,7 @@ import cython
 from cython.cimports.ipm.presolve.decimals import LARGEST_BOUND, Number, at_most, given, over, plus
 from cython.cimports.ipm.presolve.integer.propagation import is_progress, narrow, reach_of
 from cython.cimports.ipm.presolve.layout import finite
+from cython.cimports.ipm.presolve.lines import is_cheap_to_measure
 from cython.cimports.ipm.presolve.reach import limit_of
 from cython.cimports.ipm.presolve.workspace import Workspace
 from cython.cimports.libc.math import ceil, fabs
@@ -24,8 +25,9 @@ def bound_by_need(work: Workspace, j: cython.int) -> cython.void:
         needed: cython.double = least
         for cell in column.cells[: column.size]:
             side: cython.int = direction * cell.value > 0
-            if finite(limit_of(work.rows + cell.index, side)):
-                if finite(limit_of(work.rows + cell.index, 1 - side)) or not work.activity_is_cheap(cell.index):
+            row = work.rows + cell.index
+            if finite(limit_of(row, side)):
+                if finite(limit_of(row, 1 - side)) or not is_cheap_to_measure(row):
                     needed = most
                 else:
                     excess = reach_of(work, cell.index).excess[side]

@@ -19,6 +19,7 @@ from cython.cimports.ipm.presolve.decimals import (
     signed_by,
 )
 from cython.cimports.ipm.presolve.layout import Interval, finite
+from cython.cimports.ipm.presolve.lines import is_cheap_to_measure
 from cython.cimports.ipm.presolve.reach import Reach, limit_of, set_side, side_of, sign_of
 from cython.cimports.ipm.presolve.workspace import NEEDED, SLACK, Workspace
 from cython.cimports.libc.math import INFINITY, fabs, floor
@@ -90,7 +91,7 @@ def is_bound_implied(work: Workspace, j: cython.int, direction: cython.double, b
     most += 0.99 if by_rounding and work.integer[j] else 0.0
     for cell in column.cells[: column.size]:
         side: cython.int = direction * cell.value < 0
-        if not finite(limit_of(work.rows + cell.index, side)) or not work.activity_is_cheap(cell.index):
+        if not finite(limit_of(work.rows + cell.index, side)) or not is_cheap_to_measure(work.rows + cell.index):
             continue
         if at_most(_limit(work, reach_of(work, cell.index), side, j, cell.value)) <= most:
             return True

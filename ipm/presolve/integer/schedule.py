@@ -17,6 +17,7 @@ from cython.cimports.ipm.presolve.integer.large_entries import shrink_entries
 from cython.cimports.ipm.presolve.integer.needed_bounds import bound_by_need
 from cython.cimports.ipm.presolve.integer.propagation import narrow, propagate
 from cython.cimports.ipm.presolve.layout import Cell, Interval
+from cython.cimports.ipm.presolve.lines import pop
 from cython.cimports.ipm.presolve.reach import Doubt, Reach
 from cython.cimports.ipm.presolve.rules.dual_fixing import fix_unlocked
 from cython.cimports.ipm.presolve.rules.fixed_columns import fix_at
@@ -195,10 +196,10 @@ class IntegerPresolve(Scratch):
                     break
                 while work.row_queue.size + work.column_queue.size > 0 and not work.halted():
                     while work.column_queue.size > 0 and not work.halted():
-                        _visit_column(work, work.next_column())
+                        _visit_column(work, pop(cython.address(work.column_queue), work.columns))
                     for _ in range(work.row_queue.size):
                         if not work.halted():
-                            _visit_row(work, work.next_row(), self.all_bounds)
+                            _visit_row(work, pop(cython.address(work.row_queue), work.rows), self.all_bounds)
         if work.work_left < 0:
             self.budget = -1  # which halts the sweeps too
         work.work_left = self.budget

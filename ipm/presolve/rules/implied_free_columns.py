@@ -5,10 +5,12 @@ An inequality serves too where it alone holds the column back. The undo is that 
 """
 
 import cython
+from cython.cimports.ipm.presolve.activity import term
 from cython.cimports.ipm.presolve.layout import LOWER, ROUNDING, UPPER, Cell, Extreme, finite, mirrored
+from cython.cimports.ipm.presolve.lines import is_cheap_to_measure
 from cython.cimports.ipm.presolve.rules.substitution import keeps_sparse, substitute
 from cython.cimports.ipm.presolve.rules.tight_rows import make_equation, sole_lock
-from cython.cimports.ipm.presolve.workspace import Workspace, term
+from cython.cimports.ipm.presolve.workspace import Workspace
 from cython.cimports.libc.math import fabs
 
 # A pivot is at least this share of the largest entry of its row, so that neither entries nor errors grow much.
@@ -17,7 +19,8 @@ PIVOT_SHARE = cython.declare(cython.double, 0.01)
 
 def eliminate_if_free(work: Workspace, j: cython.int) -> cython.void:
     column = work.columns + j
-    work.announce_bounds(j)
+    if column.moved:
+        work.announce_bounds(j)
     if not _bounds_are_implied(work, j):
         return
     rising, falling = sole_lock(work, j, 1.0), sole_lock(work, j, -1.0)
@@ -42,7 +45,7 @@ def eliminate_if_free(work: Workspace, j: cython.int) -> cython.void:
 @cython.exceptval(check=False)
 def _is_fit(work: Workspace, j: cython.int, pivot: Cell) -> cython.bint:
     return (
-        work.activity_is_cheap(pivot.index)
+        is_cheap_to_measure(work.rows + pivot.index)
         and fabs(pivot.value) >= PIVOT_SHARE * work.activity(pivot.index).largest
         and keeps_sparse(work, pivot.index, j)
     )
@@ -58,8 +61,9 @@ def _bounds_are_implied(work: Workspace, j: cython.int) -> cython.bint:
     for cell in column.cells[: column.size]:
         if has_lower and has_upper:
             break
-        if work.activity_is_cheap(cell.index):
-            row, activity = work.rows + cell.index, work.activity(cell.index)
+        row = work.rows + cell.index
+        if is_cheap_to_measure(row):
+            activity = work.activity(cell.index) if row.changes else work.activities + cell.index
             if activity.least.infinite > 1 and activity.most.infinite > 1:
                 continue
             if cell.value > 0:
@@ -72,6 +76,7 @@ def _bounds_are_implied(work: Workspace, j: cython.int) -> cython.bint:
 
 
 @cython.cfunc
+@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
 def _stops(

@@ -6,9 +6,10 @@ that of a redundant row.
 """
 
 import cython
+from cython.cimports.ipm.presolve.activity import bound_at, term
 from cython.cimports.ipm.presolve.layout import ROUNDING, Extreme, Line, finite
 from cython.cimports.ipm.presolve.rules.redundant_rows import relax_row
-from cython.cimports.ipm.presolve.workspace import Workspace, term
+from cython.cimports.ipm.presolve.workspace import Workspace
 from cython.cimports.libc.math import fabs
 from cython.cimports.libc.stdlib import calloc, free, malloc
 
@@ -17,23 +18,37 @@ Implied = cython.struct(lower=cython.double, upper=cython.double, lower_witness=
 
 
 def drop_implied_sides(work: Workspace) -> cython.void:
+    if not _has_inequality(work):
+        return
     implied = cython.cast(cython.pointer[Implied], malloc((work.n + 1) * cython.sizeof(Implied)))
     weakened = cython.cast(cython.p_char, calloc(work.m + 1, 1))  # rows that can no longer be witnesses
     if implied == cython.NULL or weakened == cython.NULL:
         work.tape.out_of_memory = True
     else:
         for j in range(work.n):
-            work.announce_bounds(j)
+            if work.columns[j].moved:
+                work.announce_bounds(j)
             implied[j] = Implied(work.columns[j].lower, work.columns[j].upper, -1, -1)
         for i in range(work.m):
             if work.rows[i].size > 0:
-                _imply(work, i, work.activity(i).least, work.rows[i].upper, 1.0, implied)
-                _imply(work, i, work.activity(i).most, work.rows[i].lower, -1.0, implied)
+                activity = work.activity(i)
+                _imply(work, i, activity.least, work.rows[i].upper, 1.0, implied)
+                _imply(work, i, activity.most, work.rows[i].lower, -1.0, implied)
         for i in range(work.m):
             if work.rows[i].size > 0 and work.rows[i].lower != work.rows[i].upper:
                 _drop_sides(work, i, implied, weakened)
     free(implied)
     free(weakened)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _has_inequality(work: Workspace) -> cython.bint:
+    i: cython.int = 0
+    while i < work.m and (work.rows[i].size == 0 or work.rows[i].lower == work.rows[i].upper):
+        i += 1
+    return i < work.m
 
 
 @cython.cfunc
@@ -52,7 +67,7 @@ def _imply(
         return
     for cell in work.rows[i].cells[: work.rows[i].size]:
         column, bounds = work.columns + cell.index, implied + cell.index
-        own = term(cell.value, column.lower if sign * cell.value > 0 else column.upper)
+        own = term(cell.value, bound_at(column, sign * cell.value < 0))
         if extreme.infinite == 0 or not finite(own):
             limit = (side - (extreme.total - own if finite(own) else extreme.total)) / cell.value
             if sign * cell.value > 0 and limit < bounds.upper:

@@ -18,8 +18,12 @@ from cython.cimports.ipm.presolve.layout import (
 from cython.cimports.ipm.presolve.workspace import Workspace
 from cython.cimports.libc.math import fabs
 
-# Entries that one substitution may add to A A'. Solve times differ little from 20 to 1000.
+# Entries that one substitution may add to A, and to A A'. For two entries in the equation, A cannot grow.
+MOST_FILL = cython.declare(cython.longlong, 4)
 MOST_NORMAL_FILL = cython.declare(cython.longlong, 100)
+MOST_NORMAL_FILL_BY_TWO = cython.declare(cython.longlong, 300)
+# The fill is counted exactly if that takes reading at most this many entries.
+MOST_READS = cython.declare(cython.longlong, 300)
 
 Substituted = cython.struct(
     row=cython.int,
@@ -42,13 +46,30 @@ def keeps_sparse(work: Workspace, i: cython.int, j: cython.int) -> cython.bint:
     further: cython.longlong = work.columns[j].size - 2
     if further <= 0:
         return True
-    if further * (row.size - 2) > 2:  # A would gain more entries than it loses
+    fill: cython.longlong = further * (row.size - 2) - 2  # what A gains, less what it loses, if no entries meet
+    if fill > (0 if work.mixed else MOST_READS):
         return False
-    neighbours: cython.longlong = 0
+    neighbours: cython.longlong = -further - 1
     for cell in row.cells[: row.size]:
-        if cell.index != j:
-            neighbours += work.columns[cell.index].size - 1
-    return further * (neighbours - 1) <= MOST_NORMAL_FILL
+        neighbours += work.columns[cell.index].size - 1
+    if fill <= MOST_FILL and further * (neighbours - 1) <= MOST_NORMAL_FILL:
+        return True
+    if work.mixed or neighbours > MOST_READS or fill - neighbours > MOST_FILL:
+        return False
+    work.work_left -= neighbours // 4
+    work.stamp += 2
+    marks, target, neighbour = work.row_marks, work.stamp, work.stamp - 1
+    for cell in work.columns[j].cells[: work.columns[j].size]:
+        marks[cell.index] = target
+    neighbours, fill = 0, fill + row.size - 1  # row i itself is among the targets
+    for cell in row.cells[: row.size]:
+        column = work.columns + cell.index
+        for other in column.cells[: column.size if cell.index != j else 0]:
+            fill -= marks[other.index] == target
+            neighbours += marks[other.index] < neighbour
+            marks[other.index] = max(marks[other.index], neighbour)
+    most = MOST_NORMAL_FILL_BY_TWO if row.size == 2 else MOST_NORMAL_FILL
+    return fill <= MOST_FILL and further * (neighbours - 1) <= most
 
 
 def substitute(work: Workspace, i: cython.int, position: cython.int) -> cython.void:

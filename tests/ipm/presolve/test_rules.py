@@ -68,7 +68,7 @@ def test_a_split_free_variable_is_joined():
 @pytest.mark.parametrize("rule", EVERY_RULE)
 def test_each_rule_alone_on_random_forms(rule):
     applied = 0
-    for seed in range(40):
+    for seed in range(60):
         form = reducible_form(seed)
         presolved = presolve(form, [rule])
         if presolved.form is not form and presolved.form.A.nnz and verdict(form)[0] == "optimal":
