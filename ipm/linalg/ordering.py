@@ -14,7 +14,7 @@ from ipm.linalg.tree import EliminationTree
 
 Graph = tuple[np.ndarray, np.ndarray]
 
-# A vertex with more neighbours than this times the root of n goes last unexamined: it would be rescanned at most steps.
+# A vertex with more neighbours than this times the root of n would be in any separator.
 DENSE_RATIO = 10
 # What an entry of L costs, in flops, over a factorization and the solves that go with it.
 FLOPS_PER_NONZERO = 400
@@ -37,7 +37,7 @@ def greedy_tree(
     """By approximate minimum fill; a vertex waits for all those of lower `stages`."""
     if len(graph[1]) > LONG_PASS:
         poll(deadline)
-    tree = EliminationTree(*graph, greedy_order(*graph, _dense(graph), stages, deadline, most_flops))
+    tree = EliminationTree(*graph, *greedy_order(*graph, stages, deadline, most_flops))
     if len(graph[1]) > LONG_PASS:
         poll(deadline)
     return tree

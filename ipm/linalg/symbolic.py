@@ -89,7 +89,7 @@ def analyse(
         raise InvalidValueError("The estimate was made for another pattern.")
     graph = estimate.graph if estimate else adjacency(starts, rows)
     if ordering == "natural":
-        tree = EliminationTree(*graph, np.arange(len(starts) - 1))
+        tree = EliminationTree(*graph, np.arange(len(starts) - 1, dtype=np.int32))
     elif ordering == "nested":
         tree = nested_tree(graph, deadline, threads=threads)
     else:

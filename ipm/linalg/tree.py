@@ -5,6 +5,7 @@ import cython
 import numpy as np
 from cython.cimports.ipm.native.arrays import new_ints, repeated_ints
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, ints
+from cython.cimports.libc.string import memcpy
 
 from ipm.core.errors import InvalidValueError, TooLargeError
 
@@ -70,13 +71,12 @@ class EliminationTree:
     """The tree of a graph under an order, renumbered in postorder, which changes no fill.
 
     Column k of L is vertex `order[k]`, has `counts[k]` nonzeros with its diagonal, and hangs from `parents[k]` (or -1).
-    Its subtree is the columns from `firsts[k]` to k.
+    The counts are found here, unless the ordering knows them: `known` has one for each vertex.
     """
 
     order = cython.declare(object, visibility="readonly")
     parents = cython.declare(object, visibility="readonly")
     counts = cython.declare(object, visibility="readonly")
-    firsts = cython.declare(object, visibility="readonly")
     nonzeros = cython.declare(cython.longlong, visibility="readonly")
     flops = cython.declare(cython.double, visibility="readonly")
     size: cython.int
@@ -86,21 +86,32 @@ class EliminationTree:
     parent: cython.p_int
     count: cython.p_int
 
-    def __init__(self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray) -> None:
+    def __init__(
+        self, starts: np.ndarray, neighbours: np.ndarray, order: np.ndarray, known: np.ndarray | None = None
+    ) -> None:
         n: cython.Py_ssize_t = len(starts) - 1
         self.size = n
         self.start, self.neighbour = ints(starts, n + 1), ints(neighbours, check_compressed(starts, neighbours, n, n))
-        self.order, self.parents, self.counts = np.array(order, np.int32), new_ints(n), new_ints(n)
+        self.order, self.parents, self.counts = new_ints(n), new_ints(n), new_ints(n)
         self.vertex, self.parent, self.count = ints(self.order, n), ints(self.parents, n), ints(self.counts, n)
+        memcpy(self.vertex, ints(order, n), n * cython.sizeof(cython.int))
         check_indices(self.vertex, n, n)
-        self.firsts, scratch = new_ints(n), repeated_ints(4 * n, NONE)
-        first, work = ints(self.firsts, n), ints(scratch, 4 * n)
+        scratch = repeated_ints(5 * n, NONE)
+        given: cython.p_int = cython.NULL if known is None else ints(known, n)
+        work = ints(scratch, 5 * n)
+        first = work + 4 * n
         if not self.invert(work):
             raise InvalidValueError("An elimination order must name each vertex once.")
         with cython.nogil:
-            self.find_parents(work, work + n)
+            self.find_parents(work, work + n, work + 2 * n)
             self.renumber(work, first, work + n, work + 2 * n)
-            self.count_columns(work, first, work + n, work + 2 * n, work + 3 * n)
+            if given == cython.NULL:
+                self.count_columns(work, first, work + n, work + 2 * n, work + 3 * n)
+            for k in range(n):
+                if given != cython.NULL:
+                    self.count[k] = given[self.vertex[k]]
+                self.nonzeros += self.count[k]
+                self.flops += cython.cast(cython.double, self.count[k]) * self.count[k]
 
     @cython.cfunc
     @cython.nogil
@@ -115,13 +126,16 @@ class EliminationTree:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def find_parents(self, position: cython.p_int, ancestor: cython.p_int) -> cython.void:
+    def find_parents(self, position: cython.p_int, ancestor: cython.p_int, earlier: cython.p_int) -> cython.void:
         """Liu's algorithm: row k adopts the roots of the subtrees that it touches."""
         parent, neighbour = self.parent, self.neighbour
         for k in range(self.size):
             parent[k] = ancestor[k] = NONE
+            found: cython.int = 0
             for p in range(self.start[self.vertex[k]], self.start[self.vertex[k] + 1]):
-                j = position[neighbour[p]]
+                j = earlier[found] = position[neighbour[p]]
+                found += (j < k) & (found < k)  # no branch: it could not be predicted
+            for j in earlier[:found]:
                 while j < k:
                     above = ancestor[j]
                     ancestor[j] = k
@@ -197,5 +211,3 @@ class EliminationTree:
         for k in range(self.size):
             if parent[k] != NONE:
                 count[parent[k]] += count[k]
-            self.nonzeros += count[k]
-            self.flops += cython.cast(cython.double, count[k]) * count[k]

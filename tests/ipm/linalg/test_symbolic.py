@@ -37,6 +37,24 @@ def test_the_counts_are_those_of_elimination_by_hand(seed, largest, ordering):
     assert (symbolic.nonzeros, symbolic.flops) == (counts.sum(), (counts**2).sum())
 
 
+@pytest.mark.parametrize("ordering", ["amd", "nested"])
+@pytest.mark.parametrize("seed", range(20))
+def test_the_counts_are_exact_with_hubs_of_every_size(seed, ordering):
+    rng = np.random.default_rng(seed)
+    pull = rng.pareto(1.0 + seed / 20, 200) + 0.2
+    linked = rng.random((200, 200)) < np.outer(pull, pull) / pull.sum()
+    matrix = sp.csc_array(linked | linked.T | np.eye(200, dtype=bool), dtype=float)
+    symbolic = analyse(*pattern(matrix), ordering)
+    counts = counts_by_elimination(matrix, symbolic.permutation)
+    assert (symbolic.nonzeros, symbolic.flops) == (counts.sum(), (counts**2).sum())
+
+
+def test_a_tree_of_hubs_makes_no_fill():
+    children = np.arange(1, 60_000)
+    edges = sp.csc_array((np.ones(59_999), (children, (children - 1) // 40)), shape=(60_000, 60_000))
+    assert estimate(*pattern(edges + edges.T + sp.eye_array(60_000))).nonzeros == 119_999
+
+
 def test_the_arrow_of_george_and_liu():
     assert analyse(*pattern(arrow(5)), "natural").nonzeros == 15
     assert analyse(*pattern(arrow(5))).nonzeros == 9
@@ -44,7 +62,7 @@ def test_the_arrow_of_george_and_liu():
 
 def test_a_dense_row_goes_last():
     symbolic = analyse(*pattern(arrow(2000)))
-    assert symbolic.permutation[-1] == 0 and symbolic.nonzeros == 3999
+    assert 0 in symbolic.permutation[-2:] and symbolic.nonzeros == 3999
 
 
 def test_a_shuffled_path_makes_no_fill():
