@@ -1,4 +1,5 @@
 # cython: infer_types=True
+# mypy: disable-error-code="valid-type, attr-defined"
 """Scaling of rows and columns by powers of two, which rounds nothing.
 
 The exponents bring the logarithms of the entries near zero by least squares (Curtis and Reid, 1972). A row's side, and
@@ -16,8 +17,8 @@ from ipm.core.arrays import Floats
 from ipm.core.form import GeneralForm, Point, compressed
 from ipm.native.scans import least_size, peak
 
-# A textbook model, with so few entries and all within this factor of 1, stays as it was written.
-FEW_ENTRIES, WELL_SCALED = 200, 16.0
+# A textbook model, with so few variables and all entries within this factor of 1, stays as it was written.
+FEW_VARIABLES, WELL_SCALED = 200, 16.0
 # Later passes over the rows and the columns gain nothing.
 PASSES = cython.declare(cython.int, 2)
 # A side, cost or width that is more binary digits than this from its aim is an outlier, and pulls no harder.
@@ -36,7 +37,7 @@ Mean = cython.struct(total=cython.double, count=cython.double)
 
 def is_well_scaled(form: GeneralForm) -> bool:
     entries = form.A.data
-    return len(entries) <= FEW_ENTRIES and peak(entries) <= WELL_SCALED and least_size(entries) >= 1 / WELL_SCALED
+    return len(form.c) <= FEW_VARIABLES and peak(entries) <= WELL_SCALED and least_size(entries) >= 1 / WELL_SCALED
 
 
 class Scaling:

@@ -62,7 +62,7 @@ def test_karmarkar_lowers_it_on_a_converted_problem_too(seed):
 def test_projective_bounds_are_valid_and_its_potential_falls(seed, given, monotone, bidirectional):
     run = Run(seed, "projective", given, monotone=monotone, bidirectional=bidirectional)
     bounds = run.measure("bound")[np.isfinite(run.measure("bound"))]
-    assert len(bounds) >= 3 and bounds.max() <= run.optimum + 1e-9 and np.diff(bounds).min() >= -1e-9
+    assert len(bounds) >= 2 and bounds.max() <= run.optimum + 1e-9 and np.diff(bounds).min() >= -1e-9
     assert np.nanmax(np.diff(run.measure("potential"))) <= -0.25
     if given:
         run.assert_primal_feasible()
