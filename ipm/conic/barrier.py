@@ -211,7 +211,7 @@ class Barrier:
             offset=float(problem.offset + constants[-1] + x @ bend / 2),
         )
         earlier = getattr(self, "path", None)
-        self.path = Path(self.tangent, self.monitor, earlier.system.refined.symbolic if earlier else None)
+        self.path = Path(self.tangent, self.monitor, earlier.system.core.symbolic if earlier else None)
         if earlier:
             earlier.close()
 

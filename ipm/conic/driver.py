@@ -95,10 +95,10 @@ def run_path(method: object, problem: ConicProblem, judge: ConicJudge, monitor: 
         return Result(Status.TIME_LIMIT)
     try:
         if monitor.options.verbose:
-            (m, n), refined = path.problem.A.shape, path.system.refined
+            (m, n), core = path.problem.A.shape, path.system.core
             monitor.log(
                 f"{path.name}{' on the dual' * bool(dual)}: {m:,} rows, {n:,} columns; "
-                f"factor of {refined.nonzeros:,} nonzeros and {refined.flops:.1e} flops"
+                f"factor of {core.nonzeros:,} nonzeros and {core.flops:.1e} flops"
             )
         return follow(path, judge, monitor, dual)
     finally:

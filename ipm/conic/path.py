@@ -74,7 +74,7 @@ class Path:
         if self.system.is_polyhedral and self.degree:
             self.orthant = self.system.cones[0]
             # Each doubling of what a factorization costs, counted in solves, pays for one more corrector.
-            self.correctors = int(min(log2(max(self.system.refined.solves_per_factor, 1.0)), MOST_CORRECTORS))
+            self.correctors = int(min(log2(max(self.system.core.solves_per_factor, 1.0)), MOST_CORRECTORS))
 
     def start(self) -> None:
         """Solve the least squares problem that H = I poses, and shift s and z into the cones as Mehrotra does."""

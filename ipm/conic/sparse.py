@@ -12,43 +12,6 @@ from ipm.core.form import GeneralForm, by_rows
 from ipm.core.instance import Instance
 
 
-def assemble(major: np.ndarray, minor: np.ndarray, size: cython.int, lower: cython.bint = False) -> tuple:
-    """The sorted, compressed pattern of these positions in a square matrix, and where in it each position falls.
-
-    With `lower`, a position above the diagonal stands for its mirror image, and the pattern is by columns.
-    """
-    count: cython.int = len(major)
-    a, b = ints(major, count), ints(minor, count)
-    check_indices(a, count, size)
-    check_indices(b, count, size)
-    starts, indices, places = new_ints(size + 1), new_ints(count), new_ints(count)
-    counters, sequence = new_ints(3 * (size + 1)), new_ints(count)
-    start, index, place, order = ints(starts, size), ints(indices, count), ints(places, count), ints(sequence, count)
-    ends = ints(counters, size)
-    seen, filled = ends + size + 1, ends + 2 * (size + 1)
-    for k in range(count):
-        ends[(max(a[k], b[k]) if lower else b[k]) + 1] += 1
-    for i in range(size):
-        ends[i + 1] += ends[i]
-    for k in range(count):
-        i = max(a[k], b[k]) if lower else b[k]
-        order[ends[i]] = k
-        ends[i] += 1
-    for sweep in range(2):  # to count, and then to fill
-        for j in range(size):
-            start[j + 1] = start[j] + filled[j]
-            seen[j], filled[j] = -1, start[j]
-        for p in range(count):
-            k = order[p]
-            j, i = (min(a[k], b[k]), max(a[k], b[k])) if lower else (a[k], b[k])
-            if seen[j] != i:
-                seen[j] = index[filled[j]] = i
-                filled[j] += 1
-            if sweep:
-                place[k] = filled[j] - 1
-    return starts, indices[: start[size]], places
-
-
 def stack_sides(form: GeneralForm) -> tuple:
     """The rows and bounds as Ax + s = b: equations, then inequalities, of rows and then of bounds.
 

@@ -1,4 +1,5 @@
 cimport cython
+from ipm.conic.cores.core cimport Core
 from ipm.conic.gauge cimport ConicVector
 from ipm.conic.refined cimport RefinedFactor
 
@@ -9,7 +10,8 @@ cdef struct Errors:
 
 @cython.final
 cdef class ConicSystem:
-    cdef readonly RefinedFactor refined
+    cdef readonly Core core
+    cdef RefinedFactor refined
     cdef list cones, shares
     cdef object problem, scope, arrays
     cdef int n, equations, size, repaired

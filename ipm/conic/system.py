@@ -17,7 +17,9 @@ from contextlib import ExitStack
 import cython
 import numpy as np
 from cython import double, p_double
+from cython.cimports.ipm.conic.condensing import CondensedMatrix
 from cython.cimports.ipm.conic.cones.cone import Cone
+from cython.cimports.ipm.conic.cores.dense import DenseCore, suits_dense
 from cython.cimports.ipm.conic.gauge import ConicVector
 from cython.cimports.ipm.conic.refined import RefinedFactor
 from cython.cimports.ipm.conic.system import Errors
@@ -27,7 +29,7 @@ from cython.cimports.ipm.native.vectors import add_multiple
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy, memset
 
-from ipm.conic.condensing import CondensedMatrix
+from ipm.conic.cores.sparse import SparseCore
 from ipm.conic.problem import ConicProblem
 from ipm.conic.sparse import add_product
 from ipm.core.arrays import Floats
@@ -67,15 +69,17 @@ class ConicSystem:
             self.size += len(layout[0])
             ends.append(ends[len(ends) - 1] + len(layout[1]))
         poll(deadline)
-        signs = np.concatenate([own, *[layout[0] for layout in layouts]])
-        matrix = CondensedMatrix(problem, unknown_of_row, signs, layouts, takes_leaves)
+        signs = [own, *[layout[0] for layout in layouts]]
+        matrix = CondensedMatrix(problem, unknown_of_row, self.size, layouts, takes_leaves)
         poll(deadline)
-        self.refined = RefinedFactor(matrix, signs, self.n, threads, deadline, known)
-        self.arrays = entries, sides = new_doubles(self.refined.varying), new_doubles(2 * self.size)
+        is_dense: cython.bint = takes_leaves and suits_dense(matrix)
+        self.core = DenseCore(matrix, signs) if is_dense else SparseCore(matrix, signs, threads, deadline, known)
+        self.refined = RefinedFactor(matrix, self.core, self.n)
+        self.arrays = entries, sides = new_doubles(matrix.varying), new_doubles(2 * self.size)
         self.shares = [entries[ends[k] : ends[k + 1]] for k in range(len(layouts))]
         self.entries, self.rhs = doubles(entries, 0), doubles(sides, 0)
         self.given, self.regularization = self.rhs + self.size, REGULARIZATION
-        self.is_large = self.refined.ldl.large or bool(problem.orders) or max(len(problem.b), self.n) > LONG_VECTOR
+        self.is_large = self.core.is_large or bool(problem.orders) or max(len(problem.b), self.n) > LONG_VECTOR
         if self.is_large:
             self.scope = ExitStack()
             self.scope.enter_context(blas_threads(1))  # the factor brings threads of its own
@@ -174,6 +178,6 @@ class ConicSystem:
         return sums[: self.n]
 
     def close(self) -> None:
-        self.refined.ldl.close()
+        self.core.close()
         if self.is_large:
             self.scope.close()

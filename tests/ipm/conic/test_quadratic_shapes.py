@@ -61,4 +61,4 @@ def test_only_the_core_is_ordered(shape, core):
     program = model._program()
     path = Path(ConicLowering(program, program.convex).problem, Monitor(Options()))
     path.close()
-    assert core <= path.system.refined.symbolic.size <= 1.25 * core
+    assert core <= path.system.core.size <= 1.25 * core

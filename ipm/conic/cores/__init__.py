@@ -1,0 +1,1 @@
+"""The two ways to form and factor the core of a `CondensedMatrix`."""
