@@ -6,7 +6,7 @@ import numpy as np
 from cython.cimports.ipm.native.arrays import as_doubles
 from cython.cimports.ipm.native.pointers import check_indices, doubles, ints
 from cython.cimports.ipm.native.vectors import dot
-from cython.cimports.libc.math import fabs, isfinite, log2
+from cython.cimports.libc.math import INFINITY, fabs, isfinite, log2
 
 from ipm.linalg.polling import poll
 
@@ -28,8 +28,8 @@ def spreads(arrays: list) -> tuple:
         v = doubles(values, count)
         peak: cython.double = 0.0
         for i in range(count):
-            if v[i] != 0 and isfinite(v[i]):
-                least, peak = min(least, fabs(v[i])), max(peak, fabs(v[i]))
+            size = fabs(v[i])
+            least, peak = min(least, size if size > 0 else 1.0), max(peak, size if size < INFINITY else 0.0)
         if peak > 0:
             least_peak, most = min(least_peak, peak), max(most, peak)
     return most / least, most / least_peak

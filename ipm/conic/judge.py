@@ -41,7 +41,7 @@ class ConvexJudge:
     tolerance = cython.declare(double, visibility="readonly")
     lagrangian: Lagrangian
     sums: Sums
-    is_quadratic: cython.bint  # with nothing curved but x'Qx in the objective
+    is_quadratic: cython.bint
     sign: double
 
     def __init__(
@@ -50,7 +50,7 @@ class ConvexJudge:
         self.instance, self.parts, self.tolerance, self.floors = instance, parts, tolerance, floors
         self.lowering = lowering = ConicLowering(instance, parts, near)
         self.lagrangian, self.sums = Lagrangian(lowering, parts), Sums(lowering.form, lowering.Q)
-        self.is_quadratic, self.sign = not (parts.terms or lowering.terms or lowering.inequalities), instance.sign
+        self.is_quadratic, self.sign = parts.is_quadratic_objective, instance.sign
 
     def farkas(self, z: Floats, x: Floats) -> Result | None:
         return checked_farkas(self.lagrangian, z, x)

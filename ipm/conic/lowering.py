@@ -41,8 +41,7 @@ class ConicLowering:
         self.form = form = instance.minimization()
         self.inequalities = parts.matrix_inequalities
         self.Q = P = _objective_matrix(parts, instance.sign, len(form.c))
-        self.terms = [_minimized(terms, instance.sign) for terms in parts.terms if len(terms.rows)]
-        self.terms += [_as_squares(row, Q) for row, Q in parts.quadratics.items() if row != OBJECTIVE and Q.data.any()]
+        self.terms = [] if parts.is_quadratic_objective else _terms(parts, instance.sign)
         self.table = table = _TermTable(self.terms, form) if self.terms else None
         if table:
             form, P = table.extended_form(), narrowed(block_diag((P, diags_array(table.curvature))))
@@ -105,7 +104,12 @@ class ConicLowering:
 
 
 def _objective_matrix(parts: ConvexParts, sign: float, n: int) -> csr_array:
-    return signed_rows(parts.quadratics[OBJECTIVE], sign) if OBJECTIVE in parts.quadratics else zero_matrix(n)
+    return signed_rows(parts.quadratics[OBJECTIVE], sign, n) if OBJECTIVE in parts.quadratics else zero_matrix(n)
+
+
+def _terms(parts: ConvexParts, sign: float) -> list[CurvedTerms]:
+    given = [_minimized(terms, sign) for terms in parts.terms if len(terms.rows)]
+    return given + [_as_squares(row, Q) for row, Q in parts.quadratics.items() if row != OBJECTIVE and Q.data.any()]
 
 
 def _minimized(terms: CurvedTerms, sign: float) -> CurvedTerms:

@@ -41,19 +41,17 @@ class ConicProblem:
 
     def heads(self) -> Indices:
         """The first row of each second-order cone and semidefinite block, and the end of the last."""
-        if self.is_polyhedral:
-            return np.array([self.linear], np.int32)
         packed = [order * (order + 1) // 2 for order in self.orders]
         return np.cumsum(np.concatenate(([self.linear], self.sizes, packed))).astype(np.int32)
 
     def cones(self, deadline: float) -> list[Cone]:
         cones: list[Cone] = []
         if self.linear > self.equations:
-            cones.append(Nonnegative(self.A, self.equations, self.linear - self.equations))
+            cones.append(Nonnegative(self.A, self.equations, self.linear - self.equations, len(self.c)))
         if len(self.sizes):
             cones.append(SecondOrder(self.A, self.linear, self.sizes))
         block = len(self.sizes)
-        for order, run in groupby(self.orders):
+        for order, run in groupby(self.orders) if self.orders else ():
             count = len(list(run))
             cones.append(Semidefinite(self.A, int(self.heads()[block]), order, count, deadline))
             block += count

@@ -2,13 +2,12 @@
 """The units in which the methods see a conic problem."""
 
 import cython
-import numpy as np
 from cython import double, p_double
+from cython.cimports.ipm.conic.gauge import Rows, rows_of
 from cython.cimports.ipm.native.arrays import new_doubles, new_ints
-from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, ints
+from cython.cimports.ipm.native.pointers import check_indices, doubles, ints
 from cython.cimports.ipm.native.vectors import largest
 from cython.cimports.libc.math import INFINITY, exp, fabs, log, sqrt
-from scipy.sparse import csr_array
 
 from ipm.conic.problem import ConicProblem
 from ipm.core.form import by_rows
@@ -21,6 +20,8 @@ FAR = cython.declare(double, 10.0)
 OUT_OF_REACH = cython.declare(double, 1e5)
 
 
+@cython.final
+@cython.cclass
 class ConicScaling:
     """`problem` is the original in other units: x = columns * x', s = s' / rows, z = rows * z' / cost.
 
@@ -29,14 +30,27 @@ class ConicScaling:
     each row's equation.
     """
 
+    problem = cython.declare(object, visibility="readonly")
+    columns = cython.declare(object, visibility="readonly")
+    rows = cython.declare(object, visibility="readonly")
+    far = cython.declare(object, visibility="readonly")
+    factors = cython.declare(object, visibility="readonly")
+    units = cython.declare(object, visibility="readonly")
+    cost = cython.declare(double, visibility="readonly")
+    objective_unit = cython.declare(double, visibility="readonly")
+
     def __init__(self, original: ConicProblem) -> None:
         P, A = original.P, original.A
         m: cython.Py_ssize_t = len(original.b)
         n: cython.Py_ssize_t = len(original.c)
-        in_P: cython.Py_ssize_t = len(P.data)
-        weight = 1 / (_typical_size(doubles(P.data, in_P), in_P) or 1.0)  # so that the objective's unit has no say
-        self.columns, self.rows, of_P, of_A = _balance(P, weight, A, original.linear, original.heads())
-        column, row, p = doubles(self.columns, n), doubles(self.rows, m), doubles(of_P, in_P)
+        self.columns, self.rows = new_doubles(n), new_doubles(m)
+        column, row = doubles(self.columns, n), doubles(self.rows, m)
+        given_P, given_A = rows_of(P, n, n), rows_of(A, m, n)
+        in_P: cython.Py_ssize_t = given_P.start[n]
+        weight = 1 / (_typical_size(given_P.value, in_P) or 1.0)  # so that the objective's unit has no say
+        _balance(original, given_P, weight, given_A, column, row)
+        of_P, of_A = _scaled(given_P, n, column, column), _scaled(given_A, m, row, column)
+        p = doubles(of_P, in_P)
         costs, sides = new_doubles(n), new_doubles(m)
         c, b, given_c, given_b = doubles(costs, n), doubles(sides, m), doubles(original.c, n), doubles(original.b, m)
         for j in range(n):
@@ -53,7 +67,7 @@ class ConicScaling:
             curvature += fabs(p[k])
         cost: double = 1 / (max(length * _typical_size(c, n), length * length * curvature / max(n, 1)) or 1.0)
         # An objective whose numbers are all small is measured on its own scale, and not against 1.
-        objective_unit: double = cost * min(1.0, max(largest(given_c, n), largest(doubles(P.data, 0), in_P)) or 1.0)
+        objective_unit: double = cost * min(1.0, max(largest(given_c, n), largest(given_P.value, in_P)) or 1.0)
 
         self.units, self.factors = new_doubles(n + m), new_doubles(n + 2 * m)
         unit, factor = doubles(self.units, 0), doubles(self.factors, 0)
@@ -116,49 +130,63 @@ def _typical_size(v: p_double, size: cython.Py_ssize_t) -> double:
 
 
 @cython.cfunc
-def _balance(P: csr_array, weight: double, A: csr_array, linear: cython.int, heads: np.ndarray) -> tuple:
-    """Ruiz's factors d and e, and the values of DPD and EAD: each row and column of [wP A'; A 0] peaks near 1.
+def _balance(problem: ConicProblem, P: Rows, weight: double, A: Rows, column: p_double, row: p_double) -> cython.int:
+    """Write Ruiz's factors, under which each row and column of [wP A'; A 0] peaks near 1.
 
-    The rows from heads[k] to heads[k + 1] are one cone, and share a factor. Among the first `linear` rows, one with a
-    single entry is a bound, which says nothing about the size of its column.
+    The rows of a cone share a factor. A linear row with a single entry is a bound, which says nothing about the size of
+    its column.
     """
-    m: cython.int = len(A.indptr) - 1
-    n: cython.int = len(P.indptr) - 1
-    cones: cython.int = len(heads) - 1
-    of_P, of_A, factors, sizes = P.data.copy(), A.data.copy(), new_doubles(n + m), new_doubles(n + m)
-    in_P, in_A = check_compressed(P.indptr, P.indices, n, n), check_compressed(A.indptr, A.indices, m, n)
-    p_start, p_column, p = ints(P.indptr, n), ints(P.indices, in_P), doubles(of_P, in_P)
-    start, column, a = ints(A.indptr, m), ints(A.indices, in_A), doubles(of_A, in_A)
-    factor, size, head = doubles(factors, n + m), doubles(sizes, n + m), ints(heads, cones + 1)
+    m: cython.Py_ssize_t = len(problem.b)
+    n: cython.Py_ssize_t = len(problem.c)
+    linear: cython.Py_ssize_t = problem.linear
+    heads, sizes = new_ints(1) if linear == m else problem.heads(), new_doubles(n + m)
+    cones: cython.Py_ssize_t = len(heads) - 1
+    size, head = doubles(sizes, n + m), ints(heads, cones + 1)
     check_indices(head, cones + 1, m + 1)
-    for j in range(n + m):
-        factor[j] = 1.0
+    for j in range(n):
+        column[j] = 1.0
+    for i in range(m):
+        row[i] = 1.0
     for _ in range(PASSES):
         for j in range(n):
             most: double = 0.0
-            for k in range(p_start[j], p_start[j + 1]):
-                most = max(most, fabs(p[k]) * factor[p_column[k]])
+            for k in range(P.start[j], P.start[j + 1]):
+                most = max(most, fabs(P.value[k]) * column[P.column[k]])
             size[j] = weight * most
         for i in range(m):
-            most, own = 0.0, factor[n + i]
-            if i >= linear or start[i + 1] - start[i] > 1:
-                for k in range(start[i], start[i + 1]):
-                    j, entry = column[k], fabs(a[k])
-                    most, size[j] = max(most, entry * factor[j]), max(size[j], entry * own)
+            most, own = 0.0, row[i]
+            if i >= linear or A.start[i + 1] - A.start[i] > 1:
+                for k in range(A.start[i], A.start[i + 1]):
+                    j, entry = A.column[k], fabs(A.value[k])
+                    most, size[j] = max(most, entry * column[j]), max(size[j], entry * own)
             size[n + i] = most
         for c in range(cones):
             most = largest(size + n + head[c], head[c + 1] - head[c])
             for i in range(head[c], head[c + 1]):
                 size[n + i] = most
-        for j in range(n + m):
-            if size[j] > 0:
-                factor[j] = sqrt(factor[j] / size[j])
-    for j in range(n):
-        for k in range(p_start[j], p_start[j + 1]):
-            p[k] *= factor[j] * factor[p_column[k]]
+        _take_roots(column, size, n)
+        _take_roots(row, size + n, m)
+    for i in range(min(linear, m)):
+        if A.start[i + 1] - A.start[i] == 1 and A.value[A.start[i]] != 0:
+            row[i] = 1 / fabs(A.value[A.start[i]] * column[A.column[A.start[i]]])
+    return 0
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _take_roots(factor: p_double, size: p_double, count: cython.Py_ssize_t) -> cython.void:
+    for k in range(count):
+        if size[k] > 0:
+            factor[k] = sqrt(factor[k] / size[k])
+
+
+@cython.cfunc
+def _scaled(matrix: Rows, m: cython.Py_ssize_t, row: p_double, column: p_double) -> object:
+    """Its values, times these factors."""
+    values = new_doubles(matrix.start[m])
+    value = doubles(values, 0)
     for i in range(m):
-        if i < linear and start[i + 1] - start[i] == 1 and a[start[i]] != 0:
-            factor[n + i] = 1 / fabs(a[start[i]] * factor[column[start[i]]])
-        for k in range(start[i], start[i + 1]):
-            a[k] *= factor[n + i] * factor[column[k]]
-    return factors[:n], factors[n:], of_P, of_A
+        own = row[i]
+        for k in range(matrix.start[i], matrix.start[i + 1]):
+            value[k] = matrix.value[k] * (own * column[matrix.column[k]])
+    return values

@@ -36,10 +36,12 @@ RAY_TOLERANCE = 1e-13
 
 
 def solve_convex(instance: Instance, parts: ConvexParts, options: SolveOptions, monitor: Monitor) -> Result:
-    is_smooth = any(isinstance(terms.function, SmoothFunction) and len(terms.rows) for terms in parts.terms)
+    is_smooth = bool(parts.terms) and _has_smooth_terms(parts)
     refuse_linear_options(options, is_smooth)
-    _refuse_linear_features(options)
-    if bounds_cross(instance.minimization()):
+    if options.start is not None or options.exact:
+        name = "start" if options.start is not None else "exact"
+        raise InvalidValueError(f"{name}= needs a linear model, and this one is convex. Leave {name} out.")
+    if bounds_cross(instance):
         return Result(Status.INFEASIBLE, farkas=np.zeros(len(instance.row_lower)))
     instance = _with_idle_variables_fixed(instance, parts)
     spread, spread_of_peaks = spreads(numbers_of(instance, parts))
@@ -55,7 +57,13 @@ def solve_convex(instance: Instance, parts: ConvexParts, options: SolveOptions, 
     return Result(Status.TIME_LIMIT)
 
 
+def _has_smooth_terms(parts: ConvexParts) -> bool:
+    return any(isinstance(terms.function, SmoothFunction) and len(terms.rows) for terms in parts.terms)
+
+
 def _has_squares_in_rows(parts: ConvexParts) -> bool:
+    if parts.is_quadratic_objective:
+        return False
     squares = (terms.rows for terms in parts.terms if terms.function == "squares")
     return any(row != OBJECTIVE for row in parts.quadratics) or any((rows != OBJECTIVE).any() for rows in squares)
 
@@ -90,8 +98,7 @@ def _run_reshaping(judge: ConvexJudge, monitor: Monitor) -> Result:
 
 def _with_idle_variables_fixed(instance: Instance, parts: ConvexParts) -> Instance:
     """A variable that occurs nowhere would be pushed ever further from its bound."""
-    used = [Q.coords[0] for Q in parts.quadratics.values()] + [F.indices for F in parts.arguments()]
-    if (idle := idle_columns(instance, used)) is None:
+    if (idle := idle_columns(instance, parts)) is None:
         return instance
     rest = np.clip(0.0, instance.lower, instance.upper)
     return replace(instance, lower=np.where(idle, rest, instance.lower), upper=np.where(idle, rest, instance.upper))
@@ -150,9 +157,3 @@ def _look_closer(result: Result, judge: ConvexJudge, monitor: Monitor) -> Result
             result = replace(result, status=best.status)
     del monitor.notes[notes:]
     return result
-
-
-def _refuse_linear_features(options: SolveOptions) -> None:
-    for name in ("start", "exact"):
-        if getattr(options, name, None):
-            raise InvalidValueError(f"{name}= needs a linear model, and this one is convex. Leave {name} out.")

@@ -3,11 +3,13 @@
 
 import cython
 import numpy as np
-from cython.cimports.ipm.native.arrays import as_doubles, new_doubles, new_flags, new_ints
+from cython.cimports.ipm.native.arrays import as_doubles, as_ints, new_doubles, new_flags, new_ints
 from cython.cimports.ipm.native.pointers import check_compressed, check_indices, doubles, flags, ints
 from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.string import memcpy
 from scipy.sparse import coo_array, csc_array, csr_array
 
+from ipm.core.convex_parts import ConvexParts
 from ipm.core.form import GeneralForm, by_rows
 from ipm.core.instance import Instance
 
@@ -19,20 +21,22 @@ def stack_sides(form: GeneralForm) -> tuple:
     the sign that it was multiplied by.
     """
     M = form.A
-    m: cython.int = len(form.row_lower)
-    n: cython.int = len(form.c)
+    m: cython.Py_ssize_t = len(form.row_lower)
+    n: cython.Py_ssize_t = len(form.c)
     count = check_compressed(M.indptr, M.indices, n, m)
     start, row, value = ints(M.indptr, n + 1), ints(M.indices, count), doubles(M.data, count)
-    sides = np.concatenate((form.row_lower, form.lower, form.row_upper, form.upper))
-    lower = doubles(sides, 2 * (m + n))
-    upper = lower + m + n
+    sides, scratch = new_doubles(2 * (m + n)), new_ints(m + 4 * (m + n))
+    lower, length = doubles(sides, 0), ints(scratch, 0)
+    upper, copy, filled = lower + m + n, length + m, length + m + 2 * (m + n)
+    memcpy(lower, doubles(form.row_lower, m), cython.sizeof(cython.double) * m)
+    memcpy(upper, doubles(form.row_upper, m), cython.sizeof(cython.double) * m)
+    memcpy(lower + m, doubles(form.lower, n), cython.sizeof(cython.double) * n)
+    memcpy(upper + m, doubles(form.upper, n), cython.sizeof(cython.double) * n)
     rows: cython.int = 0
     for i in range(m + n):
         rows += (fabs(upper[i]) < INFINITY) + (fabs(lower[i]) < INFINITY and lower[i] != upper[i])
     starts, origins, signs, right_side = new_ints(rows + 1), new_ints(rows), new_doubles(rows), new_doubles(rows)
     begin, origin, sign, b = ints(starts, 0), ints(origins, 0), doubles(signs, 0), doubles(right_side, 0)
-    scratch = new_ints(m), new_ints(2 * (m + n)), new_ints(rows)
-    length, copy, filled = ints(scratch[0], 0), ints(scratch[1], 0), ints(scratch[2], 0)
     for k in range(count):
         length[row[k]] += 1
     rows = 0
@@ -40,23 +44,25 @@ def stack_sides(form: GeneralForm) -> tuple:
     for sweep in range(2):
         equations = rows
         for i in range(m + n):
-            for side in range(2):
+            if (lower[i] == upper[i]) == sweep:
+                continue
+            slot = 2 * i  # the first of the row's copies, each numbered from 1
+            for side in range(1 - sweep, 2):
                 limit = upper[i] if side else lower[i]
-                wanted = lower[i] != upper[i] if sweep else side == 1 and lower[i] == upper[i]
-                if wanted and fabs(limit) < INFINITY:
+                if fabs(limit) < INFINITY:
                     origin[rows], sign[rows], b[rows] = i, 2 * side - 1, (2 * side - 1) * limit
                     filled[rows], begin[rows + 1] = begin[rows], begin[rows] + (length[i] if i < m else 1)
-                    copy[2 * i + side] = rows + 1
+                    copy[slot], slot = rows + 1, slot + 1
                     rows += 1
     columns, values = new_ints(begin[rows]), new_doubles(begin[rows])
     column, entry = ints(columns, 0), doubles(values, 0)
     for j in range(n):
         for k in range(start[j], start[j + 1] + 1):  # the last turn is for the bounds
-            i = row[k] if k < start[j + 1] else m + j
-            for side in range(2):
-                r = copy[2 * i + side] - 1
+            i, a = row[k] if k < start[j + 1] else m + j, value[k] if k < start[j + 1] else 1.0
+            for slot in range(2 * i, 2 * i + 2):
+                r = copy[slot] - 1
                 if r >= 0:
-                    column[filled[r]], entry[filled[r]] = j, sign[r] * (value[k] if i < m else 1.0)
+                    column[filled[r]], entry[filled[r]] = j, sign[r] * a
                     filled[r] += 1
     return by_rows(values, columns, starts, (rows, n)), right_side, equations, origins, signs
 
@@ -92,23 +98,22 @@ def add_product(M: csr_array | csc_array, v: np.ndarray, transposed: cython.bint
             largest[i] = max(largest[i], fabs(value[k]))
 
 
-def signed_rows(Q: coo_array, sign: cython.double) -> csr_array:
-    """A multiple of a square matrix, by rows."""
-    n: cython.int = Q.shape[0]
-    count: cython.int = len(Q.data)
-    given = [np.ascontiguousarray(part, np.int32) for part in Q.coords], as_doubles(Q.data)
-    row, column, value = ints(given[0][0], count), ints(given[0][1], count), doubles(given[1], count)
+def signed_rows(Q: coo_array, sign: cython.double, n: cython.int) -> csr_array:
+    """A multiple of a matrix of order n, by rows."""
+    given = as_ints(Q.coords[0]), as_ints(Q.coords[1]), as_doubles(Q.data)
+    count: cython.int = len(given[2])
+    row, column, value = ints(given[0], count), ints(given[1], count), doubles(given[2], count)
     check_indices(row, count, n)
-    starts, columns, values = new_ints(n + 2), new_ints(count), new_doubles(count)
-    end, index, entry = ints(starts, n + 2) + 1, ints(columns, count), doubles(values, count)
+    starts, columns, values = new_ints(n + 1), new_ints(count), new_doubles(count)
+    start, index, entry = ints(starts, n + 1), ints(columns, count), doubles(values, count)
     for k in range(count):
-        end[row[k] + 1] += 1
+        start[row[k]] += 1
     for i in range(n):
-        end[i + 1] += end[i]
-    for k in range(count):
-        index[end[row[k]]], entry[end[row[k]]] = column[k], sign * value[k]
-        end[row[k]] += 1
-    return by_rows(values, columns, starts[: n + 1], (n, n))
+        start[i + 1] += start[i]
+    for k in range(count - 1, -1, -1):
+        start[row[k]] = at = start[row[k]] - 1
+        index[at], entry[at] = column[k], sign * value[k]
+    return by_rows(values, columns, starts, (n, n))
 
 
 def product(M: csr_array | csc_array, v: np.ndarray) -> np.ndarray:
@@ -119,8 +124,8 @@ def product(M: csr_array | csc_array, v: np.ndarray) -> np.ndarray:
     return sums
 
 
-def idle_columns(instance: Instance, used: list) -> np.ndarray | None:
-    """Which variables have no cost, are in no row, and are in none of these arrays of indices, if there are any."""
+def idle_columns(instance: Instance, parts: ConvexParts) -> np.ndarray | None:
+    """Which variables have no cost, and are in no row and no curved term, if there are any."""
     n: cython.int = len(instance.c)
     marks = new_flags(n)
     idle, c, start = flags(marks, n), doubles(instance.c, n), ints(instance.A.indptr, n + 1)
@@ -128,8 +133,10 @@ def idle_columns(instance: Instance, used: list) -> np.ndarray | None:
     for j in range(n):
         idle[j] = c[j] == 0 and start[j] == start[j + 1]
         count += idle[j]
-    for columns in used if count else ():
-        columns = np.ascontiguousarray(columns, np.int32)
+    if not count:
+        return None
+    for columns in [Q.coords[0] for Q in parts.quadratics.values()] + [F.indices for F in parts.arguments()]:
+        columns = as_ints(columns)
         column = ints(columns, 0)
         check_indices(column, len(columns), n)
         for k in range(len(columns)):

@@ -113,6 +113,11 @@ class ConvexParts:
     terms: tuple[CurvedTerms, ...] = ()
     matrix_inequalities: tuple[MatrixInequality, ...] = ()
 
+    @property
+    def is_quadratic_objective(self) -> bool:
+        """Whether nothing is curved but x'Qx in the objective."""
+        return not (self.terms or self.matrix_inequalities) and len(self.quadratics) == (OBJECTIVE in self.quadratics)
+
     def arguments(self) -> list[csr_array]:
         """The matrices that take x to the arguments of the terms, and to the entries of the matrix inequalities."""
         return [terms.F for terms in self.terms] + [inequality.F for inequality in self.matrix_inequalities]

@@ -42,4 +42,16 @@ def copied(stored: bytearray, kind: cnp.dtype) -> cnp.ndarray:
 
 def as_doubles(values: object) -> object:
     """What `np.ascontiguousarray(values, float)` gives."""
-    return cnp.PyArray_FROM_OTF(values, cnp.NPY_FLOAT64, cnp.NPY_ARRAY_IN_ARRAY | cnp.NPY_ARRAY_FORCECAST)
+    return _as(values, cnp.NPY_FLOAT64)
+
+
+def as_ints(values: object) -> object:
+    return _as(values, cnp.NPY_INT32)
+
+
+@cython.cfunc
+def _as(values: object, kind: cython.int) -> object:
+    array: cnp.ndarray = cython.cast(cnp.ndarray, values)
+    if cnp.PyArray_CheckExact(values) and cnp.PyArray_TYPE(array) == kind and cnp.PyArray_ISCARRAY_RO(array):
+        return values
+    return cnp.PyArray_FROM_OTF(values, kind, cnp.NPY_ARRAY_IN_ARRAY | cnp.NPY_ARRAY_FORCECAST)

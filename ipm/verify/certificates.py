@@ -10,6 +10,7 @@ from scipy.sparse import sparray
 
 from ipm.core.arrays import Flags, Floats
 from ipm.core.form import GeneralForm, largest_entries
+from ipm.core.instance import Instance
 from ipm.native.scans import has_empty_interval
 
 # A sum this much smaller than its terms is zero: the data were rounded too, when they became floats.
@@ -24,7 +25,7 @@ FAINTNESS = 100.0
 ROUNDING = 1e-15
 
 
-def bounds_cross(form: GeneralForm) -> bool:
+def bounds_cross(form: GeneralForm | Instance) -> bool:
     """Whether one variable or row alone is impossible."""
     return has_empty_interval(form.lower, form.upper) or has_empty_interval(form.row_lower, form.row_upper)
 

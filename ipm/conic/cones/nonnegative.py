@@ -24,8 +24,8 @@ SPENT = cython.declare(double, 1e-9)
 class Nonnegative(Cone):
     """Over so many rows of A from `first` on."""
 
-    def __init__(self, A: csr_array, first: cython.int, count: cython.int) -> None:
-        self.first, self.end, self.degree, self.columns = first, first + count, count, A.shape[1]
+    def __init__(self, A: csr_array, first: cython.int, count: cython.int, columns: cython.int) -> None:
+        self.first, self.end, self.degree, self.columns = first, first + count, count, columns
         end: cython.Py_ssize_t = self.end
         self.arrays = A, new_ints(end), new_doubles(6 * end)
         self.place, self.entry = ints(self.arrays[1], end), doubles(self.arrays[2], 6 * end)
