@@ -17,6 +17,9 @@ GCC_AND_CLANG = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-co
 MSVC = ["/O2", "/fp:precise", "/utf-8"]
 # These are built a second time, for processors with AVX2. Their packages choose (see ipm/native/processor.py).
 WIDE = {
+    "ipm.conic": ("gauge", "refined"),
+    "ipm.conic.cones": ("nonnegative",),
+    "ipm.conic.cores": ("dense",),
     "ipm.linalg": ("panels", "slices", "substitution"),
     "ipm.newton": ("assembly", "passes", "products", "refinement"),
 }

@@ -6,6 +6,11 @@ cdef struct Rows:
     int* column
     double* value
 
+# A sum, and the size of its terms.
+cdef struct Sum:
+    double total
+    double size
+
 cdef Rows rows_of(object matrix, int m, int n) except *
 
 @cython.final
@@ -29,6 +34,7 @@ cdef class ConicGauge:
     cdef double* b
     cdef double* unit
     cdef double* terms
+    cdef double* errors
     cdef double* Px
     cdef double* dual  # -(Px + A'z + c tau)
     cdef double* primal  # b tau - Ax - s

@@ -6,14 +6,29 @@ from __future__ import annotations
 
 import cython
 from cython import double, p_double
-from cython.cimports.ipm.conic.gauge import Rows
+from cython.cimports.ipm.conic.gauge import Rows, Sum
 from cython.cimports.ipm.native.arrays import new_doubles
+from cython.cimports.ipm.native.lanes import (
+    gather,
+    larger,
+    load,
+    minus,
+    plus,
+    plus_product,
+    repeat,
+    store,
+    sum_of,
+    times,
+)
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
-from cython.cimports.ipm.native.vectors import add_multiple
+from cython.cimports.ipm.native.vectors import add_multiple, dot, largest
 from cython.cimports.libc.math import fabs, sqrt
 
 from ipm.conic.problem import ConicProblem
 from ipm.core.arrays import Floats
+
+# From this length on, a row whose columns are consecutive goes by vector instructions.
+LONG = cython.declare(cython.int, 6)
 
 
 @cython.final
@@ -35,8 +50,12 @@ class ConicVector:
     def gap_after(self, way: ConicVector, primal: double, dual: double) -> double:
         """s'z after these steps."""
         s, z, ds, dz = self.s, self.z, way.s, way.z
-        total: double = 0.0
-        for i in range(self.m):
+        totals = repeat(0.0)
+        for i in range(0, self.m - 3, 4):
+            after = plus_product(load(s + i), repeat(primal), load(ds + i))
+            totals = plus_product(totals, after, plus_product(load(z + i), repeat(dual), load(dz + i)))
+        total = sum_of(totals)
+        for i in range(self.m & ~3, self.m):
             total += (s[i] + primal * ds[i]) * (z[i] + dual * dz[i])
         return total
 
@@ -56,9 +75,10 @@ class ConicGauge:
         m, n = self.m, self.n
         self.P, self.A = rows_of(problem.P, n, n), rows_of(problem.A, m, n)
         self.c, self.b, self.unit = doubles(problem.c, n), doubles(problem.b, m), doubles(units, n + m)
-        self.arrays = problem, units, new_doubles(3 * n + m)
+        self.arrays = problem, units, new_doubles(3 * n + 2 * m)
         self.dual = doubles(self.arrays[2], 0)
         self.Px, self.terms, self.primal = self.dual + n, self.dual + 2 * n, self.dual + 3 * n
+        self.errors = self.primal + m
 
     def measure(self, point: ConicVector) -> cython.void:
         with cython.nogil:
@@ -67,49 +87,81 @@ class ConicGauge:
             self._measure_columns(point.x)
 
     def _measure_curvature(self, x: p_double, tau: double) -> cython.void:
-        start, column, value, c = self.P.start, self.P.column, self.P.value, self.c
+        start, column, value = self.P.start, self.P.column, self.P.value
+        c, unit, Px, dual, terms = self.c, self.unit, self.Px, self.dual, self.terms
         for j in range(self.n):
-            total, size, other_total, other_size = 0.0, 0.0, 0.0, 0.0  # two of each, so that no addition waits
-            k: cython.Py_ssize_t = start[j]
-            while k + 1 < start[j + 1]:
-                term, other = value[k] * x[column[k]], value[k + 1] * x[column[k + 1]]
-                total, size = total + term, size + fabs(term)
-                other_total, other_size = other_total + other, other_size + fabs(other)
-                k += 2
-            if k < start[j + 1]:
-                term = value[k] * x[column[k]]
-                total, size = total + term, size + fabs(term)
-            total += other_total
-            self.Px[j], self.dual[j] = total, -total - c[j] * tau
-            self.terms[j] = size + other_size + tau * (fabs(c[j]) + self.unit[j])
+            terms[j] = tau * (fabs(c[j]) + unit[j])
+        for j in range(self.n):
+            if start[j] < start[j + 1]:
+                found = _row_sum(column + start[j], value + start[j], start[j + 1] - start[j], x)
+                Px[j] = found.total
+                terms[j] += found.size
+        for j in range(self.n):
+            dual[j] = -Px[j] - c[j] * tau
 
     def _measure_rows(self, x: p_double, s: p_double, z: p_double, tau: double) -> cython.void:
-        start, column, value = self.A.start, self.A.column, self.A.value
-        b, unit, primal, dual, terms = self.b, self.unit + self.n, self.primal, self.dual, self.terms
-        worst, drift, bz, sz, squares, z_squares = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-        for i in range(self.m):
-            total, size, price = 0.0, tau * (fabs(b[i]) + unit[i]), z[i]
-            for k in range(start[i], start[i + 1]):
-                j = column[k]
-                term, pull = value[k] * x[j], value[k] * price
-                total, size = total + term, size + fabs(term)
-                dual[j] -= pull
-                terms[j] += fabs(pull)
-            miss = b[i] * tau - total - s[i]
-            if fabs(miss) > worst * size:
-                worst = fabs(miss) / size
-            primal[i], drift, squares = miss, drift + price * miss, squares + miss * miss
-            bz, sz, z_squares = bz + b[i] * price, sz + s[i] * price, z_squares + price * price
-        self.primal_error, self.primal_norm, self.z_norm = worst, sqrt(squares), sqrt(z_squares)
-        self.drift, self.bz, self.sz = fabs(drift), bz, sz
+        m, start, b, unit = self.m, self.A.start, self.b, self.unit + self.n
+        primal, errors, dual, terms = self.primal, self.errors, self.dual, self.terms
+        columns, values = self.A.column, self.A.value
+        for i in range(m):
+            column, value, price = columns + start[i], values + start[i], z[i]
+            length: cython.Py_ssize_t = start[i + 1] - start[i]
+            found = Sum(0.0, 0.0)
+            if length >= LONG and column[length - 1] - column[0] == length - 1:
+                found = _row_sum(column, value, length, x)
+                _pull(value, length, price, dual + column[0], terms + column[0])
+            else:
+                for k in range(length):
+                    j = column[k]
+                    term, pull = value[k] * x[j], value[k] * price
+                    found = Sum(found.total + term, found.size + fabs(term))
+                    dual[j] -= pull
+                    terms[j] += fabs(pull)
+            primal[i], errors[i] = found.total, found.size
+        for i in range(m):
+            primal[i] = b[i] * tau - primal[i] - s[i]
+        for i in range(m):
+            errors[i] = primal[i] / (errors[i] + tau * (fabs(b[i]) + unit[i]))
+        self.primal_error, self.drift = largest(errors, m), fabs(dot(z, primal, m))
+        self.primal_norm, self.z_norm = sqrt(dot(primal, primal, m)), sqrt(dot(z, z, m))
+        self.bz, self.sz = dot(b, z, m), dot(s, z, m)
 
     def _measure_columns(self, x: p_double) -> cython.void:
-        dual, terms, c, Px = self.dual, self.terms, self.c, self.Px
-        worst, drift, cx, xPx, squares, x_squares = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
-        for j in range(self.n):
-            if fabs(dual[j]) > worst * terms[j]:
-                worst = fabs(dual[j]) / terms[j]
-            drift, squares = drift + x[j] * dual[j], squares + dual[j] * dual[j]
-            cx, xPx, x_squares = cx + c[j] * x[j], xPx + x[j] * Px[j], x_squares + x[j] * x[j]
-        self.dual_error, self.dual_norm, self.x_norm = worst, sqrt(squares), sqrt(x_squares)
-        self.drift, self.cx, self.xPx = self.drift + fabs(drift), cx, xPx
+        n, dual, errors = self.n, self.dual, self.terms
+        for j in range(n):
+            errors[j] = dual[j] / errors[j]
+        self.dual_error, self.drift = largest(errors, n), self.drift + fabs(dot(x, dual, n))
+        self.dual_norm, self.x_norm = sqrt(dot(dual, dual, n)), sqrt(dot(x, x, n))
+        self.cx, self.xPx = dot(self.c, x, n), dot(x, self.Px, n)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _row_sum(column: cython.p_int, value: p_double, length: cython.Py_ssize_t, x: p_double) -> Sum:
+    found = Sum(0.0, 0.0)
+    if length >= 4:
+        totals = sizes = repeat(0.0)
+        for k in range(0, length - 3, 4):
+            terms = times(load(value + k), gather(x, column + k))
+            totals, sizes = plus(totals, terms), plus(sizes, larger(terms, minus(repeat(0.0), terms)))
+        found = Sum(sum_of(totals), sum_of(sizes))
+    for k in range(length & ~3, length):
+        found = Sum(found.total + value[k] * x[column[k]], found.size + fabs(value[k] * x[column[k]]))
+    return found
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _pull(value: p_double, length: cython.Py_ssize_t, price: double, dual: p_double, terms: p_double) -> cython.void:
+    """What a row without gaps does to the dual residual."""
+    for k in range(0, length - 3, 4):
+        pulls = times(load(value + k), repeat(price))
+        store(dual + k, minus(load(dual + k), pulls))
+        store(terms + k, plus(load(terms + k), larger(pulls, minus(repeat(0.0), pulls))))
+    for k in range(length & ~3, length):
+        dual[k] -= value[k] * price
+        terms[k] += fabs(value[k] * price)

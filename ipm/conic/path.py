@@ -24,6 +24,7 @@ from ipm.linalg.symbolic import Symbolic
 TINY = 1e-100
 # A direction may miss the residuals that it is to remove by this share. The predictor only guides the corrector.
 ACCURACY = 1e-2
+ACCURACY_IN_ORTHANT = cython.declare(double, 1e-1)
 PREDICTOR_ACCURACY = cython.declare(double, 1e-1)
 START_ACCURACY = cython.declare(double, 1e-6)
 # Without inequalities, one direction is the whole solve.
@@ -129,7 +130,7 @@ class Path:
         # The predictor goes unchecked for as long as the solves need no refinement.
         sigma = self._predict(self.orthant is not None and not self.system.refined.was_refined)
         if self.mu:
-            self.find_direction(sigma, 1.0, ACCURACY)
+            self.find_direction(sigma, 1.0, ACCURACY if self.orthant is None else ACCURACY_IN_ORTHANT)
         return self.advance(self.step_lengths(self.correct(sigma * self.mu, self.room(self.way))))
 
     def predict(self) -> float:
@@ -145,13 +146,14 @@ class Path:
 
     def correct(self, target: double, room: Steps) -> Steps:
         """Gondzio's correctors even out the products that block a longer step. Returns the room of the best way."""
+        allowed = self.errors_allowed(ACCURACY_IN_ORTHANT)
         for _ in range(self.correctors):
             full = _shortened(room, 1.0)
             if min(full.primal, full.dual) >= LONG_ENOUGH:
                 break
             wanted = _shortened(Steps(full.primal + AMBITION, full.dual + AMBITION), 1.0)
             self.orthant.aim_at_outliers(target, self.way.s, self.way.z, wanted.primal, wanted.dual, self.aim)
-            self.system.solve(self.gauge.dual, self.gauge.primal, self.aim, self.spare, self.errors_allowed(ACCURACY))
+            self.system.solve(self.gauge.dual, self.gauge.primal, self.aim, self.spare, allowed)
             wider = self.room(self.spare)
             longer = _shortened(wider, 1.0)
             if not longer.primal + longer.dual >= full.primal + full.dual + LEAST_GAIN:

@@ -21,8 +21,9 @@ class ConicProblem:
     """min x'Px / 2 + c'x + offset  subject to  Ax + s = b,  s in K. At an optimum Px + c + A'z = 0, z in the dual of K.
 
     Of the first `linear` rows, `equations` have s = 0 and the rest s >= 0. Second-order cones of these `sizes` follow,
-    and then packed semidefinite blocks of these `orders`. P has both triangles. The matrices have int32 indices.
-    A point is given as a `Point` whose fields are x, z and s. Nobody writes to a problem.
+    and then packed semidefinite blocks of these `orders`. P has both triangles. The matrices have int32 indices,
+    which rise along each row of A. A point is given as a `Point` whose fields are x, z and s.
+    Nobody writes to a problem.
     """
 
     P: csr_array

@@ -128,6 +128,6 @@ class RefinedFactor:
             self.core.add_border(v, image + leaves)
 
     def _weigh(self, v: p_double, ratio: double) -> cython.void:
-        factors = cython.declare(double[2], [1.0, ratio])
+        is_primal = self.is_primal
         for j in range(self.size):
-            v[j] *= factors[self.is_primal[j]]
+            v[j] *= ratio if is_primal[j] else 1.0

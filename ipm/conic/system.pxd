@@ -13,7 +13,7 @@ cdef class ConicSystem:
     cdef readonly Core core
     cdef RefinedFactor refined
     cdef list cones, shares
-    cdef object problem, scope, arrays
+    cdef object problem, point, scope, arrays
     cdef int n, equations, size, repaired
     cdef bint is_polyhedral, is_large, is_untried
     cdef double deadline, regularization

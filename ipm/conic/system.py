@@ -86,6 +86,7 @@ class ConicSystem:
 
     def factor(self, point: ConicVector) -> cython.bint:
         """Scale the cones at a point, and factor. False if the point is not inside them."""
+        self.point = point  # a cone may keep pointers to it
         for k in range(len(self.cones)):
             if not cython.cast(Cone, self.cones[k]).scale(point.s, point.z, self.shares[k]):
                 return False

@@ -7,6 +7,7 @@ from cython import double, p_double
 from cython.cimports.ipm.conic.cones.cone import Cone, Steps
 from cython.cimports.ipm.native.arrays import new_doubles, new_flags, new_ints
 from cython.cimports.ipm.native.pointers import doubles, flags, ints
+from cython.cimports.ipm.native.vectors import least_product
 from cython.cimports.libc.math import INFINITY
 from scipy.sparse import csr_array
 
@@ -17,6 +18,8 @@ SMALLEST_PRODUCT = cython.declare(double, 0.1)
 LARGEST_PRODUCT = cython.declare(double, 10.0)
 # What is left of a value that blocks a step, at most.
 SPENT = cython.declare(double, 1e-9)
+# Such values are looked for among this many at a time.
+BLOCK = cython.declare(cython.int, 64)
 
 
 @cython.final
@@ -27,10 +30,10 @@ class Nonnegative(Cone):
     def __init__(self, A: csr_array, first: cython.int, count: cython.int, columns: cython.int) -> None:
         self.first, self.end, self.degree, self.columns = first, first + count, count, columns
         end: cython.Py_ssize_t = self.end
-        self.arrays = A, new_ints(end), new_doubles(6 * end)
-        self.place, self.entry = ints(self.arrays[1], end), doubles(self.arrays[2], 6 * end)
-        self.s, self.z, self.h = self.entry + end, self.entry + 2 * end, self.entry + 3 * end
-        self.inverse_s, self.inverse_z = self.entry + 4 * end, self.entry + 5 * end
+        self.arrays = A, new_ints(end), new_doubles(5 * end)
+        self.place, self.entry = ints(self.arrays[1], end), doubles(self.arrays[2], 5 * end)
+        self.square, self.h = self.entry + end, self.entry + 2 * end
+        self.inverse_s, self.inverse_z = self.entry + 3 * end, self.entry + 4 * end
 
     def lay_out(self, unknown_of_row: Indices, first: cython.int) -> tuple:
         A = self.arrays[0]
@@ -40,9 +43,10 @@ class Nonnegative(Cone):
         for i in range(self.first, self.end):
             if start[i + 1] - start[i] == 1:
                 self.place[i], self.entry[i] = column[start[i]], value[start[i]]
+                self.square[i] = self.entry[i] * self.entry[i]
             else:
                 self.place[i] = unknown[i] = self.unknowns
-                self.unknowns += 1
+                self.square[i], self.unknowns = -1.0, self.unknowns + 1
         signs, diagonal = new_flags(self.unknowns - first), self.arrays[1][self.first :]
         sign = flags(signs, 0)
         for i in range(self.unknowns - first):
@@ -61,20 +65,19 @@ class Nonnegative(Cone):
 
     def scale(self, s: p_double, z: p_double, entries: Floats) -> cython.bint:
         out, first, end = doubles(entries, self.degree), self.first, self.end
-        inverse_s, inverse_z, h, entry = self.inverse_s, self.inverse_z, self.h, self.entry
+        inverse_s, inverse_z, h, square = self.inverse_s, self.inverse_z, self.h, self.square
+        outside: cython.longlong = 0
+        for i in range(first, end):
+            outside |= 0 if (s[i] > 0) & (z[i] > 0) else 1
+        self.s, self.z = s, z
         for i in range(first, end):
             inverse_s[i], inverse_z[i] = 1 / s[i], 1 / z[i]
         for i in range(first, end):
-            if not (s[i] > 0 and z[i] > 0):
-                return False
-            self.s[i], self.z[i] = s[i], z[i]
-            if self.place[i] < self.columns:
-                h[i] = z[i] * inverse_s[i]
-                out[i - first] = entry[i] * entry[i] * h[i]
-            else:
-                h[i] = s[i] * inverse_z[i]
-                out[i - first] = -h[i]
-        return True
+            of_bound, of_row = z[i] * inverse_s[i], s[i] * inverse_z[i]
+            h[i] = of_bound if square[i] >= 0 else of_row
+        for i in range(first, end):
+            out[i - first] = square[i] * h[i]
+        return not outside
 
     def aim(self, target: double, ds: p_double, dz: p_double, second_order: double, aim: p_double) -> cython.int:
         s, inverse_z = self.s, self.inverse_z
@@ -113,20 +116,25 @@ class Nonnegative(Cone):
         return 0
 
     def approach(self, ds: p_double, dz: p_double) -> Steps:
-        inverse_s, inverse_z = self.inverse_s, self.inverse_z
-        primal: double = 0.0
-        dual: double = 0.0
-        for i in range(self.first, self.end):
-            primal, dual = min(primal, ds[i] * inverse_s[i]), min(dual, dz[i] * inverse_z[i])
-        return Steps(-primal, -dual)
+        first, count = self.first, self.degree
+        primal = least_product(ds + first, self.inverse_s + first, count)
+        return Steps(-primal, -least_product(dz + first, self.inverse_z + first, count))
 
     def blockers(self, ds: p_double, dz: p_double, room: Steps) -> Steps:
         """The s that leaves this room times its z after a full step, and the same for the z that does."""
-        s, z, primal, dual = self.s, self.z, min(room.primal, 1.0), min(room.dual, 1.0)
-        products = Steps(INFINITY, INFINITY)
-        for i in range(self.first, self.end):
-            if s[i] + room.primal * ds[i] < SPENT * s[i]:
-                products.primal = min(products.primal, s[i] * (z[i] + dual * dz[i]))
-            if z[i] + room.dual * dz[i] < SPENT * z[i]:
-                products.dual = min(products.dual, z[i] * (s[i] + primal * ds[i]))
-        return products
+        s, z = self.s, self.z
+        primal = self._blocker(s, self.inverse_s, ds, room.primal, z, dz, min(room.dual, 1.0))
+        return Steps(primal, self._blocker(z, self.inverse_z, dz, room.dual, s, ds, min(room.primal, 1.0)))
+
+    def _blocker(
+        self, u: p_double, inverse: p_double, du: p_double, room: double, v: p_double, dv: p_double, step: double
+    ) -> double:
+        steepest, product = (SPENT - 1) / room, INFINITY
+        for block in range((self.degree + BLOCK - 1) // BLOCK):
+            first = self.first + block * BLOCK
+            end = min(first + BLOCK, self.end)
+            if least_product(du + first, inverse + first, end - first) < steepest:
+                for i in range(first, end):
+                    if du[i] * inverse[i] < steepest:
+                        product = min(product, u[i] * (v[i] + step * dv[i]))
+        return product
