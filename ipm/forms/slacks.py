@@ -6,9 +6,10 @@ import numpy as np
 from cython.cimports.ipm.native.arrays import new_doubles, new_ints
 from cython.cimports.ipm.native.pointers import doubles, ints
 from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memcpy
 
 from ipm.core.arrays import Floats
-from ipm.core.capacity import extended
+from ipm.core.capacity import WORTH_RESERVING, extended
 from ipm.core.form import GeneralForm, Point, compressed
 
 
@@ -23,10 +24,16 @@ class Slacks:
         added: cython.int = 0
         for i in range(m):
             added += lower[i] != upper[i]
-        b, zeros, signs, widths = new_doubles(m), new_doubles(added), new_doubles(added), new_doubles(added)
-        rows, ends = new_ints(added), new_ints(added)
-        side, sign, width = doubles(b, m), doubles(signs, added), doubles(widths, added)
-        row, end = ints(rows, added), ints(ends, added)
+        n: cython.int = self.count
+        b, values, rows, starts = (
+            new_doubles(m),
+            _doubles(A.data, added),
+            _ints(A.indices, added),
+            _ints(A.indptr, added),
+        )
+        uppers = _doubles(form.upper, added)
+        side, sign, width = doubles(b, m), doubles(values, entries + added) + entries, doubles(uppers, n + added) + n
+        row, end = ints(rows, entries + added) + entries, ints(starts, n + 1 + added) + n + 1
         k: cython.int = 0
         for i in range(m):
             from_upper: cython.bint = fabs(upper[i]) < fabs(lower[i])  # the smaller side loses fewer digits
@@ -34,16 +41,8 @@ class Slacks:
             if lower[i] != upper[i]:
                 row[k], end[k], sign[k], width[k] = i, entries + k + 1, 1 if from_upper else -1, upper[i] - lower[i]
                 k += 1
-        parts: tuple[np.ndarray, ...] = extended(A.data, signs), extended(A.indices, rows), extended(A.indptr, ends)
-        self.form = GeneralForm(
-            extended(form.c, zeros),
-            compressed(parts[0], parts[1], parts[2], (m, self.count + added)),
-            b,
-            b,
-            extended(form.lower, zeros),
-            extended(form.upper, widths),
-            form.offset,
-        )
+        matrix = compressed(values, rows, starts, (m, n + added))
+        self.form = GeneralForm(_doubles(form.c, added), matrix, b, b, _doubles(form.lower, added), uppers, form.offset)
 
     def undo(self, point: Point) -> Point:
         return Point(point.x[: self.count], point.y, point.z[: self.count])
@@ -53,3 +52,24 @@ class Slacks:
 
     def undo_farkas(self, y: Floats) -> Floats:
         return y
+
+
+@cython.cfunc
+def _doubles(array: np.ndarray, more: cython.int) -> object:
+    """The array, followed by zeros."""
+    size: cython.Py_ssize_t = len(array)
+    if size >= WORTH_RESERVING:
+        return extended(array, new_doubles(more))
+    longer = new_doubles(size + more)
+    memcpy(doubles(longer, size), doubles(array, size), size * cython.sizeof(cython.double))
+    return longer
+
+
+@cython.cfunc
+def _ints(array: np.ndarray, more: cython.int) -> object:
+    size: cython.Py_ssize_t = len(array)
+    if size >= WORTH_RESERVING:
+        return extended(array, new_ints(more))
+    longer = new_ints(size + more)
+    memcpy(ints(longer, size), ints(array, size), size * cython.sizeof(cython.int))
+    return longer

@@ -13,6 +13,7 @@ import cython
 import numpy as np
 from cython.cimports.ipm.linalg.panels import subtract_product
 from cython.cimports.ipm.linalg.records import ByRows, Columns
+from cython.cimports.ipm.native.arrays import new_ints
 from cython.cimports.ipm.native.pointers import doubles, flags, ints
 from cython.cimports.libc.string import memset
 
@@ -26,7 +27,7 @@ TILE_COST = cython.declare(cython.double, 1.2)
 
 def index_by_rows(A: cython.pointer[Columns], shortest: cython.int, index: cython.pointer[ByRows]) -> object:
     """Index the columns that have at least `shortest` entries. The result owns the memory."""
-    starts = np.zeros(A.m + 2, np.int32)
+    starts = new_ints(A.m + 2)
     start = ints(starts, A.m + 2)
     i: cython.int
     j: cython.int
@@ -37,7 +38,7 @@ def index_by_rows(A: cython.pointer[Columns], shortest: cython.int, index: cytho
                 start[A.row[p] + 2] += 1
     for i in range(A.m):
         start[i + 2] += start[i + 1]
-    columns, places = np.empty(start[A.m + 1], np.int32), np.empty(start[A.m + 1], np.int32)
+    columns, places = new_ints(start[A.m + 1]), new_ints(start[A.m + 1])
     index.start, index.column, index.place = start, ints(columns, 0), ints(places, 0)
     for j in range(A.n):
         if A.start[j + 1] - A.start[j] >= shortest:

@@ -118,7 +118,7 @@ class NormalProduct:
         index = index_by_rows(cython.address(self.A), 1, cython.address(by_rows))
         self.starts, places = new_ints(m + 1), repeated_ints(m, -1)
         start, where = ints(self.starts, m + 1), ints(places, m)
-        rows = np.empty(0, np.int32)
+        rows = new_ints(0)
         capacity: cython.longlong = 0
         i: cython.int = 0
         self.reads: cython.longlong = 0
@@ -126,8 +126,12 @@ class NormalProduct:
             capacity = min(2 * (max(capacity, self.A.start[self.A.n]) + m), MOST_ENTRIES)
             if start[i] + m >= capacity:
                 raise TooLargeError(f"The normal equations have more than {start[i]:,} entries, which is the limit.")
-            require_memory(BYTES_PER_ENTRY * int(start[i]), f"The first {i:,} columns of the normal equations' matrix")
-            rows.resize(capacity, refcheck=False)
+            if i:
+                subject = f"The first {i:,} columns of the normal equations' matrix"
+                require_memory(BYTES_PER_ENTRY * int(start[i]), subject)
+                rows.resize(capacity, refcheck=False)
+            else:
+                rows = np.empty(capacity, np.int32)
             row = ints(rows, capacity)
             with cython.nogil:
                 while i < m and start[i] + m < capacity:
@@ -152,25 +156,29 @@ class NormalProduct:
         first: cython.int,
     ) -> cython.int:
         """List column i of the product from `first` on, fill in its destinations, and return where it ends."""
-        start, index = self.A.start, self.A.row
+        start, index, destinations, longest_short = self.A.start, self.A.row, self.destinations, self.longest_short
         row[first], where[i] = i, first
-        end, full = first + 1, first + self.A.m - i
+        end: cython.int = first + 1
+        full = first + self.A.m - i
         for q in range(by_rows.start[i], by_rows.start[i + 1]):
             j, place = by_rows.column[q], by_rows.place[q]
-            short: cython.bint = start[j + 1] - start[j] <= self.longest_short
-            if end < full:
-                self.reads += start[j + 1] - place
-                for p in range(place + 1, start[j + 1]):
-                    k = index[p]
-                    new: cython.int = where[k] < first  # no branch: it could not be predicted
-                    where[k] += (end - where[k]) & -new
-                    row[end] = k
-                    end += new
-            if short:
-                destination = self.destinations + offsets[j]
-                offsets[j] += start[j + 1] - place
-                for p in range(start[j + 1] - place):
-                    destination[p] = where[index[place + p]]
+            below, count = index + place, start[j + 1] - place
+            if start[j + 1] - start[j] <= longest_short:
+                destination = destinations + offsets[j]
+                offsets[j] += count
+                destination[0] = first
+                if end == full:
+                    for p in range(1, count):
+                        destination[p] = where[below[p]]
+                    continue
+                for p in range(1, count):
+                    destination[p] = at = _place(below[p], where, row, first, end)
+                    end += at == end
+            elif end < full:
+                self.reads += count
+                for p in range(1, count):
+                    end += _place(below[p], where, row, first, end) == end
+        self.reads += by_rows.start[i + 1] - by_rows.start[i]
         return end
 
     def fill(self, weights: np.ndarray, values: np.ndarray) -> None:
@@ -209,6 +217,18 @@ class NormalProduct:
             if left:
                 values[to[0]] += weight * a[0] * a[0]
                 to += 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _place(k: cython.int, where: cython.p_int, row: cython.p_int, first: cython.int, end: cython.int) -> cython.int:
+    """Where row k is in the list from `first` to `end`, or else `end`. No branch: it could not be predicted."""
+    at = where[k]
+    at += (end - at) & -cython.cast(cython.int, at < first)
+    where[k], row[end] = at, k
+    return at
 
 
 @cython.cfunc

@@ -5,11 +5,11 @@ its other rows come once each, in any order. Long work raises TimeoutError once 
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from ipm.core.errors import InvalidValueError
+from ipm.core.records import record
 from ipm.linalg.layout import bytes_needed
 from ipm.linalg.ordering import Graph, greedy_tree, improved_tree, nested_tree
 from ipm.linalg.supernodes import Supernodes, find_supernodes
@@ -18,7 +18,7 @@ from ipm.linalg.tree import EliminationTree, adjacency
 ORDERINGS = ("auto", "amd", "nested", "natural")
 
 
-@dataclass(frozen=True)
+@record
 class Estimate:
     """The cost of a factor under the greedy order."""
 
@@ -36,7 +36,7 @@ class Estimate:
         return self.tree.flops
 
 
-@dataclass(frozen=True)
+@record
 class Symbolic:
     """All that `Factor` needs to know of a pattern."""
 

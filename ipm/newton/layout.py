@@ -1,3 +1,4 @@
+# cython: infer_types=True
 """Which columns to eliminate before the factorization, chosen by cost.
 
 With the columns split into kept ones K and eliminated ones E, the matrix to factor is
@@ -11,18 +12,17 @@ than variables, since the ordering is then free to eliminate the rows first.
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
 
+import cython
 import numpy as np
+from cython.cimports.ipm.native.arrays import new_doubles, new_ints
+from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
 from scipy.sparse import csc_array
 
-from ipm.core.arrays import Flags, Indices
 from ipm.core.form import compressed
 from ipm.linalg.normal import NormalProduct
 from ipm.linalg.polling import TooMuchFillError
 from ipm.linalg.symbolic import estimate
-from ipm.native.scans import peak
 
 # A column is long if it has this many times the average count, and at least SHORTEST_LONG entries.
 LONG_OVER_AVERAGE = 2.0
@@ -31,9 +31,11 @@ SHORTEST_LONG = 20
 FLOPS_PER_ENTRY = 150.0
 # And so does one product that goes into A Theta A'.
 FLOPS_PER_PAIR = 10.0
-# Long columns that make this share of those products are kept without ordering the normal equations, unless that
-# leaves a factor which dwarfs them.
-DOMINANT = 0.85
+# Long columns that make this share of those products, and are fewer than this share of the rows, are kept without
+# ordering the normal equations, unless that leaves a factor which dwarfs them.
+DOMINANT, FEW = 0.85, 0.5
+# It does not if there are this many products for each entry of the matrix that keeps them.
+PAIRS_PER_ENTRY = 5.0
 # Normal equations that cost this many flops per entry of A are worth a second ordering.
 HEAVY = 5000.0
 # Eliminating a shorter column than this fills nothing in.
@@ -42,89 +44,135 @@ SHORTEST_COUPLING = 3
 HEAVY_IF_TALL = 20_000.0
 # The normal equations are the more accurate, so another layout must save at least this factor.
 WORTHWHILE = 1.5
+# No column is this long.
+NONE_KEPT = 2**31 - 1
 
 
-def _columns(A: csc_array, chosen: Indices) -> csc_array:
-    part = A[:, chosen]
-    return compressed(part.data, part.indices, part.indptr, part.shape)
+@cython.final
+@cython.cclass
+class _Columns:
+    """Those of A that have at least so many entries. `pairs` are their products in a triangle of A Theta A'."""
+
+    count: cython.int
+    entries: cython.int
+    longest: cython.double
+    pairs: cython.double
+
+    def __init__(self, A: csc_array, shortest: cython.int) -> None:
+        n: cython.Py_ssize_t = len(A.indptr) - 1
+        start = ints(A.indptr, n + 1)
+        count: cython.int = 0
+        entries: cython.int = 0
+        longest: cython.int = 0
+        squares: cython.longlong = 0
+        for j in range(n):
+            length: cython.int = start[j + 1] - start[j]
+            count += length >= shortest
+            length = length if length >= shortest else 0
+            entries, longest = entries + length, max(longest, length)
+            squares += cython.cast(cython.longlong, length) * length
+        self.count, self.entries, self.longest, self.pairs = count, entries, longest, squares / 2.0
 
 
 class KktLayout:
-    """The lower triangle of the matrix above: its pattern, and its first values with those of A_K in place."""
+    """The lower triangle of the matrix above: its pattern, and its first values with those of A_K in place.
 
-    def __init__(self, A: csc_array, keep: Flags | None, deadline: float, most_flops: float) -> None:
-        self.name, self.kept, self.border, rest = "normal equations", np.empty(0, np.int32), np.empty(0), A
-        if keep is not None:
-            self.kept, self.eliminated = np.flatnonzero(keep).astype(np.int32), np.flatnonzero(~keep)
-            self.name = "augmented system" + (f" over {len(self.kept)} long columns" if len(self.eliminated) else "")
-            rest = _columns(A, self.eliminated)
-        self.product, self.pairs = NormalProduct(rest, deadline), _pairs(rest.indptr[1:] - rest.indptr[:-1])
-        self.starts, self.rows = self.product.starts, self.product.rows
-        if keep is not None:
-            self._put_in_front(_columns(A, self.kept))
+    The columns of at least `shortest` entries are kept.
+    """
+
+    def __init__(self, A: csc_array, shortest: int, deadline: float, most_flops: float) -> None:
+        if shortest == NONE_KEPT:
+            self.name, self.kept, self.border = "normal equations", new_ints(0), new_doubles(0)
+            self.product, self.pairs = NormalProduct(A, deadline), _Columns(A, 0).pairs
+            self.starts, self.rows = self.product.starts, self.product.rows
+        else:
+            self._split(A, shortest, deadline)
         try:
             self.estimate = found = estimate(self.starts, self.rows, deadline, most_flops)
             self.cost = found.flops + FLOPS_PER_ENTRY * found.nonzeros + FLOPS_PER_PAIR * self.pairs
         except TooMuchFillError:
             self.cost = math.inf
 
-    def _put_in_front(self, border: csc_array) -> None:
-        count, heads = border.shape[1], border.indptr[:-1]
-        self.border = np.insert(border.data, heads, 0.0)
-        rows = np.insert(border.indices + count, heads, np.arange(count))
-        self.starts = np.concatenate((heads + np.arange(count), self.starts + len(rows))).astype(np.int32)
-        self.rows = np.concatenate((rows, self.rows + count)).astype(np.int32)
-
-
-Layouts = Callable[[Flags | None], KktLayout]
-
-
-def _pairs(counts: np.ndarray) -> float:
-    """The products that columns of these lengths put into the lower triangle of A Theta A'."""
-    lengths = counts.astype(np.int64)
-    return int(lengths.dot(lengths)) / 2
+    def _split(self, A: csc_array, shortest: cython.int, deadline: float) -> None:
+        m: cython.int = A.shape[0]
+        n: cython.int = A.shape[1]
+        total = check_compressed(A.indptr, A.indices, n, m)
+        start, row, value = ints(A.indptr, n + 1), ints(A.indices, total), doubles(A.data, total)
+        long: _Columns = _Columns(A, shortest)
+        count, others, front = (
+            long.count,
+            total - long.entries,
+            long.entries + cython.cast(cython.Py_ssize_t, long.count),
+        )
+        self.kept, self.border, heads, border_rows = (
+            new_ints(count),
+            new_doubles(front),
+            new_ints(count),
+            new_ints(front),
+        )
+        kept, head = ints(self.kept, count), ints(heads, count)
+        border, border_row = doubles(self.border, front), ints(border_rows, front)
+        rest = new_doubles(others), new_ints(others), new_ints(n - count + 1)
+        rest_value, rest_row, rest_start = doubles(rest[0], others), ints(rest[1], others), ints(rest[2], n - count + 1)
+        k: cython.int = 0
+        end: cython.Py_ssize_t = 0
+        for j in range(n):
+            length = start[j + 1] - start[j]
+            if length >= shortest:
+                kept[k], head[k], border_row[end] = j, end, k
+                for p in range(length):
+                    border[end + 1 + p], border_row[end + 1 + p] = value[start[j] + p], row[start[j] + p] + count
+                k, end = k + 1, end + 1 + length
+            else:
+                first = rest_start[j - k]
+                for p in range(length):
+                    rest_value[first + p], rest_row[first + p] = value[start[j] + p], row[start[j] + p]
+                rest_start[j - k + 1] = first + length
+        eliminated = compressed(rest[0], rest[1], rest[2], (m, n - count))
+        self.name = "augmented system" + (f" over {count} long columns" if count < n else "")
+        self.product, self.pairs = NormalProduct(eliminated, deadline), _Columns(eliminated, 0).pairs
+        self.starts = np.concatenate((heads, self.product.starts + front))
+        self.rows = np.concatenate((border_rows, self.product.rows + count))
 
 
 def choose_layout(A: csc_array, system: str, deadline: float, most_flops: float = math.inf) -> KktLayout:
     """Raises TooMuchFillError if no factor keeps within `most_flops`."""
-    layout = partial(KktLayout, A, deadline=deadline, most_flops=most_flops)
     if system == "auto":
-        best = _cheapest(A, layout, most_flops)
+        best = _cheapest(A, deadline, most_flops)
     else:
-        best = layout(np.ones(A.shape[1], bool) if system == "augmented" else None)
+        best = KktLayout(A, 0 if system == "augmented" else NONE_KEPT, deadline, most_flops)
     if best.cost == math.inf:
         raise TooMuchFillError
     return best
 
 
-def _cheapest(A: csc_array, layout: Layouts, most_flops: float) -> KktLayout:
+def _cheapest(A: csc_array, deadline: float, most_flops: float) -> KktLayout:
     """Ordering a matrix costs an iteration or two, so a second layout is tried only where it may well win."""
-    counts = A.indptr[1:] - A.indptr[:-1]
-    best = _with_or_without_long_columns(A, counts, layout, most_flops)
-    if best.cost <= HEAVY_IF_TALL * len(A.data):
-        return best
-    coupling = counts >= SHORTEST_COUPLING
-    if len(best.kept) < np.count_nonzero(coupling) < A.shape[0]:
-        tall = layout(coupling)
+    best = _with_or_without_long_columns(A, deadline, most_flops)
+    if best.cost > HEAVY_IF_TALL * len(A.data) and len(best.kept) < _Columns(A, SHORTEST_COUPLING).count < A.shape[0]:
+        tall = KktLayout(A, SHORTEST_COUPLING, deadline, most_flops)
         return tall if best.cost > WORTHWHILE * tall.cost else best
     return best
 
 
-def _with_or_without_long_columns(A: csc_array, counts: Indices, layout: Layouts, most_flops: float) -> KktLayout:
-    longest = peak(counts)
-    if longest < SHORTEST_LONG:
-        return layout(None)
-    long = counts >= max(SHORTEST_LONG, LONG_OVER_AVERAGE * A.nnz / len(counts))
-    if not 0 < np.count_nonzero(long) < A.shape[0]:
-        return layout(None)
-    pairs = _pairs(counts)
-    dense_block = longest**3 / 3 + FLOPS_PER_ENTRY * longest**2 / 2  # what the longest column alone costs
+def _with_or_without_long_columns(A: csc_array, deadline: float, most_flops: float) -> KktLayout:
+    every: _Columns = _Columns(A, 0)
+    shortest = max(SHORTEST_LONG, math.ceil(LONG_OVER_AVERAGE * every.entries / max(every.count, 1)))
+    if every.longest < shortest:
+        return KktLayout(A, NONE_KEPT, deadline, most_flops)
+    long: _Columns = _Columns(A, shortest)
+    if long.count >= A.shape[0]:
+        return KktLayout(A, NONE_KEPT, deadline, most_flops)
+    dense_block = long.longest**3 / 3 + FLOPS_PER_ENTRY * long.longest**2 / 2  # what the longest column alone costs
+    dominates = long.pairs > DOMINANT * every.pairs and long.count < FEW * A.shape[0]
     split = None
-    if _pairs(counts[long]) > DOMINANT * pairs or dense_block > FLOPS_PER_ENTRY * 5 * A.nnz:
-        split = layout(long)
-        if max(dense_block, FLOPS_PER_PAIR * pairs) > min(split.cost, most_flops) / 10:
+    if dominates or dense_block > FLOPS_PER_ENTRY * 5 * every.entries:
+        split = KktLayout(A, shortest, deadline, most_flops)
+        if max(dense_block, FLOPS_PER_PAIR * every.pairs) > min(split.cost, most_flops) / 10:
             return split
-    normal = layout(None)
-    if split is None and normal.cost > HEAVY * A.nnz:
-        split = layout(long)
+        if every.pairs > PAIRS_PER_ENTRY * len(split.rows) and split.cost < math.inf:
+            return split
+    normal = KktLayout(A, NONE_KEPT, deadline, most_flops)
+    if split is None and normal.cost > HEAVY * every.entries:
+        split = KktLayout(A, shortest, deadline, most_flops)
     return split if split is not None and normal.cost > WORTHWHILE * split.cost else normal
