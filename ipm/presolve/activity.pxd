@@ -12,9 +12,9 @@ cdef extern from *:
     const double HUGE_BOUND "PRESOLVE_HUGE_BOUND"
 
 
-cdef inline double bound_at(const Line* column, bint is_upper) noexcept nogil:
+cdef inline double bound_at(const Line* line, bint is_upper) noexcept nogil:
     """Without a branch: the signs of a line's entries could not be predicted."""
-    return (&column.lower)[is_upper]
+    return (&line.lower)[is_upper]
 
 cdef inline double term(double coefficient, double bound) noexcept nogil:
     """What a column at this bound adds to an `Extreme`; infinite, with either sign, where that is not to be summed."""
@@ -30,12 +30,12 @@ cdef inline void add_term(Extreme* extreme, double coefficient, double bound) no
 
 cdef inline Activity measure_activity(const Line* row, const Line* columns) noexcept nogil:
     cdef Extreme least = Extreme(0.0, 0.0, 0), most = Extreme(0.0, 0.0, 0)
-    cdef double largest = 0.0
     cdef Cell cell
     for cell in row.cells[: row.size]:
         add_term(&least, cell.value, bound_at(columns + cell.index, cell.value < 0))
         add_term(&most, cell.value, bound_at(columns + cell.index, cell.value > 0))
-        largest = max(largest, fabs(cell.value))
+        if min(least.infinite, most.infinite) > 1:
+            break
     if not finite(least.magnitude + most.magnitude):  # an overflow, from which nothing follows
         least = most = Extreme(0.0, 0.0, 2)
-    return Activity(least, most, largest)
+    return Activity(least, most, 0.0)

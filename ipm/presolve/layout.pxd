@@ -40,6 +40,7 @@ cdef struct Line:
     double cost
     double magnitude  # the largest term moved into a row's sides or a column's cost, which scales their rounding error
     int changes  # since the rules last looked at it
+    unsigned int pattern  # a hash of where its entries are
     char alive
     char queued
     char moved  # a column's bounds have tightened, and its rows have not been told
@@ -48,12 +49,12 @@ cdef struct Line:
 cdef struct Extreme:
     double total  # of the finite terms
     double magnitude
-    int infinite  # how many terms are not finite
+    int infinite  # how many terms are not finite; from two on, nothing more is known
 
 cdef struct Activity:
     Extreme least
-    Extreme most
-    double largest  # coefficient, in absolute value
+    Extreme most  # follows `least`, so that the two can be indexed
+    double largest  # coefficient, in absolute value, or 0 until it is needed
 
 # Limits after some were taken over from another line.
 cdef struct Tightening:

@@ -14,18 +14,26 @@ cdef struct Queue:
     int capacity
     int first
     int size
+    bint is_owed  # some line has changes too few to be queued for
 
+
+cdef inline unsigned int hashed(int index) noexcept nogil:
+    cdef unsigned long long spread = (index + 1ULL) * 0x9E3779B97F4A7C15ULL
+    return (spread * (spread >> 29)) >> 32
 
 cdef inline void link(Line* row, int i, Line* column, int j, double value) noexcept nogil:
     row.cells[row.size] = Cell(value, j, column.size)
     column.cells[column.size] = Cell(value, i, row.size)
     row.size += 1
     column.size += 1
+    row.pattern += hashed(j)
+    column.pattern += hashed(i)
 
 cdef inline void unlink_cell(Line* line, int position, Line* crossing) noexcept nogil:
     """Drop one cell of a line, by moving the last into its position."""
     cdef Cell last
     line.size -= 1
+    line.pattern -= hashed(line.cells[position].index)
     if position < line.size:
         last = line.cells[line.size]
         line.cells[position] = last
@@ -50,6 +58,8 @@ cdef inline void touch(Queue* queue, Line* line, int index) noexcept nogil:
     line.changes += line.changes <= line.size
     if has_paid(line):
         push(queue, line, index)
+    else:
+        queue.is_owed = True
 
 cdef inline void push(Queue* queue, Line* line, int index) noexcept nogil:
     cdef int end

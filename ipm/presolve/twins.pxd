@@ -12,7 +12,9 @@ cdef class Twins:
     cdef size_t size
     cdef double* dense
     cdef double tolerance  # by which the entries of twins may differ
-    cdef void clear(self, int lines) noexcept nogil
+    cdef unsigned char* repeats  # how many lines have a pattern with this hash, up to 2
+    cdef int* suspects  # the lines whose pattern may be that of another
+    cdef int screen(self, Line* lines, int count, int left) noexcept nogil
     cdef unsigned long long key(self, Line* line) noexcept nogil
     cdef unsigned long long key_with_cost(self, Line* line, unsigned long long key) noexcept nogil
     cdef int* slot(self, unsigned long long key) noexcept nogil

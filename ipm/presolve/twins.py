@@ -10,6 +10,8 @@ from cython.cimports.libc.string import memcpy, memset
 
 # 2^64 over the golden ratio: multiplying by it spreads neighbouring integers far apart.
 SPREAD = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
+# So one line in sixteen is suspected by chance.
+BUCKETS_PER_LINE = cython.declare(cython.longlong, 16)
 
 
 @cython.final
@@ -21,16 +23,32 @@ class Twins:
         self.tolerance = tolerance
         self.slots = cython.cast(cython.pointer[Slot], malloc((3 * most_lines + 1) * cython.sizeof(Slot)))
         self.dense = cython.cast(cython.p_double, calloc(most_lines + 1, cython.sizeof(cython.double)))
-        if self.slots == cython.NULL or self.dense == cython.NULL:
+        self.repeats = cython.cast(cython.p_uchar, malloc(BUCKETS_PER_LINE * most_lines + 1))
+        self.suspects = cython.cast(cython.p_int, malloc((most_lines + 1) * cython.sizeof(cython.int)))
+        if not (self.slots and self.dense and self.repeats and self.suspects):
             raise MemoryError("Presolve ran out of memory. Solve with presolve=False.")
 
     def __dealloc__(self) -> None:
         free(self.slots)
         free(self.dense)
+        free(self.repeats)
+        free(self.suspects)
 
-    def clear(self, lines: cython.int) -> cython.void:
-        self.size = 3 * cython.cast(cython.size_t, lines) + 1
+    def screen(self, lines: cython.pointer[Line], count: cython.int, left: cython.int) -> cython.int:
+        """List the `suspects` without reading an entry, return how many they are, and empty the table for them."""
+        repeats, suspects = self.repeats, self.suspects
+        buckets: cython.ulonglong = min(BUCKETS_PER_LINE * left, 2147483647) + 1
+        memset(repeats, 0, buckets)
+        for k in range(count):
+            bucket = (lines[k].pattern * buckets) >> 32
+            repeats[bucket] += (lines[k].size > 0) & (repeats[bucket] < 2)
+        found: cython.int = 0
+        for k in range(count):
+            suspects[found] = k
+            found += (lines[k].size > 0) & (repeats[(lines[k].pattern * buckets) >> 32] > 1)
+        self.size = 3 * cython.cast(cython.size_t, found) + 1
         memset(self.slots, -1, self.size * cython.sizeof(Slot))
+        return found
 
     def key(self, line: cython.pointer[Line]) -> cython.ulonglong:
         pattern: cython.ulonglong = 0

@@ -22,7 +22,7 @@ from cython.cimports.ipm.presolve.layout import (
     finite,
     limits_of,
 )
-from cython.cimports.ipm.presolve.lines import Queue, link, push, shifted, touch, unlink_cell
+from cython.cimports.ipm.presolve.lines import Queue, hashed, link, push, shifted, touch, unlink_cell
 from cython.cimports.ipm.presolve.reach import Reach, limit_of, measure, set_side, side_of
 from cython.cimports.ipm.presolve.tape import Tape, release, take
 from cython.cimports.libc.math import INFINITY, fabs
@@ -54,17 +54,19 @@ class Workspace:
         self.rows = cython.cast(cython.pointer[Line], self.allocate(m * cython.sizeof(Line)))
         self.columns = cython.cast(cython.pointer[Line], self.allocate(n * cython.sizeof(Line)))
         self.activities = cython.cast(cython.pointer[Activity], self.allocate(m * cython.sizeof(Activity)))
-        self.row_queue = Queue(cython.cast(cython.p_int, self.allocate(m * cython.sizeof(cython.int))), m, 0, 0)
-        self.column_queue = Queue(cython.cast(cython.p_int, self.allocate(n * cython.sizeof(cython.int))), n, 0, 0)
+        self.row_queue = Queue(cython.cast(cython.p_int, self.allocate(m * cython.sizeof(cython.int))), m, 0, 0, True)
+        self.column_queue = Queue(
+            cython.cast(cython.p_int, self.allocate(n * cython.sizeof(cython.int))), n, 0, 0, True
+        )
         marks: cython.size_t = m * cython.sizeof(cython.longlong)
         self.row_marks = cython.cast(cython.p_longlong, memset(self.allocate(marks), 0, marks))
         cells = cython.cast(cython.pointer[Cell], self.allocate(2 * count * cython.sizeof(Cell)))
         with cython.nogil:
             for i in range(m):
-                self.rows[i] = Line(cython.NULL, 0, 0, row_lower[i], row_upper[i], 0.0, 0.0, 1, True, False, False)
+                self.rows[i] = Line(cython.NULL, 0, 0, row_lower[i], row_upper[i], 0.0, 0.0, 1, 0, True, False, False)
                 self.suspect |= _is_empty(row_lower[i], row_upper[i])
             for j in range(n):
-                self.columns[j] = Line(cython.NULL, 0, 0, lower[j], upper[j], c[j], 0.0, 1, True, False, False)
+                self.columns[j] = Line(cython.NULL, 0, 0, lower[j], upper[j], c[j], 0.0, 1, 0, True, False, False)
                 self.suspect |= _is_empty(lower[j], upper[j])
             self.load_matrix(starts, indices, values, cells)
 
@@ -94,13 +96,17 @@ class Workspace:
         for j in range(self.n):
             own = cells + starts[j]
             size: cython.int = 0
+            pattern: cython.uint = 0
             for k in range(starts[j], starts[j + 1]):
                 i, value = indices[k], values[k]
                 if value != 0:
                     position = rows[i].size
                     rows[i].cells[position], own[size] = Cell(value, j, size), Cell(value, i, position)
                     rows[i].size, size = position + 1, size + 1
-            self.columns[j].cells, self.columns[j].size, self.columns[j].capacity = own, size, starts[j + 1] - starts[j]
+                    rows[i].pattern += hashed(j)
+                    pattern += hashed(i)
+            column = self.columns + j
+            column.cells, column.size, column.capacity, column.pattern = own, size, starts[j + 1] - starts[j], pattern
 
     def report(self, rule: cython.p_const_char) -> cython.void:
         """Show the observer, if there is one, what this rule has changed. It returns whether to halt."""
@@ -139,12 +145,13 @@ class Workspace:
 
     def queue_all_changed(self) -> cython.void:
         """Queue the lines whose changes were too few to do so."""
-        for i in range(self.m):
+        for i in range(self.m if self.row_queue.is_owed or self.mixed else 0):
             if self.rows[i].changes > 0 and self.rows[i].alive:
                 push(cython.address(self.row_queue), self.rows + i, i)
-        for j in range(self.n):
+        for j in range(self.n if self.column_queue.is_owed or self.mixed else 0):
             if self.columns[j].changes > 0 and self.columns[j].alive:
                 push(cython.address(self.column_queue), self.columns + j, j)
+        self.row_queue.is_owed = self.column_queue.is_owed = False
 
     def remove_row(self, i: cython.int) -> cython.void:
         row = self.rows + i

@@ -24,8 +24,8 @@ LOOKS_PER_SUCCESS = cython.declare(cython.longlong, 500)
 
 def fix_dearer_twins(work: Workspace, twins: Twins) -> cython.void:
     """Equal columns are found by their hash, however long their rows are."""
-    twins.clear(work.columns_left)
-    for j in range(work.n):
+    count = twins.screen(work.columns, work.n, work.columns_left)
+    for j in twins.suspects[:count]:
         if work.columns[j].size == 0 or work.halted():
             continue
         slot = twins.slot(twins.key(work.columns + j))

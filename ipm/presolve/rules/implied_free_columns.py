@@ -5,8 +5,8 @@ An inequality serves too where it alone holds the column back. The undo is that 
 """
 
 import cython
-from cython.cimports.ipm.presolve.activity import term
-from cython.cimports.ipm.presolve.layout import LOWER, ROUNDING, UPPER, Cell, Extreme, finite, mirrored
+from cython.cimports.ipm.presolve.activity import bound_at, term
+from cython.cimports.ipm.presolve.layout import LOWER, ROUNDING, UPPER, Cell, Line, finite, mirrored
 from cython.cimports.ipm.presolve.lines import is_cheap_to_measure
 from cython.cimports.ipm.presolve.rules.substitution import keeps_sparse, substitute
 from cython.cimports.ipm.presolve.rules.tight_rows import make_equation, sole_lock
@@ -21,7 +21,7 @@ def eliminate_if_free(work: Workspace, j: cython.int) -> cython.void:
     column = work.columns + j
     if column.moved:
         work.announce_bounds(j)
-    if not _bounds_are_implied(work, j):
+    if not (_is_implied(work, column, False) and _is_implied(work, column, True)):
         return
     rising, falling = sole_lock(work, j, 1.0), sole_lock(work, j, -1.0)
     best: cython.int = -1
@@ -44,52 +44,37 @@ def eliminate_if_free(work: Workspace, j: cython.int) -> cython.void:
 @cython.nogil
 @cython.exceptval(check=False)
 def _is_fit(work: Workspace, j: cython.int, pivot: Cell) -> cython.bint:
-    return (
-        is_cheap_to_measure(work.rows + pivot.index)
-        and fabs(pivot.value) >= PIVOT_SHARE * work.activity(pivot.index).largest
-        and keeps_sparse(work, pivot.index, j)
-    )
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _bounds_are_implied(work: Workspace, j: cython.int) -> cython.bint:
-    column = work.columns + j
-    has_lower: cython.bint = not finite(column.lower)
-    has_upper: cython.bint = not finite(column.upper)
-    for cell in column.cells[: column.size]:
-        if has_lower and has_upper:
-            break
-        row = work.rows + cell.index
-        if is_cheap_to_measure(row):
-            activity = work.activity(cell.index) if row.changes else work.activities + cell.index
-            if activity.least.infinite > 1 and activity.most.infinite > 1:
-                continue
-            if cell.value > 0:
-                has_upper = has_upper or _stops(activity.least, row.upper, 1.0, cell.value, column.lower, column.upper)
-                has_lower = has_lower or _stops(activity.most, row.lower, -1.0, cell.value, column.upper, column.lower)
-            else:
-                has_lower = has_lower or _stops(activity.least, row.upper, 1.0, cell.value, column.upper, column.lower)
-                has_upper = has_upper or _stops(activity.most, row.lower, -1.0, cell.value, column.lower, column.upper)
-    return has_lower and has_upper
+    row = work.rows + pivot.index
+    if not (is_cheap_to_measure(row) and keeps_sparse(work, pivot.index, j)):
+        return False
+    activity = work.activity(pivot.index)
+    if activity.largest == 0:
+        for cell in row.cells[: row.size]:
+            activity.largest = max(activity.largest, fabs(cell.value))
+    return fabs(pivot.value) >= PIVOT_SHARE * activity.largest
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _stops(
-    extreme: Extreme,
-    side: cython.double,
-    sign: cython.double,
-    coefficient: cython.double,
-    start: cython.double,
-    end: cython.double,
-) -> cython.bint:
-    """Whether a row at this extreme meets its side by the time that one column has moved from `start` to `end`."""
-    own = term(coefficient, start)
-    if not finite(side) or extreme.infinite > (0 if finite(own) else 1):
-        return False
-    others = extreme.total - own if finite(own) else extreme.total
-    return sign * (others + coefficient * end - side) >= -ROUNDING * (fabs(others) + fabs(side))
+def _is_implied(work: Workspace, column: cython.pointer[Line], is_upper: cython.bint) -> cython.bint:
+    """Whether some row, with its other columns at their most lenient, meets its side by the time of this bound."""
+    start, end = bound_at(column, not is_upper), bound_at(column, is_upper)
+    if not finite(end):
+        return True
+    own_infinite: cython.int = not finite(term(1.0, start))
+    for cell in column.cells[: column.size]:
+        row = work.rows + cell.index
+        if row.changes:
+            if not is_cheap_to_measure(row):
+                continue
+            work.activity(cell.index)
+        rises: cython.bint = (cell.value > 0) == is_upper
+        extreme, side = cython.address(work.activities[cell.index].least) + (not rises), bound_at(row, rises)
+        if (extreme.infinite <= own_infinite) & finite(side):
+            others = extreme.total if own_infinite else extreme.total - cell.value * start
+            beyond = others + cell.value * end - side
+            if (beyond if rises else -beyond) >= -ROUNDING * (fabs(others) + fabs(side)):
+                return True
+    return False

@@ -42,8 +42,8 @@ Merged = cython.struct(
 
 
 def merge_parallel_columns(work: Workspace, twins: Twins) -> cython.void:
-    twins.clear(work.columns_left)
-    for j in range(work.n):
+    count = twins.screen(work.columns, work.n, work.columns_left)
+    for j in twins.suspects[:count]:
         column = work.columns + j
         if column.size == 0 or work.halted():
             continue

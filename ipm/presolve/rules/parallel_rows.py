@@ -15,8 +15,8 @@ Merged = cython.struct(kept=cython.int, gone=cython.int, factor=cython.double, t
 
 
 def merge_parallel_rows(work: Workspace, twins: Twins) -> cython.void:
-    twins.clear(work.rows_left)
-    for i in range(work.m):
+    count = twins.screen(work.rows, work.m, work.rows_left)
+    for i in twins.suspects[:count]:
         if work.rows[i].size > 1 and not work.suspect:
             slot = twins.slot(twins.key(work.rows + i))
             factor = twins.ratio(work.rows + i, work.rows + slot[0]) if slot[0] >= 0 else 0.0
