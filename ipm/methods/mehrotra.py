@@ -17,7 +17,7 @@ from ipm.newton.steps import step_lengths
 from ipm.newton.system import NewtonSystem
 
 # A corrector aims at steps this much longer, and stays if they grow by this much.
-AMBITION = cython.declare(cython.double, 0.3)
+AMBITION = cython.declare(cython.double, 0.4)
 LEAST_GAIN = cython.declare(cython.double, 0.03)
 # Steps this long leave a corrector too little to gain.
 LONG_ENOUGH = cython.declare(cython.double, 0.85)
@@ -67,7 +67,7 @@ def predict(newton: Linearization, predictor: Iterate) -> float:
     newton.aim_at(0.0)
     newton.solve(predictor, 1.0, rough=True)
     reached = newton.mu_after(predictor, predictor.primal_step(), predictor.dual_step())
-    return newton.mu * min(reached / newton.mu, 1.0) ** 3 if reached > 0 else 0.0
+    return newton.mu * min(reached / newton.mu, 1.0) ** 4 if reached > 0 else 0.0
 
 
 @cython.cfunc
