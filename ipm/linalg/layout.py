@@ -120,7 +120,7 @@ class FactorLayout:
     def cut_panels(self, supernodes: Any) -> cython.int:
         """Cut each supernode into panels, which share its list of rows."""
         self.count, value_count, row_count, _, self.largest = _totals(supernodes)
-        self.panels = cython.cast(cython.pointer[Panel], self.allocate(self.count, cython.sizeof(Panel)))
+        self.panels = cython.cast(cython.pointer[Panel], self.allocate(self.count + 1, cython.sizeof(Panel)))
         self.panel_of = cython.cast(cython.p_int, self.allocate(self.size, 4))
         values = cython.cast(cython.p_double, self.allocate(value_count + OVERRUN, 8))
         rows = cython.cast(cython.p_int, self.allocate(row_count, 4))
@@ -146,6 +146,7 @@ class FactorLayout:
                 first += panel.width
                 t += 1
             rows += heights[s]
+        self.panels[t].values = values  # where the last one ends
         return 0
 
     def sort_by_row(
@@ -188,7 +189,7 @@ class FactorLayout:
             self.panels[self.panel_of[start[s]]].rows[filled[s]] = i
             filled[s] += 1
             while p < ends[i]:
-                j = by_row[p].offset
+                j: cython.int = by_row[p].offset
                 s = node_of[j]
                 while True:
                     rows = self.panels[self.panel_of[start[s]]].rows
@@ -200,7 +201,8 @@ class FactorLayout:
                 s, t = node_of[j], self.panel_of[j]
                 panel, entry = self.panels + t, self.entries + self.entry_starts[t + 1]
                 entry.source = by_row[p].source
-                entry.offset = (j - panel.first) * panel.height + filled[s] - 1 - (panel.first - start[s])
+                column = panel.values - self.panels[0].values + (j - panel.first) * panel.height
+                entry.offset = column + filled[s] - 1 - (panel.first - start[s])
                 self.entry_starts[t + 1] += 1
                 p += 1
 

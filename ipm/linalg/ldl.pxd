@@ -31,6 +31,6 @@ cdef class Factor:
     cdef void solve_in_place(self, double* rhs) noexcept nogil
     cdef int _equip_workers(self) except -1
     cdef void _work(self, int worker) noexcept nogil
-    cdef void _assemble(self, int t, Worker* worker) noexcept nogil
+    cdef int _assemble(self, int* sequence, int count) noexcept nogil
     cdef void _update(self, int t, Worker* worker) noexcept nogil
     cdef void _poll(self) noexcept

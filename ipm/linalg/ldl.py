@@ -31,6 +31,8 @@ QUIET_PANEL = 4096
 ALWAYS_FITS = 500
 # Ctrl-C and the deadline are looked for after this many multiplications: some tens of milliseconds.
 WORK_PER_POLL = cython.declare(cython.double, 5e8)
+# Panels of this many entries in all are loaded at once, and are still in the cache when their turn comes.
+RUN = cython.declare(cython.int, 2048)
 
 _ANY_THREADS = nullcontext()
 
@@ -168,31 +170,38 @@ class Factor:
             if task >= tasks:
                 return
             own.finished[task] = True
+            assembled: cython.int = 0
             for k in range(self.schedule.starts[task], self.schedule.starts[task + 1]):
                 if self.stopped:
                     break
                 t = self.schedule.sequence[k]
-                self._assemble(t, own)
+                if t >= assembled:
+                    assembled = self._assemble(self.schedule.sequence + k, self.schedule.starts[task + 1] - k)
                 self._update(t, own)
                 own.repaired += factor_panel(
                     self.layout.panels + t, cython.address(self.pivots), cython.address(own.space)
                 )
             self.gates.give(task)
 
-    def _assemble(self, t: cython.int, worker: cython.pointer[Worker]) -> cython.void:
-        """Load a panel with the matrix's entries, and note where its rows are."""
-        panel, entries, matrix = self.layout.panels + t, self.layout.entries, self.matrix
-        values, rows, position = panel.values, panel.rows, worker.space.position
-        memset(values, 0, cython.sizeof(cython.double) * panel.height * panel.width)
-        for p in range(self.layout.entry_starts[t], self.layout.entry_starts[t + 1]):
-            values[entries[p].offset] = matrix[entries[p].source]
-        for i in range(panel.height):
-            position[rows[i]] = i
+    def _assemble(self, sequence: cython.p_int, count: cython.int) -> cython.int:
+        """Load the matrix's entries into the next panel and the small ones right after it. Return where they end."""
+        panels, entries, matrix, first = self.layout.panels, self.layout.entries, self.matrix, sequence[0]
+        values, end = panels[first].values, first + 1
+        while end - first < count and sequence[end - first] == end and panels[end + 1].values - values <= RUN:
+            end += 1
+        memset(values, 0, cython.sizeof(cython.double) * (panels[end].values - values))
+        origin = cython.cast(cython.uint, values - panels[0].values)
+        for p in range(self.layout.entry_starts[first], self.layout.entry_starts[end]):
+            values[entries[p].offset - origin] = matrix[entries[p].source]
+        return end
 
     def _update(self, t: cython.int, worker: cython.pointer[Worker]) -> cython.void:
         """Subtract a panel's updates, in runs that end where a source may be unfinished or a poll is due."""
         panels, updates = self.layout.panels, self.layout.updates
         start, last = self.layout.update_starts[t], self.layout.update_starts[t + 1]
+        rows, position = panels[t].rows, worker.space.position
+        for i in range(panels[t].height if start < last else 0):
+            position[rows[i]] = i
         while start < last and not self.stopped:
             task = panels[updates[start].source].task
             if not worker.finished[task]:

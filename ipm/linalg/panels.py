@@ -9,7 +9,7 @@ from cython.cimports.scipy.linalg.cython_blas import dgemm
 # A panel is halved until this many columns are left.
 NARROW = cython.declare(cython.int, 4)
 # BLAS copies its operands before it multiplies. That pays for a product with at least this many columns and terms.
-BLAS_SIDE = cython.declare(cython.int, 32)
+BLAS_SIDE = cython.declare(cython.int, 48)
 # Rows that cross the diagonal are multiplied this many at a time, which skips most of the upper triangle.
 STRIP = cython.declare(cython.int, 32)
 

@@ -16,10 +16,10 @@ cdef struct Update:
     int start
     int count
 
-# Value `source` of the matrix belongs at `offset` in its panel.
+# Value `source` of the matrix belongs at `offset` among the values of all panels, modulo 2^32.
 cdef struct Entry:
     int source
-    int offset
+    unsigned int offset
 
 # D in pivot order, and the rule that repairs it, in the caller's order.
 cdef struct Pivots:

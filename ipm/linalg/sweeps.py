@@ -13,14 +13,7 @@ import cython
 import numpy as np
 from cython.cimports.ipm.linalg.layout import FactorLayout
 from cython.cimports.ipm.linalg.records import Panel
-from cython.cimports.ipm.linalg.substitution import (
-    backward,
-    backward_rows,
-    backward_triangle,
-    forward,
-    forward_rows,
-    forward_triangle,
-)
+from cython.cimports.ipm.linalg.substitution import backward, backward_rows, forward, forward_rows
 from cython.cimports.ipm.linalg.thread_pool import Gates, ThreadPool
 from cython.cimports.ipm.native.pointers import doubles
 
@@ -160,8 +153,7 @@ class Sweeps:
                     for other in range(self.threads):
                         x[k] += self.sums[other * n + k]
                     sums[k] = x[k]
-                forward_triangle(panel, sums, scratch)
-                forward_rows(panel, panel.width, self.split[i], sums, scratch)
+                forward_rows(panel, 0, self.split[i], sums, scratch)
                 for k in range(panel.first, panel.first + panel.width):
                     x[k] = sums[k] / self.d[k]
             if leg + 1 < self.legs:
@@ -180,9 +172,7 @@ class Sweeps:
             if leg + 1 < self.legs:
                 self.batons.take(worker)
             for i in range(self.leg_starts[leg + 1] - 1, self.leg_starts[leg] - 1, -1):
-                panel = panels + self.top[i]
-                backward_rows(panel, panel.width, self.split[i], self.x, scratch)
-                backward_triangle(panel, self.x, scratch)
+                backward_rows(panels + self.top[i], 0, self.split[i], self.x, scratch)
             if leg > 0:
                 self.batons.give((leg - 1) % self.threads)
 
