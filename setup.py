@@ -48,7 +48,7 @@ def with_wide_builds(extensions: list[Extension]) -> list[Extension]:
             if not (wrapper := source.with_suffix(".avx2.c")).exists():
                 wrapper.write_text(f'#include "{source.name}"\n', encoding="utf-8")
             settings = {"include_dirs": kernel.include_dirs, "define_macros": kernel.define_macros}
-            settings |= {"depends": kernel.sources, "extra_compile_args": ["-mavx2"]}
+            settings |= {"depends": kernel.sources, "extra_compile_args": ["-mavx2", "-mfma"]}
             wide.append(Extension(f"{package}._avx2.{name}", [wrapper.as_posix()], **settings))
     return extensions + wide
 

@@ -3,13 +3,15 @@
 
 import cython
 from cython.cimports.ipm.linalg.records import PRODUCT_SIZE, Panel, Pivots, Update, Workspace
-from cython.cimports.ipm.native.lanes import load, minus, plus_product, repeat, store, times
+from cython.cimports.ipm.native.lanes import fused, load, minus, prefetch, repeat, store, times
 from cython.cimports.scipy.linalg.cython_blas import dgemm
 
 # A panel is halved until this many columns are left.
 NARROW = cython.declare(cython.int, 4)
 # BLAS copies its operands before it multiplies. That pays for a product with at least this many columns and terms.
 BLAS_SIDE = cython.declare(cython.int, 48)
+# A source may lie in another core's cache, so its rows are asked for this far ahead.
+AHEAD = cython.declare(cython.int, 24)
 # Rows that cross the diagonal are multiplied this many at a time, which skips most of the upper triangle.
 STRIP = cython.declare(cython.int, 32)
 
@@ -100,10 +102,11 @@ def _multiply_tile(
     for _ in range(depth - 1):
         a, b = a + a_stride, b + b_stride
         top, low = load(a), load(a + 4)
-        top0, low0 = plus_product(top0, top, repeat(b[0])), plus_product(low0, low, repeat(b[0]))
-        top1, low1 = plus_product(top1, top, repeat(b[1])), plus_product(low1, low, repeat(b[1]))
-        top2, low2 = plus_product(top2, top, repeat(b[2])), plus_product(low2, low, repeat(b[2]))
-        top3, low3 = plus_product(top3, top, repeat(b[3])), plus_product(low3, low, repeat(b[3]))
+        prefetch(a + AHEAD)
+        top0, low0 = fused(top0, top, repeat(b[0])), fused(low0, low, repeat(b[0]))
+        top1, low1 = fused(top1, top, repeat(b[1])), fused(low1, low, repeat(b[1]))
+        top2, low2 = fused(top2, top, repeat(b[2])), fused(low2, low, repeat(b[2]))
+        top3, low3 = fused(top3, top, repeat(b[3])), fused(low3, low, repeat(b[3]))
     store(tile, top0)
     store(tile + 4, low0)
     store(tile + 8, top1)
