@@ -9,8 +9,11 @@ cdef class Refiner(Owner):
     cdef double* low
     cdef double* size
     cdef double* y
-    cdef double* zero
-    cdef double correct(self, double* solution, int count, bint transposed) noexcept nogil
+    cdef int* basic
+    cdef void list_basic(self) noexcept nogil
+    cdef void solve(self, double factor, bint transposed) noexcept nogil
+    cdef void probe(self, double factor, bint transposed) noexcept nogil
+    cdef double correct(self, double* solution, bint transposed) noexcept nogil
     cdef bint solve_values(self, double* x) noexcept nogil
     cdef bint solve_duals(self, const double* cost) noexcept nogil
     cdef double price(self, int j, double cost) noexcept nogil

@@ -4,6 +4,7 @@
 import cython
 from cython import address, double, p_const_double, p_double
 from cython.cimports.ipm.simplex.codes import BASIC, FIXED
+from cython.cimports.ipm.simplex.lu.bits import floor_log, masked, two_to
 from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.ipm.simplex.tableau import Tableau
 from cython.cimports.libc.math import INFINITY, fabs, fma, isfinite
@@ -35,35 +36,63 @@ def _subtract_product(high: p_double, low: p_double, a: double, b: double) -> cy
 @cython.final
 @cython.cclass
 class Refiner(Owner):
-    """Accurate solves with the basis of a tableau. `size` keeps the sum of the magnitudes in each equation."""
+    """Accurate solves with the basis of a tableau, whose variables `basic` lists in order.
+
+    An equation is a row, or for the duals a basic variable. `size` keeps the sum of the magnitudes in each.
+    """
 
     def __init__(self, t: Tableau) -> None:
-        self.t = t
-        self.high, self.low, self.size = self.new_doubles(t.total), self.new_doubles(t.m), self.new_doubles(t.total)
-        self.y, self.zero = self.new_doubles(t.m), self.new_doubles(t.total)
+        self.t, self.basic, self.y = t, self.unset_ints(t.m + 1), self.unset_doubles(t.m)
+        self.high, self.low, self.size = self.unset_doubles(t.m), self.unset_doubles(t.m), self.unset_doubles(t.m)
 
-    def correct(self, solution: p_double, count: cython.int, transposed: cython.bint) -> double:
-        """Add the solve of the residual in `high`, magnified past the drop tolerance. Returns the relative change."""
-        largest, change = 0.0, 0.0
-        self.t.work += 6 * self.t.total + 2 * cython.cast(cython.longlong, self.t.lp.start[self.t.total])
-        for i in range(count):
-            if not isfinite(self.high[i]):
-                return INFINITY
-            largest = max(largest, fabs(self.high[i]))
-        if largest < 1e-100:
-            return 0.0
+    def list_basic(self) -> cython.void:
+        basic, place, m = self.basic, self.t.place, self.t.m
+        count: cython.int = 0
+        for j in range(self.t.total):
+            basic[min(count, m)] = j
+            count += place[j] == BASIC
+
+    def solve(self, factor: double, transposed: cython.bint) -> cython.void:
+        """Solve for a multiple of `high`, into the tableau's `spare`."""
         self.t.spare.clear()
-        for i in range(count):
-            self.t.spare.put(i, self.high[i] / min(largest, 1.0))
+        index, value, high = self.t.spare.index, self.t.spare.value, self.high
+        count: cython.int = 0
+        for k in range(self.t.m):
+            i = index[count] = self.basic[k] if transposed else k
+            value[i] = factor * high[k] + 0.0
+            count += high[k] != 0.0
+        self.t.spare.count = count
         if transposed:
             self.t.lu.solve_transposed(self.t.spare, False)
         else:
             self.t.lu.solve(self.t.spare, False)
+
+    def probe(self, factor: double, transposed: cython.bint) -> cython.void:
+        """Solve for the sizes of the equations. That tells how far errors of rounding in the data could move each
+        entry of a solution. Uneven weights keep them from cancelling."""
+        for k in range(self.t.m):
+            self.high[k] = self.size[k] * self.t.random()
+        self.solve(factor, transposed)
+
+    def correct(self, solution: p_double, transposed: cython.bint) -> double:
+        """Add the solve of the residual in `high`, magnified past the drop tolerance. Returns the relative change."""
+        largest, change = 0.0, 0.0
+        self.t.work += 6 * self.t.m + 2 * cython.cast(cython.longlong, self.t.lp.start[self.t.total])
+        for k in range(self.t.m):
+            if not isfinite(self.high[k]):
+                return INFINITY
+            largest = max(largest, fabs(self.high[k]))
+        if largest < 1e-100:
+            return 0.0
+        unit = two_to(min(floor_log(largest), 0))
+        self.solve(1.0 / unit, transposed)
+        index, value = self.t.spare.index, self.t.spare.value
         for k in range(self.t.spare.count):
-            i = self.t.spare.index[k]
-            step = self.t.spare.value[i] * min(largest, 1.0)
+            i = index[k]
+            step = value[i] * unit
             solution[i] += step
-            change = max(change, fabs(step) / (1.0 + fabs(solution[i])))
+            if fabs(step) > change * (1.0 + fabs(solution[i])):
+                change = fabs(step) / (1.0 + fabs(solution[i]))
         return change
 
     def solve_values(self, x: p_double) -> cython.bint:
@@ -80,7 +109,7 @@ class Refiner(Owner):
                         size[index[k]] += fabs(value[k] * x[j])
             for i in range(m):
                 high[i] += low[i]
-            if self.correct(x, m, False) < SETTLED:
+            if self.correct(x, False) < SETTLED:
                 return True
         return False
 
@@ -88,17 +117,16 @@ class Refiner(Owner):
         """Find y with B'y = the costs of the basic variables. False if it does not settle."""
         start, index, value, y = self.t.lp.start, self.t.lp.index, self.t.lp.value, self.y
         memset(y, 0, self.t.m * cython.sizeof(double))
+        self.list_basic()
         for sweep in range(MOST_ROUNDS + 1):
-            for j in range(self.t.total):
-                high, low, size = 0.0, 0.0, 0.0
-                if self.t.place[j] == BASIC:
-                    high = cost[j]
-                    for k in range(start[j], start[j + 1] if sweep else 0):
-                        if y[index[k]] != 0.0:
-                            _subtract_product(address(high), address(low), value[k], y[index[k]])
-                            size += fabs(value[k] * y[index[k]])
-                self.high[j], self.size[j] = high + low, size
-            if self.correct(y, self.t.total, True) < SETTLED:
+            for at in range(self.t.m):
+                j = self.basic[at]
+                high, low, size = cython.cast(double, cost[j]), 0.0, 0.0
+                for k in range(start[j], start[j + 1] if sweep else 0):
+                    _subtract_product(address(high), address(low), value[k], y[index[k]])
+                    size += fabs(value[k] * y[index[k]])
+                self.high[at], self.size[at] = high + low, size
+            if self.correct(y, True) < SETTLED:
                 return True
         return False
 
@@ -133,56 +161,52 @@ class Refiner(Owner):
         x[entering] = -1.0
         self.solve_values(x)
         self.t.column.clear()
-        self.t.spare.clear()
-        for i in range(self.t.m):
-            self.t.spare.put(i, self.size[i] * self.t.random())
-        self.t.lu.solve(self.t.spare, False)
+        self.probe(1.0, False)
         for j in range(self.t.total):
             if j != entering and fabs(x[j]) > max(LEAST_DUST, ROUNDING * fabs(self.t.spare.value[j])):
                 self.t.column.put(j, x[j])
 
     def refine_row(self, leaving: cython.int) -> cython.void:
         """Make the tableau's `rho` and `row` accurate, and leave in them only what rounding cannot explain."""
-        self.zero[leaving] = 1.0
-        self.solve_duals(self.zero)
-        self.zero[leaving] = 0.0
+        unit = self.t.certificate
+        memset(unit, 0, self.t.total * cython.sizeof(double))
+        unit[leaving] = 1.0
+        self.solve_duals(unit)
         self.snap_duals()
         self.t.rho.clear()
         for i in range(self.t.m):
             self.t.rho.put(i, self.y[i])
-        self.t.row.clear()
+        count: cython.int = 0
         for j in range(self.t.total):
             if self.t.place[j] != BASIC and self.t.place[j] != FIXED:
-                self.t.row.put(j, -self.price(j, 0.0))
+                self.t.row.index[count], self.t.row.value[count] = j, -self.price(j, 0.0)
+                count += self.t.row.value[count] != 0.0
+        self.t.row.size = count
 
     def snap_values(self) -> cython.void:
-        """Put basic values on a bound or on zero, if errors of rounding in the data could move them that far.
-
-        How far that is, a solve with the sizes of the equations tells. Their uneven weights keep them from cancelling.
-        """
-        x = self.t.x
-        self.t.spare.clear()
-        for i in range(self.t.m):
-            self.t.spare.put(i, self.size[i] * 4.0 * self.t.random())
-        self.t.lu.solve(self.t.spare, False)
-        for j in range(self.t.total):
-            if self.t.place[j] == BASIC:
-                dust = LEAST_DUST + ROUNDING * fabs(self.t.spare.value[j])
-                dust = min(dust, MOST_DUST + ROUNDING * fabs(x[j]))
-                if fabs(x[j] - self.t.lower[j]) <= dust:
-                    x[j] = self.t.lower[j]
-                elif fabs(x[j] - self.t.upper[j]) <= dust:
-                    x[j] = self.t.upper[j]
-                elif fabs(x[j]) <= dust:
-                    x[j] = 0.0
+        """Put basic values on a bound or on zero, if errors of rounding in the data could move them that far."""
+        x, lower, upper, reach = self.t.x, self.t.lower, self.t.upper, self.t.spare.value
+        is_probed: cython.bint = False
+        self.list_basic()
+        for k in range(self.t.m):
+            j = self.basic[k]
+            bound = lower[j] if fabs(x[j] - lower[j]) <= fabs(x[j] - upper[j]) else upper[j]
+            distance, most = min(fabs(x[j] - bound), fabs(x[j])), MOST_DUST + ROUNDING * fabs(x[j])
+            if distance > most:
+                continue
+            if distance > LEAST_DUST and not is_probed:
+                self.probe(4.0, False)
+                is_probed = True
+            dust = min(LEAST_DUST + ROUNDING * fabs(reach[j]), most) if is_probed else LEAST_DUST
+            x[j] = bound if fabs(x[j] - bound) <= dust else 0.0 if fabs(x[j]) <= dust else x[j]
 
     def snap_duals(self) -> cython.void:
         """The same for y, whose entries go to zero."""
-        self.t.spare.clear()
-        for j in range(self.t.total):
-            if self.size[j] != 0.0:
-                self.t.spare.put(j, self.size[j] * 4.0 * self.t.random())
-        self.t.lu.solve_transposed(self.t.spare, False)
+        y, reach = self.y, self.t.spare.value
+        is_probed: cython.bint = False
         for i in range(self.t.m):
-            if fabs(self.y[i]) <= min(LEAST_DUST + ROUNDING * fabs(self.t.spare.value[i]), MOST_DUST):
-                self.y[i] = 0.0
+            if LEAST_DUST < fabs(y[i]) <= MOST_DUST and not is_probed:
+                self.probe(4.0, True)
+                is_probed = True
+            dust = min(LEAST_DUST + ROUNDING * fabs(reach[i]), MOST_DUST) if is_probed else LEAST_DUST
+            y[i] = masked(y[i], not fabs(y[i]) <= dust)

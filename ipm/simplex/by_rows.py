@@ -4,13 +4,16 @@
 import cython
 from cython import double, p_const_schar
 from cython.cimports.ipm.simplex.codes import BASIC, FIXED
-from cython.cimports.ipm.simplex.lu.bits import lowest_bit, masked
+from cython.cimports.ipm.simplex.lu.bits import lowest_bit, nonzero_bits
 from cython.cimports.ipm.simplex.scaled import Scaled
-from cython.cimports.ipm.simplex.storage import Members, Owner, SparseVector
+from cython.cimports.ipm.simplex.storage import Entries, Members, Owner, SparseVector
 from cython.cimports.libc.math import fabs
+from cython.cimports.libc.string import memset
 
 # Entries of a tableau row below this are rounding errors.
 DROP = cython.declare(double, 1e-14)
+# A product with fewer entries than one for so many columns lists what it touches; any other looks at all columns.
+SPARSE = cython.declare(cython.int, 5)
 
 
 @cython.final
@@ -26,26 +29,29 @@ class ByRows(Owner):
         nonzeros = lp.start[lp.total]
         self.lp, self.admitted = lp, Members(lp.total)
         self.is_built = self.is_sorted = False
-        self.start, self.middle = self.new_ints(lp.m + 1), self.new_ints(lp.m)
-        self.index, self.value = self.new_ints(nonzeros), self.new_doubles(nonzeros)
-        self.place_of, self.entry_at = self.new_ints(nonzeros), self.new_ints(nonzeros)
+        self.start, self.middle = self.unset_ints(lp.m + 1), self.unset_ints(lp.m)
+        self.index, self.value = self.unset_ints(nonzeros), self.unset_doubles(nonzeros)
+        self.place_of, self.entry_at = self.unset_ints(nonzeros), self.unset_ints(nonzeros)
+        self.sums = self.unset_doubles(lp.total + 64)
 
     def build(self) -> cython.void:
-        """Copy the other columns to the ends of the rows, and then the admitted ones to their fronts."""
-        start, index, value, middle = self.lp.start, self.lp.index, self.lp.value, self.middle
+        """Fill each row from its front with the admitted columns, and from its end with the others."""
+        m, start, index, value, middle = self.lp.m, self.lp.start, self.lp.index, self.lp.value, self.middle
+        back = cython.cast(cython.p_int, self.sums)
+        memset(self.start, 0, (m + 1) * cython.sizeof(cython.int))
         for k in range(start[self.lp.total]):
             self.start[index[k] + 1] += 1
-        for i in range(self.lp.m):
+        for i in range(m):
             self.start[i + 1] += self.start[i]
-            middle[i] = self.start[i + 1]
-        for is_admitted in range(2):
-            for i in range(self.lp.m if is_admitted else 0):
-                middle[i] = self.start[i]
-            for j in range(self.lp.total):
-                for k in range(start[j], start[j + 1] if self.admitted.has[j] == is_admitted else 0):
-                    at: cython.int = middle[index[k]] - 1 + is_admitted
-                    middle[index[k]] = at + is_admitted
-                    self.index[at], self.value[at], self.entry_at[at], self.place_of[k] = j, value[k], k, at
+            middle[i], back[i] = self.start[i], self.start[i + 1] - 1
+        for j in range(self.lp.total):
+            free = middle if self.admitted.has[j] else back
+            step: cython.int = 2 * self.admitted.has[j] - 1
+            for k in range(start[j], start[j + 1]):
+                at = free[index[k]]
+                free[index[k]] = at + step
+                self.index[at], self.value[at], self.entry_at[at], self.place_of[k] = j, value[k], k, at
+        memset(self.sums, 0, (self.lp.total + 64) * cython.sizeof(double))
         self.is_built = True
 
     def sort(self, place: p_const_schar) -> cython.void:
@@ -75,55 +81,66 @@ class ByRows(Owner):
             place_of[entry_at[at]] = at
             index[to], value[to], entry_at[to], place_of[k] = j, self.lp.value[k], k, to
 
-    def admit(self, j: cython.int) -> cython.void:
-        if self.is_sorted and not self.admitted.has[j]:
-            self.admitted.add(j)
-            self.move(j, True)
-
     def multiply(
-        self, rho: SparseVector, row: SparseVector, place: p_const_schar, with_fixed: cython.bint
+        self, rho: SparseVector, row: Entries, place: p_const_schar, with_fixed: cython.bint
     ) -> cython.longlong:
-        """Make `row` the product of rho with the nonbasic columns. Returns the work.
-
-        `row` and `place` have a spare last entry.
-        """
+        """Make `row` the product of rho with the nonbasic columns. Returns the work."""
         self.sort(place)
-        row.clear()
-        start, index, value, alpha, listed = self.start, self.index, self.value, row.value, row.index
-        end, total = start + 1 if with_fixed else self.middle, self.lp.total
-        entries: cython.int = 0
+        start, index, value, sums, listed = self.start, self.index, self.value, self.sums, row.index
+        end = start + 1 if with_fixed else self.middle
+        entries: cython.longlong = 0
         for k in range(rho.count):
             entries += end[rho.index[k]] - start[rho.index[k]]
-        sparse: cython.bint = entries < self.admitted.count // 2
-        length: cython.int = 0
+        is_sparse: cython.bint = SPARSE * entries < self.lp.total
+        at: cython.Py_ssize_t
         for k in range(rho.count):
             i = rho.index[k]
-            factor = rho.value[i]
-            if with_fixed:
-                row.add(factor, index + start[i], value + start[i], end[i] - start[i])
-                length = row.count
-            elif sparse:  # a column that is met again is listed as `total`, which counts as basic
-                for at in range(start[i], end[i]):
-                    j: cython.int = index[at]
-                    listed[length] = j + (total - j) * (alpha[j] != 0.0)
-                    sum_so_far: double = alpha[j] + factor * value[at]
-                    alpha[j] = sum_so_far if sum_so_far != 0.0 else DROP * DROP
-                    length += 1
+            factor, first, last = rho.value[i], start[i], end[i]
+            if is_sparse:
+                for at in range(first, last):
+                    listed[0] = j = index[at]
+                    listed += 1
+                    sums[j] += factor * value[at]
             else:
-                for at in range(start[i], end[i]):
-                    alpha[index[at]] += factor * value[at]
-        touched, length = (listed, length) if sparse or with_fixed else (self.admitted.index, self.admitted.count)
+                for at in range(first, last):
+                    sums[index[at]] += factor * value[at]
         places: cython.int = ~(1 << BASIC | (not with_fixed) << FIXED)
+        row.size = self.pack_listed(row, entries, place, places) if is_sparse else self.pack_all(row, place, places)
+        return 8 * rho.count + entries + (3 * entries if is_sparse else self.lp.total // 5 + 2 * row.size)
+
+    def pack_listed(self, row: Entries, length: cython.int, place: p_const_schar, places: cython.int) -> cython.int:
+        """Move the listed `sums` to `row`, if their places are among these bits. Returns how many.
+
+        They are gathered as the bits of a word. A branch on each would be guessed wrong, and a store whose address
+        hangs on the test would hold up the next loads.
+        """
+        sums, listed, packed = self.sums, row.index, row.value
         count: cython.int = 0
         for low in range(0, length, 64):
             word: cython.ulonglong = 0
             for k in range(min(low + 64, length) - 1, low - 1, -1):
-                j = touched[k]
-                kept: cython.int = places >> place[j] & (fabs(alpha[j]) > DROP)
-                alpha[j], word = masked(alpha[j], kept), 2 * word + kept
+                j = listed[k]
+                packed[k], sums[j] = sums[j], 0.0
+                word = 2 * word + (fabs(packed[k]) > DROP)
             while word:
-                listed[count] = touched[low + lowest_bit(word)]
+                k = low + lowest_bit(word)
                 word &= word - 1
-                count += 1
-        row.count = count
-        return 8 * cython.cast(cython.longlong, rho.count) + (1 + sparse) * entries + 2 * length
+                if places >> place[listed[k]] & 1:
+                    listed[count], packed[count] = listed[k], packed[k]
+                    count += 1
+        return count
+
+    def pack_all(self, row: Entries, place: p_const_schar, places: cython.int) -> cython.int:
+        sums, listed, packed = self.sums, row.index, row.value
+        count: cython.Py_ssize_t = 0
+        low: cython.Py_ssize_t
+        for low in range(0, self.lp.total, 64):
+            word = nonzero_bits(sums + low, 1, 1)
+            while word:
+                j = low + lowest_bit(word)
+                word &= word - 1
+                entry, sums[j] = sums[j], 0.0
+                if fabs(entry) > DROP and places >> place[j] & 1:
+                    listed[count], packed[count] = j, entry
+                    count += 1
+        return count

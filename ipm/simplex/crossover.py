@@ -22,11 +22,12 @@ from cython.cimports.ipm.simplex.codes import (
     UPPER,
     ZERO,
 )
+from cython.cimports.ipm.simplex.lu.bits import floor_log
 from cython.cimports.ipm.simplex.primal import blocking
 from cython.cimports.ipm.simplex.solver import Simplex
 from cython.cimports.ipm.simplex.storage import Owner
 from cython.cimports.ipm.simplex.tableau import Tableau, against
-from cython.cimports.libc.math import INFINITY, copysign, fabs, frexp, isfinite, ldexp
+from cython.cimports.libc.math import INFINITY, copysign, fabs, isfinite, ldexp
 from cython.cimports.libc.string import memset
 from numpy.typing import ArrayLike
 
@@ -105,17 +106,14 @@ class Crossover(Owner):
     @cython.exceptval(check=False)
     def typical_ratio(self) -> cython.int:
         """A typical gap of a variable off its bounds over a typical reduced cost of one at a bound, as an exponent."""
-        gap_exponents, gaps, price_exponents, prices = 0.0, 0.0, 0.0, 0.0
-        exponent: cython.int = 0
+        sums = cython.declare(cython.longlong[2], [0, 0])
+        counts = cython.declare(cython.int[2], [0, 0])
         for j in range(self.t.total):
             gap, price = self.gap(j), fabs(self.t.d[j])
-            if self.t.lower[j] < self.t.upper[j] and gap < INFINITY and gap != price:
-                frexp(max(gap, price), address(exponent))
-                if gap > price:
-                    gap_exponents, gaps = gap_exponents + exponent, gaps + 1.0
-                else:
-                    price_exponents, prices = price_exponents + exponent, prices + 1.0
-        return cython.cast(cython.int, gap_exponents / max(gaps, 1.0) - price_exponents / max(prices, 1.0))
+            is_counted: cython.int = (self.t.lower[j] < self.t.upper[j]) & (gap < INFINITY) & (gap != price)
+            sums[gap > price] += is_counted * floor_log(max(gap, price))
+            counts[gap > price] += is_counted
+        return cython.cast(cython.int, 1.0 * sums[1] / max(counts[1], 1) - 1.0 * sums[0] / max(counts[0], 1))
 
     @cython.cfunc
     @cython.nogil
@@ -128,12 +126,10 @@ class Crossover(Owner):
         counts = cython.declare(cython.int[128])
         memset(counts, 0, cython.sizeof(counts))
         lowest: cython.int = self.typical_ratio() + LEAN - 64
-        exponent: cython.int = 0
         for j in range(self.t.total):
             ratio = self.gap(j) / fabs(self.t.d[j])
             if 0.0 < ratio < INFINITY and self.t.lower[j] < self.t.upper[j]:
-                frexp(ratio, address(exponent))
-                counts[min(max(exponent - lowest, 0), 127)] += 1
+                counts[min(max(floor_log(ratio) + 1 - lowest, 0), 127)] += 1
         best, least = 64, INFINITY
         for middle in range(64 - REACH, 64 + REACH + 1):
             crowd = 1.0
@@ -232,20 +228,20 @@ class Crossover(Owner):
         index, alpha, d, near = self.t.row.index, self.t.row.value, self.t.d, self.t.scratch
         limit = longest
         count: cython.int = 0
-        for k in range(self.t.row.count):
+        for k in range(self.t.row.size):
             j = index[k]
-            rate = against(self.t.place[j], direction * alpha[j])
-            slack = -d[j] if direction * alpha[j] > 0.0 else d[j]
+            rate = against(self.t.place[j], direction * alpha[k])
+            slack = -copysign(1.0, direction * alpha[k]) * d[j]
             if (rate > LEAST_PIVOT) & (slack <= limit * rate):
-                near[count] = j
+                near[count] = k
                 count += 1
                 limit = min(limit, max(slack + LEEWAY, 0.0) / rate)
         entering: cython.int = -1
         size = 0.0
-        for k in range(count if limit < longest else 0):
-            j = near[k]
-            if fabs(alpha[j]) > size and -d[j] / (direction * alpha[j]) <= limit:
-                entering, size = j, fabs(alpha[j])
+        for at in range(count if limit < longest else 0):
+            k = near[at]
+            if fabs(alpha[k]) > size and -d[index[k]] / (direction * alpha[k]) <= limit:
+                entering, size = index[k], fabs(alpha[k])
         return entering
 
     @cython.cfunc
@@ -261,7 +257,7 @@ class Crossover(Owner):
         if entering < 0:
             self.t.move_prices(j, -d[j])
             return RUNNING
-        pivot = self.t.row.value[entering]
+        pivot = self.t.row_entry(entering)
         self.t.move_prices(j, direction * max(-d[entering] / (direction * pivot), 0.0))
         self.t.load_column(entering)
         self.t.lu.prepare_entering(self.t.column)

@@ -55,7 +55,7 @@ class DualSimplex(Owner):
 
     def __init__(self, t: Tableau, refiner: Refiner) -> None:
         self.t, self.refiner, self.leaving, self.entering = t, refiner, Leaving(t), Entering(t)
-        self.shift, self.tau, self.objective = SparseVector(t.total), self.new_doubles(t.m + 1), 0.0
+        self.shift, self.tau, self.objective = SparseVector(t.total), self.unset_doubles(t.m + 1), 0.0
 
     def run(self, cutoff: double, perturbation: double) -> cython.int:
         """From current values and prices to primal feasibility, or until the optimum is known to pass the cutoff."""
@@ -263,7 +263,7 @@ class DualSimplex(Owner):
         x, d, cost = self.t.x, self.t.d, self.t.cost
         side: cython.int = UPPER if x[leaving] > self.t.upper[leaving] else LOWER
         bound = self.t.upper[leaving] if side == UPPER else self.t.lower[leaving]
-        dual_step = -d[entering] / self.t.row.value[entering]
+        dual_step = -d[entering] / self.t.row_entry(entering)
         if against(side, dual_step) > 0.0:  # within the tolerance, but a step backwards could cycle
             dual_step = 0.0
             if fabs(d[entering]) > NOISE:

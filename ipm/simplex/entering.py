@@ -23,8 +23,8 @@ class Entering(Owner):
     that is left. The first `flips` of them are passed, and move to their other bound."""
 
     def __init__(self, t: Tableau) -> None:
-        self.t, self.variable = t, self.new_ints(t.total + 1)
-        self.rate, self.slack = self.new_doubles(t.total + 1), self.new_doubles(t.total + 1)
+        self.t, self.variable = t, self.unset_ints(t.total + 1)
+        self.rate, self.slack = self.unset_doubles(t.total + 1), self.unset_doubles(t.total + 1)
 
     def best(self, leaving: cython.int, least_pivot: double) -> cython.int:
         """Pass breakpoints, in Harris's groups, for as long as the dual objective rises. -1 if it never stops."""
@@ -68,10 +68,10 @@ class Entering(Owner):
         excess = violation(self.t, leaving)
         sign, limit = -copysign(1.0, excess), INFINITY
         count: cython.int = 0
-        for k in range(self.t.row.count):
+        for k in range(self.t.row.size):
             j = index[k]
-            side = SIDE[place[j]] if place[j] != ZERO else copysign(1.0, sign * alpha[j])
-            rate, slack = side * sign * alpha[j], -side * d[j]
+            side = SIDE[place[j]] if place[j] != ZERO else copysign(1.0, sign * alpha[k])
+            rate, slack = side * sign * alpha[k], -side * d[j]
             if slack > limit * rate:  # this settles nearly all, so that the processor guesses right
                 continue
             if rate <= least_pivot:

@@ -21,7 +21,7 @@ class Leaving(Owner):
     """The `merit` of a basic variable is its squared violation over its weight. All above `floor` are `listed`."""
 
     def __init__(self, t: Tableau) -> None:
-        self.t, self.listed, self.merit = t, Members(t.total), self.new_doubles(t.total)
+        self.t, self.listed, self.merit = t, Members(t.total), self.unset_doubles(t.total)
 
     def clear(self) -> cython.void:
         self.listed.clear()

@@ -18,7 +18,8 @@ class Mark(Owner):
 
     def __init__(self, t: Tableau) -> None:
         self.t, self.changed, self.place = t, Members(t.total), self.new_flags(t.total)
-        self.weight, self.x, self.d = self.new_doubles(t.total), self.new_doubles(t.total), self.new_doubles(t.total)
+        self.weight = self.unset_doubles(t.total)
+        self.x, self.d = self.unset_doubles(t.total), self.unset_doubles(t.total)
 
     def save(self) -> cython.void:
         size = self.t.total * cython.sizeof(double)

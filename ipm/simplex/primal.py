@@ -60,7 +60,7 @@ class PrimalSimplex(Owner):
 
     def __init__(self, t: Tableau, refiner: Refiner) -> None:
         self.t, self.refiner, self.candidates = t, refiner, Members(t.total)
-        self.weight, self.ray = self.new_doubles(t.total), self.new_doubles(t.total)
+        self.weight, self.ray = self.unset_doubles(t.total), self.unset_doubles(t.total)
         self.reference = self.new_flags(t.total)
 
     def run(self, perturbation: double) -> cython.int:
@@ -185,9 +185,9 @@ class PrimalSimplex(Owner):
         self.t.move_values(entering, direction * step)
         self.t.move_prices(leaving, -self.t.d[entering] / pivot)
         norm = weight[entering] / (pivot * pivot)
-        for k in range(self.t.row.count):
+        for k in range(self.t.row.size):
             j = self.t.row.index[k]
-            weight[j] = max(weight[j], norm * alpha[j] * alpha[j])
+            weight[j] = max(weight[j], norm * alpha[k] * alpha[k])
             if not self.candidates.has[j] and attractive(self.t, j):
                 self.candidates.add(j)
         weight[leaving] = max(norm, 1.0)

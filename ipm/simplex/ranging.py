@@ -56,11 +56,10 @@ def _cost_range(t: Tableau, j: cython.int, ends: p_double) -> cython.void:
         t.compute_rho(j)
         t.compute_row(False)
     else:  # its own reduced cost is the only one that moves
-        t.row.clear()
-        t.row.put(j, -1.0)
-    for k in range(t.row.count):
+        t.row.index[0], t.row.value[0], t.row.size = j, -1.0, 1
+    for k in range(t.row.size):
         i = t.row.index[k]
-        alpha, slack = t.row.value[i], max(-against(t.place[i], t.d[i]), 0.0)
+        alpha, slack = t.row.value[k], max(-against(t.place[i], t.d[i]), 0.0)
         if against(t.place[i], alpha) > LEAST_ENTRY:
             down = min(down, slack / fabs(alpha))
         if against(t.place[i], -alpha) > LEAST_ENTRY:

@@ -4,43 +4,43 @@
 from __future__ import annotations
 
 import cython
-from cython import double, p_const_double, p_const_int, p_double
+from cython import double, p_const_double, p_const_int, p_int
 from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
+from cython.cimports.ipm.simplex.lu.bits import LOG_UNIT, floor_log, rough_log, two_to
 from cython.cimports.ipm.simplex.storage import Owner
-from cython.cimports.libc.limits import INT_MAX
-from cython.cimports.libc.math import INFINITY, fabs, frexp, isfinite, ldexp, sqrt
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.limits import INT_MAX, INT_MIN
+from cython.cimports.libc.math import fabs, isfinite
+from cython.cimports.libc.string import memcpy, memset
 
 from ipm.core.errors import InvalidValueError, TooLargeError
 from ipm.core.form import GeneralForm
 
-# A matrix whose entries span less than this gains nothing from geometric scaling.
-WELL_SCALED = cython.declare(double, 64.0)
+# Sizes are binary orders of magnitude. A matrix whose entries span less than this gains nothing from geometric scaling.
+WELL_SCALED = cython.declare(cython.int, 6)
 GEOMETRIC_PASSES = cython.declare(cython.int, 2)
 # Entries this far below the largest of their line do not pull on its scale: they are often mere residue.
-WIDEST_SPAN = cython.declare(double, 1e-12)
+WIDEST_SPAN = cython.declare(cython.int, 40)
 # No scale passes 2 to this power, so that products of scales stay finite.
 LARGEST_EXPONENT = cython.declare(cython.int, 200)
-
-
-@cython.cfunc
-@cython.nogil
-@cython.exceptval(check=False)
-def _power_of_two(size: double) -> double:
-    """The power of two nearest to a positive number."""
-    exponent: cython.int = 0
-    frexp(size * sqrt(0.5), cython.address(exponent))
-    return ldexp(1.0, max(-LARGEST_EXPONENT, min(exponent, LARGEST_EXPONENT)))
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _typical(low: double, high: double, geometric: cython.bint) -> double:
-    if high == 0.0:
-        return 1.0
-    return high * sqrt(max(low / high, WIDEST_SPAN)) if geometric else high
+def _exponent(log: cython.int) -> cython.int:
+    """That of the power of two nearest to a `rough_log`."""
+    limit: cython.int = LARGEST_EXPONENT * LOG_UNIT
+    return (max(-limit, min(log, limit)) + limit + LOG_UNIT // 2) // LOG_UNIT - LARGEST_EXPONENT
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _middle(low: cython.int, high: cython.int) -> cython.int:
+    """Between the ends of a line, which may be empty."""
+    return 0 if high == INT_MIN else high - min(high - low, WIDEST_SPAN * LOG_UNIT) // 2
 
 
 @cython.final
@@ -62,24 +62,38 @@ class Scaled(Owner):
             raise TooLargeError(f"A {m} by {n} matrix with {nonzeros} nonzeros is too large for the simplex method.")
         self.total = total = m + n
         self.offset, self.cost_scale = form.offset, 1.0
-        self.start, self.index = self.new_ints(total + 1), self.new_ints(nonzeros + m)
-        self.value = self.new_doubles(nonzeros + m)
-        self.scale, self.cost = self.new_doubles(total), self.new_doubles(total)
-        self.lower, self.upper = self.new_doubles(total), self.new_doubles(total)
+        self.start, self.index = self.unset_ints(total + 1), self.unset_ints(nonzeros + m)
+        self.value = self.unset_doubles(nonzeros + m)
+        self.scale, self.cost = self.unset_doubles(total), self.unset_doubles(total)
+        self.lower, self.upper = self.unset_doubles(total), self.unset_doubles(total)
+        memset(self.cost + n, 0, m * cython.sizeof(double))
         memcpy(self.start, ints(A.indptr, n + 1), (n + 1) * cython.sizeof(cython.int))
         memcpy(self.index, ints(A.indices, nonzeros), nonzeros * cython.sizeof(cython.int))
         memcpy(self.value, doubles(A.data, nonzeros), nonzeros * cython.sizeof(double))
-        for j in range(n):
+        for j in range(0 if self.is_sound() else n):
             for k in range(self.start[j], self.start[j + 1]):
                 if not isfinite(self.value[k]) or (k > self.start[j] and self.index[k] <= self.index[k - 1]):
                     raise InvalidValueError(f"Column {j} needs finite entries in ascending rows, with no repeats.")
         for i in range(m):
             self.index[nonzeros + i], self.value[nonzeros + i], self.start[n + i + 1] = i, -1.0, nonzeros + i + 1
 
+    def is_sound(self) -> cython.bint:
+        """Whether all entries are finite, and the row falls only where a column begins. Told without a branch."""
+        start, index, value, nonzeros = self.start, self.index, self.value, self.start[self.n]
+        faults: cython.int = 0
+        for k in range(1, nonzeros):
+            faults += index[k] <= index[k - 1]
+        for j in range(self.n):
+            if 0 < start[j] < start[j + 1]:
+                faults -= index[start[j]] <= index[start[j] - 1]
+        for k in range(nonzeros):
+            faults += rough_log(value[k]) >= 1024 * LOG_UNIT
+        return faults == 0
+
     def choose_scales(self, form: GeneralForm) -> cython.int:
         m, n = self.m, self.n
         with cython.nogil:
-            self.equilibrate(self.lower, self.upper)
+            self.equilibrate(cython.cast(p_int, self.lower), cython.cast(p_int, self.upper))
         self.load_bounds(0, n, doubles(form.lower, n), doubles(form.upper, n))
         self.load_bounds(n, m, doubles(form.row_lower, m), doubles(form.row_upper, m))
         self.magnify_bounds()
@@ -90,6 +104,7 @@ class Scaled(Owner):
         """Take scales, costs and bounds for the first `count` variables from their `origin`. The rest are new rows."""
         n, start, index, value, scale = self.n, self.start, self.index, self.value, self.scale
         self.cost_scale = before.cost_scale
+        memset(scale + count, 0, (self.total - count) * cython.sizeof(double))
         for j in range(count):
             scale[j], self.cost[j] = before.scale[origin[j]], before.cost[origin[j]]
             self.lower[j], self.upper[j] = before.lower[origin[j]], before.upper[origin[j]]
@@ -99,7 +114,7 @@ class Scaled(Owner):
                     break
                 scale[n + index[k]] = max(scale[n + index[k]], fabs(value[k]) * scale[j])
         for j in range(count, self.total):
-            scale[j] = _power_of_two(scale[j]) if scale[j] > 0.0 else 1.0
+            scale[j] = two_to(_exponent(rough_log(scale[j]))) if scale[j] > 0.0 else 1.0
         for j in range(n):
             for k in range(start[j], start[j + 1]):
                 value[k] *= scale[j] / scale[n + index[k]]
@@ -113,60 +128,71 @@ class Scaled(Owner):
                 raise InvalidValueError(f"Variable {j} (columns, then rows) has a NaN bound or a cost not finite.")
         return 0
 
-    def equilibrate(self, low: p_double, high: p_double) -> cython.void:
-        """Scale the matrix so that each column's largest entry is near 1. The arguments are work space."""
-        least, most = INFINITY, 0.0
-        for k in range(self.start[self.n]):
-            least, most = min(least, fabs(self.value[k])), max(most, fabs(self.value[k]))
-        for j in range(self.total):
-            self.scale[j] = 1.0
-        if least == 1.0 == most:
-            return
-        for _ in range(GEOMETRIC_PASSES if most > WELL_SCALED * least else 0):
-            self.balance(low, high, True)
-        self.balance(low, high, False)
-        for i in range(self.m):
-            self.scale[self.n + i] = _power_of_two(self.scale[self.n + i])
-            low[i] = 1.0 / self.scale[self.n + i]
-        for j in range(self.n):
-            self.scale[j] = scale = _power_of_two(self.scale[j])
-            for k in range(self.start[j], self.start[j + 1]):
-                self.value[k] *= scale * low[self.index[k]]
+    def equilibrate(self, ends: p_int, size: p_int) -> cython.void:
+        """Scale the matrix so that each column's largest entry is near 1.
 
-    def balance(self, low: p_double, high: p_double, geometric: cython.bint) -> cython.void:
-        """Choose new scales for the rows, then for the columns, by their largest entry or the mean of their ends."""
-        start, index, value, scale = self.start, self.index, self.value, self.scale
-        for i in range(self.m):
-            low[i], high[i] = INFINITY, 0.0
-        for j in range(self.n):
+        The arguments are work space: for the logarithms of each row's least and largest entry, and of its scale.
+        """
+        m, n, start, index, value, scale = self.m, self.n, self.start, self.index, self.value, self.scale
+        least, most = cython.cast(cython.int, INT_MAX), cython.cast(cython.int, INT_MIN)
+        for i in range(m):
+            ends[2 * i], ends[2 * i + 1] = INT_MAX, INT_MIN
+        for k in range(start[n]):
+            log, row = rough_log(value[k]), ends + 2 * index[k]
+            row[0], row[1] = min(row[0], log), max(row[1], log)
+        for i in range(m):
+            least, most = min(least, ends[2 * i]), max(most, ends[2 * i + 1])
+        if least >= 0 >= most:
+            for j in range(self.total):
+                scale[j] = 1.0
+            return
+        for _ in range(GEOMETRIC_PASSES if most - least > WELL_SCALED * LOG_UNIT else 0):
+            self.balance(ends, size)
+        for i in range(m):
+            size[i] = _exponent(ends[2 * i + 1]) if ends[2 * i + 1] != INT_MIN else 0
+            scale[n + i] = two_to(size[i])
+        for j in range(n):
+            largest = 0.0
             for k in range(start[j], start[j + 1]):
-                size, i = fabs(value[k]) * scale[j], index[k]
-                low[i], high[i] = min(low[i], size), max(high[i], size)
+                value[k] *= two_to(-size[index[k]])
+                largest = max(largest, fabs(value[k]))
+            scale[j] = factor = two_to(-_exponent(rough_log(largest))) if largest else 1.0
+            for k in range(start[j], start[j + 1] if factor != 1.0 else 0):
+                value[k] *= factor
+
+    def balance(self, ends: p_int, size: p_int) -> cython.void:
+        """Centre each row between its ends, then each column, and find the new ends of the rows."""
+        start, index, value = self.start, self.index, self.value
         for i in range(self.m):
-            scale[self.n + i] = _typical(low[i], high[i], geometric)
-            low[i] = 1.0 / scale[self.n + i]
+            size[i] = _middle(ends[2 * i], ends[2 * i + 1])
+            ends[2 * i], ends[2 * i + 1] = INT_MAX, INT_MIN
         for j in range(self.n):
-            least, most = INFINITY, 0.0
+            least, most = cython.cast(cython.int, INT_MAX), cython.cast(cython.int, INT_MIN)
             for k in range(start[j], start[j + 1]):
-                size = fabs(value[k]) * low[index[k]]
-                least, most = min(least, size), max(most, size)
-            scale[j] = 1.0 / _typical(least, most, geometric)
+                log: cython.int = rough_log(value[k]) - size[index[k]]
+                least, most = min(least, log), max(most, log)
+            middle = _middle(least, most)
+            for k in range(start[j], start[j + 1]):
+                log, row = rough_log(value[k]) - middle, ends + 2 * index[k]
+                row[0], row[1] = min(row[0], log), max(row[1], log)
 
     def load_bounds(
         self, first: cython.int, count: cython.int, lower: p_const_double, upper: p_const_double
     ) -> cython.void:
+        scale, scaled_lower, scaled_upper = self.scale + first, self.lower + first, self.upper + first
         for k in range(count):
-            j = first + k
-            self.lower[j], self.upper[j] = lower[k] / self.scale[j], upper[k] / self.scale[j]
+            scaled_lower[k], scaled_upper[k] = lower[k] / scale[k], upper[k] / scale[k]
 
     def magnify_bounds(self) -> cython.void:
         """Change the unit of all variables if every bound is small, since tolerances are absolute."""
         most = 0.0
-        for j in range(self.total):
+        for j in range(self.total - 1, -1, -1):
             most = max(most, fabs(self.lower[j]) if isfinite(self.lower[j]) else 0.0)
             most = max(most, fabs(self.upper[j]) if isfinite(self.upper[j]) else 0.0)
-        if 0.0 < most < 0.5:
-            unit = _power_of_two(most)
+            if most >= 0.5:
+                return
+        if most > 0.0:
+            unit = two_to(_exponent(rough_log(most)))
             for j in range(self.total):
                 self.scale[j] *= unit
                 self.lower[j] /= unit
@@ -174,15 +200,12 @@ class Scaled(Owner):
 
     def load_costs(self, c: p_const_double) -> cython.void:
         """Take the user's costs, scaled so that the geometric mean of the nonzero ones is near 1."""
-        exponent: cython.int = 0
-        exponents, count = 0.0, 0.0
+        exponents: cython.longlong = 0
+        count: cython.int = 0
         for j in range(self.n):
             self.cost[j] = c[j] * self.scale[j]
-            if c[j] != 0.0:
-                frexp(self.cost[j], cython.address(exponent))
-                exponents += exponent - 1
-                count += 1.0
-        exponent = cython.cast(cython.int, exponents / max(count, 1.0))
-        self.cost_scale = ldexp(1.0, -max(-LARGEST_EXPONENT, min(exponent, LARGEST_EXPONENT)))
+            exponents += floor_log(self.cost[j]) * (c[j] != 0.0)
+            count += c[j] != 0.0
+        self.cost_scale = two_to(-_exponent(exponents // max(count, 1) * LOG_UNIT))
         for j in range(self.n):
             self.cost[j] *= self.cost_scale

@@ -130,7 +130,7 @@ class Simplex(Owner):
     def change_bounds(self, j: cython.int, lower: double, upper: double) -> cython.void:
         self.lp.lower[j] = self.t.lower[j] = lower / self.lp.scale[j]
         self.lp.upper[j] = self.t.upper[j] = upper / self.lp.scale[j]
-        self.t.set_tolerances(j)
+        self.t.set_tolerances(j, j + 1)
         self.t.changed.add(j)
         self.marked.changed.add(j)
 
@@ -212,18 +212,17 @@ class Simplex(Owner):
         """Forget the concessions of the last run. False if a variable has no value within its bounds."""
         self.t.restore()
         self.t.settled = False
-        for j in range(self.t.total if self.t.loosened else 0):
-            self.t.set_tolerances(j)
+        if self.t.loosened:
+            self.t.set_tolerances(0, self.t.total)
         self.t.loosened = False
-        lower, upper = self.t.lower, self.t.upper
+        lower, upper, give = self.t.lower, self.t.upper, self.t.primal_give
         crossed: cython.int = 0
         for j in range(self.t.total):
-            crossed |= not upper[j] - lower[j] >= -self.t.primal_give[j]
+            crossed |= not upper[j] - lower[j] >= -give[j]
         return not crossed
 
     def evaluate(self, precise: cython.bint) -> cython.int:
         """Remove all shifts, put the nonbasic variables on their bounds, and compute values and prices."""
-        place, d = self.t.place, self.t.d
         self.t.work += 500 + 12 * self.t.total
         self.t.restore()
         for _ in range(2):
@@ -234,9 +233,7 @@ class Simplex(Owner):
                 settled = self.refiner.refine_prices()
             else:
                 self.t.compute_prices()
-            for j in range(self.t.total):
-                if place[j] != BASIC:
-                    self.t.seat(j, place[j] if place[j] != FIXED else LOWER if d[j] >= 0.0 else UPPER)
+            self.t.seat_all()
             self.t.compute_values()
             if (self.refiner.refine_values() if precise else True) and settled:
                 return RUNNING
@@ -309,10 +306,10 @@ class Simplex(Owner):
             return 0
         self.t.compute_rho(j)
         self.t.compute_row(True)
-        for k in range(self.t.row.count):
+        for k in range(self.t.row.size):
             index[k] = other = self.t.row.index[k]
-            value[k] = self.t.row.value[other] * self.lp.scale[j] / self.lp.scale[other]
-        return self.t.row.count
+            value[k] = self.t.row.value[k] * self.lp.scale[j] / self.lp.scale[other]
+        return self.t.row.size
 
     def outcome(self, code: cython.int) -> Result:
         """The result of a precise run with no cutoff, not yet judged. Raises what the run could not raise.

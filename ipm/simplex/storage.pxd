@@ -3,6 +3,10 @@ cimport cython
 cdef class Owner:
     cdef void** blocks
     cdef void* allocate(self, Py_ssize_t count, Py_ssize_t width) except NULL
+    cdef void* adopt_block(self, void* memory, Py_ssize_t size) except NULL
+    cdef void* unset(self, Py_ssize_t count, Py_ssize_t width) except NULL
+    cdef double* unset_doubles(self, Py_ssize_t count) except NULL
+    cdef int* unset_ints(self, Py_ssize_t count) except NULL
     cdef double* new_doubles(self, Py_ssize_t count) except NULL
     cdef int* new_ints(self, Py_ssize_t count) except NULL
     cdef signed char* new_flags(self, Py_ssize_t count) except NULL

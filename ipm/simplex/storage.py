@@ -3,8 +3,9 @@
 
 import cython
 from cython import double, p_const_double, p_const_int, p_double, p_int
+from cython.cimports.ipm.native.pages import prefer_huge_pages
 from cython.cimports.libc.limits import INT_MAX
-from cython.cimports.libc.stdlib import calloc, free, realloc
+from cython.cimports.libc.stdlib import calloc, free, malloc, realloc
 from cython.cimports.libc.string import memset
 
 # Stands for a sum that cancelled, so that a listed entry is never zero and is never listed twice.
@@ -13,15 +14,31 @@ CANCELLED = cython.declare(double, 1e-200)
 
 @cython.cclass
 class Owner:
-    """An object whose zeroed arrays are freed with it. Each block begins with the address of the one before."""
+    """An object whose arrays are freed with it. Each block begins with the address of the one before.
 
-    def allocate(self, count: cython.Py_ssize_t, width: cython.Py_ssize_t) -> cython.p_void:
-        block = cython.cast(cython.pp_void, calloc(count * width + 32, 1))
-        if not block:
-            raise MemoryError(f"The simplex method could not allocate {count * width} bytes.")
+    A new array holds zeros. An unset one holds anything, and costs next to nothing until it is used.
+    """
+
+    def adopt_block(self, memory: cython.p_void, size: cython.Py_ssize_t) -> cython.p_void:
+        if not memory:
+            raise MemoryError(f"The simplex method could not allocate {size} bytes.")
+        prefer_huge_pages(memory, size)
+        block = cython.cast(cython.pp_void, memory)
         block[0] = self.blocks
         self.blocks: cython.pp_void = block
         return block + 2
+
+    def allocate(self, count: cython.Py_ssize_t, width: cython.Py_ssize_t) -> cython.p_void:
+        return self.adopt_block(calloc(count * width + 32, 1), count * width)
+
+    def unset(self, count: cython.Py_ssize_t, width: cython.Py_ssize_t) -> cython.p_void:
+        return self.adopt_block(malloc(count * width + 32), count * width)
+
+    def unset_doubles(self, count: cython.Py_ssize_t) -> p_double:
+        return cython.cast(p_double, self.unset(count, cython.sizeof(double)))
+
+    def unset_ints(self, count: cython.Py_ssize_t) -> p_int:
+        return cython.cast(p_int, self.unset(count, cython.sizeof(cython.int)))
 
     def new_doubles(self, count: cython.Py_ssize_t) -> p_double:
         return cython.cast(p_double, self.allocate(count, cython.sizeof(double)))
@@ -46,7 +63,7 @@ class SparseVector(Owner):
 
     def __init__(self, size: cython.int) -> None:
         self.count = 0
-        self.index = self.new_ints(size + 1)
+        self.index = self.unset_ints(size + 1)
         self.value = self.new_doubles(size)
 
     def clear(self) -> cython.void:
@@ -87,7 +104,7 @@ class Members(Owner):
     """A set of whole numbers below a size, with its `count` members listed in `index`."""
 
     def __init__(self, size: cython.int) -> None:
-        self.count, self.index, self.has = 0, self.new_ints(size + 1), self.new_flags(size)
+        self.count, self.index, self.has = 0, self.unset_ints(size + 1), self.new_flags(size)
 
     def add(self, j: cython.int) -> cython.void:
         if not self.has[j]:
@@ -111,8 +128,10 @@ class Members(Owner):
 class Entries:
     """A list of (index, value) that can grow without the GIL."""
 
-    def __init__(self) -> None:
+    def __init__(self, room: cython.Py_ssize_t = 0) -> None:
         self.size = 0
+        if not self.reserve(room):
+            raise MemoryError(f"The simplex method could not allocate {room} entries.")
 
     def reserve(self, extra: cython.Py_ssize_t) -> cython.bint:
         """Make room for `extra` entries past `size`; false if there is no memory. The arrays may move."""
@@ -131,6 +150,8 @@ class Entries:
             return False
         self.value: p_double = value
         self.capacity: cython.int = needed
+        prefer_huge_pages(index, needed * cython.sizeof(cython.int))
+        prefer_huge_pages(value, needed * cython.sizeof(double))
         return True
 
     def __dealloc__(self) -> None:

@@ -4,7 +4,7 @@ from ipm.simplex.by_rows cimport ByRows
 from ipm.simplex.codes cimport LOWER, UPPER, ZERO
 from ipm.simplex.lu.factors cimport LU
 from ipm.simplex.scaled cimport Scaled
-from ipm.simplex.storage cimport Members, Owner, SparseVector
+from ipm.simplex.storage cimport Entries, Members, Owner, SparseVector
 
 @cython.final
 cdef class Tableau(Owner):
@@ -12,7 +12,8 @@ cdef class Tableau(Owner):
     cdef LU lu
     cdef ByRows rows
     cdef Members changed
-    cdef SparseVector column, row, rho, spare
+    cdef SparseVector column, rho, spare
+    cdef Entries row
     cdef int m, n, total, troubles, postponed, ticks, resumes
     cdef bint factored, shifted, loosened, settled, interrupted
     cdef long long pivots, last_pivot, work, last_work
@@ -31,9 +32,10 @@ cdef class Tableau(Owner):
     cdef double* weight
     cdef double* certificate
     cdef void inherit(self, Tableau before, const int* origin, int count) noexcept nogil
-    cdef void set_tolerances(self, int j) noexcept nogil
+    cdef void set_tolerances(self, int first, int end) noexcept nogil
     cdef void restore(self) noexcept nogil
     cdef void seat(self, int j, int wish) noexcept nogil
+    cdef void seat_all(self) noexcept nogil
     cdef int nearest_side(self, int j) noexcept nogil
     cdef bint can_flip(self, int j) noexcept nogil
     cdef bint retreat(self) noexcept nogil
@@ -46,6 +48,7 @@ cdef class Tableau(Owner):
     cdef void compute_column(self, int j) noexcept nogil
     cdef void compute_rho(self, int j) noexcept nogil
     cdef void compute_row(self, bint with_fixed) noexcept nogil
+    cdef double row_entry(self, int j) noexcept nogil
     cdef int vet_pivot(self, int entering, int leaving, bint has_choice) noexcept nogil
     cdef void move_values(self, int entering, double step) noexcept nogil
     cdef void move_prices(self, int leaving, double step) noexcept nogil

@@ -8,7 +8,7 @@ from cython import double, p_const_int
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.time import monotonic
 from cython.cimports.ipm.native.vectors import dot
-from cython.cimports.ipm.simplex.by_rows import ByRows
+from cython.cimports.ipm.simplex.by_rows import ByRows, admit
 from cython.cimports.ipm.simplex.codes import (
     BASIC,
     FIXED,
@@ -27,7 +27,7 @@ from cython.cimports.ipm.simplex.codes import (
 )
 from cython.cimports.ipm.simplex.lu.factors import LU
 from cython.cimports.ipm.simplex.scaled import Scaled
-from cython.cimports.ipm.simplex.storage import Members, Owner, SparseVector
+from cython.cimports.ipm.simplex.storage import Entries, Members, Owner, SparseVector
 from cython.cimports.libc.limits import LLONG_MAX
 from cython.cimports.libc.math import INFINITY, fabs
 from cython.cimports.libc.string import memcpy
@@ -69,7 +69,8 @@ class Tableau(Owner):
     """A basis with its values `x` and reduced costs `d`, all indexed by variable.
 
     `cost`, `lower` and `upper` are working copies; while they differ from those of `lp`, `shifted` is set. `column` is
-    inverse(B) a of the entering variable, `rho` is the row of inverse(B) of the leaving one, and `row` is rho'[A -I].
+    inverse(B) a of the entering variable, `rho` is the row of inverse(B) of the leaving one, and `row` is
+    rho'[A -I], packed.
 
     While it is `settled`, the basis is optimal, with `x` and `d` up to date, but for the bounds that have `changed`.
     `work` counts the entries touched, with weights that make each about a nanosecond.
@@ -82,24 +83,24 @@ class Tableau(Owner):
         self.lu.elimination.active.alarm, self.lu.elimination.active.context = _alarm, cython.cast(cython.p_void, self)
         self.m, self.n, self.total = lp.m, lp.n, lp.total
         total = lp.total
-        self.column, self.row = SparseVector(total), SparseVector(total + 1)
+        self.column, self.row = SparseVector(total), Entries(total + 1)
         self.rho, self.spare = SparseVector(total), SparseVector(total)
         self.rows, self.changed = ByRows(lp), Members(total)
-        self.place, self.scratch = self.new_flags(total + 1), self.new_ints(total + 1)
-        self.x, self.d, self.cost = self.new_doubles(total), self.new_doubles(total), self.new_doubles(total)
-        self.lower, self.upper = self.new_doubles(total), self.new_doubles(total)
-        self.primal_give, self.dual_give = self.new_doubles(total), self.new_doubles(total)
-        self.weight, self.certificate = self.new_doubles(total), self.new_doubles(total)
+        self.place, self.scratch = self.new_flags(total), self.unset_ints(total + 1)
+        self.x, self.d, self.cost = self.new_doubles(total), self.new_doubles(total), self.unset_doubles(total)
+        self.lower, self.upper = self.unset_doubles(total), self.unset_doubles(total)
+        self.primal_give, self.dual_give = self.unset_doubles(total), self.unset_doubles(total)
+        self.weight, self.certificate = self.unset_doubles(total), self.unset_doubles(total)
         self.factored, self.shifted, self.loosened, self.settled = False, True, False, False
         self.pivots = self.troubles = self.postponed = self.ticks = self.resumes = self.seed = 0
         self.last_pivot = self.last_work = LLONG_MAX
         self.deadline, self.next_poll = INFINITY, monotonic() + POLL_SECONDS
         self.restore()
+        self.set_tolerances(0, total)
         for j in range(total):
-            self.set_tolerances(j)
-            self.weight[j], self.place[j] = 1.0, BASIC
-            if j < lp.n:
-                self.seat(j, ZERO)
+            self.weight[j] = 1.0
+        for j in range(lp.n):
+            self.seat(j, ZERO)
 
     def inherit(self, before: Tableau, origin: p_const_int, count: cython.int) -> cython.void:
         """Go on where another tableau stopped, whose variables at `origin` are the first `count` of this one."""
@@ -109,11 +110,13 @@ class Tableau(Owner):
         self.pivots, self.seed, self.deadline = before.pivots, before.seed, before.deadline
         self.work = before.work + 30000 + 30 * self.total + 10 * cython.cast(cython.longlong, self.lp.start[self.n])
 
-    def set_tolerances(self, j: cython.int) -> cython.void:
-        scale = self.lp.scale[j]
-        bound = min(fabs(self.lp.lower[j]), fabs(self.lp.upper[j]))
-        self.primal_give[j] = max(LEAST_GIVE, GIVE * min(1.0, 1.0 / scale + bound))
-        self.dual_give[j] = max(LEAST_GIVE, GIVE * min(1.0, scale * self.lp.cost_scale + fabs(self.lp.cost[j])))
+    def set_tolerances(self, first: cython.int, end: cython.int) -> cython.void:
+        scale, lower, upper, cost = self.lp.scale, self.lp.lower, self.lp.upper, self.lp.cost
+        primal, dual, unit, usual, least = self.primal_give, self.dual_give, self.lp.cost_scale, GIVE, LEAST_GIVE
+        for j in range(first, end):
+            primal[j] = max(least, usual * min(1.0, 1.0 / scale[j] + min(fabs(lower[j]), fabs(upper[j]))))
+        for j in range(first, end):
+            dual[j] = max(least, usual * min(1.0, scale[j] * unit + fabs(cost[j])))
 
     def restore(self) -> cython.void:
         """Remove all shifts of costs and bounds. Values and prices are then out of date."""
@@ -130,7 +133,7 @@ class Tableau(Owner):
         if lower == upper:
             self.place[j], self.x[j] = FIXED, lower
             return
-        self.rows.admit(j)
+        admit(self.rows, j)
         if wish == ZERO and min(-lower, upper) * self.lp.scale[j] >= FAR:
             self.place[j], self.x[j] = ZERO, 0.0
         elif upper < INFINITY and (wish == UPPER or lower == -INFINITY or (wish != LOWER and -lower > upper)):
@@ -139,6 +142,13 @@ class Tableau(Owner):
             self.place[j], self.x[j] = LOWER, lower
         else:
             self.place[j], self.x[j] = ZERO, 0.0
+
+    def seat_all(self) -> cython.void:
+        """Put each nonbasic variable at its place. One that is no longer fixed goes by its reduced cost."""
+        place, d = self.place, self.d
+        for j in range(self.total):
+            if place[j] != BASIC:
+                self.seat(j, place[j] if place[j] != FIXED else LOWER if d[j] >= 0.0 else UPPER)
 
     def nearest_side(self, j: cython.int) -> cython.int:
         """The nearer of the true bounds; ZERO if that one is far away."""
@@ -155,8 +165,9 @@ class Tableau(Owner):
         """Take off their far bounds the nonbasic variables that gain nothing there. True if there were any."""
         moved: cython.bint = False
         for j in range(self.total):
-            outward = self.x[j] if self.place[j] == UPPER else -self.x[j] if self.place[j] == LOWER else 0.0
-            if outward * self.lp.scale[j] >= FAR and fabs(self.d[j]) <= self.dual_give[j]:
+            outer: cython.int = UPPER if self.x[j] > 0.0 else LOWER
+            is_far: cython.bint = fabs(self.x[j]) * self.lp.scale[j] >= FAR
+            if is_far and self.place[j] == outer and fabs(self.d[j]) <= self.dual_give[j]:
                 self.seat(j, ZERO)
                 moved = True
         return moved
@@ -226,9 +237,14 @@ class Tableau(Owner):
         start, index, value, y = self.lp.start, self.lp.index, self.lp.value, self.spare.value
         self.work += 4 * self.total + start[self.total]
         self.spare.clear()
+        listed, cost, place = self.spare.index, self.cost, self.place
+        count: cython.int = 0
         for j in range(self.total):
-            if self.place[j] == BASIC:
-                self.spare.put(j, self.cost[j])
+            listed[count] = j
+            count += (place[j] == BASIC) & (cost[j] != 0.0)
+        for k in range(count):
+            y[listed[k]] = cost[listed[k]]
+        self.spare.count = count
         self.lu.solve_transposed(self.spare, False)
         for j in range(self.total):
             d = 0.0
@@ -256,9 +272,15 @@ class Tableau(Owner):
         """Multiply `rho` into the nonbasic columns."""
         self.work += self.rows.multiply(self.rho, self.row, self.place, with_fixed)
 
+    def row_entry(self, j: cython.int) -> double:
+        index, value, rho, entry = self.lp.index, self.lp.value, self.rho.value, 0.0
+        for k in range(self.lp.start[j], self.lp.start[j + 1]):
+            entry += value[k] * rho[index[k]]
+        return entry
+
     def vet_pivot(self, entering: cython.int, leaving: cython.int, has_choice: cython.bint) -> cython.int:
         """TAKE, RENEW or POSTPONE, by the size of the pivot and by how well `row` and `column` agree on it."""
-        size, error = fabs(self.column.value[leaving]), fabs(self.column.value[leaving] - self.row.value[entering])
+        size, error = fabs(self.column.value[leaving]), fabs(self.column.value[leaving] - self.row_entry(entering))
         sound: cython.bint = error < PIVOT_ERROR * size
         if not sound or size < POOR_PIVOT:
             self.troubles += not sound and self.lu.updates < 10
@@ -283,17 +305,17 @@ class Tableau(Owner):
         """Add a step to the reduced cost of the leaving variable, and let the nonbasic ones follow along `row`."""
         index, alpha, d = self.row.index, self.row.value, self.d
         d[leaving] += step
-        for k in range(self.row.count if step != 0.0 else 0):
-            d[index[k]] += step * alpha[index[k]]
+        for k in range(self.row.size if step != 0.0 else 0):
+            d[index[k]] += step * alpha[k]
 
     def exchange(self, entering: cython.int, leaving: cython.int, side: cython.int, pivot: double) -> cython.bint:
         """Change the basis, and no value. False if it must be factored before the next solve."""
         self.place[entering], self.d[entering] = BASIC, 0.0
         self.place[leaving] = FIXED if self.lp.lower[leaving] == self.lp.upper[leaving] else side
         if self.place[leaving] != FIXED:
-            self.rows.admit(leaving)
+            admit(self.rows, leaving)
         self.pivots += 1
-        self.work += 500 + 4 * self.row.count + 4 * self.column.count + 3 * self.rho.count
+        self.work += 500 + 4 * self.row.size + 4 * self.column.count + 3 * self.rho.count
         self.factored = not self.lu.worn() and self.lu.update(entering, leaving, pivot)
         return self.factored
 

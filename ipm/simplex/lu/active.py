@@ -31,10 +31,10 @@ class Lines(Owner):
     """
 
     def __init__(self, lines: cython.int, longest: cython.int) -> None:
-        self.start, self.count, self.room = self.new_ints(lines), self.new_ints(lines), self.new_ints(lines)
-        self.following, self.preceding = self.new_ints(lines), self.new_ints(lines)
-        self.first = self.new_ints(longest + 1)
-        self.scanned, self.directory = self.new_ints(lines), self.new_ints(lines)
+        self.start, self.count, self.room = self.unset_ints(lines), self.unset_ints(lines), self.unset_ints(lines)
+        self.following, self.preceding = self.unset_ints(lines), self.unset_ints(lines)
+        self.first = self.unset_ints(longest + 1)
+        self.scanned, self.directory = self.unset_ints(lines), self.unset_ints(lines)
         self.entries, self.directories = Entries(), Entries()
 
     def reset(self, lines: cython.int, longest: cython.int) -> cython.void:
@@ -135,7 +135,7 @@ class Steps(Owner):
 
     def __init__(self, m: cython.int) -> None:
         self.count = 0
-        self.row, self.column, self.pivot = self.new_ints(m), self.new_ints(m), self.new_doubles(m)
+        self.row, self.column, self.pivot = self.unset_ints(m), self.unset_ints(m), self.unset_doubles(m)
         self.lower_start, self.upper_start = self.new_ints(m + 1), self.new_ints(m + 1)
         self.lower, self.upper = Entries(), Entries()
 
@@ -157,7 +157,7 @@ class Active(Owner):
     def __init__(self, m: cython.int, widest: cython.int) -> None:
         self.m = m
         self.rows, self.columns = Lines(m, widest), Lines(widest, m)
-        self.largest = self.new_doubles(widest)
+        self.largest = self.unset_doubles(widest)
         self.multiplier = self.new_doubles(m)
         self.stamp = self.new_ints(m)
 

@@ -17,7 +17,7 @@ cdef class Elimination(Owner):
     cdef int* pending
     cdef bint run(self, const int* variables, int count, double threshold, double floor, double least) noexcept nogil
     cdef bint index_rows(self) noexcept nogil
-    cdef void take_column_singletons(self, double floor) noexcept nogil
-    cdef void take_row_singletons(self, double floor) noexcept nogil
+    cdef void take_column_singletons(self, int first, int end, double floor) noexcept nogil
+    cdef void take_row_singletons(self, int first, int end, double floor) noexcept nogil
     cdef bint load_active(self) noexcept nogil
     cdef bint eliminate_active(self, double least) noexcept nogil

@@ -15,6 +15,8 @@ DENSE_SHARE = cython.declare(double, 0.3)
 DENSE_ROWS = cython.declare(cython.int, 40)
 # When no pivot reaches the floor, the floor falls by this factor.
 FLOOR_STEP = cython.declare(double, 0.03)
+# Singletons are sought among so many lines at a time, so that those which follow from them are still in the cache.
+STRETCH = cython.declare(cython.int, 2048)
 
 
 @cython.final
@@ -30,7 +32,7 @@ class Elimination(Owner):
         self.lp = lp
         self.active, self.steps, self.by_rows = Active(lp.m, lp.total), Steps(lp.m), Entries()
         self.row_start, self.length = self.new_ints(lp.m + 2), self.new_ints(lp.m)
-        self.height, self.pending = self.new_ints(lp.total), self.new_ints(lp.total + 1)
+        self.height, self.pending = self.unset_ints(lp.total), self.unset_ints(lp.total + 1)
 
     def run(
         self, variables: p_const_int, count: cython.int, threshold: double, floor: double, least: double
@@ -41,8 +43,10 @@ class Elimination(Owner):
         self.active.begin(threshold, floor)
         if not self.index_rows():
             return False
-        self.take_column_singletons(floor)
-        self.take_row_singletons(floor)
+        for k in range(count // STRETCH + 1):
+            self.take_column_singletons(k * STRETCH, min((k + 1) * STRETCH, count), floor)
+        for k in range(self.lp.m // STRETCH + 1):
+            self.take_row_singletons(k * STRETCH, min((k + 1) * STRETCH, self.lp.m), floor)
         if self.steps.count == min(self.lp.m, count):
             return True
         return self.load_active() and self.eliminate_active(least)
@@ -71,13 +75,13 @@ class Elimination(Owner):
         self.active.work += 10.0 * nonzeros + 30.0 * self.lp.m
         return self.steps.upper.reserve(nonzeros)
 
-    def take_column_singletons(self, floor: double) -> cython.void:
+    def take_column_singletons(self, first: cython.int, end: cython.int, floor: double) -> cython.void:
         """Pivot on columns with one entry left. Their rows go to U as they are."""
         start, index, value, height, pending = self.lp.start, self.lp.index, self.lp.value, self.height, self.pending
         columns, values = self.by_rows.index, self.by_rows.value
         upper_index, upper_value = self.steps.upper.index, self.steps.upper.value
         count: cython.int = 0
-        for c in range(self.width):
+        for c in range(first, end):
             pending[count] = c
             count += height[c] == 1
         taken: cython.int = 0
@@ -104,12 +108,12 @@ class Elimination(Owner):
             self.steps.upper.size = size
             self.steps.close(i, c, value[k])
 
-    def take_row_singletons(self, floor: double) -> cython.void:
+    def take_row_singletons(self, first: cython.int, end: cython.int, floor: double) -> cython.void:
         """Pivot on rows with one entry left. Their columns go to L, and no other entry changes."""
         start, index, value, length, pending = self.lp.start, self.lp.index, self.lp.value, self.length, self.pending
         lower_index, lower_value = self.steps.lower.index, self.steps.lower.value
         count: cython.int = 0
-        for i in range(self.lp.m):
+        for i in range(first, end):
             pending[count] = i
             count += length[i] == 1
         taken: cython.int = 0

@@ -2,30 +2,31 @@ cimport cython
 from ipm.simplex.lu.elimination cimport Elimination
 from ipm.simplex.scaled cimport Scaled
 from ipm.simplex.storage cimport Entries, Owner, SparseVector
+from ipm.simplex.lu.solves cimport Solves
 from ipm.simplex.lu.triangle cimport Triangle
 
 @cython.final
 cdef class LU(Owner):
     cdef int m, n, updates, most_updates, rank
     cdef long long generation
-    cdef double threshold, given, grown
+    cdef double threshold
     cdef Elimination elimination
     cdef Triangle lower, upper
-    cdef SparseVector work, second, spike, eta
+    cdef Solves solves
+    cdef SparseVector work, pairs
+    cdef Entries spike, eta
     cdef int* row_at
     cdef int* row_position
     cdef int* variable_at
     cdef int* position
     cdef int* replaced
     cdef double* pivot
-    cdef double* pairs
     cdef long long* meter
     cdef void count_in(self, long long* meter) noexcept nogil
     cdef bint factor(self, const int* variables, int count, double floor, double least) noexcept nogil
     cdef bint adopt(self, Triangle triangle, Entries entries, const int* start, const int* position) noexcept nogil
     cdef void enter(self, SparseVector source, const int* position) noexcept nogil
-    cdef void leave(self, SparseVector target, const int* name) noexcept nogil
-    cdef void keep(self, SparseVector packed) noexcept nogil
+    cdef void keep(self, Entries packed) noexcept nogil
     cdef void prepare_entering(self, SparseVector v) noexcept nogil
     cdef void prepare_leaving(self, int j) noexcept nogil
     cdef void solve(self, SparseVector v, bint entering) noexcept nogil

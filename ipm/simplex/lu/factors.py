@@ -9,6 +9,7 @@ So an update only appends, and can be taken back.
 import cython
 from cython import double, p_const_int, p_double
 from cython.cimports.ipm.simplex.lu.elimination import Elimination
+from cython.cimports.ipm.simplex.lu.solves import Solves
 from cython.cimports.ipm.simplex.lu.triangle import Triangle
 from cython.cimports.ipm.simplex.scaled import Scaled
 from cython.cimports.ipm.simplex.storage import Entries, Owner, SparseVector
@@ -19,8 +20,6 @@ from cython.cimports.libc.string import memset
 THRESHOLD = cython.declare(double, 0.1)
 # The new diagonal of U can be computed in two ways. If they differ by more than this, the factors are spoilt.
 UPDATE_ERROR = cython.declare(double, 1e-8)
-# Two solves share one pass over U if the denser is expected to fill this share of the positions.
-PAIRED = cython.declare(double, 0.08)
 
 
 @cython.final
@@ -34,17 +33,17 @@ class LU(Owner):
         self.most_updates = 100 + lp.m // 8
         most: cython.int = lp.m + self.most_updates
         self.elimination = Elimination(lp)
-        self.lower, self.upper = Triangle(lp.m, most), Triangle(lp.m, most)
-        self.work, self.spike, self.eta = SparseVector(most), SparseVector(most), SparseVector(most)
-        self.second, self.pairs, self.given, self.grown = SparseVector(most), self.new_doubles(2 * most), 1.0, 1.0
-        self.row_at, self.row_position = self.new_ints(most), self.new_ints(lp.m)
-        self.variable_at, self.position = self.new_ints(most), self.new_ints(lp.total)
-        self.replaced, self.pivot = self.new_ints(most), self.new_doubles(most)
+        self.lower, self.upper, self.solves = Triangle(lp.m, most), Triangle(lp.m, most), Solves(lp.m, most)
+        self.work, self.pairs = SparseVector(most + 64), SparseVector(2 * (most + 64))
+        self.spike, self.eta = Entries(most), Entries(most)
+        self.row_at, self.row_position = self.unset_ints(most), self.unset_ints(lp.m)
+        self.variable_at, self.position = self.unset_ints(most), self.unset_ints(lp.total)
+        self.replaced, self.pivot = self.unset_ints(most), self.unset_doubles(most)
         memset(self.row_at, -1, most * cython.sizeof(cython.int))
 
     def count_in(self, meter: cython.p_longlong) -> cython.void:
         """Name the counter of work. This comes before all else."""
-        self.meter = self.lower.meter = self.upper.meter = meter
+        self.meter = self.solves.meter = meter
 
     def factor(self, variables: p_const_int, count: cython.int, floor: double, least: double) -> cython.bint:
         """Factor a basis of as many of these variables as are independent, and of logicals for the rows left over.
@@ -102,107 +101,80 @@ class LU(Owner):
             work[position[i]], value[i] = value[i], 0.0
         self.work.count = source.count
 
-    def leave(self, target: SparseVector, name: p_const_int) -> cython.void:
-        """Move `work` out, under the names of its positions. Those named -1 are dropped."""
-        index, value, listed, work = target.index, target.value, self.work.index, self.work.value
-        count: cython.int = 0
-        for k in range(self.work.count):
-            p = listed[k]
-            if name[p] >= 0:
-                index[count], value[name[p]] = name[p], work[p]
-                count += 1
-            work[p] = 0.0
-        target.count, self.work.count = count, 0
-
-    def keep(self, packed: SparseVector) -> cython.void:
+    def keep(self, packed: Entries) -> cython.void:
         """Pack the entries of `work` at live positions, for the next update."""
         count: cython.int = 0
         for k in range(self.work.count):
             p = self.work.index[k]
             packed.index[count], packed.value[count] = p, self.work.value[p]
             count += self.upper.inverse[p] != 0.0
-        packed.count = count
+        packed.size = count
 
     def prepare_entering(self, v: SparseVector) -> cython.void:
         """Do only the half of `solve` that an update needs. Clears v."""
         self.enter(v, self.row_position)
         v.count = 0
-        self.lower.forward(self.work)
+        self.solves.forward(self.lower, self.work)
         self.keep(self.spike)
         self.work.clear()
 
     def prepare_leaving(self, j: cython.int) -> cython.void:
         """Do only the half of `solve_transposed` that an update needs."""
         self.work.put(self.position[j], 1.0)
-        self.upper.forward(self.work)
+        self.solves.forward(self.upper, self.work)
         self.keep(self.eta)
         self.work.clear()
 
     def solve(self, v: SparseVector, entering: cython.bint) -> cython.void:
         """Turn v, by row, into inverse(B) v, by variable. Say if v is the column that may enter next."""
         self.enter(v, self.row_position)
-        self.lower.forward(self.work)
+        self.solves.forward(self.lower, self.work)
         if entering:
             self.keep(self.spike)
-        self.upper.backward(self.work)
-        self.leave(v, self.variable_at)
+        self.solves.backward(self.upper, self.work, v, self.variable_at)
 
     def solve_both(self, v: SparseVector, rho: SparseVector, tau: p_double) -> cython.void:
-        """`solve` for an entering column, and also for rho, of whose solution tau[k] gets the entry at v.index[k].
-
-        The solutions for rho are mostly much denser than what L makes of it: lately, `grown` for each `given`.
-        """
+        """`solve` for an entering column, and also for rho, of whose solution tau[k] gets the entry at v.index[k]."""
+        position, found, pairs = self.row_position, self.pairs.index, self.pairs.value
         for k in range(rho.count):
-            p = self.second.index[k] = self.row_position[rho.index[k]]
-            self.second.value[p] = rho.value[rho.index[k]]
-        self.second.count = rho.count
-        self.lower.forward(self.second)
-        self.enter(v, self.row_position)
-        self.lower.forward(self.work)
-        self.keep(self.spike)
-        given = grown = self.second.count
-        if given * self.grown > PAIRED * self.m * self.given:
-            grown = self.upper.backward_pair(self.work, self.second, self.pairs, tau)
-        else:
-            self.upper.backward(self.work)
-            self.upper.backward(self.second)
-            for k in range(self.work.count):
-                tau[k] = self.second.value[self.work.index[k]]
-            grown = self.second.count
-            self.second.clear()
-        self.given, self.grown = 0.9 * self.given + given, 0.9 * self.grown + grown
-        self.leave(v, self.variable_at)
+            p = found[k] = position[rho.index[k]]
+            pairs[2 * p + 1] = rho.value[rho.index[k]]
+        for k in range(v.count):
+            p = found[rho.count + k] = position[v.index[k]]
+            pairs[2 * p], v.value[v.index[k]] = v.value[v.index[k]], 0.0
+        self.pairs.count = rho.count + v.count
+        self.solves.forward_pair(self.lower, self.pairs, self.spike, self.upper.inverse)
+        self.solves.backward_pair(self.upper, self.pairs, v, self.variable_at, tau)
 
     def solve_transposed(self, v: SparseVector, leaving: cython.bint) -> cython.void:
         """Turn v, by variable, into inverse(B') v, by row. Say if v is the unit vector of the next to leave."""
         self.enter(v, self.position)
-        self.upper.forward(self.work)
+        self.solves.forward(self.upper, self.work)
         if leaving:
             self.keep(self.eta)
-        self.lower.backward(self.work)
-        self.leave(v, self.row_at)
+        self.solves.backward(self.lower, self.work, v, self.row_at)
 
     def update(self, entering: cython.int, leaving: cython.int, alpha: double) -> cython.bint:
         """Exchange two variables after their two solves, with pivot alpha. False if new factors are needed instead."""
         if self.updates == self.most_updates:
             return False
         old, new, work = self.position[leaving], self.m + self.updates, self.work.value
-        for k in range(self.eta.count):
+        for k in range(self.eta.size):
             work[self.eta.index[k]] = self.eta.value[k]
         product = 0.0
         count: cython.int = 0
-        for k in range(self.spike.count):
+        for k in range(self.spike.size):
             p, v = self.spike.index[k], self.spike.value[k]
             product += work[p] * v
             self.spike.index[count], self.spike.value[count] = p, v
             count += p != old
-        for k in range(self.eta.count):
+        for k in range(self.eta.size):
             work[self.eta.index[k]] = 0.0
             self.eta.value[k] = -self.pivot[old] * self.eta.value[k]
         if not fabs(product - alpha) < UPDATE_ERROR * fabs(alpha):
             return False
         self.pivot[new] = self.pivot[old] * product
-        if not self.lower.extend(self.eta.index, self.eta.value, self.eta.count, 1.0):
+        if not self.lower.extend(self.eta.index, self.eta.value, self.eta.size, 1.0):
             return False
         if not self.upper.extend(self.spike.index, self.spike.value, count, 1.0 / self.pivot[new]):
             self.lower.retract()
