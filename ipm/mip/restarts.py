@@ -82,6 +82,7 @@ def _search(incumbent: Incumbent, presolve: bool) -> None:
         if (rest := search.run(may_shrink=presolve, symmetry=symmetry)) is None:
             return
         if incumbent.audit:
+            incumbent.audit.enter(smaller)  # the last node may have been without the plan
             incumbent.audit.check("a restart", rest)
         problem, effort = rest, THOROUGH if search.is_outgrown else effort
     incumbent.report(math.inf, 0)

@@ -62,6 +62,7 @@ def test_several_workers_keep_the_optimum(monkeypatch, seed):
 @pytest.mark.parametrize("seed", range(2))
 def test_a_restart_finds_the_symmetry_again(monkeypatch, seed):
     monkeypatch.setattr(restarts, "QUICK", restarts.QUICK._replace(nodes=5))
+    monkeypatch.setattr(restarts.Search, "_is_far", lambda self, team, is_long: True)
     detections = solved(plants(seed, width=5)).tally.counts["symmetry: generators"]
     assert detections.calls > 1
     assert detections.successes == 3 * detections.calls
