@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 import numpy as np
-from scipy.sparse import block_array, block_diag, coo_array, csr_array, diags_array, eye_array, hstack, vstack
+from scipy.sparse import coo_array, csc_array, csr_array, hstack, vstack
 
 from ipm.conic.cones.semidefinite import packing_weights
-from ipm.conic.problem import ConicProblem, by_columns, narrowed, zero_matrix
-from ipm.conic.sparse import signed_rows, stack_sides, unstack_duals
+from ipm.conic.problem import ConicProblem, narrowed, zero_matrix
+from ipm.conic.sparse import from_entries, signed_rows, stack_sides, unstack_duals
 from ipm.conic.squares import square_root
 from ipm.core.arrays import Floats, Indices
 from ipm.core.convex_parts import OBJECTIVE, ConvexParts, CurvedTerms, SmoothFunction
-from ipm.core.form import GeneralForm, by_rows
+from ipm.core.form import GeneralForm, by_rows, compressed
 from ipm.core.instance import Instance
 
 
@@ -44,11 +44,11 @@ class ConicLowering:
         self.terms = [] if parts.is_quadratic_objective else _terms(parts, instance.sign)
         self.table = table = _TermTable(self.terms, form) if self.terms else None
         if table:
-            form, P = table.extended_form(), narrowed(block_diag((P, diags_array(table.curvature))))
+            form, P = table.extended_form(), table.extended_objective(P)
         A, b, equations, self.origins, self.signs = stack_sides(form)
         self.sides = len(form.row_lower) + len(form.c)
         self.problem = ConicProblem(P, form.c, A, b, equations, len(b), offset=form.offset)
-        if table or self.inequalities:
+        if (table and len(table.sizes)) or self.inequalities:
             self._add_cones()
 
     @property
@@ -62,7 +62,7 @@ class ConicLowering:
         blocks = [self.inequalities[k] for k in self.by_order]
         self.weights = {order: packing_weights(order) for order in {block.order for block in blocks}}
         matrices, constants = [problem.A], [problem.b]
-        if table:
+        if table and len(table.sizes):
             G, h = table.cone_rows(self.near)
             matrices, constants = [*matrices, -G], [*constants, h]
         if blocks:
@@ -125,8 +125,9 @@ def _as_squares(row: int, Q: coo_array) -> CurvedTerms:
     )
 
 
-def _placing(values: Floats, rows: Indices, columns: Indices, shape: tuple) -> csr_array:
-    return csr_array((values, (rows, columns)), shape=shape)
+def _lines(matrix: csr_array | csc_array) -> Indices:
+    """The row of each entry, or in a CSC matrix its column."""
+    return np.arange(len(matrix.indptr) - 1).repeat(matrix.indptr[1:] - matrix.indptr[:-1])
 
 
 class _TermTable:
@@ -134,7 +135,8 @@ class _TermTable:
 
     def __init__(self, terms: list[CurvedTerms], form: GeneralForm) -> None:
         self.form, (m, n) = form, form.A.shape
-        self.F, self.g = vstack([each.F for each in terms], format="csr"), np.concatenate([each.g for each in terms])
+        self.F = vstack([each.F for each in terms], format="csr") if len(terms) > 1 else terms[0].F
+        self.g = np.concatenate([each.g for each in terms])
         counts = [len(each.g) for each in terms]
         self.spans = list(pairwise(accumulate(counts, initial=0)))
         lengths = np.concatenate([np.diff(each.starts) for each in terms])
@@ -167,7 +169,7 @@ class _TermTable:
         self.first = np.cumsum(self.sizes) - self.sizes
         places = np.arange(len(members)) + (self.first + 1 + self.square - firsts)[cone]
         factors = np.where(square, 2 * np.sqrt(np.abs(weight)), 1.0)[members]
-        self.spread = _placing(factors, places, members, (self.sizes.sum(), len(self.g)))
+        self.spread = from_entries(factors, places, members, (self.sizes.sum(), len(self.g)))
 
     def extended_form(self) -> GeneralForm:
         """The linear rows, with new heads in the place of their terms, and then the rows that name arguments."""
@@ -177,11 +179,22 @@ class _TermTable:
         if not len(self.curvature):
             return replace(form, row_lower=lower, row_upper=upper)
         rows, weights = self.row[~self.direct], self.weight[~self.direct]
-        heads = _placing(weights, rows % (m + 1), np.arange(self.heads), (m + 1, self.heads))
-        A = block_array([[form.A, heads[:m], None], [self.F[named], None, -eye_array(len(named))]], format="csc")
+        n, new_rows, place = len(form.c), m + np.arange(len(named)), np.full(len(self.g), -1)
+        place[named] = new_rows
+        of_entry, in_row = place[_lines(self.F)], np.flatnonzero(rows != OBJECTIVE)
+        is_named = of_entry >= m
+        blocks = (
+            (form.A.data, _lines(form.A), form.A.indices),
+            (weights[in_row], n + in_row, rows[in_row]),
+            (self.F.data[is_named], self.F.indices[is_named], of_entry[is_named]),
+            (np.full(len(named), -1.0), self.column_of_argument[named], new_rows),
+        )
+        width, height = n + len(self.curvature), m + len(named)
+        values, columns, lines = map(np.concatenate, zip(*blocks, strict=True))
+        turned = from_entries(values, columns, lines, (width, height))
         return GeneralForm(
             np.concatenate((form.c, np.where(rows == OBJECTIVE, weights, 0.0), np.zeros(len(named)))),
-            by_columns(A),
+            compressed(turned.data, turned.indices, turned.indptr, (height, width)),
             np.concatenate((lower, -self.g[named])),
             np.concatenate((upper, -self.g[named])),
             np.concatenate((form.lower, np.full(self.heads, -np.inf), self.least)),
@@ -189,13 +202,19 @@ class _TermTable:
             form.offset,
         )
 
+    def extended_objective(self, P: csr_array) -> csr_array:
+        """With the squares of the named arguments."""
+        n, new = len(self.form.c), len(self.form.c) + np.arange(len(self.curvature))
+        rows, columns = np.concatenate((_lines(P), new)), np.concatenate((P.indices, new))
+        return from_entries(np.concatenate((P.data, self.curvature)), rows, columns, (n + len(new), n + len(new)))
+
     def cone_rows(self, near: Floats | None) -> tuple[csr_array, Floats]:
         """G and h, with Gx + h in the cones: (t, u) for a norm, and (t / r + r, t / r - r, 2u) for squares.
 
         Any r > 0 will do. The best is near the root of t, since otherwise t or r is lost to rounding.
         """
         m, direct, count = self.form.A.shape[0], self.direct, len(self.row)
-        self.slacks = _placing(-1 / self.weight[direct], np.flatnonzero(direct), self.row[direct], (count, m))
+        self.slacks = from_entries(-1 / self.weight[direct], np.flatnonzero(direct), self.row[direct], (count, m))
         T, t = self.slacks @ self.form.A.tocsr(), np.where(direct, self.side / self.weight, 0.0)
         is_constant = (np.diff(T.indptr) == 0) & (t > 0)
         r = np.where(self.square, np.sqrt(np.where(is_constant, t, np.maximum(np.abs(t), 1.0))), 1.0)
@@ -204,7 +223,9 @@ class _TermTable:
             r = np.where(self.square & ~is_constant & (lengths > 0), lengths, r)
         squares, shape = np.flatnonzero(self.square), (self.spread.shape[0], count)
         cones = np.concatenate((np.arange(count), squares))
-        self.head_places = _placing(1 / r[cones], np.concatenate((self.first, self.first[squares] + 1)), cones, shape)
+        self.head_places = from_entries(
+            1 / r[cones], np.concatenate((self.first, self.first[squares] + 1)), cones, shape
+        )
         G, h = self.head_places @ T + self.spread @ self.F, self.head_places @ t + self.spread @ self.g
         h[self.first[squares]] += r[squares]
         h[self.first[squares] + 1] -= r[squares]
@@ -215,8 +236,10 @@ class _TermTable:
     def take_multipliers(self, y: Floats, z: Floats) -> list[Floats]:
         """Complete y with the rows that became cones, whose duals are z, and return the arguments' multipliers."""
         m = len(self.form.row_lower)
-        y[self.row[self.direct]] = -((z @ self.head_places) / self.weight)[self.direct]
-        arguments = -(z @ self.spread)
+        arguments = np.zeros(len(self.g))
+        if len(self.sizes):
+            y[self.row[self.direct]] = -((z @ self.head_places) / self.weight)[self.direct]
+            arguments -= z @ self.spread
         arguments[self.named] = -y[m : m + len(self.named)]
         return self.split(arguments)
 

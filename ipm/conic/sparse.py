@@ -14,6 +14,37 @@ from ipm.core.form import GeneralForm, by_rows
 from ipm.core.instance import Instance
 
 
+def from_entries(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, shape: tuple) -> csr_array:
+    """The matrix with these entries, in positions that differ. It has sorted int32 indices, and no stored zeros."""
+    m: cython.int = shape[0]
+    n: cython.int = shape[1]
+    count: cython.int = len(values)
+    given, scratch = (as_doubles(values), as_ints(rows), as_ints(columns)), (new_ints(n + 1), new_ints(count))
+    value, row, column = doubles(given[0], count), ints(given[1], count), ints(given[2], count)
+    check_indices(row, count, m)
+    check_indices(column, count, n)
+    starts = new_ints(m + 1)
+    start, next_in_column, order = ints(starts, 0), ints(scratch[0], 0), ints(scratch[1], 0)
+    for k in range(count):
+        start[row[k]] += value[k] != 0
+        next_in_column[column[k] + 1] += 1
+    for i in range(m):
+        start[i + 1] += start[i]
+    for j in range(n):
+        next_in_column[j + 1] += next_in_column[j]
+    for k in range(count):
+        order[next_in_column[column[k]]] = k
+        next_in_column[column[k]] += 1
+    indices, entries = new_ints(start[m]), new_doubles(start[m])
+    index, entry = ints(indices, 0), doubles(entries, 0)
+    for p in range(count - 1, -1, -1):
+        k = order[p]
+        if value[k] != 0:
+            start[row[k]] = at = start[row[k]] - 1
+            index[at], entry[at] = column[k], value[k]
+    return by_rows(entries, indices, starts, (m, n))
+
+
 def stack_sides(form: GeneralForm) -> tuple:
     """The rows and bounds as Ax + s = b: equations, then inequalities, of rows and then of bounds.
 

@@ -1,6 +1,7 @@
 """A positive semidefinite matrix as a sum of squares, or the direction that shows that it is none."""
 
 import numpy as np
+from scipy.linalg.lapack import dpotrf
 from scipy.sparse import coo_array, csr_array, diags_array, eye_array, sparray
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu, spsolve_triangular
@@ -14,10 +15,14 @@ ROUNDING = 1e-4
 NOISE = 1e-13
 # A matrix with a connected part larger than this is factored as a sparse one.
 MOST_DENSE = 500
+# A matrix with room for so few entries is tried as a dense one, however many of them are zero.
+FEW_ENTRIES = 10_000
 
 
 def negative_direction(Q: sparray, slack: float = ROUNDING) -> Floats | None:
     """None if the symmetric Q is positive semidefinite up to the slack, and else a d with d'Qd < 0."""
+    if _has_dense_factor(Q, slack):
+        return None
     used, roots, unit = _with_unit_diagonal(Q)
     direction, entries, diagonal = np.zeros(Q.shape[0]), unit.tocoo(), unit.diagonal()
     if (diagonal < 0).any():
@@ -39,6 +44,16 @@ def negative_direction(Q: sparray, slack: float = ROUNDING) -> Floats | None:
     pivot = np.eye(1, len(used), failed[0])[0]
     direction[used] = spsolve_triangular(factor.L.T, pivot, lower=False)[factor.perm_c] / roots
     return direction
+
+
+def _has_dense_factor(Q: sparray, slack: float) -> bool:
+    """The quick proof for a matrix that is small or full: Cholesky's factor, with the diagonal grown by the slack."""
+    if not Q.nnz or Q.shape[0] ** 2 > FEW_ENTRIES + 4 * Q.nnz:
+        return False
+    matrix = Q.toarray().astype(float, copy=False)
+    matrix.flat[:: len(matrix) + 1] *= 1 + slack
+    factor, failure = dpotrf(matrix.T, clean=False, overwrite_a=True)
+    return failure == 0 and bool(np.isfinite(factor.diagonal()).all())
 
 
 def square_root(Q: sparray) -> csr_array:

@@ -4,7 +4,7 @@ from enum import IntEnum
 from typing import TypeVar
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, sparray
+from scipy.sparse import coo_array, csc_array, csr_array, sparray
 
 from ipm.core.arrays import Flags, Floats, Indices
 from ipm.core.errors import TooLargeError
@@ -13,6 +13,7 @@ from ipm.core.records import record
 # SciPy's constructors would take a fifth of a small solve, to repeat checks that the kernels make themselves.
 _BLANK = vars(csc_array((1, 1)))
 _CAN_SKIP_CONSTRUCTOR = _BLANK.keys() >= {"_shape", "data", "indices", "indptr"}
+_BLANK_ENTRIES = vars(coo_array((1, 1)))
 _INT32 = np.dtype(np.int32)
 
 Matrix = TypeVar("Matrix", csc_array, csr_array)
@@ -26,6 +27,16 @@ def compressed(values: Floats, rows: Indices, starts: Indices, shape: tuple[int,
 def by_rows(values: Floats, columns: Indices, starts: Indices, shape: tuple[int, int]) -> csr_array:
     """The same as a CSR matrix."""
     return _matrix(csr_array, values, columns, starts, shape, shape[0])
+
+
+def by_entries(values: Floats, rows: Indices, columns: Indices, order: int) -> coo_array:
+    """A square COO matrix over these arrays, whose positions lie within it."""
+    if not _BLANK_ENTRIES.keys() >= {"_shape", "data", "coords", "has_canonical_format"}:
+        return coo_array((values, (rows, columns)), shape=(order, order))
+    matrix = object.__new__(coo_array)
+    given = {"_shape": (order, order), "data": values, "coords": (rows, columns), "has_canonical_format": False}
+    matrix.__dict__ = _BLANK_ENTRIES | given
+    return matrix
 
 
 def _matrix(

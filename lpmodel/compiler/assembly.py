@@ -38,6 +38,11 @@ def lowered(rows: Rows, objective: Any, maximize: bool, expand: bool = False) ->
     has_atoms = bool(rows.nonlinear) or isinstance(objective, Composite)
     if not has_atoms and not has_conditions and not rows.penalties:
         return rows, objective, None
+    if not (rows.nonlinear or has_conditions or rows.penalties) and objective._may_be_curved():
+        from lpmodel.compiler.curved import lower_products
+
+        if (quadratic := lower_products(rows, objective, expand)) is not None:
+            return rows, *quadratic
     rows, remaining = rows.copy_over(rows.columns.copy()), None
     logic = cache(partial(_logic, rows, expand))
     if rows.switches:

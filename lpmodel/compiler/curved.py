@@ -7,9 +7,10 @@ from scipy.sparse import coo_array, csr_array
 
 from ipm.core import convex_parts
 from ipm.core.convex_parts import OBJECTIVE, ConvexParts, MatrixInequality
-from lpmodel.algebra.atoms.catalog import NotConvexError
-from lpmodel.algebra.atoms.curved import EIGENVALUE, PRODUCT, SQUARE, SmoothAtom
-from lpmodel.algebra.atoms.quadratic import Forms, Weighted, entangled, is_quadratic
+from ipm.core.form import by_entries
+from lpmodel.algebra.atoms.catalog import Catalog, Halves, NotConvexError
+from lpmodel.algebra.atoms.curved import EIGENVALUE, PRODUCT, SQUARE, Product, SmoothAtom
+from lpmodel.algebra.atoms.quadratic import Forms, Weighted, entangled, is_monomial, is_quadratic
 from lpmodel.algebra.expressions.rows import Rows
 from lpmodel.algebra.expressions.scalars import expression
 from lpmodel.algebra.numbers.numeric import Numbers, run_sums
@@ -20,13 +21,44 @@ from lpmodel.compiler.epigraphs import Remaining
 from lpmodel.errors import InvalidValueError
 
 
+def lower_products(rows: Rows, objective: Any, expand: bool) -> tuple[Any, ConvexParts] | None:
+    """The short way for a quadratic objective over linear rows, which needs no helpers and no copy of the model."""
+    catalog = Catalog()
+    weights = catalog.adopt(objective._halves().weights).terms
+    if not all(isinstance(atom, Product) and not any(map(_has_atoms, atom.pieces)) for atom in catalog.atoms):
+        return None
+    terms = Weighted.of(weights)
+    if not (len(terms.owners) and _is_expanded(catalog, terms, 0, expand).all()):
+        return None
+    forms, plain = Forms(catalog, terms, 1), objective._plain
+    Q, stated = forms.Q, forms.linear.nonzero()[0]
+    i, j = forms.columns.repeat(Q.indptr[1:] - Q.indptr[:-1]), forms.columns[Q.indices]
+    if len(stated) or forms.constants[0]:
+        starts = np.array([0, len(stated)])
+        linear = Terms(starts, forms.columns[stated], Numbers(forms.linear[stated]), Numbers(forms.constants))
+        plain = expression(rows.columns, Terms.total([plain._terms(), linear]))
+    return plain, ConvexParts({OBJECTIVE: by_entries(Q.data, i, j, rows.columns.register.size)} if len(i) else {})
+
+
+def _has_atoms(piece: Halves) -> bool:
+    return len(piece.weights.terms.columns) > 0
+
+
+def _is_expanded(catalog: Catalog, terms: Weighted, objective: int, expand: bool) -> np.ndarray:
+    """Which terms are multiplied out. `objective` is the owner that stands for it."""
+    if expand:
+        return is_quadratic(catalog, terms)
+    expanded = entangled(catalog, terms)
+    return expanded if expanded.all() else expanded | (is_monomial(catalog, terms) & (terms.owners == objective))
+
+
 def lower_curved(rows: Rows, objective: Any, remaining: Remaining, expand: bool) -> tuple[Any, ConvexParts | None]:
     """The objective and the convex parts of a private copy of a model, in which all else is linear by now."""
     terms = Weighted.of(remaining.weights)
     if not len(terms.owners):
         return objective, None
     lowering = CurvedLowering(rows, remaining)
-    expanded = (is_quadratic if expand else entangled)(remaining.catalog, terms)
+    expanded = _is_expanded(remaining.catalog, terms, rows.register.size, expand)
     quadratics: dict[int, coo_array] = {}
     if expanded.any():
         forms = Forms(remaining.catalog, terms.where(expanded), rows.register.size + 1)
@@ -54,12 +86,12 @@ class CurvedLowering:
         self.positions = np.append(positions, OBJECTIVE)  # of each sum, in the program
 
     def quadratics(self, forms: Forms) -> dict[int, coo_array]:
-        Q, shape = forms.Q, (self.width, self.width)
+        Q = forms.Q
         lengths = Q.indptr[1:] - Q.indptr[:-1]
         i, j = forms.columns.repeat(lengths), forms.columns[Q.indices]
         ends = Q.indptr[forms.owners.searchsorted(np.arange(self.height + 2))]  # of the entries of each sum
         spans = {int(self.positions[k]): slice(ends[k], ends[k + 1]) for k in np.flatnonzero(ends[1:] > ends[:-1])}
-        return {row: coo_array((Q.data[span], (i[span], j[span])), shape) for row, span in spans.items()}
+        return {row: by_entries(Q.data[span], i[span], j[span], self.width) for row, span in spans.items()}
 
     def add_linear_parts(self, forms: Forms, objective: Any) -> Any:
         """Add to the rows and the objective what the constants within products make."""

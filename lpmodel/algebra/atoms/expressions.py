@@ -47,6 +47,10 @@ class Nonlinear(Operators, Composite):
     def _halves(self) -> Halves:
         return Halves(_linear(self._plain), _linear(self._weights))
 
+    def _may_be_curved(self) -> bool:
+        """For a single expression: whether its catalog has a curved atom."""
+        return any(atom.is_curved for atom in getattr(self._weights._table, "atoms", ()))
+
     def _map(self, operation: Callable[[Any], Any]) -> Nonlinear:
         return nonlinear(operation(self._plain), operation(self._weights))
 

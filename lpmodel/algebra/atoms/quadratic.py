@@ -8,7 +8,7 @@ import numpy as np
 from ipm.core.form import by_rows
 from ipm.engine import negative_direction
 from lpmodel.algebra.atoms.catalog import CONCAVE, CONVEX, Catalog
-from lpmodel.algebra.atoms.curved import Product
+from lpmodel.algebra.atoms.curved import SQUARE, Product
 from lpmodel.algebra.atoms.expansion import multiplied_out
 from lpmodel.algebra.expressions.switches import is_binary
 from lpmodel.algebra.storage.terms import Terms
@@ -37,7 +37,7 @@ class Weighted(NamedTuple):
         return Weighted(sums.owners(), sums.columns, sums.coefficients.floats).where(sums.coefficients.floats != 0)
 
     def where(self, chosen: np.ndarray) -> "Weighted":
-        return Weighted(*(part[chosen] for part in self))
+        return Weighted(self.owners[chosen], self.elements[chosen], self.weights[chosen])
 
 
 def is_quadratic(catalog: Catalog, terms: Weighted) -> np.ndarray:
@@ -51,6 +51,16 @@ def entangled(catalog: Catalog, terms: Weighted) -> np.ndarray:
     bends = np.sign(terms.weights) * catalog.curvatures(terms.elements) * quadratic
     mixed = np.abs(np.bincount(terms.owners, bends)) < np.bincount(terms.owners, quadratic)
     return quadratic & mixed[terms.owners]
+
+
+def is_monomial(catalog: Catalog, terms: Weighted) -> np.ndarray:
+    """Which terms are a multiple of one variable's square. Multiplying those out neither fills nor cancels."""
+    found = [np.zeros(atom.size, bool) for atom in catalog.atoms]
+    for atom, marks in zip(catalog.atoms, found, strict=True):
+        if isinstance(atom, Product) and atom.name == SQUARE:
+            base = atom.pieces[0].plain.terms
+            marks[:] = (base.starts[1:] - base.starts[:-1] == 1) & (base.constants.floats == 0)
+    return np.concatenate(found)[terms.elements]
 
 
 def check_products(

@@ -62,3 +62,34 @@ def test_only_the_core_is_ordered(shape, core):
     path = Path(ConicLowering(program, program.convex).problem, Monitor(Options()))
     path.close()
     assert core <= path.system.core.size <= 1.25 * core
+
+
+@pytest.mark.parametrize(("shape", "is_dense"), [("tall", True), ("bounds alone", True), ("wide", False)])
+def test_the_shapes_meet_both_kinds_of_core(shape, is_dense):
+    program = planted(shape, 0)[0]._program()
+    path = Path(ConicLowering(program, program.convex).problem, Monitor(Options()))
+    path.close()
+    assert (path.system.core.symbolic is None) == is_dense
+
+
+@pytest.mark.parametrize("count", [3, 255, 256, 700])
+def test_many_squares_under_one_row_have_their_closed_form(count):
+    """The least of sum(d x^2) with sum(x) = 1 has x in proportion to 1 / d."""
+    d, model = np.random.default_rng(count).uniform(0.01, 300, count), lp.Model()
+    x = model.variables("x", count, lower=None)
+    budget = model.add(x.sum() == 1)
+    model.minimize(d @ x**2 + 7)
+    s, least = model.solve(), 1 / (1 / d).sum()
+    assert not model._program().convex.terms
+    assert s.x == pytest.approx(least / d, rel=1e-7)
+    assert (s.objective - 7, s.dual(budget)) == pytest.approx((least, 2 * least), rel=1e-7)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ridge_is_multiplied_out_and_the_fit_is_not(sign):
+    rng, model = np.random.default_rng(5), lp.Model()
+    F, g, x = rng.normal(size=(12, 4)), 1e3 * rng.normal(size=12), model.variables("x", 4, lower=None)
+    (model.minimize if sign > 0 else model.maximize)(sign * (((F @ x - g) ** 2).sum() + 0.3 * (x**2).sum()))
+    parts = model._program().convex
+    assert (parts.quadratics[-1].nnz, len(parts.terms[0].g)) == (4, 12)
+    assert model.solve().x == pytest.approx(np.linalg.solve(F.T @ F + 0.3 * np.eye(4), F.T @ g), rel=1e-7)
