@@ -18,12 +18,13 @@ cdef class Path:
     cdef object aims
     cdef double* aim
     cdef Steps steps  # that led to the point
-    cdef int degree, correctors
+    cdef int degree, correctors, short_steps, lifts
     cdef double offset, objective_unit, cost_unit
 
     cpdef Iterate iterate(self)
     cpdef bint factor(self) except -1
     cdef double _move_inside(self, double* identity) except? -1
+    cdef void _lift_low_prices(self) noexcept
     cdef double _predict(self, bint is_rough) except -1
     cdef Steps correct(self, double target, Steps room) except *
     cdef Steps step_lengths(self, Steps room) except *

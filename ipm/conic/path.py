@@ -51,6 +51,12 @@ AMBITION = cython.declare(double, 0.3)
 LEAST_GAIN = cython.declare(double, 0.03)
 LONG_ENOUGH = cython.declare(double, 0.85)
 MOST_CORRECTORS = cython.declare(double, 4.0)
+# After a run of primal steps this short, at a primal error this large, z is multiplied by so much.
+SHORT_STEP = cython.declare(double, 0.5)
+SHORT_RUN = cython.declare(cython.int, 2)
+INFEASIBLE = cython.declare(double, 1e-7)
+LIFT = cython.declare(double, 30.0)
+MOST_LIFTS = cython.declare(cython.int, 3)
 
 
 @cython.cclass
@@ -125,6 +131,8 @@ class Path:
 
     def step(self) -> bool:
         """Take one predictor-corrector step, if one can be taken."""
+        if self.orthant is not None:
+            self._lift_low_prices()
         if not self.factor():
             return False
         # The predictor goes unchecked for as long as the solves need no refinement.
@@ -132,6 +140,16 @@ class Path:
         if self.mu:
             self.find_direction(sigma, 1.0, ACCURACY if self.orthant is None else ACCURACY_IN_ORTHANT)
         return self.advance(self.step_lengths(self.correct(sigma * self.mu, self.room(self.way))))
+
+    def _lift_low_prices(self) -> cython.void:
+        """Short steps towards feasibility are a sign of a z far below the optimum's, to which steps lead slowly."""
+        is_short: cython.bint = 0 < self.steps.primal < SHORT_STEP and self.gauge.primal_error > INFEASIBLE
+        self.short_steps = self.short_steps + 1 if is_short else 0
+        if self.short_steps >= SHORT_RUN and self.lifts < MOST_LIFTS:
+            self.short_steps, self.lifts = 0, self.lifts + 1
+            for i in range(self.orthant.first, self.point.m):
+                self.point.z[i] *= LIFT
+            self.measure()
 
     def predict(self) -> float:
         """Find the direction that heads straight for the optimum, and from how far it gets, the sigma to aim for."""

@@ -93,3 +93,15 @@ def test_a_ridge_is_multiplied_out_and_the_fit_is_not(sign):
     parts = model._program().convex
     assert (parts.quadratics[-1].nnz, len(parts.terms[0].g)) == (4, 12)
     assert model.solve().x == pytest.approx(np.linalg.solve(F.T @ F + 0.3 * np.eye(4), F.T @ g), rel=1e-7)
+
+
+def test_prices_far_above_the_data_need_no_fallback():
+    """The convex sequence nearest to a concave one is its straight line of least squares."""
+    t, model = np.linspace(0, 1, 1000), lp.Model()
+    x, data = model.variables("x", len(t), lower=None), np.sqrt(t)
+    model.add(x[2:] - 2 * x[1:-1] + x[:-2] >= 0)
+    model.minimize((x**2).sum() / 2 - data @ x)
+    s = model.solve()
+    assert (s.status, s.message) == ("optimal", "")
+    assert s.x == pytest.approx(np.polyval(np.polyfit(t, data, 1), t), abs=1e-4)
+    assert s.iterations < 25
