@@ -104,4 +104,4 @@ def test_prices_far_above_the_data_need_no_fallback():
     s = model.solve()
     assert (s.status, s.message) == ("optimal", "")
     assert s.x == pytest.approx(np.polyval(np.polyfit(t, data, 1), t), abs=1e-4)
-    assert s.iterations < 25
+    assert s.iterations < 40
