@@ -10,11 +10,10 @@ from ipm.core.step import Chain
 from ipm.linalg.threads import blas_threads
 from ipm.simplex.confirmation import confirmed
 from ipm.simplex.crossover import crossover
+from ipm.simplex.lu.dense import calls_blas
 from ipm.simplex.solver import reoptimize
 from ipm.verify.judge import Judge
 
-# A basis with fewer rows has no dense block for which BLAS would start threads.
-THREADED_ROWS = 100
 # A model with fewer rows is checked by hand, and its factors cost next to nothing. Its values get their very last bits.
 RESTORED_ROWS = 20
 
@@ -61,7 +60,7 @@ def by_simplex(form: GeneralForm, basis: Basis | None, monitor: Monitor) -> Resu
 
 def one_blas_thread(form: GeneralForm) -> AbstractContextManager[None]:
     """The bits of a threaded BLAS call depend on the number of threads."""
-    return blas_threads(1) if form.A.shape[0] >= THREADED_ROWS else nullcontext()
+    return blas_threads(1) if calls_blas(len(form.row_lower), len(form.A.data)) else nullcontext()
 
 
 def _judged(outcome: Result, form: GeneralForm, monitor: Monitor) -> Result:

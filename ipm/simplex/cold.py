@@ -3,18 +3,21 @@
 
 Shifting every cost of the wrong sign would leave the real work to the primal method. So a first phase finds a basis
 that is dual feasible: the optimum of the same problem with each missing bound at 1 from zero, and all others at zero.
+Fewer bounds are missing once the rows have implied some.
 """
 
 import math
 
 import cython
-from cython import double
+from cython import double, p_double
+from cython.cimports.ipm.simplex.boxes import imply_bounds
 from cython.cimports.ipm.simplex.codes import BASIC, INTERRUPTED, ITERATION_LIMIT, NO_MEMORY, RUNNING, TIME_LIMIT
 from cython.cimports.ipm.simplex.solver import Simplex
 from cython.cimports.ipm.simplex.storage import Owner
-from cython.cimports.ipm.simplex.tableau import attractive, violation
+from cython.cimports.ipm.simplex.tableau import violation
 from cython.cimports.libc.limits import LLONG_MAX
-from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.math import INFINITY, fabs
+from cython.cimports.libc.string import memcpy
 
 from ipm.core.form import GeneralForm
 from ipm.core.result import Result
@@ -29,41 +32,50 @@ FIRST_PHASE, SECOND_PHASE, CLEANING = range(3)
 @cython.final
 @cython.cclass
 class ColdStart(Owner):
-    """During the first phase, `lower` and `upper` keep the true bounds."""
+    """Each stage has bounds of its own. `later` keeps the lower and upper ones of those to come."""
 
     simplex = cython.declare(Simplex)
     stage = cython.declare(cython.int)
     is_begun = cython.declare(cython.bint)
-    lower = cython.declare(cython.p_double)
-    upper = cython.declare(cython.p_double)
+    later = cython.declare(p_double[3])
 
     def __init__(self, form: GeneralForm, deadline: float = math.inf) -> None:
         self.simplex = Simplex(form)
-        t = self.simplex.t
-        t.deadline, t.work = deadline, 100 * t.total + 20 * cython.cast(cython.longlong, t.lp.start[t.n])
-        self.stage, self.is_begun = SECOND_PHASE if self.simplex.begin() else CLEANING, False
-        for j in range(t.n if self.stage == SECOND_PHASE else 0):
-            t.d[j] = t.cost[j]
-            if attractive(t, j) and (t.upper[j] if t.d[j] < 0.0 else -t.lower[j]) == INFINITY:
-                self.stage = FIRST_PHASE
-        if self.stage == FIRST_PHASE:
-            self.lower, self.upper = self.new_doubles(t.total), self.new_doubles(t.total)
+        t, lp = self.simplex.t, self.simplex.lp
+        t.deadline, t.work = deadline, 90 * t.total + 19 * cython.cast(cython.longlong, lp.start[t.n])
+        self.stage, self.is_begun = CLEANING, False
+        if not self.simplex.begin():
+            return
+        self.put_off()
+        imply_bounds(lp, self.unset_doubles(4 * t.m))
+        needs_first_phase: cython.bint = False
+        for j in range(t.n):
+            reach = lp.upper[j] if lp.cost[j] < 0.0 else -lp.lower[j]
+            needs_first_phase |= (reach == INFINITY) & (fabs(lp.cost[j]) > t.dual_give[j])
+        if needs_first_phase:
+            self.put_off()
             for j in range(t.total):
-                reach = FREE_BOX if t.lower[j] == -INFINITY and t.upper[j] == INFINITY else 1.0
-                self.lower[j], self.upper[j] = -reach * (t.lower[j] == -INFINITY), reach * (t.upper[j] == INFINITY)
-            self.swap_bounds()
+                reach = FREE_BOX if lp.lower[j] == -INFINITY and lp.upper[j] == INFINITY else 1.0
+                lp.lower[j], lp.upper[j] = -reach * (lp.lower[j] == -INFINITY), reach * (lp.upper[j] == INFINITY)
 
     @cython.cfunc
-    def swap_bounds(self) -> cython.void:
+    def put_off(self) -> cython.int:
+        """Keep the bounds of this stage, and go to the one before it."""
         lp = self.simplex.lp
-        for j in range(lp.total):
-            lp.lower[j], lp.upper[j], self.lower[j], self.upper[j] = (
-                self.lower[j],
-                self.upper[j],
-                lp.lower[j],
-                lp.upper[j],
-            )
+        self.later[self.stage] = bounds = self.unset_doubles(2 * lp.total)
+        memcpy(bounds, lp.lower, lp.total * cython.sizeof(double))
+        memcpy(bounds + lp.total, lp.upper, lp.total * cython.sizeof(double))
         self.simplex.t.shifted = self.simplex.t.loosened = True
+        self.stage -= 1
+        return 0
+
+    @cython.cfunc
+    def take_up(self, stage: cython.int) -> cython.void:
+        lp = self.simplex.lp
+        memcpy(lp.lower, self.later[stage], lp.total * cython.sizeof(double))
+        memcpy(lp.upper, self.later[stage] + lp.total, lp.total * cython.sizeof(double))
+        self.simplex.t.shifted = self.simplex.t.loosened = True
+        self.stage, self.is_begun = stage, False
 
     @property
     def work(self) -> int:
@@ -89,11 +101,10 @@ class ColdStart(Owner):
                 code = self.run_dual()
             if code == ITERATION_LIMIT:
                 return None
-            if self.stage == FIRST_PHASE:
-                self.swap_bounds()
-            self.stage, self.is_begun = self.stage + 1, False
             if code in (TIME_LIMIT, INTERRUPTED, NO_MEMORY):
+                self.take_up(CLEANING)
                 return self.simplex.outcome(code)
+            self.take_up(self.stage + 1)
         with cython.nogil:
             code = self.simplex.finish(-1)
         return None if code == ITERATION_LIMIT else self.simplex.outcome(code)

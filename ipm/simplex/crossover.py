@@ -289,7 +289,7 @@ def crossover(form: GeneralForm, point: Point, deadline: float = math.inf) -> Re
     simplex: Simplex = Simplex(form)
     pushes: Crossover = Crossover(simplex)
     x, y, z = doubles(point.x, simplex.n), doubles(point.y, simplex.m), doubles(point.z, simplex.n)
-    simplex.t.deadline = deadline
+    simplex.t.deadline, simplex.dual.is_near = deadline, True
     code: cython.int = RUNNING
     with cython.nogil:
         if simplex.begin():

@@ -13,7 +13,7 @@ cdef class DualSimplex(Owner):
     cdef Entering entering
     cdef SparseVector shift
     cdef int stalls
-    cdef bint fresh
+    cdef bint fresh, is_near
     cdef double objective, perturbation
     cdef double* tau
     cdef int run(self, double cutoff, double perturbation) noexcept nogil

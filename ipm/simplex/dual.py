@@ -51,11 +51,16 @@ LONGEST_MOVE = cython.declare(double, 1e4)
 @cython.final
 @cython.cclass
 class DualSimplex(Owner):
-    """`objective` follows that of the working costs. `fresh` says that no value was updated since it was computed."""
+    """`objective` follows that of the working costs. `fresh` says that no value was updated since it was computed.
+
+    If the basis `is_near` the optimum, its reduced costs of the wrong sign are mirrored. Flips would throw x far off,
+    and among prices near zero the method would wander.
+    """
 
     def __init__(self, t: Tableau, refiner: Refiner) -> None:
         self.t, self.refiner, self.leaving, self.entering = t, refiner, Leaving(t), Entering(t)
         self.shift, self.tau, self.objective = SparseVector(t.total), self.unset_doubles(t.m + 1), 0.0
+        self.is_near = False
 
     def run(self, cutoff: double, perturbation: double) -> cython.int:
         """From current values and prices to primal feasibility, or until the optimum is known to pass the cutoff."""
@@ -119,14 +124,15 @@ class DualSimplex(Owner):
         """Give each reduced cost its right sign, by a flip or a shift, and list the violated bounds."""
         d, cost, place = self.t.d, self.t.cost, self.t.place
         flipped: cython.bint = False
+        share = 1.0 if self.is_near else 0.01
         for j in range(self.t.total):
             if not attractive(self.t, j):
                 continue
-            if fabs(d[j]) > WORTH_A_FLIP and self.t.can_flip(j):
+            if fabs(d[j]) > WORTH_A_FLIP and self.t.can_flip(j) and not self.is_near:
                 self.t.seat(j, LOWER if d[j] > 0.0 else UPPER)
                 flipped = True
             else:
-                wanted = 0.0 if place[j] == ZERO else copysign(min(fabs(d[j]), 1.0) * 0.01 * self.t.random(), -d[j])
+                wanted = 0.0 if place[j] == ZERO else copysign(min(fabs(d[j]), 1.0) * share * self.t.random(), -d[j])
                 cost[j] += wanted - d[j]
                 d[j], self.t.shifted = wanted, True
         if flipped:

@@ -35,7 +35,7 @@ from scipy.sparse import csr_array
 from ipm.core.arrays import Flags, Floats
 from ipm.core.errors import InvalidValueError
 from ipm.core.form import Basis, GeneralForm
-from ipm.core.result import Result, Status
+from ipm.core.result import UNDECIDED, Result, Status, amended
 from ipm.simplex.rows import changed_rows, no_rows
 
 STATUSES = tuple(Status)
@@ -247,12 +247,14 @@ class Simplex(Owner):
         perturbation, primal_give, dual_give = PERTURBATION, self.t.primal_give, self.t.dual_give
         has_ray: cython.bint = False
         for turn in range(MOST_ROUNDS):
-            accuracy = self.evaluate(precise)
+            # The first shifts mostly leave pivots to do, and to find those takes no refinement.
+            is_rough: cython.bint = turn == 1 and self.dual.is_near and self.t.shifted
+            accuracy = self.evaluate(precise and not is_rough)
             if accuracy == NO_MEMORY:
                 return NO_MEMORY
             infeasible: cython.bint = False
             improvable: cython.int = 0
-            boxed: cython.bint = True
+            boxed: cython.bint = not self.dual.is_near
             for j in range(self.t.total):
                 if self.t.place[j] == BASIC:
                     infeasible |= violation(self.t, j) != 0.0
@@ -260,6 +262,8 @@ class Simplex(Owner):
                     improvable += 1
                     boxed &= self.t.can_flip(j)
             if not infeasible and (has_ray or not improvable):
+                if is_rough:
+                    continue
                 return TROUBLE if accuracy == TROUBLE else UNBOUNDED if has_ray else OPTIMAL
             # The dual method flips any number of variables at once; the primal one spends a step on each.
             by_dual: cython.bint = infeasible or (turn == 0 and boxed and improvable > self.m)
@@ -346,7 +350,8 @@ class Simplex(Owner):
             d[j] = self.reduced_cost(j) + 0.0
         self.save_basis(flags(places, total))
         basis = Basis(places[:n], places[n:])
-        return Result(status, "", values, prices[n:], prices[:n], ray=ray, iterations=self.t.pivots, basis=basis)
+        y, z = prices[n:], prices[:n]
+        return amended(UNDECIDED, status=status, x=values, y=y, z=z, ray=ray, iterations=self.t.pivots, basis=basis)
 
 
 def reoptimize(

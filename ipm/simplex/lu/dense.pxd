@@ -1,3 +1,4 @@
 from ipm.simplex.lu.active cimport Active, Steps
 
-cdef bint finish_dense(Active active, Steps steps, double least_pivot) noexcept nogil
+cpdef bint calls_blas(int rows, int nonzeros) noexcept nogil
+cdef bint finish_dense(Active active, Steps steps, double least_pivot, int nonzeros) noexcept nogil

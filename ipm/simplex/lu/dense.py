@@ -18,14 +18,16 @@ PANEL = cython.declare(cython.int, 32)
 DROP = cython.declare(double, 1e-15)
 
 # The first `rank` columns of `a` hold L and U. `row` and `column` name its lines; `where` is the inverse of `row`.
-Block = cython.struct(a=p_double, height=cython.Py_ssize_t, rank=cython.int, row=p_int, column=p_int, where=p_int)
+Block = cython.struct(
+    a=p_double, height=cython.Py_ssize_t, rank=cython.int, row=p_int, column=p_int, where=p_int, by_blas=cython.bint
+)
 
 
 @cython.cfunc
 @cython.nogil
 @cython.exceptval(check=False)
 def _load_panel(block: cython.pointer[Block], active: Active, columns: p_int, count: cython.int) -> cython.void:
-    """Put columns behind the factors, and apply the elimination so far to them."""
+    """Put columns behind the factors. BLAS, where it is used, applies the elimination so far to them."""
     height: cython.int = block.height
     rank: cython.int = block.rank
     panel = block.a + rank * block.height
@@ -34,7 +36,7 @@ def _load_panel(block: cython.pointer[Block], active: Active, columns: p_int, co
         start = active.columns.start[columns[c]]
         for k in range(start, start + active.columns.count[columns[c]]):
             panel[c * block.height + block.where[active.columns.entries.index[k]]] = active.columns.entries.value[k]
-    if rank:
+    if rank and block.by_blas:
         one, minus_one = 1.0, -1.0
         below: cython.int = height - rank
         lead, done, width = address(height), address(rank), address(count)
@@ -96,7 +98,7 @@ def _sweep(
             if block.rank == block.height:
                 break
             column = block.a + (since + c) * block.height
-            p = _largest_below(block, column, since)
+            p = _largest_below(block, column, since if block.by_blas else 0)
             if fabs(column[p]) >= floor:
                 block.column[block.rank] = columns[first + c]
                 _accept(block, column, p, since + width)
@@ -127,11 +129,17 @@ def _record(block: cython.pointer[Block], steps: Steps) -> cython.bint:
     return True
 
 
-def finish_dense(active: Active, steps: Steps, least_pivot: double) -> cython.bint:
-    """Eliminate all that is active, short columns first. False if there is no memory."""
+def calls_blas(rows: cython.int, nonzeros: cython.int) -> cython.bint:
+    """The blocks of a small matrix gain less from BLAS than it costs to keep that to one thread."""
+    return rows >= (100 if nonzeros >= 10000 else 500)
+
+
+def finish_dense(active: Active, steps: Steps, least_pivot: double, nonzeros: cython.int) -> cython.bint:
+    """Eliminate all that is active, short columns first, for a matrix of so many nonzeros. False if out of memory."""
     block = cython.declare(Block)
     active.enlist_all()
     block.height, block.rank, block.where = active.live_rows, 0, active.stamp
+    block.by_blas = calls_blas(active.m, nonzeros)
     width: cython.Py_ssize_t = min(active.live_rows, active.live_columns) + PANEL
     block.a = cython.cast(p_double, malloc(block.height * width * cython.sizeof(double)))
     block.row = cython.cast(p_int, malloc((2 * block.height + active.live_columns) * cython.sizeof(cython.int)))

@@ -173,7 +173,7 @@ class Elimination(Owner):
         while self.active.live_rows and not self.active.overdue():
             rows = self.active.live_rows
             if rows >= DENSE_ROWS and self.active.nonzeros > DENSE_SHARE * rows * self.active.live_columns:
-                return finish_dense(self.active, self.steps, least)
+                return finish_dense(self.active, self.steps, least, self.lp.start[self.lp.n])
             if self.active.choose_pivot():
                 if not self.active.eliminate(self.steps):
                     return False

@@ -196,4 +196,4 @@ class LU(Owner):
 
     def worn(self) -> cython.bint:
         """Whether the updates have by now slowed the solves by as much as new factors would cost."""
-        return self.lower.drag + self.upper.drag > self.elimination.active.work + 2000.0 + 4.0 * self.n
+        return self.lower.drag + self.upper.drag > self.elimination.active.work + 2000.0 + 8.0 * self.n

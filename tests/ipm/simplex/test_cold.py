@@ -4,7 +4,7 @@ from ipm.simplex.cold import ColdStart
 from tests.support.data import problems
 from tests.support.highs import read_form, verdict
 from tests.support.random_forms import random_form
-from tests.support.vertices import assert_proved
+from tests.support.vertices import assert_proved, dense_form, inf
 
 
 def in_stints(form, work):
@@ -38,3 +38,16 @@ def test_published_optima(path, expected):
 
 def test_the_deadline_ends_a_stint():
     assert ColdStart(random_form(1, 90), deadline=0.0).advance(float("inf")).status == "time_limit"
+
+
+def test_implied_bounds_spare_the_first_phase_and_leave_no_trace():
+    form = dense_form([-16, -10], [[2, 2], [2, 1]], [-inf, -inf], [8, 6])
+    simplex = ColdStart(form)
+    assert simplex.advance(0) is None and simplex.violations() == 2
+    outcome = simplex.advance(inf)
+    assert (outcome.x.tolist(), outcome.y.tolist()) == ([2, 2], [-2, -6])
+
+
+def test_an_optimum_on_an_implied_bound_gives_its_price_to_the_row():
+    outcome = ColdStart(dense_form([-3, -1], [[2, 1]], [-inf], [8])).advance(inf)
+    assert (outcome.x.tolist(), outcome.y.tolist(), outcome.z.tolist()) == ([4, 0], [-1.5], [0, 0.5])

@@ -1,0 +1,3 @@
+from ipm.simplex.scaled cimport Scaled
+
+cdef void imply_bounds(Scaled lp, double* room) noexcept nogil
