@@ -22,7 +22,9 @@ FLOPS_PER_NONZERO = 400
 DISSECTION_FLOPS = (2e9, 2.5e5, 6e3)
 # The factorizations that a first dissection saves over a solve, on average, and those that each further one saves.
 FIRST_SAVING = 15
-FURTHER_SAVING = 2
+FURTHER_SAVING = 1
+# After a dissection that leaves more than this share of the cost, another is unlikely to do better.
+STALLED = 0.98
 # How much even sides count, and a seed, for each dissection in the order tried.
 DISSECTIONS = ((2.0, 0), (3.0, 10_000), (6.0, 20_000), (3.0, 30_000))
 # No further dissection will rescue a factor of this many times the available memory, so its refusal is not put off.
@@ -53,16 +55,20 @@ def nested_tree(
 
 def improved_tree(graph: Graph, deadline: float | None, best: EliminationTree, threads: int = 1) -> EliminationTree:
     """Try dissections for as long as one more is likely to save more time than it takes."""
-    once, per_vertex, per_neighbour = DISSECTION_FLOPS
-    price = once + per_vertex * len(graph[0]) + per_neighbour * len(graph[1])
     saving = FIRST_SAVING
     for settings in DISSECTIONS:
-        if saving * best.flops < price:
+        if not is_worth_dissecting(graph, best, saving):
             break
+        before = _cost(best)
         best, saving = min(best, nested_tree(graph, deadline, settings, threads), key=_cost), FURTHER_SAVING
-        if 8 * best.nonzeros > HOPELESS * (available_memory() or math.inf):
+        if _cost(best) > STALLED * before or 8 * best.nonzeros > HOPELESS * (available_memory() or math.inf):
             break
     return best
+
+
+def is_worth_dissecting(graph: Graph, tree: EliminationTree, saving: float = FIRST_SAVING) -> bool:
+    once, per_vertex, per_neighbour = DISSECTION_FLOPS
+    return saving * tree.flops >= once + per_vertex * len(graph[0]) + per_neighbour * len(graph[1])
 
 
 def _cost(tree: EliminationTree) -> float:

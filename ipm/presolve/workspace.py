@@ -8,7 +8,8 @@ stops when that is spent: the program is whole and equivalent after every step.
 """
 
 import cython
-from cython.cimports.ipm.native.pointers import check_compressed, doubles, ints
+import numpy as np
+from cython.cimports.ipm.native.pointers import check_compressed, doubles, flags, ints
 from cython.cimports.ipm.presolve.activity import measure_activity
 from cython.cimports.ipm.presolve.decimals import Number, minus
 from cython.cimports.ipm.presolve.layout import (
@@ -32,6 +33,8 @@ from ipm.core.form import GeneralForm
 
 # Entries that presolve may read, per nonzero and line.
 WORK_PER_ENTRY = cython.declare(cython.longlong, 200)
+# NumPy asks for huge pages from this size on, which spares a fault for each 4 kB.
+LARGE_BLOCK = cython.declare(cython.size_t, 2**22)
 # A sum of coefficients this much smaller than its terms is the rounding error of earlier substitutions.
 CANCELLED = cython.declare(cython.double, 1e-11)
 
@@ -47,6 +50,7 @@ class Workspace:
         starts, indices, values = ints(A.indptr, n + 1), ints(A.indices, count), doubles(A.data, count)
         c, lower, upper = doubles(form.c, n), doubles(form.lower, n), doubles(form.upper, n)
         row_lower, row_upper = doubles(form.row_lower, m), doubles(form.row_upper, m)
+        self.arrays = []
         self.m = self.rows_left = m
         self.n = self.columns_left = n
         self.offset, self.tape, self.impossible_row = form.offset, Tape(), -1
@@ -75,6 +79,9 @@ class Workspace:
 
     def allocate(self, size: cython.size_t) -> cython.p_void:
         """Memory that lives as long as the workspace."""
+        if size >= LARGE_BLOCK:
+            self.arrays.append(array := np.empty(size, np.int8))
+            return flags(array, size)
         memory = take(cython.address(self.arena), size // 8 * 8 + 8)
         if memory == cython.NULL:
             raise MemoryError(f"Presolve could not allocate {size} bytes. Solve with presolve=False.")

@@ -15,7 +15,7 @@ Cut = tuple[WeightedGraph, np.ndarray, np.ndarray]
 
 BETWEEN = 2
 # A part with less than this share of the graph is a domain: the greedy order does as well on it as further cuts.
-DOMAIN_SHARE = 1 / 64
+DOMAIN_SHARE = 1 / 24
 # Even the most uneven cuts reach the domains sooner, unless one vertex outweighs all the others.
 DEEPEST = 20
 # Coarsening ends at this many vertices, or when a step keeps more than this share of them.

@@ -20,9 +20,9 @@ BETWEEN = cython.declare(cython.int, 2)
 LARGEST_SHARE = cython.declare(cython.double, 0.75)
 # and a difference of this share between the sides costs nothing.
 FREE_TILT = cython.declare(cython.double, 0.1)
-MOST_PASSES = cython.declare(cython.int, 10)
+MOST_PASSES = cython.declare(cython.int, 3)
 # A pass ends after this many moves in vain, or three times as many while the cost stays near the best.
-PATIENCE = cython.declare(cython.int, 300)
+PATIENCE = cython.declare(cython.int, 100)
 NEAR = cython.declare(cython.double, 1.1)
 
 Change = cython.struct(vertex=cython.int, side=cython.int)

@@ -50,26 +50,32 @@ def keeps_sparse(work: Workspace, i: cython.int, j: cython.int) -> cython.bint:
     if fill > (0 if work.mixed else MOST_READS):
         return False
     neighbours: cython.longlong = -further - 1
+    may_meet: cython.longlong = -further - 1
     for cell in row.cells[: row.size]:
-        neighbours += work.columns[cell.index].size - 1
+        others = work.columns[cell.index].size - 1
+        neighbours, may_meet = neighbours + others, may_meet + min(others, further + 1)
     if fill <= MOST_FILL and further * (neighbours - 1) <= MOST_NORMAL_FILL:
         return True
-    if work.mixed or neighbours > MOST_READS or fill - neighbours > MOST_FILL:
+    if work.mixed or neighbours > MOST_READS or fill - may_meet > MOST_FILL:
         return False
     work.work_left -= neighbours // 4
     work.stamp += 2
     marks, target, neighbour = work.row_marks, work.stamp, work.stamp - 1
     for cell in work.columns[j].cells[: work.columns[j].size]:
         marks[cell.index] = target
-    neighbours, fill = 0, fill + row.size - 1  # row i itself is among the targets
-    for cell in row.cells[: row.size]:
-        column = work.columns + cell.index
-        for other in column.cells[: column.size if cell.index != j else 0]:
-            fill -= marks[other.index] == target
-            neighbours += marks[other.index] < neighbour
-            marks[other.index] = max(marks[other.index], neighbour)
     most = MOST_NORMAL_FILL_BY_TWO if row.size == 2 else MOST_NORMAL_FILL
-    return fill <= MOST_FILL and further * (neighbours - 1) <= most
+    neighbours = 0
+    for cell in row.cells[: row.size]:
+        if cell.index != j:
+            column = work.columns + cell.index
+            fill, may_meet = fill + 1, may_meet - min(column.size - 1, further + 1)  # row i is among the targets
+            for other in column.cells[: column.size]:
+                mark = marks[other.index]
+                fill, neighbours = fill - (mark == target), neighbours + (mark < neighbour)
+                marks[other.index] = max(mark, neighbour)
+            if fill - may_meet > MOST_FILL or further * (neighbours - 1) > most:
+                return False
+    return True
 
 
 def substitute(work: Workspace, i: cython.int, position: cython.int) -> cython.void:
