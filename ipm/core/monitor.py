@@ -26,6 +26,7 @@ class Monitor:
         self.runs = 0
         self.remains: Any = None  # of the last run, if another may follow
         self.on_analysis: Callable[[Any], None] | None = None  # is shown the Newton system of the next run
+        self.on_estimate: Callable[[float, float], None] | None = None  # and before that, the flops it hopes for
         self.recorder: Any = None
         self.wants_interior = False
         self.interior: Floats | None = None  # the optimum before crossover, if it is wanted

@@ -63,20 +63,23 @@ def race(chain: Chain, options: SolveOptions, monitor: Monitor, interior: Callab
     if starts_early and (result := rival.run(rival.least)):
         return result
 
-    def challenge(system: NewtonSystem) -> None:
-        monitor.on_analysis, expected = None, _expected_work(chain.form, system)
-        result = rival.run(expected) if expected > (DEAR if starts_early else COSTLY) * rival.least else None
-        rival.retire()
-        if result:
+    def challenge(expected: float) -> None:
+        if expected > (DEAR if starts_early else COSTLY) * rival.least and (result := rival.run(expected)):
             raise _Overtaken(result)
 
-    monitor.on_analysis = challenge
+    def last_challenge(system: NewtonSystem) -> None:
+        monitor.on_estimate = monitor.on_analysis = None
+        challenge(_expected_work(chain.form, system))
+        rival.retire()
+
+    monitor.on_estimate = lambda factor_flops, solve_flops: challenge(_work_of_steps(factor_flops, solve_flops))
+    monitor.on_analysis = last_challenge
     try:
         return interior()
     except _Overtaken as overtaken:
         return overtaken.result
     finally:
-        monitor.on_analysis, monitor.sign = None, sign
+        monitor.on_estimate, monitor.on_analysis, monitor.sign = None, None, sign
 
 
 def _leaves_the_choice(options: SolveOptions) -> bool:
@@ -93,9 +96,13 @@ def _least_work(form: GeneralForm) -> float:
     return FIXED_WORK + STEPS * SOLVE_WORK * SOLVE_FLOPS * _entries(form)
 
 
+def _work_of_steps(factor_flops: float, solve_flops: float) -> float:
+    return FIXED_WORK + STEPS * (FACTOR_WORK * factor_flops + SOLVE_WORK * solve_flops)
+
+
 def _expected_work(form: GeneralForm, system: NewtonSystem) -> float:
     if isinstance(system, SparseCholesky):
-        return FIXED_WORK + STEPS * (FACTOR_WORK * system.factor_flops + SOLVE_WORK * system.solve_flops)
+        return _work_of_steps(system.factor_flops, system.solve_flops)
     if is_network(form.A):  # conjugate gradients need few iterations there, so nothing is costly
         return _least_work(form)
     return STEPS * FACTOR_WORK * flops_worth_iterating(form.A)

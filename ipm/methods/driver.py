@@ -51,7 +51,10 @@ def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False) 
         if earlier is not None and not earlier.has_matrix(form.A):
             earlier = None
         try:
-            system = earlier.system.reopened() if earlier else open_system(form.A, options, monitor.deadline)
+            if earlier:
+                system = earlier.system.reopened()
+            else:
+                system = open_system(form.A, options, monitor.deadline, monitor.on_estimate)
         except (TimeoutError, KeyboardInterrupt) as stop:
             return Result(Status.TIME_LIMIT if isinstance(stop, TimeoutError) else Status.INTERRUPTED)
         with closing(system):

@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 from ipm.core.errors import InvalidValueError, TooLargeError
 from ipm.core.options import Options, require_one_of
 from ipm.linalg.polling import TooMuchFillError
-from ipm.newton.cholesky import SparseCholesky
+from ipm.newton.cholesky import Listener, SparseCholesky
 from ipm.newton.iterative import IterativeSystem, flops_worth_iterating
 from ipm.newton.system import NewtonSystem
 
@@ -36,9 +36,9 @@ def check_pair(system: str, linear_solver: str) -> None:
         )
 
 
-def open_system(A: csc_array, options: Options, deadline: float) -> NewtonSystem:
+def open_system(A: csc_array, options: Options, deadline: float, on_estimate: Listener | None = None) -> NewtonSystem:
     if options.system == options.linear_solver == "auto" and options.method in TOLERANT:
-        return _direct_or_iterative(A, options.thread_count, deadline)
+        return _direct_or_iterative(A, options.thread_count, deadline, on_estimate)
     if options.system in ("auto", "normal", "augmented") and options.linear_solver in ("auto", "cholesky"):
         return SparseCholesky(A, options.system, options.thread_count, deadline)
 
@@ -49,10 +49,10 @@ def open_system(A: csc_array, options: Options, deadline: float) -> NewtonSystem
     return PairedSystem(A, system, default if options.linear_solver == "auto" else options.linear_solver, deadline)
 
 
-def _direct_or_iterative(A: csc_array, threads: int, deadline: float) -> NewtonSystem:
+def _direct_or_iterative(A: csc_array, threads: int, deadline: float, on_estimate: Listener | None) -> NewtonSystem:
     refused = flops_worth_iterating(A)
     try:
-        return SparseCholesky(A, "auto", threads, deadline, most_flops=refused)
+        return SparseCholesky(A, "auto", threads, deadline, most_flops=refused, on_estimate=on_estimate)
     except TooMuchFillError:
         pass
     except TooLargeError:

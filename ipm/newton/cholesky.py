@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Self
 
@@ -11,6 +12,7 @@ from scipy.sparse import csc_array
 
 from ipm.core.arrays import Floats
 from ipm.linalg.ldl import Factor
+from ipm.linalg.ordering import is_worth_dissecting
 from ipm.linalg.symbolic import analyse
 from ipm.linalg.thread_pool import ThreadPool
 from ipm.linalg.threads import blas_threads
@@ -27,6 +29,11 @@ BORROWED, MORE_BORROWED, BAD_MISS = 1e-13, 1e-10, 10.0
 HUGE = 1e100
 # A solve is bound by memory: each entry that it passes costs as much as this many flops of the factorization.
 SOLVE_FLOPS = 40.0
+# What a good dissection leaves of the greedy order's factor.
+HOPED_FLOPS, HOPED_NONZEROS = 0.5, 0.75
+
+# Before a dissection, which takes long, it hears the flops that a factorization and a solve can be hoped to take.
+Listener = Callable[[float, float], None]
 
 
 class SparseCholesky:
@@ -45,17 +52,23 @@ class SparseCholesky:
         ordering: str = "auto",
         shared: ThreadPool | None = None,
         is_preconditioner: bool = False,
+        on_estimate: Listener | None = None,
     ) -> None:
         self.is_preconditioner = is_preconditioner  # which needs only `inverse_times`
         self.layout = layout = choose_layout(A, system, deadline, most_flops)
+        if on_estimate and is_worth_dissecting(layout.estimate.graph, layout.estimate.tree):
+            on_estimate(*self._flops(A, HOPED_FLOPS * layout.estimate.flops, HOPED_NONZEROS * layout.estimate.nonzeros))
         self.symbolic = analyse(layout.starts, layout.rows, ordering, layout.estimate, deadline, threads)
         del layout.estimate  # it holds the graph of the whole matrix
         self.A, self.threads, self.deadline, size = A, threads, deadline, self.symbolic.size
         self.matrix, self.huge = Assembly(layout, A.shape[1]), np.full(size, HUGE)
-        self.factor_flops = self.symbolic.flops + FLOPS_PER_PAIR * layout.pairs
-        self.solve_flops = SOLVE_FLOPS * (self.symbolic.nonzeros + len(A.data) + 3 * A.shape[1] + 1)
+        self.factor_flops, self.solve_flops = self._flops(A, self.symbolic.flops, self.symbolic.nonzeros)
         self.solves_per_factor = 1 + self.factor_flops / self.solve_flops
         self.reopened(shared)
+
+    def _flops(self, A: csc_array, flops: float, nonzeros: float) -> tuple[float, float]:
+        """Those of a factorization and of a solve, with a factor of this size."""
+        return flops + FLOPS_PER_PAIR * self.layout.pairs, SOLVE_FLOPS * (nonzeros + len(A.data) + 3 * A.shape[1] + 1)
 
     def reopened(self, shared: ThreadPool | None = None) -> Self:
         kept, signs = self.layout.kept, np.ones(self.symbolic.size, np.int8)
