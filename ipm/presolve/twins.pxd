@@ -12,7 +12,7 @@ cdef class Twins:
     cdef size_t size
     cdef double* dense
     cdef double tolerance  # by which the entries of twins may differ
-    cdef unsigned char* repeats  # how many lines have a pattern with this hash, up to 2
+    cdef unsigned char* repeats  # two bits for each hash of a pattern: whether a line has it, and whether two have
     cdef int* suspects  # the lines whose pattern may be that of another
     cdef int screen(self, Line* lines, int count, int left) noexcept nogil
     cdef unsigned long long key(self, Line* line) noexcept nogil

@@ -10,8 +10,8 @@ from cython.cimports.libc.string import memcpy, memset
 
 # 2^64 over the golden ratio: multiplying by it spreads neighbouring integers far apart.
 SPREAD = cython.declare(cython.ulonglong, 0x9E3779B97F4A7C15)
-# So one line in sixteen is suspected by chance.
-BUCKETS_PER_LINE = cython.declare(cython.longlong, 16)
+# Each has four buckets, so one line in sixteen is suspected by chance.
+BYTES_PER_LINE = cython.declare(cython.longlong, 4)
 
 
 @cython.final
@@ -23,7 +23,7 @@ class Twins:
         self.tolerance = tolerance
         self.slots = cython.cast(cython.pointer[Slot], malloc((3 * most_lines + 1) * cython.sizeof(Slot)))
         self.dense = cython.cast(cython.p_double, calloc(most_lines + 1, cython.sizeof(cython.double)))
-        self.repeats = cython.cast(cython.p_uchar, malloc(BUCKETS_PER_LINE * most_lines + 1))
+        self.repeats = cython.cast(cython.p_uchar, malloc(BYTES_PER_LINE * most_lines + 1))
         self.suspects = cython.cast(cython.p_int, malloc((most_lines + 1) * cython.sizeof(cython.int)))
         if not (self.slots and self.dense and self.repeats and self.suspects):
             raise MemoryError("Presolve ran out of memory. Solve with presolve=False.")
@@ -37,15 +37,16 @@ class Twins:
     def screen(self, lines: cython.pointer[Line], count: cython.int, left: cython.int) -> cython.int:
         """List the `suspects` without reading an entry, return how many they are, and empty the table for them."""
         repeats, suspects = self.repeats, self.suspects
-        buckets: cython.ulonglong = min(BUCKETS_PER_LINE * left, 2147483647) + 1
-        memset(repeats, 0, buckets)
+        size: cython.ulonglong = min(BYTES_PER_LINE * left, 2147483647) + 1
+        memset(repeats, 0, size)
         for k in range(count):
-            bucket = (lines[k].pattern * buckets) >> 32
-            repeats[bucket] += (lines[k].size > 0) & (repeats[bucket] < 2)
+            byte, once = repeats + ((lines[k].pattern * size) >> 32), _bit(lines + k)
+            byte[0] |= once | (byte[0] & once) << 4
         found: cython.int = 0
         for k in range(count):
-            suspects[found] = k
-            found += (lines[k].size > 0) & (repeats[(lines[k].pattern * buckets) >> 32] > 1)
+            if repeats[(lines[k].pattern * size) >> 32] >> 4 & _bit(lines + k):
+                suspects[found] = k
+                found += 1
         self.size = 3 * cython.cast(cython.size_t, found) + 1
         memset(self.slots, -1, self.size * cython.sizeof(Slot))
         return found
@@ -87,6 +88,15 @@ class Twins:
         for cell in other.cells[: other.size]:
             self.dense[cell.index] = 0.0
         return factor
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _bit(line: cython.pointer[Line]) -> cython.int:
+    """That of the line's bucket within its byte. An empty line has none."""
+    return cython.cast(cython.int, line.size > 0) << (line.pattern & 3)
 
 
 @cython.cfunc

@@ -23,7 +23,7 @@ cdef class Workspace:
     cdef int impossible_row  # the one that raised the suspicion and left the rest in order, or -1
     cdef Tape tape
     cdef Arena arena
-    cdef list arrays
+    cdef object block  # the first of the arena
     cdef long long* row_marks  # for any rule, which first raises the stamp past them all
     cdef long long stamp
 

@@ -33,8 +33,8 @@ from ipm.core.form import GeneralForm
 
 # Entries that presolve may read, per nonzero and line.
 WORK_PER_ENTRY = cython.declare(cython.longlong, 200)
-# NumPy asks for huge pages from this size on, which spares a fault for each 4 kB.
-LARGE_BLOCK = cython.declare(cython.size_t, 2**22)
+# Bytes for the first lines that grow.
+SPARE = cython.declare(cython.size_t, 8192)
 # A sum of coefficients this much smaller than its terms is the rounding error of earlier substitutions.
 CANCELLED = cython.declare(cython.double, 1e-11)
 
@@ -50,11 +50,21 @@ class Workspace:
         starts, indices, values = ints(A.indptr, n + 1), ints(A.indices, count), doubles(A.data, count)
         c, lower, upper = doubles(form.c, n), doubles(form.lower, n), doubles(form.upper, n)
         row_lower, row_upper = doubles(form.row_lower, m), doubles(form.row_upper, m)
-        self.arrays = []
         self.m = self.rows_left = m
         self.n = self.columns_left = n
         self.offset, self.tape, self.impossible_row = form.offset, Tape(), -1
         self.work_left = WORK_PER_ENTRY * (count + m + n + 1)
+        # One block for all that follows: NumPy asks for huge pages for a large one, which spares a fault for each 4 kB.
+        size: cython.size_t = (cython.sizeof(Line) + 4) * (
+            cython.cast(cython.size_t, m) + n
+        ) + 2 * count * cython.sizeof(Cell)
+        size += (cython.sizeof(Activity) + 8) * m + SPARE
+        self.block = np.empty(size, np.int8)
+        self.arena.free, self.arena.room, self.arena.total = (
+            cython.cast(cython.p_char, flags(self.block, size)),
+            size,
+            size // 8,
+        )
         self.rows = cython.cast(cython.pointer[Line], self.allocate(m * cython.sizeof(Line)))
         self.columns = cython.cast(cython.pointer[Line], self.allocate(n * cython.sizeof(Line)))
         self.activities = cython.cast(cython.pointer[Activity], self.allocate(m * cython.sizeof(Activity)))
@@ -79,9 +89,6 @@ class Workspace:
 
     def allocate(self, size: cython.size_t) -> cython.p_void:
         """Memory that lives as long as the workspace."""
-        if size >= LARGE_BLOCK:
-            self.arrays.append(array := np.empty(size, np.int8))
-            return flags(array, size)
         memory = take(cython.address(self.arena), size // 8 * 8 + 8)
         if memory == cython.NULL:
             raise MemoryError(f"Presolve could not allocate {size} bytes. Solve with presolve=False.")
