@@ -3,7 +3,8 @@
 The factorization is our own because it must repair pivots and factor quasi-definite matrices, under a permissive
 licence.
 
-- The ordering is scored by approximate fill, which leaves less work than approximate degree.
+- The ordering is scored by approximate fill, which leaves less work than approximate degree. Rows with very
+  many neighbours sleep through most of it. Where the factor is costly, a dissection is tried as well.
 - The factor is left-looking over panels, so there is no stack of frontal matrices, and its memory is known after the
   symbolic analysis. Supernodes merge by a time model.
 - Threads are our own, with BLAS held to one. Updates apply in a fixed order, so timing cannot change the bits. The BLAS

@@ -40,9 +40,9 @@ def _is_small(graph: cython.pointer[Quotient], i: cython.int) -> cython.bint:
     graph.stamp += 1
     marks[i] = graph.stamp - 1
     for e in graph.pool[hub.start : hub.start + hub.head]:
-        if degree > graph.longest_awake:
-            break
         element = graph.vertices + e
+        if max(degree, element.degree - 1) > graph.longest_awake:
+            return hub.length <= graph.longest_awake
         graph.reads += element.length
         for j in graph.pool[element.start : element.start + element.length]:
             if graph.weight[j] and marks[j] != graph.stamp - 1:

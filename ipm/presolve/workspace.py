@@ -35,6 +35,8 @@ from ipm.core.form import GeneralForm
 WORK_PER_ENTRY = cython.declare(cython.longlong, 200)
 # Bytes for the first lines that grow.
 SPARE = cython.declare(cython.size_t, 8192)
+# Bytes; a line is as large, and lies within one.
+CACHE_LINE = cython.declare(cython.size_t, 64)
 # A sum of coefficients this much smaller than its terms is the rounding error of earlier substitutions.
 CANCELLED = cython.declare(cython.double, 1e-11)
 
@@ -55,24 +57,19 @@ class Workspace:
         self.offset, self.tape, self.impossible_row = form.offset, Tape(), -1
         self.work_left = WORK_PER_ENTRY * (count + m + n + 1)
         # One block for all that follows: NumPy asks for huge pages for a large one, which spares a fault for each 4 kB.
-        size: cython.size_t = (cython.sizeof(Line) + 4) * (
-            cython.cast(cython.size_t, m) + n
-        ) + 2 * count * cython.sizeof(Cell)
-        size += (cython.sizeof(Activity) + 8) * m + SPARE
-        self.block = np.empty(size, np.int8)
-        self.arena.free, self.arena.room, self.arena.total = (
-            cython.cast(cython.p_char, flags(self.block, size)),
-            size,
-            size // 8,
-        )
-        self.rows = cython.cast(cython.pointer[Line], self.allocate(m * cython.sizeof(Line)))
-        self.columns = cython.cast(cython.pointer[Line], self.allocate(n * cython.sizeof(Line)))
-        self.activities = cython.cast(cython.pointer[Activity], self.allocate(m * cython.sizeof(Activity)))
-        self.row_queue = Queue(cython.cast(cython.p_int, self.allocate(m * cython.sizeof(cython.int))), m, 0, 0, True)
-        self.column_queue = Queue(
-            cython.cast(cython.p_int, self.allocate(n * cython.sizeof(cython.int))), n, 0, 0, True
-        )
+        lines: cython.size_t = cython.cast(cython.size_t, m) + n
         marks: cython.size_t = m * cython.sizeof(cython.longlong)
+        size: cython.size_t = lines * (cython.sizeof(Line) + cython.sizeof(cython.int)) + m * cython.sizeof(Activity)
+        size += marks + 2 * count * cython.sizeof(Cell) + SPARE
+        self.block = np.empty(size + CACHE_LINE, np.int8)
+        first = cython.cast(cython.p_char, flags(self.block, size))
+        self.arena.free = first + (CACHE_LINE - cython.cast(cython.size_t, first) % CACHE_LINE)
+        self.arena.room, self.arena.total = size, size // 8
+        self.rows = cython.cast(cython.pointer[Line], self.allocate(lines * cython.sizeof(Line)))
+        self.columns = self.rows + m
+        self.activities = cython.cast(cython.pointer[Activity], self.allocate(m * cython.sizeof(Activity)))
+        waiting = cython.cast(cython.p_int, self.allocate(lines * cython.sizeof(cython.int)))
+        self.row_queue, self.column_queue = Queue(waiting, m, 0, 0, True), Queue(waiting + m, n, 0, 0, True)
         self.row_marks = cython.cast(cython.p_longlong, memset(self.allocate(marks), 0, marks))
         cells = cython.cast(cython.pointer[Cell], self.allocate(2 * count * cython.sizeof(Cell)))
         with cython.nogil:

@@ -50,7 +50,7 @@ def keeps_sparse(work: Workspace, i: cython.int, j: cython.int) -> cython.bint:
     if fill > (0 if work.mixed else MOST_READS):
         return False
     neighbours: cython.longlong = -further - 1
-    may_meet: cython.longlong = -further - 1
+    may_meet: cython.longlong = -further - 1  # both leave out column j
     for cell in row.cells[: row.size]:
         others = work.columns[cell.index].size - 1
         neighbours, may_meet = neighbours + others, may_meet + min(others, further + 1)
@@ -59,12 +59,23 @@ def keeps_sparse(work: Workspace, i: cython.int, j: cython.int) -> cython.bint:
     if work.mixed or neighbours > MOST_READS or fill - may_meet > MOST_FILL:
         return False
     work.work_left -= neighbours // 4
+    return _fits_when_counted(work, i, j, fill, may_meet)
+
+
+@cython.cfunc
+@cython.nogil
+@cython.exceptval(check=False)
+def _fits_when_counted(
+    work: Workspace, i: cython.int, j: cython.int, fill: cython.longlong, may_meet: cython.longlong
+) -> cython.bint:
+    """Take the entries that meet off the fill, and count each neighbour of row i once, outside the rows of column j."""
+    row, further = work.rows + i, work.columns[j].size - 2
     work.stamp += 2
     marks, target, neighbour = work.row_marks, work.stamp, work.stamp - 1
     for cell in work.columns[j].cells[: work.columns[j].size]:
         marks[cell.index] = target
     most = MOST_NORMAL_FILL_BY_TWO if row.size == 2 else MOST_NORMAL_FILL
-    neighbours = 0
+    neighbours: cython.longlong = 0
     for cell in row.cells[: row.size]:
         if cell.index != j:
             column = work.columns + cell.index

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import connected_components
 from ipm.core.errors import InvalidValueError
 from ipm.linalg.dissection.coarsening import matching, twins
 from ipm.linalg.dissection.graph import WeightedGraph
-from ipm.linalg.dissection.nesting import separator_heights
+from ipm.linalg.dissection.nesting import DOMAIN_SHARE, separator_heights
 from ipm.linalg.dissection.separator import Separator
 from ipm.linalg.symbolic import analyse
 from ipm.linalg.tree import adjacency
@@ -69,7 +69,7 @@ def test_the_top_separator_of_a_mesh_is_as_small_as_its_middle_plane(shape, know
     rest, domains = heights < heights.max(), heights == 0
     assert np.count_nonzero(~rest) <= known
     assert np.bincount(connected_components(mesh[rest][:, rest])[1]).max() <= 0.75 * len(order)
-    assert np.bincount(connected_components(mesh[domains][:, domains])[1]).max() <= len(order) / 64
+    assert np.bincount(connected_components(mesh[domains][:, domains])[1]).max() <= DOMAIN_SHARE * len(order)
 
 
 def test_twins_are_merged():

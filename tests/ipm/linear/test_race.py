@@ -98,3 +98,12 @@ def test_a_rival_without_memory_does_not_end_the_solve(monkeypatch):
     monkeypatch.setattr(race, "ColdStart", refuse)
     result, monitor = solved(covering())
     assert (result.status, monitor.notes) == ("optimal", [])
+
+
+def test_no_dissection_is_made_for_a_race_that_the_rival_wins(monkeypatch):
+    monkeypatch.setattr(race, "FEW_EQUATIONS", 0)
+    monkeypatch.setattr(race, "SHARE_OF_EQUATIONS", 0.0)
+    monkeypatch.setattr("ipm.linalg.ordering.DISSECTION_FLOPS", (0.0, 0.0, 0.0))
+    monkeypatch.delattr("ipm.linalg.ordering.separator_heights")
+    result, monitor = solved(covering())
+    assert (result.status, monitor.notes) == ("optimal", [WON])

@@ -42,7 +42,7 @@ def interior(form, **options):
 
 @pytest.fixture
 def no_factor_fits(monkeypatch):
-    monkeypatch.setattr(choice, "_direct_or_iterative", lambda *given: IterativeSystem(*given, np.inf))
+    monkeypatch.setattr(choice, "_direct_or_iterative", lambda *given: IterativeSystem(*given[:3], np.inf))
 
 
 @pytest.mark.parametrize("share", [1.0, 0.02])

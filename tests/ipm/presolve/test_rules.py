@@ -28,6 +28,11 @@ CASES = {
     "slack": ("slack_columns", form_of([-1, -2, 0], [[1, 3, 2]], 9, 9, [0, 0, 1]), (1, 2)),
     "doubleton": ("doubleton_equations", form_of([-3, 1, 1], [[1, -2, 0], [1, 1, 1]], [1, 9], [1, INF], 0, 6), (1, 2)),
     "free singleton": ("implied_free_columns", form_of([1, -3, 1], [[1, -1, -1]], 2, INF, 0, [INF, 4, 4]), (0, 2)),
+    "entries that meet": (
+        "implied_free_columns",
+        form_of(np.ones(7), np.vander(np.arange(2, 9) / 8, 4).T, [3, -INF, -INF, -INF], [3, 4, 5, 9], [0] * 6 + [-INF]),
+        (3, 6),
+    ),
     "implied free": (
         "implied_free_columns",
         form_of([-1, 1, 2], [[1, -1, -1], [1, 1, 3]], [0, 2], [0, 5], 0, [INF, 1, 1]),
