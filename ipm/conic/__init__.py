@@ -5,6 +5,7 @@
 - Bounds, small cones and semidefinite blocks fold into the x block of that system. There is no chordal decomposition.
 - Short unknowns of that system are eliminated first (`condensing`). Only the rest, one of the `cores`, is factored.
 - The `driver` shows the iterates of a `path` to the user and the judge. All of a quadratic program's loop is compiled.
+- Where the primal steps stay short, the plain method raises all its prices, at most three times.
 - Regularization rises when pivots need repair and falls when refinement stalls, since no fixed value suits all.
 - A model whose numbers are far from 1, or that fails as written, is solved and judged in `units` of its own. If a run
   fails there, the cones of squares are reshaped for its last point.

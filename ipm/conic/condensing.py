@@ -47,7 +47,7 @@ class CondensedMatrix:
         self, problem: ConicProblem, unknown_of_row: Indices, size: cython.int, layouts: list, takes_leaves: cython.bint
     ) -> None:
         self.size, self.arrays, scratch = size, [new_ints(size), new_doubles(size)], [new_ints(size), new_flags(size)]
-        self.position, self.constant = ints(self.arrays[0], 0), doubles(self.arrays[1], 0)
+        self.position, self.constant = ints(self.arrays[0], 0), doubles(self.arrays[1], len(problem.c))
         degree, is_leaf = ints(scratch[0], 0), flags(scratch[1], 0)
         entries = self._list_entries(problem, unknown_of_row, layouts, scratch)
         if takes_leaves:

@@ -38,7 +38,8 @@ class SparseCore(Core):
         """The pattern of the core: the union of the diagonal, the product and C."""
         n, inner, product = self.size, self.matrix.inner, self.product
         in_product, in_inner = 0 if product is None else product.nonzeros, inner.start[n] - inner.start[0]
-        starts, rows, seen = new_ints(n + 1), new_ints(max(in_product, n) + in_inner), repeated_ints(n, -1)
+        most: cython.Py_ssize_t = max(in_product, n)
+        starts, rows, seen = new_ints(n + 1), new_ints(most + in_inner), repeated_ints(n, -1)
         places = new_ints(in_product), new_ints(in_inner)
         self.start, self.from_product, self.from_inner = ints(starts, 0), ints(places[0], 0), ints(places[1], 0)
         row, where = ints(rows, 0), ints(seen, 0)
