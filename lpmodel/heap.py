@@ -1,4 +1,4 @@
-"""Keep the C heap from shrinking between the solves of a batch.
+"""Keep the C heap from shrinking between the solves of a sweep.
 
 Dask starts its workers with MALLOC_TRIM_THRESHOLD_, under which glibc hands every freed array back to the system at
 once. Its page faults then make a solve about a third slower.
@@ -15,6 +15,8 @@ from contextlib import contextmanager
 TRIM_THRESHOLD, MMAP_THRESHOLD = -1, -3
 ROOMY = {TRIM_THRESHOLD: 64 * 2**20, MMAP_THRESHOLD: 32 * 2**20}
 USUAL_MMAP_THRESHOLD = "131072"
+# The next batch, if there is one, begins within this many seconds.
+LINGER = 0.5
 
 _lock = threading.RLock()
 _users: set[object] = set()
@@ -22,7 +24,7 @@ _users: set[object] = set()
 
 @contextmanager
 def roomy_heap() -> Iterator[None]:
-    """The last user to leave restores the environment's settings, and returns the free memory."""
+    """A moment after the last user has left, this restores the environment's settings, and returns the free memory."""
     given = {
         TRIM_THRESHOLD: os.environ.get("MALLOC_TRIM_THRESHOLD_", ""),
         MMAP_THRESHOLD: os.environ.get("MALLOC_MMAP_THRESHOLD_", USUAL_MMAP_THRESHOLD),
@@ -32,6 +34,15 @@ def roomy_heap() -> Iterator[None]:
         yield
         return
     user = object()
+
+    def leave() -> None:
+        with _lock:
+            _users.discard(user)
+            if not _users:
+                for parameter, text in given.items():
+                    libc.mallopt(parameter, int(text))
+                libc.malloc_trim(0)
+
     try:
         with _lock:
             _users.add(user)
@@ -39,9 +50,9 @@ def roomy_heap() -> Iterator[None]:
                 libc.mallopt(parameter, value)
         yield
     finally:
-        with _lock:
-            _users.discard(user)
-            if not _users:
-                for parameter, text in given.items():
-                    libc.mallopt(parameter, int(text))
-                libc.malloc_trim(0)
+        timer = threading.Timer(LINGER, leave)
+        timer.daemon = True
+        try:
+            timer.start()
+        except RuntimeError:  # the system grants no more threads
+            leave()

@@ -10,7 +10,7 @@ import pytest
 from lpmodel import scenarios
 
 SCRIPT = """
-import resource
+import resource, threading
 from lpmodel.heap import roomy_heap
 
 def faults():
@@ -24,6 +24,8 @@ with roomy_heap():
     with roomy_heap():
         faults()
     within = faults()
+for timer in set(threading.enumerate()) - {threading.current_thread()}:
+    timer.join()
 print(before, within, faults())
 """
 
