@@ -20,7 +20,7 @@ WIDE = {
     "ipm.conic": ("gauge", "refined"),
     "ipm.conic.cones": ("nonnegative",),
     "ipm.conic.cores": ("dense",),
-    "ipm.linalg": ("panels", "slices", "substitution"),
+    "ipm.linalg": ("normal", "panels", "slices", "substitution"),
     "ipm.newton": ("assembly", "passes", "products", "refinement"),
 }
 

@@ -206,7 +206,7 @@ class NormalProduct:
             j = self.short_columns[k]
             a, weight = self.A.value + start[j], weights[j]
             left: cython.Py_ssize_t = start[j + 1] - start[j]
-            while left > 1:  # two columns of the small triangle at a time
+            while left > 4:  # two columns of the small triangle at a time
                 s0, s1, second = weight * a[0], weight * a[1], to + left - 1
                 values[to[0]] += s0 * a[0]
                 for p in range(1, left):
@@ -214,9 +214,31 @@ class NormalProduct:
                     values[to[p]] += s0 * entry
                     values[second[p]] += s1 * entry
                 a, to, left = a + 2, second + left, left - 2
-            if left:
-                values[to[0]] += weight * a[0] * a[0]
-                to += 1
+            # With a constant size, the compiler unrolls the loops.
+            if left == 1:
+                to = _add_triangle(values, to, a, weight, 1)
+            elif left == 2:
+                to = _add_triangle(values, to, a, weight, 2)
+            elif left == 3:
+                to = _add_triangle(values, to, a, weight, 3)
+            elif left == 4:
+                to = _add_triangle(values, to, a, weight, 4)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _add_triangle(
+    values: cython.p_double, to: cython.p_int, a: cython.p_double, weight: cython.double, size: cython.int
+) -> cython.p_int:
+    """Add the lower triangle of weight a a' at its destinations, and return where the next ones begin."""
+    for j in range(size):
+        scale = weight * a[j]
+        for i in range(j, size):
+            values[to[0]] += scale * a[i]
+            to += 1
+    return to
 
 
 @cython.cfunc

@@ -263,26 +263,38 @@ def _factor_columns(
     first: cython.int,
     pivots: cython.pointer[Pivots],
 ) -> cython.int:
-    d = pivots.values + first
+    """Factor up to four columns: their triangle, and then the rows below it in one pass."""
+    d, inverse = pivots.values + first, cython.declare(cython.double[4])
     repaired: cython.int = 0
     for j in range(width):
         column = a + j * stride
-        for k in range(0, j - 1, 2):
-            b, c = a + k * stride, a + (k + 1) * stride
-            s0, s1 = b[j] * d[k], c[j] * d[k + 1]
-            for i in range(j, rows):
-                column[i] -= s0 * b[i] + s1 * c[i]
-        if j % 2:
-            b = column - stride
-            s0 = b[j] * d[j - 1]
-            for i in range(j, rows):
-                column[i] -= s0 * b[i]
         pivot, original = column[j], pivots.permutation[first + j]
         if not pivots.signs[original] * pivot > pivots.floor[original]:
             pivot = pivots.signs[original] * pivots.replacement[original]
             repaired += 1
-        d[j] = pivot
-        inverse = 1.0 / pivot
-        for i in range(j + 1, rows):
-            column[i] *= inverse
+        d[j], inverse[j] = pivot, 1.0 / pivot
+        for i in range(width - 1, j, -1):
+            entry, column[i] = column[i], column[i] * inverse[j]
+            for k in range(i, width):
+                a[i * stride + k] -= column[k] * entry
+    b, c, e = a + stride, a + 2 * stride, a + 3 * stride
+    if width == 1:
+        for i in range(1, rows):
+            a[i] *= inverse[0]
+    elif width == 2:
+        l10 = a[1]
+        for i in range(2, rows):
+            a[i], b[i] = a[i] * inverse[0], (b[i] - l10 * a[i]) * inverse[1]
+    elif width == 3:
+        l10, l20, l21 = a[1], a[2], b[2]
+        for i in range(3, rows):
+            u, v = a[i], b[i] - l10 * a[i]
+            a[i], b[i], c[i] = u * inverse[0], v * inverse[1], (c[i] - l20 * u - l21 * v) * inverse[2]
+    else:
+        l10, l20, l21, l30, l31, l32 = a[1], a[2], b[2], a[3], b[3], c[3]
+        for i in range(4, rows):
+            u, v = a[i], b[i] - l10 * a[i]
+            w = c[i] - l20 * u - l21 * v
+            z = e[i] - l30 * u - l31 * v - l32 * w
+            a[i], b[i], c[i], e[i] = u * inverse[0], v * inverse[1], w * inverse[2], z * inverse[3]
     return repaired

@@ -65,9 +65,10 @@ INTERIOR_FALLBACKS = (sturdier_method, feasibility_then_ray)
 LAST_RESORTS = (without_presolve, simplex_method)
 
 
-def solve_chain(chain: Chain, monitor: Monitor, usable: float = 0.0) -> Result:
+def solve_chain(chain: Chain, monitor: Monitor, usable: float = 0.0, enough: float = 0.0) -> Result:
     """Solve the form at the end of the chain by interior point methods. The result is about the chain's origin."""
-    return fall_back(INTERIOR_FALLBACKS, chain, _run(monitor.options.method, chain, monitor), monitor, usable)
+    first = confirm_unbounded(run_method(monitor.options.method, chain, monitor, enough=enough), chain, monitor)
+    return fall_back(INTERIOR_FALLBACKS, chain, first, monitor, usable)
 
 
 def fall_back(

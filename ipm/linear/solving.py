@@ -19,6 +19,8 @@ from ipm.verify.judge import Judge
 
 # Crossover finishes a point this accurate sooner than a second interior point run would improve on it.
 USABLE_BY_CROSSOVER = 1e-5
+# The default method may hand over at this many times the tolerance, unless someone looks at its iterates.
+HASTE = 1e3
 
 
 def solve_linear(form: GeneralForm, options: SolveOptions, monitor: Monitor) -> Result:
@@ -38,7 +40,7 @@ def solve_linear(form: GeneralForm, options: SolveOptions, monitor: Monitor) -> 
             return proof
     chain = _presolved(form, step, options, monitor)
     if options.crossover:
-        result = race(chain, options, monitor, lambda: _at_vertex(chain, options, monitor))
+        result = race(chain, options, monitor, lambda: _at_vertex(chain, options, monitor, _enough(options, monitor)))
     else:
         result = _interior(chain, options, monitor)
     if result.status is Status.NUMERICAL_TROUBLE and options.method == "mehrotra":
@@ -62,22 +64,29 @@ def _is_taken_as_written(options: SolveOptions) -> bool:
     return options.trace or options.has_start
 
 
-def _interior(chain: Chain, options: SolveOptions, monitor: Monitor, usable: float = 0.0) -> Result:
+def _enough(options: SolveOptions, monitor: Monitor) -> float:
+    is_seen = options.trace or options.callback is not None or monitor.wants_interior
+    return 0.0 if is_seen or options.method != "mehrotra" else min(HASTE * options.tolerance, USABLE_BY_CROSSOVER)
+
+
+def _interior(
+    chain: Chain, options: SolveOptions, monitor: Monitor, usable: float = 0.0, enough: float = 0.0
+) -> Result:
     """Run the method, on the dual first if that is much cheaper. Only the primal yields certificates."""
     is_default = (options.method, options.system, options.linear_solver) == ("mehrotra", "auto", "auto")
     if options.presolve and is_default and not _is_taken_as_written(options) and dual_is_cheaper(chain.form):
         monitor.log("Solving the dual, which has far fewer rows.")
         monitor.sign = -monitor.sign
-        result = run_method(options.method, chain.then(Dual(chain.form)), monitor)
+        result = run_method(options.method, chain.then(Dual(chain.form)), monitor, enough=enough)
         monitor.sign = -monitor.sign
         if is_settled(result, usable):
             return result
-    return solve_chain(chain, monitor, usable)
+    return solve_chain(chain, monitor, usable, enough)
 
 
-def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor) -> Result:
+def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor, enough: float) -> Result:
     """Solve the presolved form, cross over there, and carry the basis back."""
-    inner = _interior(Chain(chain.form), options, monitor, USABLE_BY_CROSSOVER)
+    inner = _interior(Chain(chain.form), options, monitor, USABLE_BY_CROSSOVER, enough)
     converged = inner.status in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE) and kkt_error(inner) <= USABLE_BY_CROSSOVER
     if not (converged or inner.status is Status.OPTIMAL):
         return _carried_back(inner, chain, monitor)
@@ -88,6 +97,9 @@ def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor) -> Result:
     vertex = to_vertex(chain, point_of(inner), monitor)
     if vertex.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
         return vertex
+    if vertex.status is Status.NUMERICAL_TROUBLE and inner.objective is None:  # the point was handed over unjudged
+        monitor.log("Crossover failed from so early a point. Starting afresh.")
+        return _at_vertex(chain, options, monitor, 0.0)
     interior = _carried_back(inner, chain, monitor)
     if interior.status is Status.OPTIMAL and vertex.status is Status.NUMERICAL_TROUBLE:
         monitor.note(f"Crossover ended in {vertex.status}, so this is the interior solution, with no basis.")

@@ -9,7 +9,7 @@ import numpy as np
 from ipm.core.form import Point
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options, require_one_of
-from ipm.core.result import Result, Status
+from ipm.core.result import UNDECIDED, Result, Status, amended, kkt_error
 from ipm.core.state import State
 from ipm.core.step import Chain
 from ipm.methods.homogeneous import homogeneous
@@ -24,6 +24,8 @@ from ipm.verify.judge import Judge
 EAGERNESS = 10.0
 # Iterates this accurate are kept, in case the method goes on to lose its way.
 NEARLY_OPTIMAL = 1e-4
+# A step that divides the error by this much has told the variables at their bounds from the others.
+LEAP = 30.0
 
 
 def check_choices(options: Options) -> None:
@@ -33,10 +35,11 @@ def check_choices(options: Options) -> None:
         check_options(options)
 
 
-def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False) -> Result:
+def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False, enough: float = 0.0) -> Result:
     """One run of one method. An unbounded result still needs `confirm_unbounded`.
 
-    With `resume`, the homogeneous method goes on from the iterate that the last run left on this chain.
+    With `resume`, the homogeneous method goes on from the iterate that the last run left on this chain. A leap to an
+    error of `enough` ends the run with that point, unjudged and without a status, for crossover to finish.
     """
     if bounds_cross(chain.origin):
         return Result(Status.INFEASIBLE, farkas=np.zeros(chain.origin.A.shape[0]))
@@ -67,10 +70,10 @@ def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False) 
                 states = homogeneous(form, system, options, earlier.iterate)
             else:
                 states = method.iterate(form, system, options)
-            result = follow(method, remains.watched(states) if method.fallback else states, judge, monitor)
+            result = follow(method, remains.watched(states) if method.fallback else states, judge, monitor, enough)
         if system.note and system.note not in monitor.notes:
             monitor.note(system.note)
-        if result.status in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED):
+        if result.status in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED) and not kkt_error(result) < enough:
             monitor.remains = remains
         return result
 
@@ -100,17 +103,20 @@ def _first_violated(judge: Judge) -> Result | None:
     return judge.farkas(np.where(np.abs(b) == np.abs(b).max(initial=0.0), b, 0.0))
 
 
-def follow(method: Method, states: Iterator[State], judge: Judge, monitor: Monitor) -> Result:
+def follow(method: Method, states: Iterator[State], judge: Judge, monitor: Monitor, enough: float = 0.0) -> Result:
     """Take iterates until one earns a status, a limit is reached or the method gives up."""
     status, state, best, least_error = Status.NUMERICAL_TROUBLE, None, None, NEARLY_OPTIMAL
     limit = method.most_iterations if monitor.options.max_iterations is None else np.inf
-    is_observing = False
+    is_observing, error = False, 0.0
     try:
         for count, state in enumerate(states):
             is_observing = True
             stop = monitor.observe(state, is_start=count == 0)
             is_observing = False
-            error = max(state.residuals)
+            before, error = error, max(state.residuals)
+            if error < enough and LEAP * error < before and not stop:
+                point = judge.chain.undo(state.point)
+                return amended(UNDECIDED, x=point.x, y=point.y, z=point.z, residuals=state.residuals)
             if verdict := _verdict(state, error, judge):
                 return verdict
             if stop or count >= limit:
