@@ -4,6 +4,7 @@ A method is a generator. It yields its start, then a `State` after each iteratio
 further. It decides no status: the driver has the judge check whatever a state offers.
 """
 
+import math
 from dataclasses import dataclass
 
 from ipm.core.arrays import Floats, Number
@@ -24,8 +25,9 @@ class State:
     farkas: Floats | None = None  # multipliers that look like a proof of infeasibility; or several, as rows
     ray: Floats | None = None  # a direction that looks unbounded; likewise
     note: str = ""  # a change of course that the user should hear of
-    # The rest serves the trace. Where a method has no potential or distance of its own, they come from the pairs.
+    # The next four serve the trace. Where a method has no potential or distance of its own, they come from the pairs.
     pairs: tuple[Floats, Floats] | None = None  # the slacks of the bounds, and their duals
     potential: float | None = None
     distance: float | None = None
     bound: Number | None = None  # on the optimal value
+    complementarity: float = math.inf  # s'w as a share of the objective: the gap, were there no residuals

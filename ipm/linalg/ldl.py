@@ -11,7 +11,7 @@ import numpy as np
 from cython.cimports.ipm.linalg.layout import FactorLayout
 from cython.cimports.ipm.linalg.ldl import Worker
 from cython.cimports.ipm.linalg.panels import factor_panel, subtract_updates
-from cython.cimports.ipm.linalg.records import OVERRUN, PRODUCT_SIZE
+from cython.cimports.ipm.linalg.records import BLAS_SIDE, OVERRUN, PRODUCT_SIZE
 from cython.cimports.ipm.linalg.schedule import Schedule
 from cython.cimports.ipm.linalg.sweeps import Sweeps
 from cython.cimports.ipm.linalg.thread_pool import Gates, ThreadPool
@@ -61,7 +61,8 @@ class Factor:
             require_memory(symbolic.bytes, f"The factor of {symbolic.nonzeros:,} nonzeros")
         self.layout = FactorLayout(symbolic)
         self.schedule = Schedule(self.layout, min(threads, self.layout.count))
-        self.size, self.entries, self.large = n, symbolic.starts[n], self.layout.largest > QUIET_PANEL
+        self.size, self.entries = n, symbolic.starts[n]
+        self.large = self.layout.largest > QUIET_PANEL and self.layout.widest >= BLAS_SIDE
         self.kept = symbolic.permutation.copy(), signs.copy()
         self.pivots.permutation, self.pivots.signs = ints(self.kept[0], n), flags(self.kept[1], n)
         self.pivots.values = cython.cast(cython.p_double, self.layout.allocate(n, 8))

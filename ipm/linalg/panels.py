@@ -2,14 +2,12 @@
 """The arithmetic of the factorization, one panel at a time: tiles in registers, and dgemm for large blocks."""
 
 import cython
-from cython.cimports.ipm.linalg.records import PRODUCT_SIZE, Panel, Pivots, Update, Workspace
+from cython.cimports.ipm.linalg.records import BLAS_SIDE, PRODUCT_SIZE, Panel, Pivots, Update, Workspace
 from cython.cimports.ipm.native.lanes import fused, load, minus, prefetch, repeat, store, times
 from cython.cimports.scipy.linalg.cython_blas import dgemm
 
 # A panel is halved until this many columns are left.
 NARROW = cython.declare(cython.int, 4)
-# BLAS copies its operands before it multiplies. That pays for a product with at least this many columns and terms.
-BLAS_SIDE = cython.declare(cython.int, 48)
 # A source may lie in another core's cache, so its rows are asked for this far ahead.
 AHEAD = cython.declare(cython.int, 24)
 # Rows that cross the diagonal are multiplied this many at a time, which skips most of the upper triangle.

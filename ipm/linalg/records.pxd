@@ -42,6 +42,8 @@ cdef enum:
     PRODUCT_SIZE = 49152
     # The entries that may be read past the end of the panels, or of `scaled`.
     OVERRUN = 8
+    # BLAS copies its operands before it multiplies. That pays for a product with at least this many columns and terms.
+    BLAS_SIDE = 48
 
 # A CSC matrix of `m` rows and `n` columns, with sorted rows.
 cdef struct Columns:

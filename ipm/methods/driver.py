@@ -9,7 +9,7 @@ import numpy as np
 from ipm.core.form import Point
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options, require_one_of
-from ipm.core.result import UNDECIDED, Result, Status, amended, kkt_error
+from ipm.core.result import UNDECIDED, Residuals, Result, Status, amended, kkt_error
 from ipm.core.state import State
 from ipm.core.step import Chain
 from ipm.methods.homogeneous import homogeneous
@@ -24,8 +24,10 @@ from ipm.verify.judge import Judge
 EAGERNESS = 10.0
 # Iterates this accurate are kept, in case the method goes on to lose its way.
 NEARLY_OPTIMAL = 1e-4
-# A step that divides the error by this much has told the variables at their bounds from the others.
-LEAP = 30.0
+# Crossover needs a point that tells the variables at their bounds from the others. Its residuals and products s w
+# must be small enough, after a step that divided them by this much, or else the products down to this share of that.
+# The gap may still be wide, where a tiny residual meets a huge variable; a few pivots close it sooner than any steps.
+LEAP, SPENT = 30.0, 1e-4
 
 
 def check_choices(options: Options) -> None:
@@ -38,8 +40,8 @@ def check_choices(options: Options) -> None:
 def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False, enough: float = 0.0) -> Result:
     """One run of one method. An unbounded result still needs `confirm_unbounded`.
 
-    With `resume`, the homogeneous method goes on from the iterate that the last run left on this chain. A leap to an
-    error of `enough` ends the run with that point, unjudged and without a status, for crossover to finish.
+    With `resume`, the homogeneous method goes on from the iterate that the last run left on this chain. A point whose
+    errors are small `enough` ends the run, unjudged and without a status, for crossover to finish.
     """
     if bounds_cross(chain.origin):
         return Result(Status.INFEASIBLE, farkas=np.zeros(chain.origin.A.shape[0]))
@@ -107,16 +109,19 @@ def follow(method: Method, states: Iterator[State], judge: Judge, monitor: Monit
     """Take iterates until one earns a status, a limit is reached or the method gives up."""
     status, state, best, least_error = Status.NUMERICAL_TROUBLE, None, None, NEARLY_OPTIMAL
     limit = method.most_iterations if monitor.options.max_iterations is None else np.inf
-    is_observing, error = False, 0.0
+    is_observing, distance = False, 0.0
     try:
         for count, state in enumerate(states):
             is_observing = True
             stop = monitor.observe(state, is_start=count == 0)
             is_observing = False
-            before, error = error, max(state.residuals)
-            if error < enough and LEAP * error < before and not stop:
-                point = judge.chain.undo(state.point)
-                return amended(UNDECIDED, x=point.x, y=point.y, z=point.z, residuals=state.residuals)
+            if enough and not stop:
+                errors = state.residuals.primal, state.residuals.dual, state.complementarity
+                before, distance = distance, max(errors)
+                if distance < enough and (LEAP * distance < before or state.complementarity < SPENT * enough):
+                    point = judge.chain.undo(state.point)
+                    return amended(UNDECIDED, x=point.x, y=point.y, z=point.z, residuals=Residuals(*errors))
+            error = max(state.residuals)
             if verdict := _verdict(state, error, judge):
                 return verdict
             if stop or count >= limit:

@@ -91,6 +91,7 @@ class Gauge:
 
         near_the_end: cython.double = SHARE_OF_GAP * min(gap, 1e-5) * min(1.0, self.b_size) * tau
         complementarity: cython.double = mu * self.bounds / max(objective_size, fabs(bound)) / tau
+        state.complementarity = complementarity
         pace: cython.double = min(gap, complementarity, 1.0) * tau
         in_step: cython.double = (PACE if newton.system.is_direct else ITERATIVE_PACE) * pace * self.b_size
         accuracy: cython.double = max(SHARE_OF_RESIDUAL * primal_error, near_the_end, in_step, 1e-15 * x_size)

@@ -1,0 +1,48 @@
+"""The default method stops once crossover can finish, unless someone looks at its iterates."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from ipm.core.form import GeneralForm, compressed
+from ipm.core.monitor import Monitor
+from ipm.core.options import SolveOptions
+from ipm.core.result import UNDECIDED
+from ipm.linear import solving
+from tests.support.vertices import assert_vertex
+
+
+def blending(seed):
+    rng = np.random.default_rng(seed)
+    A = sparse.csc_array(rng.uniform(1, 9, (30, 60)).round(2) * (rng.random((30, 60)) < 0.3))
+    needs, costs = A @ rng.uniform(0, 2, 60), rng.uniform(1, 50, 60).round(2)
+    return GeneralForm(costs, compressed(A.data, A.indices, A.indptr, A.shape), needs, 2 * needs, 0 * costs, costs)
+
+
+def solved(form, **given):
+    options = SolveOptions.checked(given)
+    return solving.solve_linear(form, options, monitor := Monitor(options)), monitor
+
+
+def test_it_saves_steps_and_ends_at_the_same_vertex():
+    saved = 0
+    for form in map(blending, range(10)):
+        gaps = []
+        brisk, short = solved(form)
+        watched, long = solved(form, callback=lambda progress, gaps=gaps: gaps.append(progress.residuals.gap))
+        assert_vertex(form, brisk)
+        assert brisk.x == pytest.approx(watched.x, abs=1e-9) and gaps[-1] <= 1e-7 and not short.notes
+        saved += long.iterations - short.iterations
+    assert saved >= 5
+
+
+def test_a_failed_crossover_is_tried_again_from_a_judged_point(monkeypatch):
+    form, real, points = blending(0), solving.to_vertex, []
+
+    def failing_once(chain, point, monitor):
+        points.append(point)
+        return UNDECIDED if len(points) == 1 else real(chain, point, monitor)
+
+    monkeypatch.setattr(solving, "to_vertex", failing_once)
+    assert_vertex(form, solved(form)[0])
+    assert len(points) == 2
