@@ -87,7 +87,7 @@ def confirmed(form: GeneralForm, point: Point) -> Point | None:
                 size += fabs(value[k] * y[i])
                 rows[2 * i] += value[k] * v
                 rows[2 * i + 1] += fabs(value[k] * v)
-            x[j], z[j] = v, 0.0 if fabs(price) <= ROUNDING * size else price
+            x[j], z[j] = v + 0.0, 0.0 if fabs(price) <= ROUNDING * size else price
             holds &= _holds(column_place[j], v, 0.0, z[j], lower[j], upper[j]) & (size < INFINITY)
         for i in range(m):
             size = rows[2 * i + 1]

@@ -33,6 +33,7 @@ cdef class Members(Owner):
 @cython.final
 cdef class Entries:
     cdef int size, capacity
+    cdef bint has_values
     cdef int* index
     cdef double* value
     cdef bint reserve(self, Py_ssize_t extra) noexcept nogil

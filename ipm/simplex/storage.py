@@ -126,10 +126,10 @@ class Members(Owner):
 @cython.final
 @cython.cclass
 class Entries:
-    """A list of (index, value) that can grow without the GIL."""
+    """A list of (index, value), or of indices alone, that can grow without the GIL."""
 
-    def __init__(self, room: cython.Py_ssize_t = 0) -> None:
-        self.size = 0
+    def __init__(self, room: cython.Py_ssize_t = 0, has_values: cython.bint = True) -> None:
+        self.size, self.has_values = 0, has_values
         if not self.reserve(room):
             raise MemoryError(f"The simplex method could not allocate {room} entries.")
 
@@ -145,13 +145,12 @@ class Entries:
         if not index:
             return False
         self.index: p_int = index
-        value = cython.cast(p_double, realloc(self.value, needed * cython.sizeof(double)))
-        if not value:
-            return False
-        self.value: p_double = value
+        if self.has_values:
+            value = cython.cast(p_double, realloc(self.value, needed * cython.sizeof(double)))
+            if not value:
+                return False
+            self.value: p_double = value
         self.capacity: cython.int = needed
-        prefer_huge_pages(index, needed * cython.sizeof(cython.int))
-        prefer_huge_pages(value, needed * cython.sizeof(double))
         return True
 
     def __dealloc__(self) -> None:

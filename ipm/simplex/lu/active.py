@@ -30,12 +30,12 @@ class Lines(Owner):
     would make the elimination quadratic.
     """
 
-    def __init__(self, lines: cython.int, longest: cython.int) -> None:
+    def __init__(self, lines: cython.int, longest: cython.int, has_values: cython.bint) -> None:
         self.start, self.count, self.room = self.unset_ints(lines), self.unset_ints(lines), self.unset_ints(lines)
         self.following, self.preceding = self.unset_ints(lines), self.unset_ints(lines)
         self.first = self.unset_ints(longest + 1)
         self.scanned, self.directory = self.unset_ints(lines), self.unset_ints(lines)
-        self.entries, self.directories = Entries(), Entries()
+        self.entries, self.directories = Entries(0, has_values), Entries(0, False)
 
     def reset(self, lines: cython.int, longest: cython.int) -> cython.void:
         self.lines, self.longest, self.entries.size, self.directories.size = lines, longest, 0, 0
@@ -75,6 +75,7 @@ class Lines(Owner):
         old, new = self.start[line], self.entries.size
         if count:
             memcpy(self.entries.index + new, self.entries.index + old, count * cython.sizeof(cython.int))
+        if count and self.entries.has_values:
             memcpy(self.entries.value + new, self.entries.value + old, count * cython.sizeof(double))
         self.start[line], self.room[line] = new, room
         self.entries.size += room
@@ -156,7 +157,7 @@ class Active(Owner):
 
     def __init__(self, m: cython.int, widest: cython.int) -> None:
         self.m = m
-        self.rows, self.columns = Lines(m, widest), Lines(widest, m)
+        self.rows, self.columns = Lines(m, widest, False), Lines(widest, m, True)
         self.largest = self.unset_doubles(widest)
         self.multiplier = self.new_doubles(m)
         self.stamp = self.new_ints(m)

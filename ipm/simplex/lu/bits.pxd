@@ -43,12 +43,14 @@ cdef extern from *:
     }
     static CYTHON_INLINE __m128i eight_entries(const double* x, int w, int tested) {
         __m128i low = _mm_packs_epi32(two_entries(x, w, tested), two_entries(x + 2 * w, w, tested));
-        return _mm_packs_epi32(low, _mm_packs_epi32(two_entries(x + 4 * w, w, tested), two_entries(x + 6 * w, w, tested)));
+        __m128i high = _mm_packs_epi32(two_entries(x + 4 * w, w, tested), two_entries(x + 6 * w, w, tested));
+        return _mm_packs_epi32(low, high);
     }
     static CYTHON_INLINE unsigned long long nonzero_bits(const double* x, int width, int tested) {
         unsigned long long zeros = 0;
         for (int k = 0; k < 64; k += 16, x += 16 * width) {
-            __m128i bytes = _mm_packs_epi16(eight_entries(x, width, tested), eight_entries(x + 8 * width, width, tested));
+            __m128i low = eight_entries(x, width, tested), high = eight_entries(x + 8 * width, width, tested);
+            __m128i bytes = _mm_packs_epi16(low, high);
             zeros |= (unsigned long long) _mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_setzero_si128())) << k;
         }
         return ~zeros;

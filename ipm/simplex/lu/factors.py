@@ -20,6 +20,9 @@ from cython.cimports.libc.string import memset
 THRESHOLD = cython.declare(double, 0.1)
 # The new diagonal of U can be computed in two ways. If they differ by more than this, the factors are spoilt.
 UPDATE_ERROR = cython.declare(double, 1e-8)
+# Updates may make the factors so many times as large, and add so many entries more.
+GROWTH = cython.declare(double, 3.0)
+LEAST_BORDER = cython.declare(double, 1e5)
 
 
 @cython.final
@@ -195,5 +198,8 @@ class LU(Owner):
             self.upper.retract()
 
     def worn(self) -> cython.bint:
-        """Whether the updates have by now slowed the solves by as much as new factors would cost."""
+        """Whether the updates take much room, or have slowed the solves by as much as new factors would cost."""
+        first: double = 1.0 * self.lower.ahead.size + self.upper.ahead.size + self.m
+        if 1.0 * self.lower.behind.size + self.upper.behind.size > GROWTH * first + LEAST_BORDER:
+            return True
         return self.lower.drag + self.upper.drag > self.elimination.active.work + 2000.0 + 8.0 * self.n

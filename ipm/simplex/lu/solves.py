@@ -21,7 +21,7 @@ DROP = cython.declare(double, 1e-13)
 # The work of a visit to one line, beside 1 for each entry, and of a look at one block.
 VISIT = cython.declare(cython.int, 12)
 LOOK = cython.declare(cython.int, 12)
-# The queue is given up after so many pushes for each block, and is not begun with a third as many nonzeros as that.
+# The queue is given up after so many pushes for each block, and is not begun with a nonzero for each.
 PUSHES = cython.declare(cython.int, 3)
 # A block with at most this many entries for each nonzero is run through in one loop, zeros and all. That costs less
 # than the processor's wrong guesses of where each line ends.
@@ -214,26 +214,26 @@ def _border_by_rows(t: Triangle, w: SparseVector, width: cython.int) -> cython.i
 @cython.nogil
 @cython.exceptval(check=False)
 def _border_by_columns(t: Triangle, queue: Queue, w: SparseVector, width: cython.int) -> cython.int:
-    """The same along the links of the nonzeros."""
-    x, found, links, value = w.value, w.index, t.links.index, t.behind.value + t.ahead.size
+    """The same by the columns of the nonzeros."""
+    x, found, index, value = w.value, w.index, t.across.index, t.across.value
     count, m, queue.cursor = w.count, t.m, 0
     done: cython.int = 0
-    steps: cython.int = 0
+    spent: cython.int = 0
     while True:
         while done < count:
-            link, u, v = t.last_link[found[done]], x[width * found[done]], x[width * found[done] + width - 1]
+            column, u, v = t.stretches[found[done]], x[width * found[done]], x[width * found[done] + width - 1]
             done += 1
-            while link >= 0:
-                _subtract(x + width * links[link + 1], value[link >> 1], u, v, width)
-                queue.push(links[link + 1] - m)
-                link = links[link]
-                steps += 1
+            spent += 2 * column.count
+            for k in range(column.start, column.start + column.count):
+                _subtract(x + width * index[k], value[k], u, v, width)
+                queue.push(index[k] - m)
         word = queue.first_word()
         if word < 0:
             w.count = count
-            return 3 * steps
+            return spent
         p: cython.int = m + 64 * word + lowest_bit(queue.bits[word])
         queue.keep(word, queue.bits[word] & (queue.bits[word] - 1))
+        spent += VISIT // 2
         if _divide(x + width * p, t.inverse[p], width):
             found[count] = p
             count += 1
@@ -249,7 +249,11 @@ def _forward(solves: Solves, t: Triangle, w: SparseVector, width: cython.int) ->
             solves.border_queue.push(w.index[k] - t.m)
     spent = _up(t, solves.queue, w, width)
     border: cython.int = 0
-    if VISIT * cython.cast(cython.longlong, w.count) < min(t.m, t.size - t.m + t.behind.size - t.ahead.size):
+    saved: cython.longlong = 4 * (t.size - t.m) + t.behind.size - t.ahead.size  # by not going through all rows
+    saved -= 4 * cython.cast(cython.longlong, w.count)
+    for k in range(w.count if saved > 0 else 0):
+        saved -= 2 * t.stretches[w.index[k]].count
+    if saved > 0:
         border = _border_by_columns(t, solves.border_queue, w, width)
     elif t.size > t.m:
         solves.border_queue.clear()

@@ -5,18 +5,22 @@ from ipm.simplex.storage cimport Entries, Owner
 cdef enum:
     LONG_LINE = 16
 
+cdef struct Stretch:
+    int start, count, room
+
 @cython.final
 cdef class Triangle(Owner):
-    cdef int m, size
+    cdef int m, size, most
     cdef double drag
     cdef double* inverse
     cdef int* ahead_start
     cdef int* behind_start
-    cdef int* last_link
+    cdef Stretch* stretches
     cdef unsigned long long* ahead_inner
     cdef unsigned long long* behind_inner
-    cdef Entries ahead, behind, links, ahead_lines, behind_lines
+    cdef Entries ahead, behind, across, ahead_lines, behind_lines
     cdef bint complete(self) noexcept nogil
+    cdef bint widen(self, Stretch* column) noexcept nogil
     cdef bint extend(self, int* index, double* value, int count, double inverse) noexcept nogil
     cdef void retract(self) noexcept nogil
 

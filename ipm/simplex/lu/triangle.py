@@ -3,9 +3,9 @@
 
 import cython
 from cython import double, p_double, p_int
-from cython.cimports.ipm.simplex.lu.triangle import LONG_LINE
+from cython.cimports.ipm.simplex.lu.triangle import LONG_LINE, Stretch
 from cython.cimports.ipm.simplex.storage import Entries, Owner
-from cython.cimports.libc.string import memset
+from cython.cimports.libc.string import memcpy, memset
 
 
 @cython.cfunc
@@ -31,27 +31,27 @@ class Triangle(Owner):
     """A lower triangular matrix T of order `size`: m rows from a factorization, then one for each update.
 
     `ahead` holds the columns of the first m rows, and `behind` holds all the rows. The entries of the border are also
-    chained by column: `links` has, for each, the previous one in its column and its row. `inverse` is one over the
-    diagonal; a zero there strikes the position out. `drag` counts the work that solves have spent on the border.
+    in `across`, where each column has one of the `stretches`. `inverse` is one over the diagonal; a zero there strikes
+    the position out. `drag` counts the work that solves have spent on the border.
     `ahead_lines` and `behind_lines` tell for each entry which column or row it is in.
     `ahead_inner` and `behind_inner` have a bit for each entry of a line that is in the line's own block of 64.
     """
 
     def __init__(self, m: cython.int, most: cython.int) -> None:
-        self.m = self.size = m
+        self.m, self.size, self.most = m, m, most
         self.inverse = self.unset_doubles(most)
         self.ahead_start = self.new_ints(m + 2)
         self.behind_start = self.unset_ints(most + 2)
-        self.last_link = self.unset_ints(most)
+        self.stretches = cython.cast(cython.pointer[Stretch], self.unset(most, cython.sizeof(Stretch)))
         self.ahead_inner = cython.cast(cython.p_ulonglong, self.unset(m, 8))
         self.behind_inner = cython.cast(cython.p_ulonglong, self.unset(most, 8))
-        self.ahead, self.behind, self.links = Entries(), Entries(), Entries()
-        self.ahead_lines, self.behind_lines = Entries(), Entries()
+        self.ahead, self.behind, self.across = Entries(), Entries(), Entries()
+        self.ahead_lines, self.behind_lines = Entries(0, False), Entries(0, False)
 
     def complete(self) -> cython.bint:
         """Derive the rows from the columns in `ahead`, and drop the border. False if there is no memory."""
         m = self.m
-        self.size, self.drag, self.behind.size, self.links.size = m, 0.0, 0, 0
+        self.size, self.drag, self.behind.size, self.across.size = m, 0.0, 0, 0
         if not (self.behind.reserve(self.ahead.size) and self.behind_lines.reserve(self.ahead.size)):
             return False
         self.behind.size = self.ahead.size
@@ -74,16 +74,30 @@ class Triangle(Owner):
         for p in range(m):
             if ahead[p + 1] - ahead[p] >= LONG_LINE:
                 _align(row + ahead[p], self.ahead.value + ahead[p], ahead[p + 1] - ahead[p])
-        memset(self.last_link, -1, m * cython.sizeof(cython.int))
+        memset(self.stretches, 0, self.most * cython.sizeof(Stretch))
+        return True
+
+    def widen(self, column: cython.pointer[Stretch]) -> cython.bint:
+        """Move a column of the border to the end, with more room. False if there is no memory."""
+        room, new = 2 * column.room + 4, self.across.size
+        if new > self.across.capacity - room and not self.across.reserve(room):
+            return False
+        index, value = self.across.index, self.across.value
+        if column.count:
+            memcpy(index + new, index + column.start, column.count * cython.sizeof(cython.int))
+            memcpy(value + new, value + column.start, column.count * cython.sizeof(double))
+        column.start, column.room, self.across.size = new, room, new + room
         return True
 
     def extend(self, index: p_int, value: p_double, count: cython.int, inverse: double) -> cython.bint:
         """Add a last row, whose entries may be reordered. False if there is no memory."""
-        if not (self.behind.reserve(count) and self.links.reserve(2 * count)):
+        p, at = self.size, self.behind.size
+        if not (self.behind.reserve(count) and self.behind_lines.reserve(at + count)):
             return False
-        p, at, link = self.size, self.behind.size, self.links.size
-        if not self.behind_lines.reserve(at + count):
-            return False
+        for k in range(count):
+            column = self.stretches + index[k]
+            if column.count == column.room and not self.widen(column):
+                return False
         if count >= LONG_LINE:
             _align(index, value, count)
         inner: cython.ulonglong = 0
@@ -91,20 +105,20 @@ class Triangle(Owner):
             inner |= cython.cast(cython.ulonglong, (index[k] ^ p) < 64) << (index[k] & 63)
             self.behind.index[at + k], self.behind_lines.index[at + k] = index[k], p
             self.behind.value[at + k] = value[k]
-            self.links.index[link + 2 * k] = self.last_link[index[k]]
-            self.links.index[link + 2 * k + 1] = p
-            self.last_link[index[k]] = link + 2 * k
+            column = self.stretches + index[k]
+            last = column.start + column.count
+            self.across.index[last], self.across.value[last] = p, value[k]
+            column.count += 1
         self.behind.size += count
-        self.links.size += 2 * count
         self.behind_start[p + 1], self.behind_inner[p] = self.behind.size, inner
-        self.inverse[p], self.last_link[p] = inverse, -1
+        self.inverse[p] = inverse
         self.size += 1
         return True
 
     def retract(self) -> cython.void:
         """Undo the last `extend`."""
         self.size -= 1
-        while self.behind.size > self.behind_start[self.size]:
-            self.behind.size -= 1
-            self.links.size -= 2
-            self.last_link[self.behind.index[self.behind.size]] = self.links.index[self.links.size]
+        for k in range(self.behind_start[self.size], self.behind.size):
+            column = self.stretches + self.behind.index[k]
+            column.count -= 1
+        self.behind.size = self.behind_start[self.size]
