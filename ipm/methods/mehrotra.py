@@ -24,6 +24,8 @@ LONG_ENOUGH = cython.declare(cython.double, 0.85)
 # The second-order term supposes a full predictor step. After a shorter one than this it misleads, and is damped.
 TRUSTED_STEP = cython.declare(cython.double, 0.1)
 MOST_CORRECTORS = 6
+# One outlier sets how far Mehrotra's start moves all variables inside. Half as far saves a step in fifteen.
+DEPTH = 0.5
 
 
 def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> Iterator[State]:
@@ -37,7 +39,7 @@ def mehrotra(form: GeneralForm, system: NewtonSystem, options: Options) -> Itera
     Bound: none is known for this variant; it takes 10 to 60 iterations in practice.
     """
     newton: Linearization = Linearization(form, system)
-    place_start(form, newton, options)
+    place_start(form, newton, options, DEPTH)
     gauge, fraction = Gauge(form, newton), options.step_fraction
     direction: Iterate = newton.blank()
     spare: Iterate = newton.blank()

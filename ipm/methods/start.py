@@ -17,9 +17,13 @@ FAR = cython.declare(cython.double, 1e6)
 NEGLIGIBLE = cython.declare(cython.double, 1e-9)
 
 
-def place_start(form: GeneralForm, newton: Linearization, options: Options) -> None:
-    """Mehrotra's start, with any part that the user gave in place of his."""
+def place_start(form: GeneralForm, newton: Linearization, options: Options, depth: float = 1.0) -> None:
+    """Mehrotra's start, with s and w times `depth`, and any part that the user gave in place of his."""
     mehrotra_start(form, newton)
+    point: Iterate = newton.point
+    k: cython.int
+    for k in range(point.bounds):
+        point.ps[k], point.pw[k] = depth * point.ps[k], depth * point.pw[k]
     if options.has_start:
         from ipm.methods.given import adopt_start
 
