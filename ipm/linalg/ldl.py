@@ -10,7 +10,7 @@ import cython
 import numpy as np
 from cython.cimports.ipm.linalg.layout import FactorLayout
 from cython.cimports.ipm.linalg.ldl import Worker
-from cython.cimports.ipm.linalg.panels import factor_panel, subtract_updates
+from cython.cimports.ipm.linalg.panels import factor_panel, may_join, subtract_updates
 from cython.cimports.ipm.linalg.records import BLAS_SIDE, OVERRUN, PRODUCT_SIZE
 from cython.cimports.ipm.linalg.schedule import Schedule
 from cython.cimports.ipm.linalg.sweeps import Sweeps
@@ -87,7 +87,7 @@ class Factor:
             counting[k] = k
         for k in range(self.thread_pool.size):
             space = cython.address(self.workers[k].space)
-            space.counting = counting
+            space.counting, space.widest = counting, layout.widest
             space.position = cython.cast(cython.p_int, layout.allocate(self.size, 4))
             space.relative = cython.cast(cython.p_int, layout.allocate(layout.tallest, 4))
             space.scaled = cython.cast(cython.p_double, layout.allocate(layout.widest * layout.widest + OVERRUN, 8))
@@ -210,7 +210,9 @@ class Factor:
                 self.gates.give(task)
                 worker.finished[task] = True
             end, work = start, worker.unpolled
-            while end < last and work < WORK_PER_POLL and worker.finished[panels[updates[end].source].task]:
+            while end < last and worker.finished[panels[updates[end].source].task]:
+                if work >= WORK_PER_POLL and not may_join(panels, updates + end):
+                    break
                 source = panels + updates[end].source
                 work += (source.width + 16.0) * (source.height - updates[end].start) * updates[end].count
                 end += 1

@@ -2,12 +2,16 @@
 """The arithmetic of the factorization, one panel at a time: tiles in registers, and dgemm for large blocks."""
 
 import cython
+from cython.cimports.ipm.linalg.panels import may_join
 from cython.cimports.ipm.linalg.records import BLAS_SIDE, PRODUCT_SIZE, Panel, Pivots, Update, Workspace
 from cython.cimports.ipm.native.lanes import fused, load, minus, prefetch, repeat, store, times
+from cython.cimports.libc.string import memcmp
 from cython.cimports.scipy.linalg.cython_blas import dgemm
 
 # A panel is halved until this many columns are left.
 NARROW = cython.declare(cython.int, 4)
+# A single column with fewer rows is quicker in a plain loop than in tiles.
+FEWEST_TILED = cython.declare(cython.int, 16)
 # A source may lie in another core's cache, so its rows are asked for this far ahead.
 AHEAD = cython.declare(cython.int, 24)
 # Rows that cross the diagonal are multiplied this many at a time, which skips most of the upper triangle.
@@ -25,23 +29,47 @@ def subtract_updates(
     """target -= L D L' over the sources of the updates. `work.position` holds the places of the target's rows."""
     position, relative = work.position, work.relative
     height: cython.Py_ssize_t = target.height
-    for u in range(count):
-        update = updates + u
+    update, last = updates, updates + count
+    while update < last:
         source = panels + update.source
-        rows, d = source.height - update.start, pivots + source.first
+        rows, columns, d = source.height - update.start, update.count, pivots + source.first
         row, a = source.rows + update.start, source.values + update.start
-        if source.width == 1:
-            for j in range(update.count):
+        joined: cython.int = 1
+        if source.width == 1 and rows < FEWEST_TILED:
+            for j in range(columns):
                 column, scale = target.values + position[row[j]] * height, a[j] * d[0]
                 for i in range(j, rows):
                     column[position[row[i]]] -= scale * a[i]
-        elif min(source.width, update.count) < BLAS_SIDE:
+        elif min(source.width, columns) < BLAS_SIDE:
+            joined = _alike(panels, update, min(last - update, work.widest // source.width))
+            depth = joined * source.width
             for i in range(rows):
                 relative[i] = position[row[i]]
-            _scale(a, source.height, update.count, source.width, d, work.scaled)
-            _subtract_tiles(target.values, height, relative, rows, update.count, source.width, a, source.height, work)
+            _scale(a, source.height, columns, depth, d, work.scaled)
+            _subtract_tiles(target.values, height, relative, rows, columns, depth, a, source.height, work)
         else:
             _subtract_block(target, source, update, d, work)
+        update += joined
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _alike(panels: cython.pointer[Panel], update: cython.pointer[Update], most: cython.Py_ssize_t) -> cython.int:
+    """How many updates in a row come from adjacent panels of one shape and pattern, and so act as one wide source.
+
+    The scenarios of a model, or the points of a fit, each give such a panel.
+    """
+    first, start = panels + update.source, update.start
+    k: cython.int = 1
+    while k < most and may_join(panels, update + k) and update[k].start == start:
+        if first[k].width != first.width or first[k].height != first.height:
+            break
+        if memcmp(first[k].rows + start, first.rows + start, (first.height - start) * cython.sizeof(cython.int)):
+            break
+        k += 1
+    return k
 
 
 @cython.cfunc

@@ -34,6 +34,7 @@ cdef struct Workspace:
     int* position
     int* relative
     int* counting  # 0, 1, 2 and so on
+    int widest  # of the panels; `scaled` has room for its square
     double* scaled
     double* product
 

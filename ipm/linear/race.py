@@ -28,7 +28,7 @@ FEWEST_ROWS = 1000
 # The options that say nothing about the iterations. Whoever gives another expects those of the interior point method.
 NEUTRAL = frozenset({"tolerance", "time_limit", "threads", "verbose", "presolve", "crossover", "exact", "relax", "gap"})
 # A solve by the interior point method: its steps, and the work of a flop in its factor and in its solves.
-STEPS, FACTOR_WORK, SOLVE_WORK = 25, 0.04, 0.44
+STEPS, FACTOR_WORK, SOLVE_WORK = 25, 0.03, 0.44
 # The work of setting up such a solve, and of the interpreter between its kernels.
 FIXED_WORK = 1e6
 # Each equation takes a pivot. The rival starts at once below this number of them, or this share of the rows.
@@ -37,14 +37,14 @@ FEW_EQUATIONS, SHARE_OF_EQUATIONS = 1000, 0.125
 DEAR, COSTLY = 2.0, 3.0
 # The rival's shares of the least work: for a first look, and while it shows no progress. The latter is at least the
 # third share of the expected work, all of which it may have while it makes progress.
-FIRST_SHARE, TRIAL_SHARE, COSTLY_TRIAL_SHARE = 0.1, 0.3, 0.1
+FIRST_SHARE, TRIAL_SHARE, COSTLY_TRIAL_SHARE = 0.15, 0.3, 0.1
 # Each stint raises the work so far by this factor. The pace is that of so many of the last.
 STINT, RECENT = 1.3, 2
 # It is progress to be down to this share of the recently violated bounds, or to pivot with less work than this
 # share of the entries of the problem: the basis then has a sparse inverse.
 FEWER_VIOLATIONS, HYPERSPARSE = 0.85, 0.15
 # The pivots to reckon with: for each violated bound, unless they vanish faster, and in all for each equation.
-PIVOTS_A_VIOLATION, PIVOTS_AN_EQUATION = 3.0, 1.5
+PIVOTS_A_VIOLATION, PIVOTS_AN_EQUATION = 3.0, 2.0
 
 
 class _Overtaken(Exception):

@@ -169,3 +169,16 @@ def test_bad_arguments_are_refused():
         factor.factor(values[:4], floor, replacement)
     with pytest.raises(InvalidTypeError):
         factor.solve(np.ones(3, np.float32))
+
+
+@pytest.mark.parametrize("width", [1, 2, 3])
+@pytest.mark.parametrize("threads", [1, 2])
+def test_runs_of_like_panels_with_odd_ones_among_them(width, threads):
+    """Scenarios, which all lean on the same 70 unknowns but for a few that lack one."""
+    rng = np.random.default_rng(width)
+    leans = np.ones((300, 70))
+    leans[rng.integers(300, size=30), rng.integers(70, size=30)] = 0
+    border = np.repeat(leans, width, axis=0) * rng.normal(size=(300 * width, 70))
+    own = sp.block_diag([np.eye(width) + 0.1] * 300)
+    matrix = sp.csc_array(sp.block_array([[own, border], [border.T, -np.eye(70)]]))
+    assert len({checked_solution(matrix, threads=threads).tobytes() for _ in range(5)}) == 1
