@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -28,6 +29,8 @@ NEARLY_OPTIMAL = 1e-4
 # must be small enough, after a step that divided them by this much, or else the products down to this share of that.
 # The gap may still be wide, where a tiny residual meets a huge variable; a few pivots close it sooner than any steps.
 LEAP, SPENT = 30.0, 1e-4
+# A resumed run that needs more steps than a fresh one is stuck where the first was.
+MOST_RESUMED = 50
 
 
 def check_choices(options: Options) -> None:
@@ -69,7 +72,7 @@ def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False, 
                 monitor.on_analysis(system)
             remains = Remains(given, form.A, system)
             if resume and earlier:
-                states = homogeneous(form, system, options, earlier.iterate)
+                states: Iterator[State] = islice(homogeneous(form, system, options, earlier.iterate), MOST_RESUMED)
             else:
                 states = method.iterate(form, system, options)
             result = follow(method, remains.watched(states) if method.fallback else states, judge, monitor, enough)
