@@ -10,7 +10,7 @@ import lpmodel as lp
 from benchmarks.measure import THREADS, Line
 
 # How many scenarios, their plants and markets, and the most that the cluster's time should be.
-SWEEPS = ((1000, 30, 60, None), (200, 150, 300, 0.6))
+SWEEPS = ((1000, 30, 60, None), (200, 170, 340, 0.6))
 ADDRESSES = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
 
 

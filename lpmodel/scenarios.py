@@ -8,8 +8,11 @@ import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar, cast
 from weakref import WeakSet
+
+import numpy as np
 
 from ipm.core.options import SolveOptions
 from ipm.core.result import Status
@@ -156,7 +159,20 @@ def _solve_batch(build: Callable[[Any], Any], batch: Task, options: dict[str, An
 
 def _solve_sent_batch(build: Callable[[Any], Any], batch: Task, options: dict[str, Any]) -> dict[int, Any]:
     with roomy_heap():
-        return _solve_batch(build, batch, options)
+        results = _solve_batch(build, batch, options)
+    for earlier, later in pairwise(result._program for result in results.values() if isinstance(result, Solution)):
+        _share_arrays(later, earlier)
+        _share_arrays(later.A, earlier.A)
+    return results
+
+
+def _share_arrays(later: object, earlier: object) -> None:
+    """Scenarios have much of their data in common. Once that is one object, it travels and is stored only once."""
+    for name, own in vars(later).items():
+        twin = vars(earlier).get(name)
+        is_like = isinstance(own, np.ndarray) and isinstance(twin, np.ndarray) and own.dtype == twin.dtype != object
+        if is_like and np.array_equal(own, twin):  # type: ignore[arg-type]
+            vars(later)[name] = twin
 
 
 def _here(build: Callable[[Any], Any], tasks: Task, options: dict[str, Any]) -> Iterator[dict[int, Any]]:

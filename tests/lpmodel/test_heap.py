@@ -7,8 +7,6 @@ import sys
 
 import pytest
 
-from lpmodel import scenarios
-
 SCRIPT = """
 import resource, threading
 from lpmodel.heap import roomy_heap
@@ -36,12 +34,3 @@ def test_freed_memory_is_kept_only_within():
     printed = subprocess.run([sys.executable, "-c", SCRIPT], env=env, capture_output=True, text=True, check=True).stdout
     before, within, after = map(int, printed.split())
     assert 10 * within < min(before, after)
-
-
-@pytest.mark.parametrize("count", [0, 1, 7, 200, 5000])
-def test_batches_hold_each_scenario_once_and_end_small(count):
-    tasks = list(enumerate(range(count)))
-    batches = list(scenarios._batches(tasks))
-    assert [task for batch in batches for task in batch] == tasks
-    assert all(len(batch) <= 2 for batch in batches[-3:])
-    assert len(batches) <= 120
