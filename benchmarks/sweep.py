@@ -8,6 +8,7 @@ from dask.distributed import Client, LocalCluster
 
 import lpmodel as lp
 from benchmarks.measure import THREADS, Line
+from lpmodel.heap import roomy_heap
 
 # How many scenarios, their plants and markets, and the most that the cluster's time should be.
 SWEEPS = ((1000, 30, 60, None), (200, 170, 340, 0.6))
@@ -30,6 +31,19 @@ def timed(count: int, plants: int, markets: int, executor: Client | None) -> tup
     return time.perf_counter() - start, [s.x.tobytes() for s in solutions]
 
 
+def solve_share(count: int, plants: int, markets: int, worker: int) -> None:
+    with roomy_heap():
+        for seed in range(worker, count, THREADS):
+            transport(plants, markets, seed).solve(threads=1)
+
+
+def timed_without_answers(count: int, plants: int, markets: int, client: Client) -> float:
+    """One task for each worker, and nothing sent back: the most that this machine's cores can give."""
+    start = time.perf_counter()
+    client.gather(client.map(partial(solve_share, count, plants, markets), range(THREADS), pure=False))
+    return time.perf_counter() - start
+
+
 def run() -> list[Line]:
     alone, lines = [timed(count, plants, markets, None) for count, plants, markets, _ in SWEEPS], []
     with LocalCluster(n_workers=THREADS, threads_per_worker=1, **ADDRESSES) as cluster, Client(cluster) as client:
@@ -39,6 +53,7 @@ def run() -> list[Line]:
             if same != answers:
                 raise SystemExit("The cluster's answers differ from this process's.")
             work = f"{count:,} scenarios of {here / count:.1g} s on {THREADS} Dask workers"
-            detail = f"the same bits; {here:.1f} s against {there:.1f} s, a speed-up of {here / there:.2f}"
+            least = timed_without_answers(count, plants, markets, client) / here
+            detail = f"the same bits; {there:.1f} s against {here:.1f} s; {least:.2f} if no answer is sent back"
             lines.append(Line(work, "one process", there / here, target, detail))
     return lines

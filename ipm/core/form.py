@@ -112,3 +112,6 @@ class Point:
     y: Floats
     z: Floats
     basis: Basis | None = None
+
+    def copy(self) -> "Point":
+        return Point(self.x.copy(), self.y.copy(), self.z.copy(), self.basis)

@@ -26,7 +26,7 @@ class Recorder:
         if iteration < len(self.records):  # the start of a later run, which is no iteration
             return
         point, products = state.point, None if state.pairs is None else state.pairs[0] * state.pairs[1]
-        self.records.append((*self.run, state, Point(point.x.copy(), point.y.copy(), point.z.copy()), products))
+        self.records.append((*self.run, state, point.copy(), products))
 
     def trace(self) -> Trace:
         return Trace(lambda: [self._entry(k) for k in range(len(self.records))])

@@ -11,6 +11,7 @@ from ipm.core.result import Result, Status, is_settled, kkt_error, point_of
 from ipm.core.step import Chain
 from ipm.linear.vertex import by_simplex, to_vertex
 from ipm.methods.driver import can_resume, run_method
+from ipm.methods.handover import Handover
 from ipm.methods.registry import METHODS
 from ipm.verify.judge import Judge
 
@@ -65,9 +66,9 @@ INTERIOR_FALLBACKS = (sturdier_method, feasibility_then_ray)
 LAST_RESORTS = (without_presolve, simplex_method)
 
 
-def solve_chain(chain: Chain, monitor: Monitor, usable: float = 0.0, enough: float = 0.0) -> Result:
+def solve_chain(chain: Chain, monitor: Monitor, usable: float = 0.0, handover: Handover | None = None) -> Result:
     """Solve the form at the end of the chain by interior point methods. The result is about the chain's origin."""
-    first = confirm_unbounded(run_method(monitor.options.method, chain, monitor, enough=enough), chain, monitor)
+    first = confirm_unbounded(run_method(monitor.options.method, chain, monitor, handover=handover), chain, monitor)
     return fall_back(INTERIOR_FALLBACKS, chain, first, monitor, usable)
 
 

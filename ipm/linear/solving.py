@@ -12,6 +12,7 @@ from ipm.linear.fallbacks import LAST_RESORTS, confirm_unbounded, fall_back, sol
 from ipm.linear.race import race
 from ipm.linear.vertex import by_simplex, to_vertex
 from ipm.methods.driver import run_method
+from ipm.methods.handover import Handover
 from ipm.methods.registry import refuse_interior_options
 from ipm.presolve import Postsolve, presolve
 from ipm.verify.certificates import bounds_cross
@@ -70,23 +71,24 @@ def _enough(options: SolveOptions, monitor: Monitor) -> float:
 
 
 def _interior(
-    chain: Chain, options: SolveOptions, monitor: Monitor, usable: float = 0.0, enough: float = 0.0
+    chain: Chain, options: SolveOptions, monitor: Monitor, usable: float = 0.0, handover: Handover | None = None
 ) -> Result:
     """Run the method, on the dual first if that is much cheaper. Only the primal yields certificates."""
     is_default = (options.method, options.system, options.linear_solver) == ("mehrotra", "auto", "auto")
     if options.presolve and is_default and not _is_taken_as_written(options) and dual_is_cheaper(chain.form):
         monitor.log("Solving the dual, which has far fewer rows.")
         monitor.sign = -monitor.sign
-        result = run_method(options.method, chain.then(Dual(chain.form)), monitor, enough=enough)
+        result = run_method(options.method, chain.then(Dual(chain.form)), monitor, handover=handover)
         monitor.sign = -monitor.sign
         if is_settled(result, usable):
             return result
-    return solve_chain(chain, monitor, usable, enough)
+    return solve_chain(chain, monitor, usable, handover)
 
 
 def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor, enough: float) -> Result:
     """Solve the presolved form, cross over there, and carry the basis back."""
-    inner = _interior(Chain(chain.form), options, monitor, USABLE_BY_CROSSOVER, enough)
+    handover = Handover(enough)
+    inner = _interior(Chain(chain.form), options, monitor, USABLE_BY_CROSSOVER, handover)
     converged = inner.status in (Status.OPTIMAL, Status.NUMERICAL_TROUBLE) and kkt_error(inner) <= USABLE_BY_CROSSOVER
     if not (converged or inner.status is Status.OPTIMAL):
         return _carried_back(inner, chain, monitor)
@@ -94,10 +96,10 @@ def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor, enough: fl
         monitor.note(f"The {options.method} method stopped short of the tolerance, and crossover went on from there.")
     if monitor.wants_interior:
         monitor.interior = chain.undo(point_of(inner)).x
-    vertex = to_vertex(chain, point_of(inner), monitor)
+    vertex = to_vertex(chain, point_of(inner), monitor, handover.earlier(monitor.runs))
     if vertex.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
         return vertex
-    if vertex.status is Status.NUMERICAL_TROUBLE and inner.objective is None:  # the point was handed over unjudged
+    if vertex.status is Status.NUMERICAL_TROUBLE and handover.is_early:
         monitor.log("Crossover failed from so early a point. Starting afresh.")
         return _at_vertex(chain, options, monitor, 0.0)
     interior = _carried_back(inner, chain, monitor)

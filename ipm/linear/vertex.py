@@ -18,10 +18,10 @@ from ipm.verify.judge import Judge
 RESTORED_ROWS = 20
 
 
-def to_vertex(chain: Chain, point: Point, monitor: Monitor) -> Result:
+def to_vertex(chain: Chain, point: Point, monitor: Monitor, earlier: Point | None = None) -> Result:
     """Cross over from a nearly optimal point at the end of the chain, and confirm the basis at its origin."""
     with one_blas_thread(chain.form):
-        outcome = crossover(chain.form, point, monitor.deadline)
+        outcome = crossover(chain.form, point, monitor.deadline, earlier)
         monitor.log(f"crossover: {outcome.iterations:,} pivots")
         return at_origin(chain, outcome, monitor)
 

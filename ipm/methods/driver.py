@@ -10,9 +10,10 @@ import numpy as np
 from ipm.core.form import Point
 from ipm.core.monitor import Monitor
 from ipm.core.options import Options, require_one_of
-from ipm.core.result import UNDECIDED, Residuals, Result, Status, amended, kkt_error
+from ipm.core.result import Result, Status
 from ipm.core.state import State
 from ipm.core.step import Chain
+from ipm.methods.handover import Handover
 from ipm.methods.homogeneous import homogeneous
 from ipm.methods.method import Method
 from ipm.methods.registry import METHODS, check_options
@@ -25,10 +26,6 @@ from ipm.verify.judge import Judge
 EAGERNESS = 10.0
 # Iterates this accurate are kept, in case the method goes on to lose its way.
 NEARLY_OPTIMAL = 1e-4
-# Crossover needs a point that tells the variables at their bounds from the others. Its residuals and products s w
-# must be small enough, after a step that divided them by this much, or else the products down to this share of that.
-# The gap may still be wide, where a tiny residual meets a huge variable; a few pivots close it sooner than any steps.
-LEAP, SPENT = 30.0, 1e-4
 # A resumed run that needs more steps than a fresh one is stuck where the first was.
 MOST_RESUMED = 50
 
@@ -40,11 +37,12 @@ def check_choices(options: Options) -> None:
         check_options(options)
 
 
-def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False, enough: float = 0.0) -> Result:
+def run_method(
+    name: str, chain: Chain, monitor: Monitor, resume: bool = False, handover: Handover | None = None
+) -> Result:
     """One run of one method. An unbounded result still needs `confirm_unbounded`.
 
-    With `resume`, the homogeneous method goes on from the iterate that the last run left on this chain. A point whose
-    errors are small `enough` ends the run, unjudged and without a status, for crossover to finish.
+    With `resume`, the homogeneous method goes on from the iterate that the last run left on this chain.
     """
     if bounds_cross(chain.origin):
         return Result(Status.INFEASIBLE, farkas=np.zeros(chain.origin.A.shape[0]))
@@ -75,10 +73,10 @@ def run_method(name: str, chain: Chain, monitor: Monitor, resume: bool = False, 
                 states: Iterator[State] = islice(homogeneous(form, system, options, earlier.iterate), MOST_RESUMED)
             else:
                 states = method.iterate(form, system, options)
-            result = follow(method, remains.watched(states) if method.fallback else states, judge, monitor, enough)
+            result = follow(method, remains.watched(states) if method.fallback else states, judge, monitor, handover)
         if system.note and system.note not in monitor.notes:
             monitor.note(system.note)
-        if result.status in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED) and not kkt_error(result) < enough:
+        if result.status in (Status.NUMERICAL_TROUBLE, Status.UNBOUNDED) and not (handover and handover.is_early):
             monitor.remains = remains
         return result
 
@@ -108,22 +106,22 @@ def _first_violated(judge: Judge) -> Result | None:
     return judge.farkas(np.where(np.abs(b) == np.abs(b).max(initial=0.0), b, 0.0))
 
 
-def follow(method: Method, states: Iterator[State], judge: Judge, monitor: Monitor, enough: float = 0.0) -> Result:
+def follow(
+    method: Method, states: Iterator[State], judge: Judge, monitor: Monitor, handover: Handover | None = None
+) -> Result:
     """Take iterates until one earns a status, a limit is reached or the method gives up."""
     status, state, best, least_error = Status.NUMERICAL_TROUBLE, None, None, NEARLY_OPTIMAL
     limit = method.most_iterations if monitor.options.max_iterations is None else np.inf
-    is_observing, distance = False, 0.0
+    is_observing = False
+    if handover:
+        handover.begin(judge.chain, monitor.runs)
     try:
         for count, state in enumerate(states):
             is_observing = True
             stop = monitor.observe(state, is_start=count == 0)
             is_observing = False
-            if enough and not stop:
-                errors = state.residuals.primal, state.residuals.dual, state.complementarity
-                before, distance = distance, max(errors)
-                if distance < enough and (LEAP * distance < before or state.complementarity < SPENT * enough):
-                    point = judge.chain.undo(state.point)
-                    return amended(UNDECIDED, x=point.x, y=point.y, z=point.z, residuals=Residuals(*errors))
+            if handover and not stop and (offered := handover.offer(state)):
+                return offered
             error = max(state.residuals)
             if verdict := _verdict(state, error, judge):
                 return verdict
@@ -131,8 +129,7 @@ def follow(method: Method, states: Iterator[State], judge: Judge, monitor: Monit
                 status = stop or Status.ITERATION_LIMIT
                 break
             if error < least_error:
-                point, least_error = state.point, error
-                best = Point(point.x.copy(), point.y.copy(), point.z.copy())
+                best, least_error = state.point.copy(), error
     except KeyboardInterrupt:
         status = Status.INTERRUPTED
     except (TimeoutError, ArithmeticError) as failure:

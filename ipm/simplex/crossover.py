@@ -38,7 +38,8 @@ from ipm.core.result import Result, point_of
 
 # The first basis is built on pivots above GOOD_PIVOT while there are any. A column with none above LEAST_PIVOT counts
 # as dependent, and no push pivots on less: the harm of ignoring such an entry is less than that of a bad basis.
-GOOD_PIVOT = cython.declare(double, 0.05)
+# A higher GOOD_PIVOT passes over the singletons of a model in periods, and its factors then fill in.
+GOOD_PIVOT = cython.declare(double, 2e-3)
 LEAST_PIVOT = cython.declare(double, 1e-6)
 # How far a push may overstep a bound or a sign, to pivot on a larger entry.
 LEEWAY = cython.declare(double, 1e-9)
@@ -47,6 +48,8 @@ LEEWAY = cython.declare(double, 1e-9)
 LEAN = cython.declare(cython.int, 3)
 REACH = cython.declare(cython.int, 20)
 WINDOW = cython.declare(cython.int, 3)
+# At this many times the dividing ratio a variable is off its bounds, whatever the noise in its reduced cost does.
+PLAINLY_OFF = cython.declare(double, 1e3)
 # A basis that turns out singular sheds columns, which need a push again; so many times at most.
 MOST_SWEEPS = cython.declare(cython.int, 3)
 # The share of its terms by which a point given to `purify` may violate a row or a bound.
@@ -143,11 +146,16 @@ class Crossover(Owner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def partition(self, ratio: double) -> cython.void:
-        """Zero the smaller of each gap and its reduced cost. A variable with a reduced cost is pinned to its bound."""
+    def partition(self, ratio: double, earlier: p_const_double) -> cython.void:
+        """Zero the smaller of each gap and its reduced cost. A variable with a reduced cost is pinned to its bound.
+
+        Which is the smaller depends on their units. Where their `earlier` ratio is known, it is the one that has fallen
+        more since then (Tapia's indicator).
+        """
         x, d, lower, upper = self.t.x, self.t.d, self.t.lower, self.t.upper
         for j in range(self.t.total):
-            if self.gap(j) > ratio * fabs(d[j]):
+            own = min(earlier[j], PLAINLY_OFF * ratio) if earlier and 0.0 < earlier[j] < INFINITY else ratio
+            if self.gap(j) > own * fabs(d[j]):
                 self.t.place[j], d[j] = BASIC, 0.0
             else:
                 self.t.seat(j, LOWER if d[j] > 0.0 or (d[j] == 0.0 and x[j] == lower[j]) else UPPER)
@@ -284,18 +292,25 @@ class Crossover(Owner):
                 self.t.place[j] = self.t.nearest_side(j)
 
 
-def crossover(form: GeneralForm, point: Point, deadline: float = math.inf) -> Result:
+def crossover(form: GeneralForm, point: Point, deadline: float = math.inf, earlier: Point | None = None) -> Result:
     """An optimal basis, found from a nearly optimal point. A poor point costs time, but not the answer."""
     simplex: Simplex = Simplex(form)
     pushes: Crossover = Crossover(simplex)
     x, y, z = doubles(point.x, simplex.n), doubles(point.y, simplex.m), doubles(point.z, simplex.n)
     simplex.t.deadline, simplex.dual.is_near = deadline, True
+    ratios: cython.p_double = cython.NULL
+    if earlier is not None and simplex.begin():
+        pushes.load_values(doubles(earlier.x, simplex.n))
+        pushes.load_prices(doubles(earlier.y, simplex.m), doubles(earlier.z, simplex.n))
+        ratios = pushes.new_doubles(simplex.t.total)
+        for j in range(simplex.t.total):
+            ratios[j] = pushes.gap(j) / fabs(simplex.t.d[j])
     code: cython.int = RUNNING
     with cython.nogil:
         if simplex.begin():
             pushes.load_values(x)
             pushes.load_prices(y, z)
-            pushes.partition(pushes.dividing_ratio())
+            pushes.partition(pushes.dividing_ratio(), ratios)
             code = pushes.push_values(False)
             code = pushes.push_prices() if code == RUNNING else code
             pushes.settle()
@@ -322,7 +337,7 @@ def purify(problem: Problem | GeneralForm, x: ArrayLike) -> Point:
         what = f"the bounds of variable {outside}" if outside < simplex.n else f"row {outside - simplex.n}"
         raise InvalidValueError(f"Purification starts from a feasible point, and this one violates {what}.")
     with cython.nogil:
-        pushes.partition(0.0)
+        pushes.partition(0.0, cython.NULL)
         code = pushes.push_values(True)
         pushes.settle()
         if code == RUNNING and simplex.evaluate(True) != NO_MEMORY:

@@ -8,7 +8,10 @@ from ipm.core.form import GeneralForm, compressed
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
 from ipm.core.result import UNDECIDED
-from ipm.linear import solving
+from ipm.linear import solving, vertex
+from ipm.simplex.crossover import crossover
+from lpmodel.formats import read_program
+from tests.support.data import problems
 from tests.support.vertices import assert_vertex
 
 
@@ -39,10 +42,24 @@ def test_it_saves_steps_and_ends_at_the_same_vertex():
 def test_a_failed_crossover_is_tried_again_from_a_judged_point(monkeypatch):
     form, real, points = blending(0), solving.to_vertex, []
 
-    def failing_once(chain, point, monitor):
+    def failing_once(chain, point, *rest):
         points.append(point)
-        return UNDECIDED if len(points) == 1 else real(chain, point, monitor)
+        return UNDECIDED if len(points) == 1 else real(chain, point, *rest)
 
     monkeypatch.setattr(solving, "to_vertex", failing_once)
     assert_vertex(form, solved(form)[0])
     assert len(points) == 2
+
+
+@pytest.mark.parametrize(("path", "expected"), problems("large", lambda name: name == "jendrec1"))
+def test_an_earlier_point_saves_pivots_where_amounts_differ_widely(monkeypatch, path, expected):
+    pivots = []
+
+    def both_ways(form, point, deadline, earlier):
+        outcomes = [crossover(form, point, deadline, known) for known in (None, earlier)]
+        pivots.extend(outcome.iterations for outcome in outcomes)
+        return outcomes[1]
+
+    monkeypatch.setattr(vertex, "crossover", both_ways)
+    result = solved(read_program(path).minimization(), tolerance=1e-6, threads=1)[0]
+    assert result.objective == pytest.approx(float(expected), rel=1e-6) and 3 * pivots[1] < pivots[0]
