@@ -21,7 +21,8 @@ from ipm.verify.judge import Judge
 # Crossover finishes a point this accurate sooner than a second interior point run would improve on it.
 USABLE_BY_CROSSOVER = 1e-5
 # The default method may hand over at this many times the tolerance, unless someone looks at its iterates.
-HASTE = 1e3
+# With fewer rows than these a step takes microseconds, and the log may as well show the method converge.
+HASTE, HASTY_ROWS = 1e3, 100
 
 
 def solve_linear(form: GeneralForm, options: SolveOptions, monitor: Monitor) -> Result:
@@ -41,7 +42,8 @@ def solve_linear(form: GeneralForm, options: SolveOptions, monitor: Monitor) -> 
             return proof
     chain = _presolved(form, step, options, monitor)
     if options.crossover:
-        result = race(chain, options, monitor, lambda: _at_vertex(chain, options, monitor, _enough(options, monitor)))
+        enough = _enough(chain.form, options, monitor)
+        result = race(chain, options, monitor, lambda: _at_vertex(chain, options, monitor, enough))
     else:
         result = _interior(chain, options, monitor)
     if result.status is Status.NUMERICAL_TROUBLE and options.method == "mehrotra":
@@ -65,9 +67,11 @@ def _is_taken_as_written(options: SolveOptions) -> bool:
     return options.trace or options.has_start
 
 
-def _enough(options: SolveOptions, monitor: Monitor) -> float:
+def _enough(form: GeneralForm, options: SolveOptions, monitor: Monitor) -> float:
     is_seen = options.trace or options.callback is not None or monitor.wants_interior
-    return 0.0 if is_seen or options.method != "mehrotra" else min(HASTE * options.tolerance, USABLE_BY_CROSSOVER)
+    if is_seen or options.method != "mehrotra" or len(form.row_lower) < HASTY_ROWS:
+        return 0.0
+    return min(HASTE * options.tolerance, USABLE_BY_CROSSOVER)
 
 
 def _interior(
@@ -112,7 +116,7 @@ def _at_vertex(chain: Chain, options: SolveOptions, monitor: Monitor, enough: fl
 def _carried_back(inner: Result, chain: Chain, monitor: Monitor) -> Result:
     """A result about the end of the chain, judged anew at its origin."""
     judge = Judge(chain, monitor.options.tolerance, monitor.deadline)
-    if not chain.steps:
+    if not chain.steps and (inner.x is None or inner.objective is not None):  # it has been judged there
         return inner
     if inner.farkas is not None:
         return judge.farkas(inner.farkas) or UNDECIDED

@@ -7,7 +7,7 @@ from scipy import sparse
 from ipm.core.form import GeneralForm, compressed
 from ipm.core.monitor import Monitor
 from ipm.core.options import SolveOptions
-from ipm.core.result import UNDECIDED
+from ipm.core.result import UNDECIDED, Result, Status
 from ipm.linear import solving, vertex
 from ipm.simplex.crossover import crossover
 from lpmodel.formats import read_program
@@ -17,8 +17,8 @@ from tests.support.vertices import assert_vertex
 
 def blending(seed):
     rng = np.random.default_rng(seed)
-    A = sparse.csc_array(rng.uniform(1, 9, (30, 60)).round(2) * (rng.random((30, 60)) < 0.3))
-    needs, costs = A @ rng.uniform(0, 2, 60), rng.uniform(1, 50, 60).round(2)
+    A = sparse.csc_array(rng.uniform(1, 9, (120, 200)).round(2) * (rng.random((120, 200)) < 0.08))
+    needs, costs = A @ rng.uniform(0, 2, 200), rng.uniform(1, 50, 200).round(2)
     return GeneralForm(costs, compressed(A.data, A.indices, A.indptr, A.shape), needs, 2 * needs, 0 * costs, costs)
 
 
@@ -49,6 +49,13 @@ def test_a_failed_crossover_is_tried_again_from_a_judged_point(monkeypatch):
     monkeypatch.setattr(solving, "to_vertex", failing_once)
     assert_vertex(form, solved(form)[0])
     assert len(points) == 2
+
+
+def test_a_stop_in_crossover_leaves_a_judged_point(monkeypatch):
+    best = solved(blending(0))[0].objective
+    monkeypatch.setattr(solving, "to_vertex", lambda *_: Result(Status.TIME_LIMIT))
+    stopped = solved(blending(0), presolve=False)[0]
+    assert (stopped.status, stopped.objective) == ("time_limit", pytest.approx(best, rel=1e-4))
 
 
 @pytest.mark.parametrize(("path", "expected"), problems("large", lambda name: name == "jendrec1"))
