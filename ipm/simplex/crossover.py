@@ -39,8 +39,6 @@ from ipm.core.result import Result, point_of
 # The first basis is built on pivots above GOOD_PIVOT while there are any. A column with none above LEAST_PIVOT counts
 # as dependent, and no push pivots on less: the harm of ignoring such an entry is less than that of a bad basis.
 # A higher GOOD_PIVOT passes over the singletons of a model in periods, and its factors then fill in.
-# Purification has no simplex method after it to mend what a poor basis spoils, and asks for SAFE_PIVOT.
-SAFE_PIVOT = cython.declare(double, 0.05)
 GOOD_PIVOT = cython.declare(double, 2e-3)
 LEAST_PIVOT = cython.declare(double, 1e-6)
 # How far a push may overstep a bound or a sign, to pivot on a larger entry.
@@ -211,7 +209,7 @@ class Crossover(Owner):
     @cython.exceptval(check=False)
     def push_values(self, downhill: cython.bint) -> cython.int:
         """Choose a basis among the variables that are off their bounds, and push the others."""
-        if self.t.select_basis(SAFE_PIVOT if downhill else GOOD_PIVOT, LEAST_PIVOT) < 0:
+        if self.t.select_basis(GOOD_PIVOT, LEAST_PIVOT) < 0:
             return NO_MEMORY
         for _ in range(MOST_SWEEPS):
             troubles = self.t.troubles

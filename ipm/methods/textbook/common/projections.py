@@ -17,6 +17,8 @@ from ipm.methods.textbook.common.problem import Position, StandardProblem, large
 
 # Making up for the rounding in Ax = b may change no variable by more than this share.
 MOST_REPAIR = 0.1
+# After a move by this many times a variable's size, the old scale no longer tells which variables can take the repair.
+FAR_MOVE = 100.0
 
 
 class Projections:
@@ -83,6 +85,8 @@ class Projections:
         residual = self.lp.residual(x)
         if largest(residual) <= self.lp.accuracy:
             return x
+        if largest(move) > FAR_MOVE:
+            self.lp.factor(1 / (x * x))
         repair = self.lp.solve(g=residual)[0]
         return x + repair * (MOST_REPAIR / max(largest(repair / x), MOST_REPAIR))
 
