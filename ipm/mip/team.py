@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from ipm.linalg.buffers import affordable_threads
 from ipm.mip.tree import Tree
 
 # More workers cost more memory than they save time.
@@ -111,6 +112,8 @@ class Team:
 
 def _started(count: int) -> ThreadPoolExecutor | None:
     """A pool whose threads all run already, or None if the system has no room for them."""
+    if affordable_threads(count + 1) <= count:
+        return None
     threads, release = ThreadPoolExecutor(count, "lpmodel search"), threading.Event()
     try:
         for _ in range(count):

@@ -105,6 +105,23 @@ def test_clauses_through_conditions_without_a_big_m():
         assert s.objective == pytest.approx(expected, abs=1e-4)
 
 
+@pytest.mark.parametrize("lacking", ["threads", "memory"])
+def test_without_room_for_workers_the_search_goes_on_alone(eager, monkeypatch, lacking):
+    program, asked = parts(job_shop(1, 7, 3)), []
+    alone = solved(program)
+
+    def refuse(wanted):
+        asked.append(wanted)
+        if lacking == "threads":
+            raise RuntimeError("can't start new thread")
+        return 1
+
+    monkeypatch.setattr(
+        *((threading.Thread, "start") if lacking == "threads" else (team, "affordable_threads")), refuse
+    )
+    assert solved(program, 2).objective == pytest.approx(alone.objective) and asked
+
+
 def test_the_same_threads_give_the_same_bits(eager):
     program = parts(job_shop(1, 7, 3))
     runs = [solved(program, 2) for _ in range(3)]
