@@ -41,6 +41,9 @@ def under_rising_limits(work, limits):
                 outcome = work()
         except MemoryError:
             outcome = None
+        except SystemError as error:  # what CPython 3.11 raises where its own stack of frames cannot grow
+            assert "without exception set" in str(error) or "without setting an exception" in str(error)
+            outcome = None
         outcomes.append(outcome)
     return outcomes
 
