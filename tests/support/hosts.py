@@ -34,6 +34,7 @@ def spare_memory(size):
 
 def under_rising_limits(work, limits):
     """What the work returned under each limit, with None for a MemoryError."""
+    np.setbufsize(16)  # NumPy 2.4 itself crashes if it cannot get the buffer in which a ufunc converts an operand
     outcomes = []
     for size in limits:
         try:
