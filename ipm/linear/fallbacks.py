@@ -68,7 +68,7 @@ LAST_RESORTS = (without_presolve, simplex_method)
 
 def solve_chain(chain: Chain, monitor: Monitor, usable: float = 0.0, handover: Handover | None = None) -> Result:
     """Solve the form at the end of the chain by interior point methods. The result is about the chain's origin."""
-    first = confirm_unbounded(run_method(monitor.options.method, chain, monitor, handover=handover), chain, monitor)
+    first = _run(monitor.options.method, chain, monitor, handover=handover)
     return fall_back(INTERIOR_FALLBACKS, chain, first, monitor, usable)
 
 
@@ -92,8 +92,8 @@ def confirm_unbounded(result: Result, chain: Chain, monitor: Monitor) -> Result:
     return result if feasibility.status is Status.OPTIMAL else Result(feasibility.status, farkas=feasibility.farkas)
 
 
-def _run(method: str, chain: Chain, monitor: Monitor, resume: bool = False) -> Result:
-    return confirm_unbounded(run_method(method, chain, monitor, resume), chain, monitor)
+def _run(method: str, chain: Chain, monitor: Monitor, resume: bool = False, handover: Handover | None = None) -> Result:
+    return confirm_unbounded(run_method(method, chain, monitor, resume, handover), chain, monitor)
 
 
 def _steepest_ray(form: GeneralForm, monitor: Monitor) -> Result | None:
